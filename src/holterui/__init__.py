@@ -1,0 +1,1 @@
+"""Review 24-hour Holter ECG and oesophageal pH studies."""

@@ -1,0 +1,1 @@
+"""ECG analysis: pure functions on arrays."""

@@ -1,0 +1,1 @@
+"""Signal averaging and the His potential."""

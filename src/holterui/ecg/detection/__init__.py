@@ -1,0 +1,1 @@
+"""The signal pass: QRS detection, beat windows and noise."""

@@ -1,0 +1,1 @@
+"""Classes of beat shape, P waves and automatic labels."""

@@ -1,0 +1,1 @@
+"""Correction of the recorder's gain, polarity, speed and frequency response."""

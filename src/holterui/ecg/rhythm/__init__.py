@@ -1,0 +1,1 @@
+"""Rhythm: AF, VF, pacing, events and heart rate."""

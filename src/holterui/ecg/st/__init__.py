@@ -1,0 +1,1 @@
+"""ST levels, trend and episodes."""

@@ -1,0 +1,21 @@
+"""The patient's diary."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+DiaryKind = Literal["meal", "supine", "symptom", "activity", "medication", "note"]
+DIARY_KINDS: tuple[DiaryKind, ...] = get_args(DiaryKind)
+
+
+@dataclass(frozen=True)
+class DiaryEntry:
+    """Times are seconds from the study's start. A symptom's `text` is its name."""
+
+    start_s: float
+    end_s: float | None
+    kind: DiaryKind
+    text: str = ""
+
+
+# In order of their start.
+Diary = tuple[DiaryEntry, ...]

@@ -1,0 +1,71 @@
+"""Rhythm events."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from holterui.model.arrays import Floats, Ints
+from holterui.model.spans import Spans
+
+EventGroup = Literal["ventricular", "atrial", "slow", "pacing", "signal"]
+
+
+@dataclass(frozen=True)
+class EventKind:
+    key: str  # as in the summary
+    title: str
+    group: EventGroup
+    worst: Literal["longest", "fastest", "slowest"]
+    critical: bool = False  # a physician must hear of even one
+    arrhythmia: bool = False  # weighty enough to explain a symptom
+
+
+EVENT_KINDS: Mapping[str, EventKind] = {
+    kind.key: kind
+    for kind in (
+        EventKind("vf", "V flutter or VF", "ventricular", "longest", critical=True, arrhythmia=True),
+        EventKind("vt", "VT", "ventricular", "longest", critical=True, arrhythmia=True),
+        EventKind("v_run", "V run", "ventricular", "longest", arrhythmia=True),
+        EventKind("v_couplet", "V couplet", "ventricular", "fastest"),
+        EventKind("r_on_t", "R-on-T", "ventricular", "fastest"),
+        EventKind("v_bigeminy", "V bigeminy", "ventricular", "longest"),
+        EventKind("v_trigeminy", "V trigeminy", "ventricular", "longest"),
+        EventKind("v_single", "V single", "ventricular", "fastest"),
+        EventKind("svt", "SVT", "atrial", "longest", arrhythmia=True),
+        EventKind("s_run", "S run", "atrial", "longest", arrhythmia=True),
+        EventKind("s_couplet", "S couplet", "atrial", "fastest"),
+        EventKind("s_bigeminy", "S bigeminy", "atrial", "longest"),
+        EventKind("s_trigeminy", "S trigeminy", "atrial", "longest"),
+        EventKind("s_single", "S single", "atrial", "fastest"),
+        EventKind("tachycardia", "Tachycardia", "atrial", "fastest", arrhythmia=True),
+        EventKind("pause", "Pause", "slow", "longest", critical=True, arrhythmia=True),
+        EventKind("dropped_beat", "Dropped beat", "slow", "longest"),
+        EventKind("bradycardia", "Bradycardia", "slow", "slowest", arrhythmia=True),
+        EventKind("no_capture", "No capture", "pacing", "longest", critical=True),
+        EventKind("paced", "Paced rhythm", "pacing", "longest"),
+        EventKind("unclear", "Asystole or fault?", "signal", "longest", critical=True),
+    )
+}
+
+
+@dataclass(frozen=True, eq=False)
+class EventList:
+    """The events of one kind, as columns in order of time. A single beat starts and ends at once."""
+
+    start_s: Floats
+    end_s: Floats
+    beats: Ints
+    rate_bpm: Floats  # NaN where it has none
+
+    def __len__(self) -> int:
+        return len(self.start_s)
+
+    @property
+    def spans(self) -> Spans:
+        return Spans.between(self.start_s, self.end_s)
+
+
+# By the key of their kind; every kind is present.
+Events = Mapping[str, EventList]

@@ -1,0 +1,57 @@
+"""Beat labels. Arrays hold them as uint8 codes."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from holterui.model.arrays import Bools, Ints
+from holterui.model.errors import InputError
+
+
+class Label(IntEnum):
+    """The codes are stored in study files, so they never change."""
+
+    N = 0
+    NB = 1
+    S = 2
+    V = 3
+    F = 4
+    P = 5
+    UNKNOWN = 6
+    ARTEFACT = 7
+
+    @property
+    def text(self) -> str:
+        return LABEL_TEXTS[self]
+
+    @property
+    def meaning(self) -> str:
+        return _MEANINGS[self]
+
+    @classmethod
+    def parse(cls, text: str) -> "Label":
+        if text not in LABEL_TEXTS:
+            raise InputError(f"{text!r} is not a beat label; the labels are {', '.join(LABEL_TEXTS)}")
+        return cls(LABEL_TEXTS.index(text))
+
+
+LABEL_TEXTS = ("N", "Nb", "S", "V", "F", "P", "?", "A")
+_MEANINGS = (
+    "normal",
+    "bundle branch block",
+    "supraventricular",
+    "ventricular",
+    "fusion",
+    "paced",
+    "unknown type",
+    "artefact",
+)
+
+
+def has_label(codes: Ints, *labels: Label) -> Bools:
+    # Comparing with a plain int keeps the work in uint8; an IntEnum would widen the whole array.
+    return np.asarray(np.logical_or.reduce([codes == int(label) for label in labels]))
+
+
+def is_sinus(codes: Ints) -> Bools:
+    return has_label(codes, Label.N, Label.NB)

@@ -1,0 +1,21 @@
+"""An oesophageal pH recording."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from holterui.model.arrays import Floats
+from holterui.model.clock import Clock
+
+
+@dataclass(frozen=True, eq=False)
+class PhTrace:
+    """Samples at any spacing. Each lasts until the next; the reader marks every gap with a NaN sample."""
+
+    time_s: Floats  # ascending, from 0 at the first sample
+    values: Floats  # sensors × samples
+    end_s: float  # when the last sample ends
+    sensors: tuple[str, ...]
+    unit: Literal["pH", "mV"]
+    clock: Clock
+    warnings: tuple[str, ...] = ()
+    synthetic: bool = False

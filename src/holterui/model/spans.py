@@ -1,0 +1,118 @@
+"""Sets of time spans."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from holterui.model.arrays import Bools, Floats, Ints
+
+
+def runs(mask: Bools) -> tuple[Ints, Ints]:
+    """The first index, and the index after the last, of each run of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Sorted, separate, half-open spans in seconds. Build them with `of`, `between` or `where`."""
+
+    start_s: Floats
+    end_s: Floats
+
+    @classmethod
+    def between(cls, start_s: ArrayLike, end_s: ArrayLike) -> Spans:
+        """Spans in any order; those that touch or overlap are joined and empty ones dropped."""
+        start, end = np.asarray(start_s, float), np.asarray(end_s, float)
+        order = np.flatnonzero(end > start)
+        order = order[np.argsort(start[order], kind="stable")]
+        return cls(start[order], np.maximum.accumulate(end[order])).bridged(0)
+
+    @classmethod
+    def of(cls, pairs: Iterable[tuple[float, float]] = ()) -> Spans:
+        edges = np.array(list(pairs), float).reshape(-1, 2)
+        return cls.between(edges[:, 0], edges[:, 1])
+
+    @classmethod
+    def where(cls, mask: Bools, step_s: float = 1.0) -> Spans:
+        """The time covered by the True steps of a regular grid that starts at 0."""
+        first, after = runs(mask)
+        return cls(first * float(step_s), after * float(step_s))
+
+    def __len__(self) -> int:
+        return len(self.start_s)
+
+    def __iter__(self) -> Iterator[tuple[float, float]]:
+        return zip(self.start_s.tolist(), self.end_s.tolist(), strict=True)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Spans):
+            return NotImplemented
+        return np.array_equal(self.start_s, other.start_s) and np.array_equal(self.end_s, other.end_s)
+
+    def __or__(self, other: Spans) -> Spans:
+        return Spans.between(np.r_[self.start_s, other.start_s], np.r_[self.end_s, other.end_s])
+
+    def __invert__(self) -> Spans:
+        return Spans.between(np.r_[-np.inf, self.end_s], np.r_[self.start_s, np.inf])
+
+    def __and__(self, other: Spans) -> Spans:
+        return ~(~self | ~other)
+
+    def __sub__(self, other: Spans) -> Spans:
+        return ~(~self | other)
+
+    @property
+    def length_s(self) -> Floats:
+        return self.end_s - self.start_s
+
+    @property
+    def total_s(self) -> float:
+        return float(self.length_s.sum())
+
+    def select(self, keep: Bools) -> Spans:
+        return Spans(self.start_s[keep], self.end_s[keep])
+
+    def bridged(self, gap_s: float) -> Spans:
+        """Join neighbours that lie no more than `gap_s` apart."""
+        if not len(self):
+            return self
+        apart = self.start_s[1:] > self.end_s[:-1] + gap_s
+        return Spans(self.start_s[np.r_[True, apart]], self.end_s[np.r_[apart, True]])
+
+    def widened(self, before_s: float, after_s: float) -> Spans:
+        return Spans.between(self.start_s - before_s, self.end_s + after_s)
+
+    def contains(self, time_s: ArrayLike) -> Bools:
+        """Whether each time lies in a span."""
+        edges = np.column_stack([self.start_s, self.end_s]).ravel()
+        return np.asarray(np.searchsorted(edges, np.asarray(time_s), "right") % 2 == 1)
+
+    def covers_sorted(self, time_s: Floats) -> Bools:
+        """`contains` for ascending times; much faster where they far outnumber the spans."""
+        edges = np.searchsorted(time_s, np.column_stack([self.start_s, self.end_s]).ravel())
+        counts = np.diff(edges, prepend=0, append=len(time_s))
+        return np.repeat(np.arange(len(counts)) % 2 == 1, counts)
+
+    def overlaps(self, start_s: ArrayLike, end_s: ArrayLike) -> Bools:
+        """Whether each given span shares any time with these."""
+        begun = np.searchsorted(self.start_s, np.asarray(end_s), "left")
+        return np.asarray(begun > np.searchsorted(self.end_s, np.asarray(start_s), "right"))
+
+    def seconds_within(self, start_s: ArrayLike, end_s: ArrayLike) -> Floats:
+        """How much of each given span these cover."""
+        start, end = np.asarray(start_s, float), np.asarray(end_s, float)
+        if not len(self):
+            return np.zeros(start.shape)
+        edges = np.column_stack([self.start_s, self.end_s]).ravel()
+        after = np.cumsum(self.length_s)
+        covered = np.column_stack([np.r_[0, after[:-1]], after]).ravel()
+        return np.asarray(np.interp(end, edges, covered) - np.interp(start, edges, covered))
+
+    def changed_spans(self, old: Spans) -> Spans:
+        """The time that lies in only one of the two."""
+        return (self - old) | (old - self)

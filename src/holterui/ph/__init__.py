@@ -1,0 +1,1 @@
+"""Oesophageal pH analysis: pure functions on arrays."""

@@ -1,0 +1,1 @@
+"""Synthetic recordings built from recipes."""

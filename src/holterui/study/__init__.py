@@ -1,0 +1,1 @@
+"""A study: its store, its journal of edits and the stages that derive every result."""

@@ -1,0 +1,159 @@
+"""The stage graph: named pure functions that run when asked for, and only if their inputs changed.
+
+A stage declares its inputs as the defaults of its parameters:
+
+    @stage
+    def pauses(intervals: Intervals = use(final_intervals), rules: Rules = use(rhythm_rules)) -> Spans: ...
+
+A result that equals the last one keeps its identity, so the stages after it do not run.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from holterui.model.arrays import Floats, Ints
+from holterui.model.spans import Spans
+
+T = TypeVar("T")
+_REDO = object()
+
+
+class Stage(Generic[T]):
+    def __init__(self, name: str, compute: Callable[..., T]) -> None:
+        self.name = name
+        self.compute = compute
+        defaults = {key: p.default for key, p in inspect.signature(compute).parameters.items()}
+        self.inputs = {key: value for key, value in defaults.items() if isinstance(value, Stage)}
+        self.redo_parameter = next((key for key, value in defaults.items() if value is _REDO), None)
+
+    def __repr__(self) -> str:
+        return f"<stage {self.name}>"
+
+
+def stage(compute: Callable[..., T]) -> Stage[T]:
+    return Stage(compute.__name__, compute)
+
+
+def given(name: str) -> Stage[Any]:
+    """A root of the graph, whose value is handed to `Results`."""
+
+    def missing() -> None:
+        raise LookupError(f"no value was given for {name}")
+
+    return Stage(name, missing)
+
+
+def use(source: Stage[T]) -> T:
+    """Declare a parameter as an input."""
+    return cast(T, source)
+
+
+def use_redo() -> Redo:
+    """Declare a windowed stage. It must return what `Redo.rows` returns."""
+    return cast(Redo, _REDO)
+
+
+@dataclass(frozen=True)
+class Redo:
+    """What a windowed stage needs to redo only the windows that an edit touched.
+
+    An input that has `changed_spans(old)` says where it differs; a change to any other redoes all.
+    """
+
+    last_rows: NDArray[Any] | None = None
+    changed: Spans = field(default_factory=Spans.of)
+
+    def rows(self, start_s: Floats, end_s: Floats, compute: Callable[[Ints], NDArray[Any]]) -> NDArray[Any]:
+        """One row for each window.
+
+        `start_s` and `end_s` must bound everything that a window's row depends on. `compute` gets
+        ascending window numbers and returns their rows, which must not depend on which others it gets.
+        """
+        if self.last_rows is None or len(self.last_rows) != len(start_s):
+            return compute(np.arange(len(start_s)))
+        touched = np.flatnonzero(self.changed.overlaps(start_s, end_s))
+        if not len(touched):
+            return self.last_rows
+        rows = self.last_rows.copy()
+        rows[touched] = compute(touched)
+        return rows
+
+
+@dataclass(frozen=True)
+class _Run:
+    inputs: dict[str, Any]
+    value: Any
+
+
+@dataclass
+class Memory:
+    """The last run of each stage, shared by the successive `Results` of one study."""
+
+    last: dict[Stage[Any], _Run] = field(default_factory=dict)
+    run_counts: Counter[str] = field(default_factory=Counter)
+
+
+class Results:
+    """Everything that follows from one state of a study: `results[stage]`.
+
+    It never changes, so a worker thread can read one while edits make newer ones. Threads that
+    race for a stage repeat work, but cannot get a wrong value: a run is reused only for its own inputs.
+    """
+
+    def __init__(self, roots: Mapping[Stage[Any], Any], memory: Memory) -> None:
+        self._values = dict(roots)
+        self._memory = memory
+
+    def __getitem__(self, wanted: Stage[T]) -> T:
+        if wanted not in self._values:
+            self._values.setdefault(wanted, self._evaluate(wanted))
+        return cast(T, self._values[wanted])
+
+    def has_run(self, wanted: Stage[Any]) -> bool:
+        """Whether its first run, the costly one, is over."""
+        return wanted in self._memory.last
+
+    def _evaluate(self, wanted: Stage[Any]) -> Any:
+        inputs = {key: self[source] for key, source in wanted.inputs.items()}
+        last = self._memory.last.get(wanted)
+        if last and all(value is last.inputs[key] for key, value in inputs.items()):
+            return last.value
+        redo = {wanted.redo_parameter: _redo(last, inputs)} if wanted.redo_parameter else {}
+        value = wanted.compute(**inputs, **redo)
+        self._memory.run_counts[wanted.name] += 1
+        if last and _equal(value, last.value):
+            value = last.value
+        self._memory.last[wanted] = _Run(inputs, value)
+        return value
+
+
+def _redo(last: _Run | None, inputs: Mapping[str, Any]) -> Redo:
+    if last is None:
+        return Redo()
+    changed = Spans.of()
+    for key, value in inputs.items():
+        old = last.inputs[key]
+        if value is old:
+            continue
+        if type(value) is not type(old) or not hasattr(value, "changed_spans"):
+            return Redo()
+        changed |= value.changed_spans(old)
+    return Redo(last.value, changed)
+
+
+def _equal(value: Any, old: Any) -> bool:
+    """Arrays, and tuples or dataclasses that cannot compare because they hold arrays, count as changed."""
+    if isinstance(value, np.ndarray) or type(value) is not type(old):
+        return value is old
+    try:
+        return bool(value == old)
+    except ValueError:
+        return False

@@ -1,0 +1,1 @@
+"""The stage graph, one module for each subject."""

@@ -1,0 +1,1 @@
+"""Pieces that screens draw with."""
