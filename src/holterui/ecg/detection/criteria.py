@@ -1,0 +1,22 @@
+"""How much noise a lead may carry and still be analysed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from holterui.model.settings import setting
+
+MAX_THRESHOLD_PCT = 500.0
+
+
+@dataclass(frozen=True)
+class NoiseCriteria:
+    threshold_pct: float = setting(
+        150.0, "A lead is left out where its noise is over this share of its QRS size", 1, MAX_THRESHOLD_PCT
+    )
+    lead_threshold_pct: Mapping[str, float] = setting(
+        {}, "Thresholds for single leads, by name", 1, MAX_THRESHOLD_PCT
+    )
+    leads_off: tuple[str, ...] = setting((), "Leads that are left out from start to end")
+
+    def threshold_for(self, lead: str) -> float:
+        return self.lead_threshold_pct.get(lead, self.threshold_pct)
