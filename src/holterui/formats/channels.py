@@ -1,0 +1,143 @@
+"""Telling from its name and unit what a channel holds."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from holterui.formats.signals import Channel
+from holterui.model.errors import InputError
+
+Role = Literal["ecg", "maybe_ecg", "ph", "pacing", "button", "neural", "other"]
+
+_MV_PER_UNIT = {
+    **dict.fromkeys(["v", "volt", "volts"], 1e3),
+    **dict.fromkeys(["mv", "millivolt", "millivolts"], 1.0),
+    **dict.fromkeys(["uv", "μv", "microv", "microvolt", "microvolts", "mikrovolt", "mcv"], 1e-3),
+    **dict.fromkeys(["nv", "nanovolt", "nanovolts"], 1e-6),
+}
+_COUNT_UNITS = {
+    "",
+    "adu",
+    "adc",
+    "au",
+    "a.u.",
+    "bit",
+    "bits",
+    "count",
+    "counts",
+    "lsb",
+    "raw",
+    "unit",
+    "units",
+}
+
+# Matched against a name's lower-case words and numbers; the first that fits decides.
+_NAMES: tuple[tuple[Role, str], ...] = (
+    ("ph", r"\bph\b"),
+    ("pacing", r"\b(pace|paced|pacer|pacing|pacemaker|pm|spikes?|schrittmacher)\b"),
+    ("button", r"\b(button|btn|marker|marks?|events?|evt|taste)\b"),
+    (
+        "other",
+        r"\b(acc|accel|accelero\w*|acceleration|gyr\w*|magnet\w*|mag|activity|actig\w*|motion|steps|pos|position"
+        r"|posture|resp\w*|breath\w*|edr|flow|airflow|nasal|thor|thorax|thoracic|abd|abdo\w*|effort|snor\w*"
+        r"|pleth\w*|ppg|spo|sao|osat|pulse|co|etco|abp|art|bp|nibp|pap|cvp|icp|press\w*|temp\w*|hr|hrv|rr|rri|ibi"
+        r"|bpm|rate|batt\w*|status|quality|trigger|sync|annotations?|labels?|imp|impedance|eda|gsr|pcg|scg|sound"
+        r"|audio|mic|light|sine|square|ramp|off|time|timestamp|index|samples?|counter)\b",
+    ),
+    ("ecg", r"\b(ecg|ekg|electrocardio\w*|holter)"),
+    (
+        "neural",
+        r"\b(eeg|eog|emg|egg|meg|chin|leg|loc|roc|fp [12]|(fp|f|c|p|o)z|(af|f|fc|cp|p|po|t|tp|ft) \d|o [12])\b",
+    ),
+    (
+        "ecg",
+        r"^(lead |mod |ml ?|d ?)?(i{1,3}|av[rlf]|v( \d( r)?)?|v[xyz]|(ml|mcl|mv|cm|cc|cs|cb|ch ?v|d) \d|mcl"
+        r"|es|as|ai|o?eso\w*|his|hbe|lead( \d+| [a-z])?)( \d+)?$",
+    ),
+    ("maybe_ecg", r"^((ch|chan|channel|kanal|canal|sig|signal|col|column|c|value|voltage|amplitude) ?)?\d*$"),
+    ("maybe_ecg", r"^[xyz]$"),
+)
+
+
+def mv_per_unit(unit: str) -> float | None:
+    """None where the unit is not a voltage."""
+    return _MV_PER_UNIT.get(unicodedata.normalize("NFKC", unit).strip().lower())
+
+
+def role(channel: Channel) -> Role:
+    unit = channel.unit.strip().lower()
+    if unit == "ph":
+        return "ph"
+    named = _role_by_name(channel.name) or _role_by_name(channel.sensor or "?", weak=False)
+    if named in ("ph", "pacing", "button", "neural", "other"):
+        return named
+    if mv_per_unit(unit) is None and unit not in _COUNT_UNITS:
+        return (
+            "ecg"
+            if re.search(r"\b(ecg|ekg)", channel.name.lower()) and len(unit) < 3 and unit[-1] in "v?"
+            else "other"
+        )
+    return named or ("maybe_ecg" if mv_per_unit(unit) == 1 else "other")
+
+
+def _role_by_name(name: str, weak: bool = True) -> Role | None:
+    words = " ".join(re.findall(r"[^\W\d_]+|\d+|\?", re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name).lower()))
+    found = next((kind for kind, pattern in _NAMES if re.search(pattern, words)), None)
+    return found if weak or found != "maybe_ecg" else None
+
+
+def ecg_channels(channels: Sequence[Channel]) -> list[int]:
+    """A channel that only may be ECG counts, unless there is EEG or EMG beside it or it has no unit."""
+    roles = [role(channel) for channel in channels]
+    certain = "ecg" in roles
+
+    def counts(channel: Channel, kind: Role) -> bool:
+        if kind == "maybe_ecg":
+            return "neural" not in roles and not (certain and mv_per_unit(channel.unit) is None)
+        return kind == "ecg"
+
+    return [number for number, kind in enumerate(roles) if counts(channels[number], kind)]
+
+
+def unique_names(names: Sequence[str], blank: str) -> list[str]:
+    """Printable names, each different: a repeated one gets `#2`, and a missing one `blank` and its number."""
+    seen: Counter[str] = Counter()
+    unique: list[str] = []
+    for number, name in enumerate(names, 1):
+        base = candidate = printable(name)[:40] or f"{blank}{number}"
+        while candidate in unique:
+            seen[base] += 1
+            candidate = f"{base}#{seen[base] + 1}"
+        unique.append(candidate)
+    return unique
+
+
+def printable(text: str) -> str:
+    """Text from a file on one line, without anything that a terminal would obey."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def listing(channels: Sequence[Channel], most: int = 24) -> str:
+    """The channels for a message, with the numbers that choose them."""
+    items = []
+    for number, channel in enumerate(channels[:most], 1):
+        notes = ", ".join(filter(None, [printable(channel.unit)[:20], channel.flaw]))
+        items.append(f"{number} {printable(channel.name)[:40] or 'unnamed'}" + f" ({notes})" * bool(notes))
+    return ", ".join(items) + f" and {len(channels) - most} more" * (len(channels) > most)
+
+
+def named_channels(path: Path, channels: Sequence[Channel], wanted: Sequence[str], option: str) -> list[int]:
+    """The channels that the user chose by name or, failing that, by number from 1."""
+    names = [name.casefold() for name in unique_names([channel.name for channel in channels], "ECG")]
+    numbers = [str(number + 1) for number in range(len(channels))]
+    chosen = []
+    for word in (printable(word).casefold() for word in wanted):
+        if word not in names and word not in numbers:
+            raise InputError(f"{path}: {option} names {word!r}, but its channels are {listing(channels)}")
+        chosen.append((names if word in names else numbers).index(word))
+        if channels[chosen[-1]].flaw:
+            raise InputError(f"{path}: channel {word!r} cannot be read: {channels[chosen[-1]].flaw}")
+    return list(dict.fromkeys(chosen))

@@ -1,0 +1,74 @@
+"""Facts in `key: value` lines: a WFDB header's comments, or the rows above a table."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from holterui.formats.channels import printable
+from holterui.formats.criteria import DateOrder
+from holterui.formats.times import parse_date
+from holterui.model.errors import InputError
+from holterui.model.patient import Patient
+
+_KEYS = {
+    "name": r"(patient ?)?name|patient",
+    "id": r"(patient ?)?id|mrn|hospital (number|no)",
+    "born": r"born|dob|date of birth|birth ?date",
+    "sex": r"sex|gender",
+    "indication": r"indications?",
+    "medication": r"medications?",
+    "rate": r"(sampl\w* ?)(rate|freq\w*)|fs|rate|frequency|sampling hz",
+    "interval": r"(sampl\w* ?)?(interval|period)",
+    "unit": r"units?",
+    "date": r"((start|study|recording|recorded|record) ?)?date",
+    "start": r"(recording |study )?(start|started|begin)( ?(time|date ?time|at))?|recorded( at| on)?",
+}
+_PAIR = re.compile(r"([^:=,;\t]{1,40}?)\s*[:=,;\t][\s,;]*(.*)")
+_UNKNOWN = {"", "n/a", "na", "x", "?", "-", "unknown", "(none)"}
+_SEXES = {"f": "F", "female": "F", "w": "F", "m": "M", "male": "M", "x": "X", "other": "X"}
+
+
+@dataclass(frozen=True)
+class Details:
+    values: Mapping[str, str]  # by the keys of _KEYS; a unit in the key's brackets is put after the value
+    patient: Patient
+    synthetic: bool
+
+
+def read_details(lines: Iterable[str], date_order: DateOrder | None) -> Details:
+    values: dict[str, str] = {}
+    synthetic = False
+    for line in (line[:500].replace('"', "").strip().lstrip("#%/ \t") for line in lines):
+        synthetic |= line.lower().startswith("synthetic")
+        if age_and_sex := re.match(r"-?\d{1,3} ([MF])\b", line):  # as in the MIT-BIH databases
+            values.setdefault("sex", age_and_sex[1])
+        for key, value in _pairs(line):
+            if value.lower() not in _UNKNOWN or (key, value.lower()) == ("sex", "x"):
+                values.setdefault(key, value)
+    patient = Patient(
+        name=values.get("name", ""),
+        id=values.get("id", ""),
+        born=_born(values.get("born", ""), date_order),
+        sex=_SEXES.get(values.get("sex", "").lower(), ""),
+        indication=values.get("indication", ""),
+        medication=values.get("medication", ""),
+    )
+    return Details(values, patient, synthetic)
+
+
+def _pairs(line: str) -> Iterable[tuple[str, str]]:
+    tagged = re.findall(r"<(\w+)>:([^<]*)", line)
+    for label, value in tagged or [match.groups() for match in [_PAIR.fullmatch(line)] if match]:
+        name, _, unit = re.sub(r"[\s_]+", " ", label.lower()).replace("[", "(").partition("(")
+        for key, pattern in _KEYS.items():
+            if re.fullmatch(pattern, name.strip(" .")):
+                unit = unit.strip(")] ") if key in ("rate", "interval") else ""
+                yield key, printable(f"{value.strip(' ,;')} {unit}").strip(",;")
+
+
+def _born(text: str, date_order: DateOrder | None) -> str:
+    """Empty where the date is not certain, as with a two-digit year."""
+    try:
+        return parse_date(text, date_order).isoformat() if re.search(r"\d{4}", text) else ""
+    except InputError:
+        return ""

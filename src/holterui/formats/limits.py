@@ -1,0 +1,25 @@
+"""The largest and smallest recordings that are read. They are checked before any signal is."""
+
+from pathlib import Path
+
+from holterui.model.clock import DAY_S
+from holterui.model.errors import InputError
+
+MAX_DAYS = 31
+MAX_DURATION_S = MAX_DAYS * DAY_S
+MAX_LEADS = 16
+MAX_CHANNELS = 512
+MIN_SAMPLING_HZ, MAX_SAMPLING_HZ = 50, 10_000
+COARSE_SAMPLING_HZ = 100
+MAX_HEADER_BYTES = 4 << 20
+MAX_TEXT_BYTES = 256 << 20  # of text that is read whole; an ECG table is not
+
+
+def check_duration(path: Path, duration_s: float, verb: str = "lasts") -> None:
+    if not duration_s <= MAX_DURATION_S:
+        raise InputError(f"{path}: it {verb} {duration_s / DAY_S:.5g} days; the limit is {MAX_DAYS} days")
+
+
+def check_channel_count(path: Path, count: int) -> None:
+    if not 0 < count <= MAX_CHANNELS:
+        raise InputError(f"{path}: its header claims {count} channels; 1 to {MAX_CHANNELS} can be read")
