@@ -1,0 +1,58 @@
+"""A stretch of signal onto which waves are added."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from holterui.model.arrays import Floats
+
+# A wave's height at each share of its length, from 0 to 1; it is 0 at both ends.
+Profile = Callable[[Floats], Floats]
+
+# No wave of a beat lies further than this from the beat.
+REACH_S = 1.0
+
+
+class Canvas:
+    def __init__(self, start: int, stop: int, leads: int, sampling_hz: float) -> None:
+        self.start, self.stop, self.sampling_hz = start, stop, sampling_hz
+        self.start_s, self.end_s = start / sampling_hz, stop / sampling_hz
+        self._margin = int(3 * REACH_S * sampling_hz)
+        self._padded = np.zeros((leads, stop - start + 2 * self._margin), np.float32)
+        self.mv: Floats = self._padded[:, self._margin : -self._margin]
+
+    def time_s(self) -> Floats:
+        return np.arange(self.start, self.stop) / self.sampling_hz
+
+    def overlap(self, start_s: float, end_s: float) -> tuple[slice, slice] | None:
+        """Where a span meets this stretch: as samples of the stretch, and as samples of the span."""
+        begin = round(start_s * self.sampling_hz)
+        first, after = max(begin, self.start), min(round(end_s * self.sampling_hz), self.stop)
+        if first >= after:
+            return None
+        return slice(first - self.start, after - self.start), slice(first - begin, after - begin)
+
+    def add_waves(self, start_s: Floats, length_s: Floats | float, mv: Floats, profile: Profile) -> None:
+        """Add a wave of height `mv` (waves × leads) at each ascending time, which may lie between samples."""
+        if not len(start_s) or not mv.any():
+            return
+        position = start_s * self.sampling_hz
+        first = np.ceil(position)
+        length = np.asarray(length_s * self.sampling_hz, np.float32).reshape(-1, 1)
+        width = int(length.max()) + 1
+        since = np.arange(width, dtype=np.float32) + (first - position).astype(np.float32)[:, None]
+        heights = profile(np.minimum(since / length, 1))
+        column = first.astype(int) - self.start + self._margin
+        # One indexed addition must not touch a sample twice, so waves that overlap take turns.
+        turns = int((np.searchsorted(column, column + width) - np.arange(len(column))).max())
+        windows = sliding_window_view(self._padded, width, axis=1, writeable=True)
+        sizes = mv.T.astype(np.float32)[:, :, None]
+        for turn in range(turns):
+            windows[:, column[turn::turns]] += sizes[:, turn::turns] * heights[turn::turns]
+
+
+def smooth_step(share: Floats) -> Floats:
+    """0 up to 0, 1 from 1, and an S between."""
+    share = share.clip(0, 1)
+    return np.asarray(share * share * (3 - 2 * share))

@@ -1,0 +1,159 @@
+"""Drawing the heart's own signal: beats, ST shifts, pacing spikes and fibrillation."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from holterui.model.arrays import Floats
+from holterui.simulate.body import Body, at_times
+from holterui.simulate.canvas import REACH_S, Canvas, smooth_step
+from holterui.simulate.chance import sine_sum, stream
+from holterui.simulate.recipe import Ecg
+from holterui.simulate.rhythm import Rhythm
+from holterui.simulate.shapes import INJURY_VECTOR, SHAPES, SPIKE_VECTOR, BeatShape, Origin, Wave, lead_matrix
+from holterui.simulate.timeline import StShift
+
+_QT_MEMORY_BEATS = 40
+_HIS_LENGTH_S = 0.015
+_ST_RAMP_S = 90
+_ST_READ_S = 0.06  # after J
+# Added for each millivolt of depression. A resting segment rises, so that even a level one needs a tilt.
+_ST_TILT_PER_S = {"horizontal": 1.3, "downsloping": 4.5, "upsloping": -5.0}
+_ST_LEAD_IN_S = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class _Beats:
+    """The beats of one shape that touch a canvas."""
+
+    time_s: Floats
+    cycle_s: Floats  # the RR interval that QT and PQ have adapted to
+    view: Floats  # beats × 4 × leads: the lead matrix, as breathing and posture turn and scale the heart
+
+
+class HeartSignal:
+    def __init__(self, seed: int, ecg: Ecg, body: Body, rhythm: Rhythm, st: tuple[StShift, ...]) -> None:
+        self._seed, self._ecg, self._body, self._rhythm, self._st = seed, ecg, body, rhythm, st
+        self._leads = lead_matrix(ecg.leads)
+        self._cycle_s = _adapted_cycle_s(rhythm)
+        self._size = 1 + 0.012 * stream(seed, "beat size").standard_normal(len(rhythm.time_s), np.float32)
+        self._af, self._vf = rhythm.spans("AFIB"), rhythm.spans("VF")
+
+    def draw(self, canvas: Canvas) -> None:
+        first, after = np.searchsorted(
+            self._rhythm.time_s, [canvas.start_s - REACH_S, canvas.end_s + REACH_S]
+        )
+        origins = self._rhythm.origin[first:after]
+        for origin in np.unique(origins).tolist():
+            rows = first + np.flatnonzero(origins == origin)
+            time_s = self._rhythm.time_s[rows]
+            view = self._view(time_s) * self._size[rows, None, None]
+            self._draw_beats(canvas, SHAPES[origin], _Beats(time_s, self._cycle_s[rows], view))
+            if origin in (Origin.PACEMAKER, Origin.LOST_CAPTURE):
+                self._draw_spikes(canvas, time_s + SHAPES[Origin.PACEMAKER].onset_ms / 1000)
+        for start_s, end_s in self._af:
+            self._draw_fibrillation(canvas, start_s, end_s, _F_WAVES)
+        for start_s, end_s in self._vf:
+            self._draw_fibrillation(canvas, start_s, end_s, _VF_WAVES)
+
+    def _view(self, time_s: Floats) -> Floats:
+        breath = np.sin(2 * np.pi * at_times(self._body.breaths, time_s))
+        # Breathing in swings the heart downwards; lying down swings it back.
+        angle = np.radians(3 * breath - 5 * at_times(self._body.asleep, time_s))
+        turn = np.tile(np.eye(4), (len(time_s), 1, 1))
+        turn[:, 0, 0] = turn[:, 1, 1] = np.cos(angle)
+        turn[:, 0, 1], turn[:, 1, 0] = np.sin(angle), -np.sin(angle)
+        return np.asarray((turn @ self._leads) * (1 - 0.035 * breath)[:, None, None])
+
+    def _draw_beats(self, canvas: Canvas, shape: BeatShape, beats: _Beats) -> None:
+        def draw(waves: tuple[Wave, ...], zero_s: Floats, unit_s: Floats | float) -> None:
+            for wave in waves:
+                start_s, length_s = zero_s + wave.start * unit_s, (wave.end - wave.start) * unit_s
+                mv = np.array(wave.vector) @ beats.view
+                canvas.add_waves(start_s, length_s, mv, partial(_raised_cosine, skew=wave.skew))
+
+        onset_s, j_s = beats.time_s + shape.onset_ms / 1000, beats.time_s + shape.j_ms / 1000
+        pq_s = shape.pq_share * self._ecg.pq_ms / 1000 * np.minimum(beats.cycle_s / 0.65, 1) ** 0.4
+        # Fridericia's cube root.
+        st_t_s = onset_s + shape.qtc_ms / 1000 * np.cbrt(beats.cycle_s) - j_s
+        draw(shape.p, onset_s - pq_s, 0.001)
+        draw(shape.qrs, beats.time_s, 0.001)
+        draw(shape.st_t, j_s, st_t_s)
+        if shape.conducted:
+            his = self._ecg.his
+            his_mv = np.tile(self._leads[3] * his.size_uv / 1000, (len(onset_s), 1))
+            canvas.add_waves(
+                onset_s - his.hv_ms / 1000, _HIS_LENGTH_S, his_mv, lambda u: np.sin(2 * np.pi * u)
+            )
+            for shift in self._st:
+                self._draw_st_shift(canvas, shift, j_s, st_t_s)
+
+    def _draw_st_shift(self, canvas: Canvas, shift: StShift, j_s: Floats, st_t_s: Floats) -> None:
+        near = slice(*np.searchsorted(j_s, [shift.start_s - _ST_RAMP_S, shift.end_s + _ST_RAMP_S]))
+        j_s, length_s = j_s[near], _ST_LEAD_IN_S + st_t_s[near]
+        if not len(j_s):
+            return
+        inside_s = np.minimum(j_s - shift.start_s, shift.end_s - j_s)
+        share = smooth_step(0.5 + inside_s / min(_ST_RAMP_S, shift.end_s - shift.start_s))
+        seen = np.array(INJURY_VECTOR) @ self._leads
+        lead_mv = shift.size_mv * seen / seen[np.abs(seen).argmax()]
+        tilt_per_s = _ST_TILT_PER_S[shift.shape] * -np.sign(shift.size_mv)
+
+        def plateau(u: Floats) -> Floats:
+            after_j_s = u * length_s[:, None] - _ST_LEAD_IN_S
+            edges = smooth_step(1 + after_j_s / _ST_LEAD_IN_S) * smooth_step((1 - u) / 0.45)
+            return np.asarray(edges * (1 + tilt_per_s * (after_j_s - _ST_READ_S)))
+
+        canvas.add_waves(j_s - _ST_LEAD_IN_S, length_s, np.outer(share, lead_mv), plateau)
+
+    def _draw_spikes(self, canvas: Canvas, time_s: Floats) -> None:
+        """A spike is as short as the sampling allows, and a small recharge of the other sign follows it."""
+        sample_s = 1 / canvas.sampling_hz
+        length_s = max(0.002, 2 * sample_s)
+        mv = np.tile(np.array(SPIKE_VECTOR) @ self._leads, (len(time_s), 1))
+        canvas.add_waves(time_s - length_s, length_s, mv, _raised_cosine)
+        canvas.add_waves(time_s - length_s / 2, 0.02 + length_s, -0.06 * mv, _raised_cosine)
+
+    def _draw_fibrillation(self, canvas: Canvas, start_s: float, end_s: float, kind: "_Fibrillation") -> None:
+        """A dipole that circles at a wandering rate and size."""
+        if (overlap := canvas.overlap(start_s, end_s)) is None:
+            return
+        time_s = canvas.time_s()[overlap[0]]
+        rng = stream(self._seed, "fibrillation")
+
+        def waver(low_hz: float, high_hz: float) -> Floats:
+            return sine_sum(rng.uniform(low_hz, high_hz, (5, 1)), rng.random((5, 1)), time_s)
+
+        edges = smooth_step(np.minimum(time_s - start_s, end_s - time_s) / 0.15)
+        shared = 2 * np.pi * kind.hz * (time_s - start_s) + 2.5 * waver(0.05, 0.4)
+        for quarter, vector in enumerate(kind.vectors):
+            phase = shared + quarter * np.pi / 2 + 0.7 * waver(0.4, 1.8)
+            wave = (np.sin(phase) + 0.25 * np.sin(2 * phase)) * np.exp(0.3 * waver(0.1, 1.2)) * edges
+            canvas.mv[:, overlap[0]] += np.outer(np.array(vector) @ self._leads, wave)
+
+
+@dataclass(frozen=True)
+class _Fibrillation:
+    hz: float
+    vectors: tuple[tuple[float, ...], ...]
+
+
+_F_WAVES = _Fibrillation(6.3, ((0.0, 0.025, -0.04, 0.1), (0.015, 0.022, 0.015, 0.05)))
+_VF_WAVES = _Fibrillation(4.8, ((0.3, 0.5, 0.2, 0), (0.35, -0.1, -0.55, 0)))
+
+
+def _raised_cosine(share: Floats, skew: float = 0.0) -> Floats:
+    return np.asarray(np.sin(np.pi * share * (1 - skew + skew * share)) ** 2)
+
+
+def _adapted_cycle_s(rhythm: Rhythm) -> Floats:
+    """Repolarisation follows the last interval a little, and the last half minute's rate mostly."""
+    beats = np.isin(rhythm.origin, [origin for origin, shape in SHAPES.items() if shape.qrs])
+    time_s = rhythm.time_s[beats]
+    if len(time_s) < 2:
+        return np.ones(len(rhythm.time_s))
+    rr_s = np.diff(time_s, prepend=2 * time_s[0] - time_s[1]).clip(0.25, 1.5)
+    weights = np.exp(-np.arange(3 * _QT_MEMORY_BEATS) / _QT_MEMORY_BEATS)
+    recent_s = np.convolve(np.r_[np.full(len(weights) - 1, rr_s[0]), rr_s], weights / weights.sum(), "valid")
+    return np.asarray(np.interp(rhythm.time_s, time_s, recent_s**0.65 * rr_s**0.35))

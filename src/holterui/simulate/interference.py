@@ -1,0 +1,88 @@
+"""Everything in a recording that is not the heart: noise, wander, faults and the calibration signal."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from holterui.model.arrays import Floats
+from holterui.simulate.body import Body, at_times
+from holterui.simulate.canvas import Canvas, smooth_step
+from holterui.simulate.chance import band_noise, sine_sum, stream
+from holterui.simulate.recipe import Ecg, NoiseEpisode, Recipe
+
+# Slow signals are worked out at about this rate and joined by straight lines.
+_SLOW_HZ = 5
+_WANDER_SINES = 8
+_WANDER_HZ = (0.01, 0.3)
+_WANDER_SHARE = 0.9  # brings the sum of wander and breathing to an RMS of about 1
+_BYTE_PAIR_RMS = 256 / 6**0.5
+_MUSCLE_HZ, _MOVEMENT_HZ = (12.0, 90.0), (0.3, 5.0)
+
+
+class Interference:
+    def __init__(self, recipe: Recipe, ecg: Ecg, body: Body) -> None:
+        self._seed, self._ecg, self._body = recipe.seed, ecg, body
+        # A lead that is off shows no other noise, so faults come last.
+        in_order = sorted(ecg.noise, key=lambda episode: episode.is_fault)
+        self._episodes = [(start_s, episode) for episode in in_order for start_s in recipe.times_s(episode)]
+        rng, shape = stream(recipe.seed, "wander"), (len(ecg.leads), _WANDER_SINES, 1)
+        self._wander_hz = np.exp(rng.uniform(*np.log(_WANDER_HZ), shape))
+        self._wander_phase = rng.random(shape)
+        self._breathing_share = rng.uniform(0.4, 0.9, (len(ecg.leads), 1)) * rng.choice(
+            [-1, 1], (len(ecg.leads), 1)
+        )
+
+    def draw(self, canvas: Canvas) -> None:
+        self._draw_background(canvas)
+        if self._ecg.mains_uv:
+            canvas.mv += self._ecg.mains_uv / 1000 * np.sin(2 * np.pi * self._ecg.mains_hz * canvas.time_s())
+        for number, (start_s, episode) in enumerate(self._episodes):
+            if overlap := canvas.overlap(start_s, start_s + episode.seconds):
+                for lead in episode.leads or self._ecg.leads:
+                    row = self._ecg.leads.index(lead)
+                    spoilt_mv = _spoilt_mv(episode, canvas.sampling_hz, self._seed, f"noise {number} {lead}")
+                    if episode.is_fault:
+                        canvas.mv[row, overlap[0]] = 0
+                    canvas.mv[row, overlap[0]] += spoilt_mv[overlap[1]]
+        if overlap := canvas.overlap(0, self._ecg.calibration_s):
+            canvas.mv[:, overlap[0]] = (canvas.time_s()[overlap[0]] % 1 < 0.5) - 0.5
+
+    def _draw_background(self, canvas: Canvas) -> None:
+        """Wander, breathing and a floor of muscle and amplifier noise, which all grow with effort."""
+        leads, length = canvas.mv.shape
+        step = round(canvas.sampling_hz / _SLOW_HZ)
+        time_s = np.arange(canvas.start, canvas.stop + step, step) / canvas.sampling_hz
+        effort = at_times(self._body.effort, time_s)
+        unrest = (1 - 0.35 * at_times(self._body.asleep, time_s) + 1.2 * effort).astype(np.float32)
+        wander = sine_sum(self._wander_hz, self._wander_phase, time_s)
+        breathing = self._breathing_share * np.sin(2 * np.pi * at_times(self._body.breaths, time_s))
+        slow_mv = (self._ecg.wander_mv * unrest * (wander + breathing) * _WANDER_SHARE).astype(np.float32)
+        lines = np.stack([slow_mv[:, :-1], np.diff(slow_mv)], axis=2)
+        ramps = np.array([np.ones(step), np.arange(step) / step], np.float32)
+        noise_mv = np.repeat(unrest * (self._ecg.noise_uv / 1000 / _BYTE_PAIR_RMS), step)[:length]
+        bits = stream(self._seed, "noise floor", canvas.start).bit_generator
+        for lead in range(leads):
+            canvas.mv[lead] += (lines[lead] @ ramps).ravel()[:length]
+            # Neighbouring random bytes, added: nearly bell-shaped, and many times quicker than normal draws.
+            draws = bits.random_raw(length // 8 + 1).view(np.int8).astype(np.float32)
+            noise = draws[:length] + draws[1 : length + 1]
+            noise += 1
+            noise *= noise_mv
+            canvas.mv[lead] += noise
+
+
+@lru_cache(maxsize=4)
+def _spoilt_mv(episode: NoiseEpisode, sampling_hz: float, seed: int, purpose: str) -> Floats:
+    """One lead of a whole episode, so that it runs on unbroken from one canvas to the next."""
+    length, rng = int(episode.seconds * sampling_hz) + 2, stream(seed, purpose)
+    time_s = np.arange(length, dtype=np.float32) / sampling_hz
+    if episode.kind == "gap":
+        return np.full(length, np.nan, np.float32)
+    if episode.kind == "lead_off":
+        # The amplifier swings as the electrode lets go, then settles on a flat line.
+        return np.asarray(3 * np.exp(-np.minimum(time_s / 0.25, 50)))
+    band_hz, slope = (_MUSCLE_HZ, 0.3) if episode.kind == "muscle" else (_MOVEMENT_HZ, 1.6)
+    bursts = np.exp(0.35 * band_noise(rng, length, sampling_hz, (0.1, 1.5), 1))
+    noise = band_noise(rng, length, sampling_hz, band_hz, slope) * bursts
+    edges = smooth_step(np.minimum(time_s, episode.seconds - time_s) / 0.5)
+    return np.asarray(noise * edges * (episode.size_mv / np.sqrt(np.mean(noise**2))))
