@@ -7,7 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from holterui.model.arrays import Floats
 
-# A wave's height at each share of its length, from 0 to 1; it is 0 at both ends.
+# From shares of a wave's length (waves × samples, 0 to 1) to its parts there (waves × samples × parts).
+# It is 0 at both ends.
 Profile = Callable[[Floats], Floats]
 
 # No wave of a beat lies further than this from the beat.
@@ -33,23 +34,24 @@ class Canvas:
             return None
         return slice(first - self.start, after - self.start), slice(first - begin, after - begin)
 
-    def add_waves(self, start_s: Floats, length_s: Floats | float, mv: Floats, profile: Profile) -> None:
-        """Add a wave of height `mv` (waves × leads) at each ascending time, which may lie between samples."""
-        if not len(start_s) or not mv.any():
-            return
+    def add_waves(self, start_s: Floats, length_s: Floats | float, profile: Profile, view: Floats) -> None:
+        """Add a wave at each ascending time, which may lie between samples.
+
+        `view` is waves × parts × leads: how much of each part of the profile each lead shows.
+        """
         position = start_s * self.sampling_hz
         first = np.ceil(position)
         length = np.asarray(length_s * self.sampling_hz, np.float32).reshape(-1, 1)
         width = int(length.max()) + 1
         since = np.arange(width, dtype=np.float32) + (first - position).astype(np.float32)[:, None]
-        heights = profile(np.minimum(since / length, 1))
+        parts = profile(np.minimum(since / length, 1))
+        mv = view.astype(np.float32).transpose(0, 2, 1) @ parts.transpose(0, 2, 1)
         column = first.astype(int) - self.start + self._margin
         # One indexed addition must not touch a sample twice, so waves that overlap take turns.
         turns = int((np.searchsorted(column, column + width) - np.arange(len(column))).max())
-        windows = sliding_window_view(self._padded, width, axis=1, writeable=True)
-        sizes = mv.T.astype(np.float32)[:, :, None]
+        windows = sliding_window_view(self._padded, width, axis=1, writeable=True).transpose(1, 0, 2)
         for turn in range(turns):
-            windows[:, column[turn::turns]] += sizes[:, turn::turns] * heights[turn::turns]
+            windows[column[turn::turns]] += mv[turn::turns]
 
 
 def smooth_step(share: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Drawing the heart's own signal: beats, ST shifts, pacing spikes and fibrillation."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 
 import numpy as np
 
@@ -11,11 +11,25 @@ from holterui.simulate.canvas import REACH_S, Canvas, smooth_step
 from holterui.simulate.chance import sine_sum, stream
 from holterui.simulate.recipe import Ecg
 from holterui.simulate.rhythm import Rhythm
-from holterui.simulate.shapes import INJURY_VECTOR, SHAPES, SPIKE_VECTOR, BeatShape, Origin, Wave, lead_matrix
+from holterui.simulate.shapes import (
+    F_WAVES,
+    HIS,
+    INJURY_VECTOR,
+    SHAPES,
+    SPIKE,
+    VF_WAVES,
+    BeatShape,
+    Fibrillation,
+    Origin,
+    Wave,
+    lead_matrix,
+)
 from holterui.simulate.timeline import StShift
 
 _QT_MEMORY_BEATS = 40
-_HIS_LENGTH_S = 0.015
+_TABLE_STEPS = 4096
+_WAVER_HZ = 20
+_SPIKE_S = 0.002
 _ST_RAMP_S = 90
 _ST_READ_S = 0.06  # after J
 # Added for each millivolt of depression. A resting segment rises, so that even a level one needs a tilt.
@@ -53,9 +67,9 @@ class HeartSignal:
             if origin in (Origin.PACEMAKER, Origin.LOST_CAPTURE):
                 self._draw_spikes(canvas, time_s + SHAPES[Origin.PACEMAKER].onset_ms / 1000)
         for start_s, end_s in self._af:
-            self._draw_fibrillation(canvas, start_s, end_s, _F_WAVES)
+            self._draw_fibrillation(canvas, start_s, end_s, F_WAVES)
         for start_s, end_s in self._vf:
-            self._draw_fibrillation(canvas, start_s, end_s, _VF_WAVES)
+            self._draw_fibrillation(canvas, start_s, end_s, VF_WAVES)
 
     def _view(self, time_s: Floats) -> Floats:
         breath = np.sin(2 * np.pi * at_times(self._body.breaths, time_s))
@@ -67,33 +81,23 @@ class HeartSignal:
         return np.asarray((turn @ self._leads) * (1 - 0.035 * breath)[:, None, None])
 
     def _draw_beats(self, canvas: Canvas, shape: BeatShape, beats: _Beats) -> None:
-        def draw(waves: tuple[Wave, ...], zero_s: Floats, unit_s: Floats | float) -> None:
-            for wave in waves:
-                start_s, length_s = zero_s + wave.start * unit_s, (wave.end - wave.start) * unit_s
-                mv = np.array(wave.vector) @ beats.view
-                canvas.add_waves(start_s, length_s, mv, partial(_raised_cosine, skew=wave.skew))
-
         onset_s, j_s = beats.time_s + shape.onset_ms / 1000, beats.time_s + shape.j_ms / 1000
         pq_s = shape.pq_share * self._ecg.pq_ms / 1000 * np.minimum(beats.cycle_s / 0.65, 1) ** 0.4
         # Fridericia's cube root.
         st_t_s = onset_s + shape.qtc_ms / 1000 * np.cbrt(beats.cycle_s) - j_s
-        draw(shape.p, onset_s - pq_s, 0.001)
-        draw(shape.qrs, beats.time_s, 0.001)
-        draw(shape.st_t, j_s, st_t_s)
-        if shape.conducted:
-            his = self._ecg.his
-            his_mv = np.tile(self._leads[3] * his.size_uv / 1000, (len(onset_s), 1))
-            canvas.add_waves(
-                onset_s - his.hv_ms / 1000, _HIS_LENGTH_S, his_mv, lambda u: np.sin(2 * np.pi * u)
-            )
-            for shift in self._st:
+        _add_waves(canvas, shape.p, onset_s - pq_s, 0.001, beats.view)
+        _add_waves(canvas, shape.qrs, beats.time_s, 0.001, beats.view)
+        _add_waves(canvas, shape.st_t, j_s, st_t_s, beats.view)
+        if not shape.conducted:
+            return
+        if (his := self._ecg.his).size_uv:
+            _add_waves(canvas, HIS, onset_s - his.hv_ms / 1000, 0.001, beats.view * his.size_uv / 1000)
+        for shift in self._st:
+            if shift.start_s - _ST_RAMP_S < j_s[-1] and j_s[0] < shift.end_s + _ST_RAMP_S:
                 self._draw_st_shift(canvas, shift, j_s, st_t_s)
 
     def _draw_st_shift(self, canvas: Canvas, shift: StShift, j_s: Floats, st_t_s: Floats) -> None:
-        near = slice(*np.searchsorted(j_s, [shift.start_s - _ST_RAMP_S, shift.end_s + _ST_RAMP_S]))
-        j_s, length_s = j_s[near], _ST_LEAD_IN_S + st_t_s[near]
-        if not len(j_s):
-            return
+        length_s = _ST_LEAD_IN_S + st_t_s
         inside_s = np.minimum(j_s - shift.start_s, shift.end_s - j_s)
         share = smooth_step(0.5 + inside_s / min(_ST_RAMP_S, shift.end_s - shift.start_s))
         seen = np.array(INJURY_VECTOR) @ self._leads
@@ -103,48 +107,57 @@ class HeartSignal:
         def plateau(u: Floats) -> Floats:
             after_j_s = u * length_s[:, None] - _ST_LEAD_IN_S
             edges = smooth_step(1 + after_j_s / _ST_LEAD_IN_S) * smooth_step((1 - u) / 0.45)
-            return np.asarray(edges * (1 + tilt_per_s * (after_j_s - _ST_READ_S)))
+            return np.asarray(edges * (1 + tilt_per_s * (after_j_s - _ST_READ_S)))[:, :, None]
 
-        canvas.add_waves(j_s - _ST_LEAD_IN_S, length_s, np.outer(share, lead_mv), plateau)
+        canvas.add_waves(j_s - _ST_LEAD_IN_S, length_s, plateau, share[:, None, None] * lead_mv)
 
     def _draw_spikes(self, canvas: Canvas, time_s: Floats) -> None:
-        """A spike is as short as the sampling allows, and a small recharge of the other sign follows it."""
-        sample_s = 1 / canvas.sampling_hz
-        length_s = max(0.002, 2 * sample_s)
-        mv = np.tile(np.array(SPIKE_VECTOR) @ self._leads, (len(time_s), 1))
-        canvas.add_waves(time_s - length_s, length_s, mv, _raised_cosine)
-        canvas.add_waves(time_s - length_s / 2, 0.02 + length_s, -0.06 * mv, _raised_cosine)
+        """A spike is as short as the sampling allows."""
+        view = np.tile(self._leads, (len(time_s), 1, 1))
+        _add_waves(canvas, SPIKE, time_s, max(_SPIKE_S, 2 / canvas.sampling_hz), view)
 
-    def _draw_fibrillation(self, canvas: Canvas, start_s: float, end_s: float, kind: "_Fibrillation") -> None:
+    def _draw_fibrillation(self, canvas: Canvas, start_s: float, end_s: float, kind: Fibrillation) -> None:
         """A dipole that circles at a wandering rate and size."""
         if (overlap := canvas.overlap(start_s, end_s)) is None:
             return
-        time_s = canvas.time_s()[overlap[0]]
-        rng = stream(self._seed, "fibrillation")
+        since_s = canvas.time_s()[overlap[0]] - start_s
+        knots_s = np.arange(int(since_s[0] * _WAVER_HZ) - 1, int(since_s[-1] * _WAVER_HZ) + 2) / _WAVER_HZ
+        rng = stream(self._seed, "fibrillation", int(start_s))
 
         def waver(low_hz: float, high_hz: float) -> Floats:
-            return sine_sum(rng.uniform(low_hz, high_hz, (5, 1)), rng.random((5, 1)), time_s)
+            return sine_sum(rng.uniform(low_hz, high_hz, (6, 1)), rng.random((6, 1)), knots_s)
 
-        edges = smooth_step(np.minimum(time_s - start_s, end_s - time_s) / 0.15)
-        shared = 2 * np.pi * kind.hz * (time_s - start_s) + 2.5 * waver(0.05, 0.4)
+        edges = smooth_step(np.minimum(knots_s, end_s - start_s - knots_s) / 0.15)
+        shared = 2 * np.pi * kind.hz * knots_s + 2.5 * waver(0.05, 0.4)
         for quarter, vector in enumerate(kind.vectors):
-            phase = shared + quarter * np.pi / 2 + 0.7 * waver(0.4, 1.8)
-            wave = (np.sin(phase) + 0.25 * np.sin(2 * phase)) * np.exp(0.3 * waver(0.1, 1.2)) * edges
+            phase = np.interp(since_s, knots_s, shared + quarter * np.pi / 2 + 0.7 * waver(0.4, 1.8))
+            size = np.interp(since_s, knots_s, np.exp(0.3 * waver(0.1, 1.2)) * edges)
+            wave = size * np.sin(phase) * (1 + 0.5 * np.cos(phase))
             canvas.mv[:, overlap[0]] += np.outer(np.array(vector) @ self._leads, wave)
 
 
-@dataclass(frozen=True)
-class _Fibrillation:
-    hz: float
-    vectors: tuple[tuple[float, ...], ...]
+def _add_waves(
+    canvas: Canvas, waves: tuple[Wave, ...], zero_s: Floats, unit_s: Floats | float, view: Floats
+) -> None:
+    if waves:
+        start, end, dipole = _tabulated(waves)
+
+        def profile(share: Floats) -> Floats:
+            return dipole.take((share * _TABLE_STEPS + 0.5).astype(np.intp), axis=0)
+
+        canvas.add_waves(zero_s + start * unit_s, (end - start) * unit_s, profile, view)
 
 
-_F_WAVES = _Fibrillation(6.3, ((0.0, 0.025, -0.04, 0.1), (0.015, 0.022, 0.015, 0.05)))
-_VF_WAVES = _Fibrillation(4.8, ((0.3, 0.5, 0.2, 0), (0.35, -0.1, -0.55, 0)))
-
-
-def _raised_cosine(share: Floats, skew: float = 0.0) -> Floats:
-    return np.asarray(np.sin(np.pi * share * (1 - skew + skew * share)) ** 2)
+@cache
+def _tabulated(waves: tuple[Wave, ...]) -> tuple[float, float, Floats]:
+    """When the waves start and end, and their sum at even steps between."""
+    start, end = min(wave.start for wave in waves), max(wave.end for wave in waves)
+    at = np.linspace(start, end, _TABLE_STEPS + 1)
+    dipole = np.zeros((len(at), 4), np.float32)
+    for wave in waves:
+        share = ((at - wave.start) / (wave.end - wave.start)).clip(0, 1)
+        dipole += np.outer(np.sin(np.pi * share * (1 - wave.skew + wave.skew * share)) ** 2, wave.vector)
+    return start, end, dipole
 
 
 def _adapted_cycle_s(rhythm: Rhythm) -> Floats:

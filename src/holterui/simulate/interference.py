@@ -26,7 +26,7 @@ class Interference:
         in_order = sorted(ecg.noise, key=lambda episode: episode.is_fault)
         self._episodes = [(start_s, episode) for episode in in_order for start_s in recipe.times_s(episode)]
         rng, shape = stream(recipe.seed, "wander"), (len(ecg.leads), _WANDER_SINES, 1)
-        self._wander_hz = np.exp(rng.uniform(*np.log(_WANDER_HZ), shape))
+        self._wander_hz = _WANDER_HZ[0] * (_WANDER_HZ[1] / _WANDER_HZ[0]) ** rng.random(shape)
         self._wander_phase = rng.random(shape)
         self._breathing_share = rng.uniform(0.4, 0.9, (len(ecg.leads), 1)) * rng.choice(
             [-1, 1], (len(ecg.leads), 1)

@@ -90,8 +90,14 @@ class _Heart:
         self._sinus()
 
     def sinus_until(self, end_s: float, origin: Origin = Origin.SINUS) -> None:
-        while self.next_sinus_s < min(end_s, self._end_s):
-            self._sinus(origin)
+        """`_sinus` over and over, written out because nearly every beat of a day passes through here."""
+        time_s, end_s = self.next_sinus_s, min(end_s, self._end_s)
+        while time_s < end_s:
+            self.times_s.append(time_s)
+            self.origins.append(origin)
+            self.last_s = time_s
+            time_s += self._sinus_rr_s(time_s)
+        self.next_sinus_s = time_s
 
     def play(self, episode: RhythmEpisode) -> None:
         players: dict[RhythmKind, Callable[[RhythmEpisode], None]] = {
@@ -196,7 +202,7 @@ def _sinus_node(ecg: Ecg, body: Body) -> Callable[[float], float]:
     last_second = len(body.rr_s) - 2
 
     def rr_s(time_s: float) -> float:
-        second, part = min(int(time_s), last_second), time_s % 1
+        second, part = int(time_s) if time_s < last_second else last_second, time_s % 1
         breath = breaths[second] + part * (breaths[second + 1] - breaths[second])
         rr = slow_s[second] + part * (slow_s[second + 1] - slow_s[second])
         rr -= swing_s[second] * math.sin(math.tau * breath)

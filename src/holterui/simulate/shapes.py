@@ -58,6 +58,12 @@ class BeatShape:
         return max(wave.end for wave in self.qrs or _NARROW_QRS)
 
 
+@dataclass(frozen=True)
+class Fibrillation:
+    hz: float
+    vectors: tuple[Vector, Vector]  # the dipole circles in their plane
+
+
 def _scaled(waves: tuple[Wave, ...], share: float) -> tuple[Wave, ...]:
     return tuple(
         replace(wave, vector=(share * x, share * y, share * z, share * near))
@@ -149,7 +155,12 @@ SHAPES: Mapping[Origin, BeatShape] = {
     Origin.BLOCKED_P: BeatShape("", _SINUS_P),
     Origin.LOST_CAPTURE: BeatShape(""),
 }
-SPIKE_VECTOR: Vector = (-0.9, -1.6, 1.9, 0)
+# In lengths of the spike, from its end. A small recharge of the other sign follows it.
+SPIKE = (Wave(-1, 0, (-0.9, -1.6, 1.9, 0)), Wave(-0.5, 3, (0.05, 0.1, -0.11, 0), -0.6))
+# In ms from its onset, with a peak of 1.
+HIS = (Wave(0, 6, (0, 0, 0, 1), -0.9), Wave(3.5, 14, (0, 0, 0, -1)))
+F_WAVES = Fibrillation(6.3, ((0.0, 0.025, -0.04, 0.1), (0.015, 0.022, 0.015, 0.05)))
+VF_WAVES = Fibrillation(4.8, ((0.3, 0.5, 0.2, 0), (0.35, -0.1, -0.55, 0)))
 # Ischaemia of the inner wall moves the ST segment along the left ventricle's long axis.
 INJURY_VECTOR: Vector = (0.8, 0.45, -0.15, 0)
 
