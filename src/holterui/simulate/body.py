@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from holterui.model.arrays import Floats
-from holterui.simulate.chance import band_noise, stream
+from holterui.model.clock import DAY_S, HOUR_S
+from holterui.simulate.chance import band_noise, sine_sum, stream
 from holterui.simulate.recipe import Ecg, Recipe
 from holterui.simulate.timeline import Timeline, diary_spans
 
 # Beats and waves look a little beyond the recording's end.
 _SPARE_S = 30
 _ST_RATE_RISE_BPM = 9
+_SLOWEST_AT_S = 4 * HOUR_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +53,18 @@ def live(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
     for shift in timeline.st:
         _add_response(rise_bpm, shift.start_s - 90, shift.end_s - 30, _ST_RATE_RISE_BPM, 45, 60)
     # What no diary records: moving about by day, and brief arousals at night.
-    pottering = 7 * np.maximum(swell(0.0005, 0.006, 1) - 0.3, 0)
-    arousals = 16 * np.maximum(swell(0.002, 0.02) - 2.1, 0)
+    pottering = 8 * np.maximum(swell(0.0002, 0.006, 1) - 0.3, 0)
+    arousals = 24 * np.maximum(swell(0.002, 0.02) - 2.1, 0)
     rise_bpm += ecg.variability * ((1 - asleep) * pottering + asleep * arousals)
     effort = rise_bpm / 35
 
     rate_bpm = ecg.awake_bpm + asleep * (ecg.asleep_bpm - ecg.awake_bpm) + rise_bpm
+    # The rate also drifts over hours, and is lowest in the small hours.
+    day_turns = (recipe.clock.start_of_day_s + np.arange(seconds) - _SLOWEST_AT_S) / DAY_S
+    hours = sine_sum(
+        1 / rng.uniform(1.2 * HOUR_S, 6 * HOUR_S, (6, 1)), rng.random((6, 1)), np.arange(seconds)
+    )
+    rate_bpm += ecg.variability * ((2.5 - 1.3 * asleep) * hours - 2 * np.cos(2 * np.pi * day_turns))
     # Vagal tone, and with it all variability, fades with effort.
     tone = ecg.variability / (1 + effort**2)
     for episode in ecg.rhythm:
@@ -68,10 +76,10 @@ def live(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
                 rate_bpm[held] += share * (episode.rate_bpm - rate_bpm[held])
                 tone[held] *= 1 - 0.6 * share
 
-    drift = 0.042 * swell(0.0002, 0.04, 1) + 0.022 * swell(0.06, 0.125, 1)
+    drift = 0.042 * swell(0.0004, 0.04, 1) + 0.025 * swell(0.06, 0.125, 1)
     rr_s = 60 / rate_bpm * np.exp(tone * drift)
     breathing_hz = (0.27 - 0.04 * asleep + 0.08 * effort) * (1 + 0.09 * swell(0.003, 0.1, 1))
-    swing_s = tone * rr_s * (0.017 + 0.013 * asleep) * np.exp(0.3 * swell(0.003, 0.08, 1))
+    swing_s = tone * rr_s * (0.02 + 0.015 * asleep) * np.exp(0.3 * swell(0.003, 0.08, 1))
     return Body(asleep, effort, np.cumsum(breathing_hz, dtype=float), rr_s, swing_s)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from holterui.formats.atomic import written_whole
+from holterui.formats.atomic import cannot_write, written_whole
 from holterui.formats.wfdb_writer import annotation_bytes, header_text, write_signal
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress, no_progress
@@ -19,6 +19,7 @@ from holterui.simulate.timeline import Timeline, plan
 
 # Every text file says this near its top, and only such files are ever replaced.
 _MARK = "synthetic: made by holterui simulate and not from a patient"
+_MARK_WITHIN_BYTES = 8192
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,11 @@ def _refuse_to_replace_real_files(made: Simulated) -> None:
     if made.ecg:
         vouchers |= {made.ecg.with_suffix(suffix): made.ecg for suffix in (".dat", ".atr")}
     for path, voucher in vouchers.items():
-        if path.exists() and not _is_marked(voucher):
+        try:
+            is_real = path.exists() and not _is_marked(voucher)
+        except OSError as error:
+            raise cannot_write(path, error) from error
+        if is_real:
             raise InputError(f"{path}: exists and is not synthetic, so it is kept; choose another folder")
 
 
@@ -70,7 +75,7 @@ def _is_marked(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return _MARK.encode() in file.read(4096)
+        return _MARK.encode() in file.read(_MARK_WITHIN_BYTES)
 
 
 def _write_ecg(

@@ -26,13 +26,11 @@ class Canvas:
     def time_s(self) -> Floats:
         return np.arange(self.start, self.stop) / self.sampling_hz
 
-    def overlap(self, start_s: float, end_s: float) -> tuple[slice, slice] | None:
-        """Where a span meets this stretch: as samples of the stretch, and as samples of the span."""
-        begin = round(start_s * self.sampling_hz)
-        first, after = max(begin, self.start), min(round(end_s * self.sampling_hz), self.stop)
-        if first >= after:
-            return None
-        return slice(first - self.start, after - self.start), slice(first - begin, after - begin)
+    def overlap(self, start_s: float, end_s: float) -> slice | None:
+        """The samples of this stretch that lie in a span, if there are any."""
+        first, after = (round(time_s * self.sampling_hz) - self.start for time_s in (start_s, end_s))
+        first, after = max(first, 0), min(after, self.stop - self.start)
+        return slice(first, after) if first < after else None
 
     def add_waves(self, start_s: Floats, length_s: Floats | float, profile: Profile, view: Floats) -> None:
         """Add a wave at each ascending time, which may lie between samples.

@@ -7,7 +7,7 @@ from holterui.simulate.chance import band_noise, stream
 from holterui.simulate.recipe import Ph, Recipe
 from holterui.simulate.timeline import Reflux, Timeline, diary_spans
 
-_RESTING_PH, _SUPINE_FALL = 6.5, 0.45
+_RESTING_PH, _SUPINE_FALL, _HIGHEST_PH = 6.5, 0.45, 7.8
 # Planned levels keep further from pH 4 and pH 5 than the sensor's noise can carry them.
 _SENSOR_NOISE = 0.1
 _ACID_UNDER, _CLEARING, _CLEARED = 3.85, (4.2, 4.8), 5.25
@@ -31,8 +31,8 @@ def ph_trace(recipe: Recipe, ph: Ph, timeline: Timeline) -> tuple[Floats, Floats
         + 0.22 * swell(0.0001, 0.004)
         + 0.1 * (1 - 0.7 * dry) * swell(0.004, 0.05)
     )
-    level += diary_spans(timeline.diary, "meal").contains(time_s) * (0.55 * swell(0.004, 0.03) - 0.4)
-    level = level.clip(_CLEARED, 7.8)
+    level += diary_spans(timeline.diary, "meal").contains(time_s) * (0.33 * swell(0.002, 0.02) - 0.3)
+    level = level.clip(_CLEARED, _HIGHEST_PH)
     for episode in timeline.reflux:
         near = slice(*np.searchsorted(time_s, [episode.start_s, episode.end_s + 20 * _SUPINE_SWALLOW_S]))
         swallow_s = _SUPINE_SWALLOW_S if supine.contains(episode.start_s) else _SWALLOW_S
@@ -51,8 +51,16 @@ def _clearance(rng: np.random.Generator, episode: Reflux, time_s: Floats, swallo
     topped_up = rng.random(swallows) < 0.2 * (swallows > 5)
     acid[topped_up] = episode.nadir + 0.25 * (acid[topped_up] - episode.nadir)
     cleared_at_s = length_s + np.r_[0, np.cumsum(rng.uniform(0.3, 1.2, 8) * swallow_s)]
-    cleared = 8 - (8 - _CLEARED) * 0.84 ** np.arange(9)
-    cleared[-1] = 8
+    cleared = np.r_[_HIGHEST_PH - (_HIGHEST_PH - _CLEARED) * 0.82 ** np.arange(8), _HIGHEST_PH]
     step_at_s = np.r_[acid_at_s, acid_s, cleared_at_s]
     steps = np.r_[acid, rng.uniform(*_CLEARING), cleared]
-    return np.asarray(steps[np.searchsorted(step_at_s, time_s - episode.start_s, "right") - 1])
+    since_s = time_s - episode.start_s
+    step = np.searchsorted(step_at_s, since_s, "right") - 1
+    # Between swallows the pH creeps part of the way to the next step, without crossing a limit.
+    ceilings = np.r_[np.full(swallows, _ACID_UNDER), _CLEARING[1], cleared + 1]
+    creep = (np.minimum(np.r_[steps[1:], steps[-1]], ceilings) - steps).clip(0) * rng.uniform(
+        0.2, 0.8, len(steps)
+    )
+    return np.asarray(
+        steps[step] + creep[step] * (1 - np.exp((step_at_s[step] - since_s) / (0.6 * swallow_s)))
+    )

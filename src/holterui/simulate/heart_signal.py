@@ -118,9 +118,9 @@ class HeartSignal:
 
     def _draw_fibrillation(self, canvas: Canvas, start_s: float, end_s: float, kind: Fibrillation) -> None:
         """A dipole that circles at a wandering rate and size."""
-        if (overlap := canvas.overlap(start_s, end_s)) is None:
+        if (samples := canvas.overlap(start_s, end_s)) is None:
             return
-        since_s = canvas.time_s()[overlap[0]] - start_s
+        since_s = canvas.time_s()[samples] - start_s
         knots_s = np.arange(int(since_s[0] * _WAVER_HZ) - 1, int(since_s[-1] * _WAVER_HZ) + 2) / _WAVER_HZ
         rng = stream(self._seed, "fibrillation", int(start_s))
 
@@ -133,7 +133,7 @@ class HeartSignal:
             phase = np.interp(since_s, knots_s, shared + quarter * np.pi / 2 + 0.7 * waver(0.4, 1.8))
             size = np.interp(since_s, knots_s, np.exp(0.3 * waver(0.1, 1.2)) * edges)
             wave = size * np.sin(phase) * (1 + 0.5 * np.cos(phase))
-            canvas.mv[:, overlap[0]] += np.outer(np.array(vector) @ self._leads, wave)
+            canvas.mv[:, samples] += np.outer(np.array(vector) @ self._leads, wave)
 
 
 def _add_waves(

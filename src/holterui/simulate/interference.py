@@ -1,7 +1,5 @@
 """Everything in a recording that is not the heart: noise, wander, faults and the calibration signal."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from holterui.model.arrays import Floats
@@ -16,7 +14,8 @@ _WANDER_SINES = 8
 _WANDER_HZ = (0.01, 0.3)
 _WANDER_SHARE = 0.9  # brings the sum of wander and breathing to an RMS of about 1
 _BYTE_PAIR_RMS = 256 / 6**0.5
-_MUSCLE_HZ, _MOVEMENT_HZ = (12.0, 90.0), (0.3, 5.0)
+_MUSCLE_HZ, _MOVEMENT_HZ, _BURST_HZ = (12.0, 90.0), (0.3, 5.0), (0.1, 1.5)
+_KNOT_HZ = 60
 
 
 class Interference:
@@ -36,16 +35,18 @@ class Interference:
         self._draw_background(canvas)
         if self._ecg.mains_uv:
             canvas.mv += self._ecg.mains_uv / 1000 * np.sin(2 * np.pi * self._ecg.mains_hz * canvas.time_s())
-        for number, (start_s, episode) in enumerate(self._episodes):
-            if overlap := canvas.overlap(start_s, start_s + episode.seconds):
-                for lead in episode.leads or self._ecg.leads:
-                    row = self._ecg.leads.index(lead)
-                    spoilt_mv = _spoilt_mv(episode, canvas.sampling_hz, self._seed, f"noise {number} {lead}")
-                    if episode.is_fault:
-                        canvas.mv[row, overlap[0]] = 0
-                    canvas.mv[row, overlap[0]] += spoilt_mv[overlap[1]]
-        if overlap := canvas.overlap(0, self._ecg.calibration_s):
-            canvas.mv[:, overlap[0]] = (canvas.time_s()[overlap[0]] % 1 < 0.5) - 0.5
+        for start_s, episode in self._episodes:
+            if (samples := canvas.overlap(start_s, start_s + episode.seconds)) is None:
+                continue
+            since_s = canvas.time_s()[samples] - start_s
+            for lead in episode.leads or self._ecg.leads:
+                row, purpose = self._ecg.leads.index(lead), f"{episode.kind} {start_s} {lead}"
+                if episode.is_fault:
+                    canvas.mv[row, samples] = _fault_mv(episode, since_s)
+                else:
+                    canvas.mv[row, samples] += self._noise_mv(episode, since_s, purpose)
+        if samples := canvas.overlap(0, self._ecg.calibration_s):
+            canvas.mv[:, samples] = (canvas.time_s()[samples] % 1 < 0.5) - 0.5
 
     def _draw_background(self, canvas: Canvas) -> None:
         """Wander, breathing and a floor of muscle and amplifier noise, which all grow with effort."""
@@ -70,19 +71,23 @@ class Interference:
             noise *= noise_mv
             canvas.mv[lead] += noise
 
+    def _noise_mv(self, episode: NoiseEpisode, since_s: Floats, purpose: str) -> Floats:
+        """Noise that comes in bursts. Its slow part is made for the whole episode, to leave no seams."""
+        rng, knots_s = stream(self._seed, purpose), np.arange(0, episode.seconds + 1, 1 / _KNOT_HZ)
+        slow = np.exp(0.35 * band_noise(rng, len(knots_s), _KNOT_HZ, _BURST_HZ, 1))
+        if episode.kind == "movement":
+            slow *= band_noise(rng, len(knots_s), _KNOT_HZ, _MOVEMENT_HZ, 1.6)
+        slow *= episode.size_mv / np.sqrt(np.mean(slow**2))
+        slow *= smooth_step(np.minimum(knots_s, episode.seconds - knots_s) / 0.5)
+        mv: Floats = np.interp(since_s, knots_s, slow)
+        if episode.kind == "muscle":
+            rng = stream(self._seed, purpose, 1 + int(since_s[0]))
+            mv *= band_noise(rng, len(mv), self._ecg.sampling_hz, _MUSCLE_HZ, 0.3)
+        return mv
 
-@lru_cache(maxsize=4)
-def _spoilt_mv(episode: NoiseEpisode, sampling_hz: float, seed: int, purpose: str) -> Floats:
-    """One lead of a whole episode, so that it runs on unbroken from one canvas to the next."""
-    length, rng = int(episode.seconds * sampling_hz) + 2, stream(seed, purpose)
-    time_s = np.arange(length, dtype=np.float32) / sampling_hz
+
+def _fault_mv(episode: NoiseEpisode, since_s: Floats) -> Floats:
+    """As an electrode lets go, the amplifier swings and then settles on a flat line."""
     if episode.kind == "gap":
-        return np.full(length, np.nan, np.float32)
-    if episode.kind == "lead_off":
-        # The amplifier swings as the electrode lets go, then settles on a flat line.
-        return np.asarray(3 * np.exp(-np.minimum(time_s / 0.25, 50)))
-    band_hz, slope = (_MUSCLE_HZ, 0.3) if episode.kind == "muscle" else (_MOVEMENT_HZ, 1.6)
-    bursts = np.exp(0.35 * band_noise(rng, length, sampling_hz, (0.1, 1.5), 1))
-    noise = band_noise(rng, length, sampling_hz, band_hz, slope) * bursts
-    edges = smooth_step(np.minimum(time_s, episode.seconds - time_s) / 0.5)
-    return np.asarray(noise * edges * (episode.size_mv / np.sqrt(np.mean(noise**2))))
+        return np.full(len(since_s), np.nan)
+    return np.asarray(3 * np.exp(-np.minimum(since_s / 0.25, 50)))

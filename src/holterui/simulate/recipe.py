@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Literal
 
 from holterui.formats.toml import read_toml
-from holterui.model.clock import DAY_S, HOUR_S, Clock
+from holterui.model.clock import DAY_S, HOUR_S, Clock, length_text
 from holterui.model.diary import DiaryKind
+from holterui.model.errors import InputError
 from holterui.model.settings import build, setting
 
 LeadName = Literal["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6", "ESO"]
@@ -23,7 +24,7 @@ RhythmKind = Literal[
 ]  # fmt: skip
 
 
-def seconds_of_day(text: str, key: str) -> int:
+def _seconds_of_day(text: str, key: str) -> int:
     try:
         if re.fullmatch(r"\d\d:\d\d(:\d\d)?", text):
             moment = time.fromisoformat(text)
@@ -39,7 +40,7 @@ class Timed:
     day: int | None = setting(None, "Which 24 hours from the start; without it, every day", 1, 31)
 
     def __post_init__(self) -> None:
-        seconds_of_day(self.at, "at")
+        _seconds_of_day(self.at, "at")
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,7 @@ class Person:
 
     def __post_init__(self) -> None:
         if self.born:
-            _moment(self.born, "born", "1970-12-31")
+            _check_moment(self.born, "born", "1970-12-31")
 
 
 @dataclass(frozen=True)
@@ -172,13 +173,7 @@ class Recipe:
     def __post_init__(self) -> None:
         if self.ecg is None and self.ph is None:
             raise ValueError("a recipe needs an [ecg] table, a [ph] table or both")
-        _moment(self.start, "start", "2026-01-05T09:00:00")
-        timed: list[Timed] = [*self.diary, *self.st.episodes]
-        timed += [*self.ecg.rhythm, *self.ecg.noise] if self.ecg else []
-        timed += self.ph.episodes if self.ph else []
-        # A daily entry may miss a short recording, so that any recipe can be cut to any length.
-        if late := [entry for entry in timed if entry.day and not self.times_s(entry)]:
-            raise ValueError(f"at {late[0].at!r} of day {late[0].day} is after the recording's end")
+        _check_moment(self.start, "start", "2026-01-05T09:00:00")
 
     @property
     def duration_s(self) -> float:
@@ -190,12 +185,12 @@ class Recipe:
 
     def times_s(self, entry: Timed) -> list[float]:
         """Each time at which the entry happens, in seconds from the start."""
-        first_s = (seconds_of_day(entry.at, "at") - self.clock.start_of_day_s) % DAY_S
+        first_s = (_seconds_of_day(entry.at, "at") - self.clock.start_of_day_s) % DAY_S
         days = [entry.day - 1] if entry.day else range(int(self.duration_s // DAY_S) + 1)
         return [first_s + day * DAY_S for day in days if first_s + day * DAY_S < self.duration_s]
 
 
-def _moment(text: str, key: str, example: str) -> None:
+def _check_moment(text: str, key: str, example: str) -> None:
     try:
         moment = datetime.fromisoformat(text)
         if 1900 <= moment.year <= 2200 and moment.tzinfo is None and not moment.microsecond:
@@ -206,4 +201,18 @@ def _moment(text: str, key: str, example: str) -> None:
 
 
 def read_recipe(path: Path) -> Recipe:
-    return build(Recipe, read_toml(path), str(path))
+    recipe = build(Recipe, read_toml(path), str(path))
+    timed: dict[str, tuple[Timed, ...]] = {
+        "diary": recipe.diary,
+        "st.episodes": recipe.st.episodes,
+        "ecg.rhythm": recipe.ecg.rhythm if recipe.ecg else (),
+        "ecg.noise": recipe.ecg.noise if recipe.ecg else (),
+        "ph.episodes": recipe.ph.episodes if recipe.ph else (),
+    }
+    for key, entries in timed.items():
+        if missed := [entry for entry in entries if not recipe.times_s(entry)]:
+            raise InputError(
+                f"{path}: {key} at {missed[0].at} is outside the recording, which starts at "
+                f"{recipe.clock.hms(0)} and lasts {length_text(recipe.duration_s)}"
+            )
+    return recipe
