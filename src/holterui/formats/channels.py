@@ -44,7 +44,8 @@ _NAMES: tuple[tuple[Role, str], ...] = (
         r"\b(acc|accel|accelero\w*|acceleration|gyr\w*|magnet\w*|mag|activity|actig\w*|motion|steps|pos|position"
         r"|posture|resp\w*|breath\w*|edr|flow|airflow|nasal|thor|thorax|thoracic|abd|abdo\w*|effort|snor\w*"
         r"|pleth\w*|ppg|spo|sao|osat|pulse|co|etco|abp|art|bp|nibp|pap|cvp|icp|press\w*|temp\w*|hr|hrv|rr|rri|ibi"
-        r"|bpm|rate|batt\w*|status|quality|trigger|sync|annotations?|labels?|imp|impedance|eda|gsr|pcg|scg|sound"
+        r"|bpm|rate|"
+        r"batt\w*|status|quality|trigger|sync|annotations?|labels?|imp|impedance|eda|gsr|pcg|scg|sound"
         r"|audio|mic|light|sine|square|ramp|off|time|timestamp|index|samples?|counter)\b",
     ),
     ("ecg", r"\b(ecg|ekg|electrocardio\w*|holter)"),
@@ -129,9 +130,11 @@ def listing(channels: Sequence[Channel], most: int = 24) -> str:
     return ", ".join(items) + f" and {len(channels) - most} more" * (len(channels) > most)
 
 
-def named_channels(path: Path, channels: Sequence[Channel], wanted: Sequence[str], option: str) -> list[int]:
+def named_channels(
+    path: Path, channels: Sequence[Channel], wanted: Sequence[str], option: str, blank: str
+) -> list[int]:
     """The channels that the user chose by name or, failing that, by number from 1."""
-    names = [name.casefold() for name in unique_names([channel.name for channel in channels], "ECG")]
+    names = [name.casefold() for name in unique_names([channel.name for channel in channels], blank)]
     numbers = [str(number + 1) for number in range(len(channels))]
     chosen = []
     for word in (printable(word).casefold() for word in wanted):

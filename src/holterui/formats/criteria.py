@@ -18,6 +18,9 @@ class InputCriteria:
     units: Literal["V", "mV", "uV"] | None = setting(None, "The unit of the ECG's values")
     counts_per_mv: float | None = setting(None, "The gain of an ECG that is stored as raw counts", 1e-3, 1e9)
     date_order: DateOrder | None = setting(None, "The order of day, month and year in a date like 03/04/26")
+    summer_time: bool = setting(
+        True, "A jump of an hour in a table's clock at night is summer time, not a gap"
+    )
     encoding: str | None = setting(None, "The encoding of text files, such as cp1250")
     ph_channels: tuple[str, ...] = setting((), "The pH channels or columns, by name or by number from 1")
     ph_units: Literal["pH", "mV"] | None = setting(None, "The unit of the pH trace's values")

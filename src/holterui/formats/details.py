@@ -35,10 +35,31 @@ class Details:
     synthetic: bool
 
 
+def is_detail(line: str) -> bool:
+    """Whether a line states a fact, and so is not a row of column titles like `date,time,pH`."""
+    facts = list(_pairs(_cleaned(line)))
+    said = any(
+        key == "unit" or re.match(r"\d", value) or re.search(r"^[^,;\t(]*[:=]", line) for key, value in facts
+    )
+    return said or _cleaned(line).lower().startswith("synthetic")
+
+
+def header_text(field: bytes) -> str:
+    """A text field of a binary header. It should be ASCII, but holds UTF-8 or Windows' Latin as often."""
+    try:
+        return printable(field.decode())
+    except UnicodeDecodeError:
+        return printable(field.decode("cp1252", "replace"))
+
+
+def _cleaned(line: str) -> str:
+    return line[:500].replace('"', "").strip().lstrip("#%/ \t")
+
+
 def read_details(lines: Iterable[str], date_order: DateOrder | None) -> Details:
     values: dict[str, str] = {}
     synthetic = False
-    for line in (line[:500].replace('"', "").strip().lstrip("#%/ \t") for line in lines):
+    for line in map(_cleaned, lines):
         synthetic |= line.lower().startswith("synthetic")
         if age_and_sex := re.match(r"-?\d{1,3} ([MF])\b", line):  # as in the MIT-BIH databases
             values.setdefault("sex", age_and_sex[1])
@@ -48,7 +69,7 @@ def read_details(lines: Iterable[str], date_order: DateOrder | None) -> Details:
     patient = Patient(
         name=values.get("name", ""),
         id=values.get("id", ""),
-        born=_born(values.get("born", ""), date_order),
+        born=birth_date(values.get("born", ""), date_order),
         sex=_SEXES.get(values.get("sex", "").lower(), ""),
         indication=values.get("indication", ""),
         medication=values.get("medication", ""),
@@ -66,7 +87,7 @@ def _pairs(line: str) -> Iterable[tuple[str, str]]:
                 yield key, printable(f"{value.strip(' ,;')} {unit}").strip(",;")
 
 
-def _born(text: str, date_order: DateOrder | None) -> str:
+def birth_date(text: str, date_order: DateOrder | None) -> str:
     """Empty where the date is not certain, as with a two-digit year."""
     try:
         return parse_date(text, date_order).isoformat() if re.search(r"\d{4}", text) else ""

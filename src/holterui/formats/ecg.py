@@ -1,20 +1,73 @@
 """Opening an ECG recording in any format."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
+from holterui.formats.channels import ecg_channels, role
+from holterui.formats.columns import column_channels
 from holterui.formats.criteria import FROM_THE_FILE, InputCriteria
-from holterui.formats.files import is_file
+from holterui.formats.detect import Source, find_source, open_binary, parent_header
+from holterui.formats.diary_table import is_diary
+from holterui.formats.ecg_table import open_ecg_table
 from holterui.formats.leads import FileRecording, as_recording
-from holterui.formats.wfdb_record import open_wfdb
+from holterui.formats.signals import Channel
+from holterui.formats.stamps import find_time_source, value_columns
+from holterui.formats.table import open_table
+from holterui.model.errors import InputError
 from holterui.model.recording import Recording
+
+FileKind = Literal["ecg", "ph", "diary"]
 
 
 def open_recording(path: Path, options: InputCriteria = FROM_THE_FILE) -> Recording:
-    """Read the header only. The recording holds no file open, so there is nothing to close."""
-    header = next((p for p in (Path(f"{path}.hea"), path.with_suffix(".hea")) if is_file(p)), path)
-    return as_recording(open_wfdb(header.absolute(), options.encoding), options)
+    """Read the header only, or convert a table once. No file stays open, so there is nothing to close."""
+    source = find_source(path)
+    if source.format != "text":
+        return as_recording(open_binary(source, options), options)
+    if is_diary(source.path):
+        raise InputError(f"{source.path}: it is a diary, not an ECG; give it with --diary")
+    return as_recording(open_ecg_table(open_table(source.path, options), options), options)
 
 
 def verify(recording: Recording) -> tuple[str, ...]:
-    """The warnings that take a reading of the whole signal to find."""
-    return recording.signals.verify() if isinstance(recording, FileRecording) else ()
+    """The warnings that take a reading of the signal to find."""
+    return recording.verify() if isinstance(recording, FileRecording) else ()
+
+
+def recognise(path: Path) -> FileKind | None:
+    """What a file holds, from its first bytes. Of a recording's files, only the one that opens it counts.
+
+    A damaged recording is still "ecg", so that opening it can say what is wrong.
+    """
+    try:
+        source = find_source(path)
+        if source.path != path.absolute() or (source.format == "wfdb" and parent_header(source.path)):
+            return None
+        return _recognise_text(source.path) if source.format == "text" else _recognise_binary(source)
+    except InputError:
+        return None
+
+
+def _recognise_binary(source: Source) -> FileKind | None:
+    try:
+        return _kind(open_binary(source, FROM_THE_FILE).channels)
+    except InputError:
+        return "ecg"
+
+
+def _recognise_text(path: Path) -> FileKind | None:
+    if is_diary(path):
+        return "diary"
+    table = open_table(path, FROM_THE_FILE)
+    source = find_time_source(table)
+    columns = [n for n in value_columns(table, source) if table.columns[n].content != "text"]
+    channels = column_channels(table, columns)
+    # Any table of numbers could be a recording, so only a name that is certain counts.
+    return _kind([channel for channel in channels if role(channel) in ("ecg", "ph")])
+
+
+def _kind(channels: Sequence[Channel]) -> FileKind | None:
+    if ecg_channels(channels):
+        return "ecg"
+    return "ph" if any(role(channel) == "ph" for channel in channels) else None

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from holterui.formats.criteria import InputCriteria
 from holterui.formats.markers import mark_times_s
 from holterui.formats.signals import Channel, Signals
 from holterui.model.arrays import Floats, Ints
+from holterui.model.clock import DAY_S
 from holterui.model.errors import InputError
 from holterui.model.recording import RecordingInfo
 
 _BUTTON_NOTE = re.compile(r"button|patient.?(event|mark)|event.?mark|^(event|marker|mark|symptom)\b", re.I)
 _PACING_NOTE = re.compile(r"^(pace|pacing|pacer|pacemaker)([ _-]?(spike|pulse|mark|marker))?$", re.I)
 _BUTTON_BOUNCE_S, _PACING_BOUNCE_S = 2.0, 0.02
+_MOST_PRESSES = 500  # in a day
+_SIZE_WINDOWS, _SIZE_WINDOW_S, _POSSIBLE_SWING_MV = 15, 4, (0.02, 50)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +65,35 @@ class FileRecording:
         return None if times_s is None else np.unique(np.round(times_s * self.file_hz).astype(np.int64))
 
     def button_presses_s(self) -> Floats:
-        times_s = self._marks_s("button", _BUTTON_NOTE, _BUTTON_BOUNCE_S)
-        return np.empty(0) if times_s is None else times_s * (self.file_hz / self.info.sampling_hz)
+        times_s = self._marks_s("button", _BUTTON_NOTE, 0)
+        if times_s is None or self._too_many_presses(times_s):
+            return np.empty(0)
+        times_s = times_s[np.diff(times_s, prepend=-np.inf) > _BUTTON_BOUNCE_S]
+        return times_s * (self.file_hz / self.info.sampling_hz)
+
+    def verify(self) -> tuple[str, ...]:
+        warnings = self.signals.verify() + self._size_warnings()
+        times_s = self._marks_s("button", _BUTTON_NOTE, 0)
+        if times_s is not None and self._too_many_presses(times_s):
+            warnings += (f"Its {len(times_s)} markers are too many for a patient's button and are ignored.",)
+        return warnings
+
+    def _too_many_presses(self, times_s: Floats) -> bool:
+        return len(times_s) > _MOST_PRESSES * max(self.info.duration_s / DAY_S, 1)
+
+    def _size_warnings(self) -> tuple[str, ...]:
+        """A wrong unit or gain shows as an ECG of impossible size."""
+        count = min(round(_SIZE_WINDOW_S * self.info.sampling_hz), self.info.length)
+        starts = np.linspace(0, self.info.length - count, _SIZE_WINDOWS).astype(int)
+        windows = (self.read(start, start + count).astype(float) for start in starts)
+        swings_mv = np.array([np.fmax.reduce(np.fmax.reduce(w, 1) - np.fmin.reduce(w, 1)) for w in windows])
+        swings_mv = swings_mv[swings_mv > 0]
+        if not len(swings_mv) or _POSSIBLE_SWING_MV[0] < np.median(swings_mv) < _POSSIBLE_SWING_MV[1]:
+            return ()
+        return (
+            f"The ECG typically swings by {np.median(swings_mv):.3g} mV, so the file's unit or gain may be "
+            "wrong; --set input.units or --set input.counts_per_mv corrects it.",
+        )
 
     def _marks_s(self, kind: str, note: re.Pattern[str], bounce_s: float) -> Floats | None:
         found = [
@@ -82,10 +113,12 @@ class FileRecording:
 
 def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
     path, warnings = signals.path, list(signals.warnings)
-    chosen = _choose(signals, options, warnings)
+    chosen = choose_leads(path, signals.channels, options)
     leads = [signals.channels[number] for number in chosen]
     all_names = unique_names([channel.name for channel in signals.channels], "ECG")
     names = tuple(all_names[number] for number in chosen)
+    for name, channel in zip(all_names, signals.channels, strict=True):
+        warnings += [f"Channel {name} is left out: {channel.flaw}."] * bool(channel.flaw)
     fastest = max(leads, key=lambda lead: lead.sampling_hz)
     hz = options.sampling_hz or fastest.sampling_hz
     if not limits.MIN_SAMPLING_HZ <= hz <= limits.MAX_SAMPLING_HZ:
@@ -102,10 +135,6 @@ def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
         warnings.append(
             f"The ECG is sampled at only {slowest_hz:g} Hz: QRS shapes, beat labels and HRV are less reliable."
         )
-    if repeated := [
-        name for name, lead in zip(names, leads, strict=True) if name.count("#") > lead.name.count("#")
-    ]:
-        warnings.append(f"Some channels share a label; the later ones are named {', '.join(repeated)}.")
     if not options.counts_per_mv:
         warnings += dict.fromkeys(lead.warning for lead in leads if lead.warning)
     info = RecordingInfo(
@@ -125,23 +154,13 @@ def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
     return FileRecording(info, signals, tuple(chosen), factors, fastest.sampling_hz)
 
 
-def _choose(signals: Signals, options: InputCriteria, warnings: list[str]) -> list[int]:
-    path, channels = signals.path, signals.channels
+def choose_leads(path: Path, channels: Sequence[Channel], options: InputCriteria) -> list[int]:
     if options.channels:
-        chosen = named_channels(path, channels, options.channels, "input.channels")
+        chosen = named_channels(path, channels, options.channels, "input.channels", "ECG")
     else:
-        found = ecg_channels(channels)
-        chosen = [number for number in found if not channels[number].flaw]
-        names = unique_names([channel.name for channel in channels], "ECG")
-        warnings += [
-            f"Channel {names[number]} is left out: {channel.flaw}."
-            for number, channel in enumerate(channels)
-            if channel.flaw
-        ]
+        chosen = [number for number in ecg_channels(channels) if not channels[number].flaw]
         # A trend that is derived from the ECG is often named after it.
-        chosen = [
-            number for number in chosen if channels[number].sampling_hz >= limits.MIN_SAMPLING_HZ
-        ] or chosen
+        chosen = [n for n in chosen if channels[n].sampling_hz >= limits.MIN_SAMPLING_HZ] or chosen
     if not chosen:
         advice = (
             "For a pH study, give it with --ph"

@@ -8,10 +8,14 @@ from holterui.model.errors import InputError
 MAX_DAYS = 31
 MAX_DURATION_S = MAX_DAYS * DAY_S
 MAX_LEADS = 16
+MAX_PH_SENSORS = 2
 MAX_CHANNELS = 512
+MAX_GAPS = 100_000
 MIN_SAMPLING_HZ, MAX_SAMPLING_HZ = 50, 10_000
 COARSE_SAMPLING_HZ = 100
 MAX_HEADER_BYTES = 4 << 20
+MAX_DIARY_BYTES = 1 << 20
+MAX_LINE_CHARACTERS = 1 << 20
 MAX_TEXT_BYTES = 256 << 20  # of text that is read whole; an ECG table is not
 
 

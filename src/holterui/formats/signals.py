@@ -1,6 +1,7 @@
 """What the reader of each format gives: all the file's channels, before any is taken for ECG or pH."""
 
-from collections.abc import Callable, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -60,6 +61,29 @@ class Signals:
         for at in range(first, last, step):
             self.fill(channels, at, window[:, at - start : min(at + step, last) - start])
         return window
+
+
+@dataclass(frozen=True, eq=False)
+class Stretches:
+    """Where samples that are stored end to end lie in a recording with gaps."""
+
+    starts: Ints  # of each unbroken stretch in the recording, ascending from 0
+    stored: Ints  # of each in the file, and then the number of stored samples
+
+    @property
+    def length(self) -> int:
+        return int(self.starts[-1] + self.stored[-1] - self.stored[-2])
+
+    def parts(self, start: int, out: Floats) -> Iterator[tuple[int, Floats]]:
+        """Put NaN in the window's gaps, and give each other part of it with its first stored sample."""
+        stop = start + out.shape[1]
+        if len(self.starts) > 1:
+            out.fill(np.nan)
+        for n in range(max(bisect_right(self.starts, start) - 1, 0), bisect_right(self.starts, stop - 1)):
+            origin = int(self.starts[n])
+            first, last = max(start, origin), min(stop, origin + int(self.stored[n + 1] - self.stored[n]))
+            if first < last:
+                yield int(self.stored[n]) + first - origin, out[:, first - start : last - start]
 
 
 def scale_counts(counts: Ints, zero: float, counts_per_unit: float, invalid: int | None, out: Floats) -> None:

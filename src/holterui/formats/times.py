@@ -11,7 +11,7 @@ from holterui.model.errors import InputError
 
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 _CENTURY_PIVOT = 70  # a two-digit year from here on is 19xx
-_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
+DATE_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents. Any start of a name
 # that fits one month only will do.
@@ -30,7 +30,8 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre dezembro",
 )
 _DATE_FILLER = re.compile(
-    r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de|at|on|the)\b"
+    r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b"
+    r"|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de|at|on|the)\b"
 )
 _HALF = r"(?:\s*(?P<half>[ap])\.?\s?(?:m\.?)?|\s*(?:h|hrs?|hours|uhr))?"
 _TIME = re.compile(
@@ -49,7 +50,7 @@ _DATE_AND_TIME = (
 )
 
 
-def _plain(text: str) -> str:
+def plain_text(text: str) -> str:
     """Lower case, single spaces, ASCII digits and no accents."""
     if not text.isascii():
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
@@ -59,7 +60,7 @@ def _plain(text: str) -> str:
 
 def seconds_of_day(text: str) -> float:
     """Seconds from midnight; `24:00` is the end of the day."""
-    plain = _plain(text)
+    plain = plain_text(text)
     match = _TIME.fullmatch(_NAMED_TIMES.get(plain.removeprefix("12 "), plain))
     if not match:
         raise InputError(f"{text.strip()[:40]!r} is not a time; type it as 13:56, 1356 or 1:56pm")
@@ -87,7 +88,7 @@ def parse_time_of_day(text: str) -> time:
 
 def date_readings(text: str) -> dict[DateOrder, date]:
     """What a date means in each order in which it is a real date."""
-    words = re.findall(r"[a-z]+|[0-9]+", _DATE_FILLER.sub(" ", _plain(text)))
+    words = re.findall(r"[a-z]+|[0-9]+", _DATE_FILLER.sub(" ", plain_text(text)))
     if len(words) == 1 and len(words[0]) == 8 and words[0].isdigit():
         words = [words[0][:4], words[0][4:6], words[0][6:]]
     if len(words) != 3:
@@ -96,13 +97,13 @@ def date_readings(text: str) -> dict[DateOrder, date]:
     if len(numbers) == 2:
         month = _month(next(word for word in words if not word.isdigit()))
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        fields = dict.fromkeys(_ORDERS, (year, str(month), day))
+        fields = dict.fromkeys(DATE_ORDERS, (year, str(month), day))
     elif len(numbers) < 2:
         return {}
     elif len(words[0]) == 4:
-        fields = dict.fromkeys(_ORDERS, (words[0], words[1], words[2]))
+        fields = dict.fromkeys(DATE_ORDERS, (words[0], words[1], words[2]))
     else:
-        fields = {o: (words[o.index("y")], words[o.index("m")], words[o.index("d")]) for o in _ORDERS}
+        fields = {o: (words[o.index("y")], words[o.index("m")], words[o.index("d")]) for o in DATE_ORDERS}
     return {order: found for order, parts in fields.items() if (found := _date(*parts))}
 
 
@@ -157,15 +158,13 @@ def parse_date(text: str, date_order: DateOrder | None = None) -> date:
 
 def split_stamp(text: str) -> tuple[str | None, float, float | None]:
     """A time with or without a date, as the date's text, seconds of the day, and seconds ahead of UTC."""
-    plain, ahead_s = _plain(text), None
+    plain, ahead_s = plain_text(text), None
     zone = _ZONE.search(plain)
-    if zone and re.search(r":\d\d|t\d{4}", plain[: zone.start()]):
+    if zone and re.search(r":\d\d:|t\d\d|[-/].*:\d\d", plain[: zone.start()]):
         ahead_s = (int(zone[2] or 0) * 3600.0 + int(zone[3] or 0) * 60) * (-1 if zone[1] == "-" else 1)
         plain = plain[: zone.start()]
     for pattern in _DATE_AND_TIME:
         if (match := pattern.fullmatch(plain)) and not _TIME.fullmatch(plain):
-            if not date_readings(match["date"]):
-                raise InputError(f"{match['date']!r} is not a date; type it as 2026-03-01 or 1 Mar 2026")
             return match["date"], seconds_of_day(match["time"]), ahead_s
     if not _TIME.fullmatch(plain) and date_readings(plain):
         raise InputError(f"{text.strip()!r} has no time of day")
@@ -178,3 +177,11 @@ def parse_start(text: str, date_order: DateOrder | None = None) -> Clock:
     midnight = datetime.combine(parse_date(day, date_order), time()) if day else datetime.min
     moment = midnight + timedelta(seconds=seconds)
     return Clock.starting(moment) if day else Clock(moment.time())
+
+
+def later(clock: Clock, by_s: float) -> Clock:
+    """The same clock, started `by_s` later."""
+    if clock.start_time is None:
+        return clock
+    moment = clock.moment(by_s)
+    return Clock.starting(moment) if clock.start_date else Clock(moment.time())

@@ -58,6 +58,13 @@ def is_header(text: str) -> bool:
     return bool(names_a_file and _FORMAT.match(rest))
 
 
+def named_files(path: Path) -> set[str]:
+    """The names, in lower case, of the signal files or segment headers that a header lists."""
+    record, *lines = _content(read_text(path, most_bytes=MAX_HEADER_BYTES)) or [""]
+    suffix = ".hea" if "/" in record.split(" ")[0] else ""
+    return {line.split()[0].lower() + suffix for line in lines}
+
+
 def read_header(path: Path, encoding: str | None = None) -> Header:
     text = read_text(path, encoding, MAX_HEADER_BYTES)
     lines = _content(text)

@@ -1,0 +1,105 @@
+"""Which format a file has, by its content, and which file of a recording opens it."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Literal
+
+from holterui.formats.criteria import InputCriteria
+from holterui.formats.edf_header import is_edf
+from holterui.formats.edf_record import open_edf
+from holterui.formats.files import is_file, read_head
+from holterui.formats.ishne import ISHNE_ANNOTATIONS_MARK, ISHNE_MARK, open_ishne
+from holterui.formats.signals import Signals
+from holterui.formats.text import check_not_a_document, find_encoding
+from holterui.formats.wfdb_header import is_header, named_files
+from holterui.formats.wfdb_record import open_wfdb
+from holterui.model.errors import InputError
+
+_HEAD_BYTES = 1 << 14
+_HEADER_SUFFIXES = (".hea", ".HEA")
+
+
+@dataclass(frozen=True)
+class Source:
+    format: Literal["wfdb", "edf", "ishne", "text"]
+    path: Path
+
+
+def find_source(path: Path) -> Source:
+    path = path.absolute()
+    if not is_file(path):
+        bare_names = [
+            Path(f"{base}{suffix}") for base in (path, path / path.name) for suffix in _HEADER_SUFFIXES
+        ]
+        if header := next(filter(is_file, bare_names), None) or (path.suffix == ".dat" and _namesake(path)):
+            return Source("wfdb", header)
+    head = read_head(path, _HEAD_BYTES)
+    if head.startswith(ISHNE_MARK):
+        return Source("ishne", path)
+    if is_edf(head):
+        return Source("edf", path)
+    if head.startswith(ISHNE_ANNOTATIONS_MARK):
+        raise InputError(f"{path}: it holds ISHNE annotations, not a signal; open the recording's .ecg file")
+    if path.suffix in _HEADER_SUFFIXES or is_header(head.decode("latin-1")):
+        return Source("wfdb", path)
+    namesake = _namesake(path)
+    if namesake and path.name.lower() in _files_named_by(namesake):
+        return Source("wfdb", namesake)
+    if not head:
+        raise InputError(f"{path}: it is empty")
+    if _is_text(path, head):
+        return Source("text", path)
+    if header := parent_header(path):
+        return Source("wfdb", header)
+    if namesake:
+        raise InputError(f"{path}: not a recording; it may hold annotations of {namesake.name}, which is one")
+    hint = f". A WFDB signal file needs its header, {path.stem}.hea" * (path.suffix.lower() == ".dat")
+    raise InputError(f"{path}: not a WFDB, EDF, BDF or ISHNE recording, nor a table in text{hint}")
+
+
+def open_binary(source: Source, options: InputCriteria) -> Signals:
+    if source.format == "wfdb":
+        return open_wfdb(source.path, options.encoding)
+    return open_edf(source.path) if source.format == "edf" else open_ishne(source.path, options.sampling_hz)
+
+
+def parent_header(path: Path) -> Path | None:
+    """The WFDB header in the same folder that names this file as a signal file or a segment."""
+    try:
+        return _parents(path.parent, path.parent.stat().st_mtime_ns).get(path.name.lower())
+    except OSError:
+        return None
+
+
+@lru_cache(maxsize=4)
+def _parents(folder: Path, _changed_ns: int) -> dict[str, Path]:
+    headers = sorted((path for path in folder.iterdir() if path.suffix in _HEADER_SUFFIXES), reverse=True)
+    return {
+        name: header for header in headers for name in _files_named_by(header) if name != header.name.lower()
+    }
+
+
+def _files_named_by(header: Path) -> set[str]:
+    try:
+        return named_files(header)
+    except InputError:
+        return set()
+
+
+def _namesake(path: Path) -> Path | None:
+    return next(filter(is_file, (path.parent / f"{path.stem}{suffix}" for suffix in _HEADER_SUFFIXES)), None)
+
+
+def _is_text(path: Path, head: bytes) -> bool:
+    """Spreadsheets and archives raise here, with their own advice."""
+    check_not_a_document(path, head)
+    controls = re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]", head)
+    if b"\0" not in head.rstrip(b"\0"):
+        return len(controls) <= len(head) / 200
+    try:
+        text = head.decode(find_encoding(path, None, _HEAD_BYTES).name, "replace")
+    except InputError:
+        return False
+    return bool(re.search(r"\d.*[\r\n]", text)) and not re.search(r"[\x00-\x08\x0e-\x19]", text.rstrip("\0"))

@@ -1,0 +1,72 @@
+"""The everyday words of a diary."""
+
+import re
+from dataclasses import dataclass
+
+from holterui.formats.times import plain_text
+from holterui.model.diary import DIARY_KINDS, DiaryKind
+
+_SYMPTOM_ITSELF = r"symptoms?|sx|complaints?|event|episode|button|symptome?|sintoma|beschwerden"
+# Each must fit the whole phrase: "pain after lunch" is no meal.
+_PHRASES: dict[DiaryKind, str] = {
+    "meal": (
+        r"((had|ate|eat|eating|evening|light|main|late) )?(meals?|food|breakfast|brunch|lunch|dinner|supper|snacks?)"
+        r"|eat|eats|eating|ate|drinks?|drinking|tea|coffee|juice|feed|feeding"
+        r"|mahlzeit|essen|fruhstuck|mittagessen|abendessen|repas|(petit )?dejeuner|diner|comida|cena|pasto"
+    ),
+    "supine": (
+        r"supine|recumbent|((went|go|going|gone) )?((to|in|into) )?(bed|sleep)|bed ?time|bed ?rest|asleep|sleeping"
+        r"|slept|(lie|lies|lay|laid|lying|laying)( ?down| flat| in bed)?|nap|napping|night"
+        r"|liegen|liegend|schlaf|schlafen|bett|couche|coucher|acostado|supino"
+    ),
+    "symptom": (
+        rf"{_SYMPTOM_ITSELF}|(?!no )(\w+ )?(pains?|ache|discomfort|tightness|pressure|burning)|heart ?burn|reflux"
+        r"|regurgitation|belch(ing)?|burp(ing)?|cough(ing)?|nausea|vomit(ing)?|dysphagia|indigestion|hiccups?"
+        r"|palpitations?|flutter(ing)?|(racing|pounding)( heart)?|(skipped|missed) beats?|dizzy|dizziness"
+        r"|light ?headed(ness)?|faint(ed|ing)?|(pre ?)?syncope|blackout|angina|breathless(ness)?|dyspno?ea"
+        r"|short(ness)? of breath|sob|fatigue|headache|wheez(e|ing)|hoarse(ness)?"
+    ),
+    "activity": (
+        r"activity|activities|exercise|exercising|sports?|walk(ed|ing)?|run|running|jog(ging)?|cycl(e|ing)|bike"
+        r"|swim(ming)?|gym|workout|(climbing )?stairs|work(ing)?|housework|gardening|shopping|driv(e|ing)"
+        r"|smok(e|ing)|cigarette|shower|toilet|rest(ing)?|sitting|reading|(watching )?tv|aktivitat|activite"
+    ),
+    "medication": (
+        r"((took|take|taking) )?(medications?|medicines?|meds?|drugs?|pills?|tablets?|dose|antacids?|ppi|inhaler)"
+        r"|gtn|medikamente?|medicament"
+    ),
+    "note": r"notes?|comments?|remarks?|other|misc|info|notiz|bemerkung",
+}
+_GETTING_UP = re.compile(
+    r"((got|get|gets|getting|stood|stand|standing) )?(up|out of bed)|upright|(woke|wake|waking)( ?up)?|awake|rise"
+    r"|rose|standing|aufstehen|aufgestanden|aufrecht|leve|lever|debout"
+)
+_STARTS = re.compile(r"^(start(ed)?|begin|began)( of)? | (starts?|started|begins?|on)$")
+_ENDS = re.compile(
+    r"^(end(ed)?|stop(ped)?|finish(ed)?)( of)? | (ends?|ended|stop(ped)?|finish(ed)?|over|off)$"
+)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    kind: DiaryKind
+    ends: bool = False  # it ends the last open entry of that kind
+    names: bool = False  # the word says more than its kind, as "lunch" or "heartburn" does
+
+
+def diary_kind(word: str) -> DiaryKind | None:
+    """The kind of entry that a word starts: `lunch` is a meal, `lying down` supine, `heartburn` a symptom."""
+    found = meaning(word)
+    return found.kind if found and not found.ends else None
+
+
+def meaning(word: str) -> Meaning | None:
+    phrase = " ".join(re.findall(r"[^\W_]+", plain_text(word)))
+    if _GETTING_UP.fullmatch(phrase):
+        return Meaning("supine", ends=True)
+    core = _ENDS.sub("", _STARTS.sub("", phrase))
+    for kind, pattern in _PHRASES.items():
+        if re.fullmatch(pattern, core):
+            general = core.removesuffix("s") in DIARY_KINDS or re.fullmatch(_SYMPTOM_ITSELF, core)
+            return Meaning(kind, bool(_ENDS.search(phrase)), not general and kind not in ("supine", "note"))
+    return None
