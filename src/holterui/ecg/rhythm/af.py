@@ -3,39 +3,67 @@
 import numpy as np
 
 from holterui.ecg.rhythm.af_criteria import AfCriteria
+from holterui.ecg.rhythm.af_network import LONGEST_STEP_S, REACH_S, af_log_odds
 from holterui.model.arrays import Floats, Ints
 from holterui.model.beats import Intervals
-from holterui.model.labels import Label, has_label
 from holterui.model.measurements import Classification
 from holterui.model.spans import Spans
 
 __all__ = ["AfCriteria", "af_episodes", "af_evidence", "evidence_windows"]
 
 WINDOW_S = 60
-_REACH_S = 15
+# No second counts for more than this, for or against.
+_MAX_LOG_ODDS = 6.0
+# Two stretches of AF are one episode unless this much evidence (log-odds × seconds) parts them.
+_PARTING_EVIDENCE = 30.0
+# A second with no evidence weighs this much towards that, so an episode outlasts 2 minutes of noise.
+_UNKNOWN_LOG_ODDS = -0.25
+# An episode needs this much evidence in all.
+_EPISODE_EVIDENCE = 45.0
+# An edge lies just after a beat, so that the last sinus beat is outside and the last AF beat inside.
+_PAST_BEAT_S = 0.05
 
 
 def evidence_windows(duration_s: float) -> tuple[Floats, Floats]:
     """The start and end of all that each window's evidence depends on."""
     start_s = np.arange(0.0, duration_s, WINDOW_S)
-    return start_s - _REACH_S - 10, start_s + WINDOW_S + _REACH_S + 10
+    return start_s - REACH_S, start_s + WINDOW_S + REACH_S
 
 
 def af_evidence(intervals: Intervals, classification: Classification | None, windows: Ints) -> Floats:
-    """Windows × `WINDOW_S`: the log-odds of AF in each second, NaN where the beats say nothing."""
-    second = windows[:, None] * WINDOW_S + np.arange(WINDOW_S) + 0.5
-    conducted = has_label(intervals.code, Label.N, Label.NB, Label.S)
-    rr_s = np.where(conducted & np.r_[False, conducted][:-1] & (intervals.rr_s < 3), intervals.rr_s, np.nan)
-    change = np.abs(np.diff(np.log(rr_s), prepend=np.nan))
-    first, after = np.searchsorted(intervals.time_s, [second - _REACH_S, second + _REACH_S])
-    known, uneven = (np.r_[0, np.cumsum(mask)] for mask in (change >= 0, change > 0.06))
-    count = known[after] - known[first]
-    share = (uneven[after] - uneven[first]) / np.maximum(count, 1)
-    return np.where(count >= 8, 20 * (share - 0.55), np.nan).astype(np.float32)
+    """Windows × `WINDOW_S`: the log-odds of AF in each second, NaN where no interval was measured."""
+    start_s = windows * float(WINDOW_S)
+    near = Spans.between(start_s - REACH_S, start_s + WINDOW_S + REACH_S).covers_sorted(intervals.time_s)
+    time_s, rr_s, code = intervals.time_s[near], intervals.rr_s[near], intervals.code[near]
+    if not len(time_s):
+        return np.full((len(windows), WINDOW_S), np.nan, np.float32)
+    log_odds = af_log_odds(time_s, rr_s, code)
+    log_odds[~(rr_s <= LONGEST_STEP_S)] = np.nan
+    second_s = start_s[:, None] + np.arange(WINDOW_S) + 0.5
+    beat = np.searchsorted(time_s, second_s)
+    covered = np.r_[time_s, np.inf][beat] - second_s <= LONGEST_STEP_S
+    return np.where(covered, log_odds.take(beat, mode="clip"), np.float32(np.nan))
 
 
 def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: AfCriteria) -> Spans:
-    """The episodes in the evidence of all windows."""
-    threshold = np.log(rules.threshold_pct / (100 - rules.threshold_pct))
-    found = Spans.where(evidence.ravel() > threshold).bridged(10) & analysed
-    return found.select(found.length_s >= rules.min_episode_s)
+    """The episodes in the evidence of all windows, each from one beat to another.
+
+    One may run through a short stretch that was not analysed, but needs `min_episode_s` that were.
+    """
+    threshold = np.float32(np.log(rules.threshold_pct / (100 - rules.threshold_pct)))
+    excess = np.clip(evidence.ravel() - threshold, -_MAX_LOG_ODDS, _MAX_LOG_ODDS)
+    found = Spans.where(excess > 0)
+    if not len(found):
+        return found
+    excess[np.isnan(excess)] = _UNKNOWN_LOG_ODDS
+    edges = np.column_stack([found.start_s, found.end_s]).ravel().astype(int)
+    sums = np.add.reduceat(np.r_[excess, 0], edges)
+    first = np.flatnonzero(np.r_[True, sums[1:-1:2] < -_PARTING_EVIDENCE])
+    last = np.r_[first[1:], len(found)] - 1
+    sure = np.add.reduceat(sums[::2], first) >= _EPISODE_EVIDENCE * min(1, rules.min_episode_s / 30)
+    # An edge second's evidence is that of the interval around its middle.
+    opening = np.searchsorted(intervals.time_s, found.start_s[first[sure]] + 0.5)
+    closing = np.searchsorted(intervals.time_s, found.end_s[last[sure]] - 0.5)
+    start_s = intervals.time_s[np.maximum(opening - 1, 0)]
+    episodes = Spans.between(start_s + _PAST_BEAT_S, intervals.time_s[closing] + _PAST_BEAT_S)
+    return episodes.select(analysed.seconds_within(episodes.start_s, episodes.end_s) >= rules.min_episode_s)

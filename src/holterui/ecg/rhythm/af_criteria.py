@@ -1,4 +1,3 @@
-# ruff: noqa: RUF009
 """What counts as atrial fibrillation."""
 
 from dataclasses import dataclass

@@ -1,0 +1,96 @@
+"""Train the AF network on the beat labels of ltafdb, nsrdb and svdb.
+
+    python -m training.af DATA_FOLDER                     writes the weights that ship
+    python -m training.af DATA_FOLDER --folds OUT_FOLDER  writes weights that each leave some patients out
+
+Needs torch. mitdb and cpsc2021 are never trained on.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import nn
+
+from holterui.ecg.rhythm import af_network as network
+from holterui.validate.reference import read_reference
+from training.af_rhythms import CODE, RR, TRUTH, Sampler, stretch_of
+
+CHANNELS, STEPS, BATCH, LENGTH, FOLDS = 24, 2500, 24, 320, 3
+POOL = 16_000  # stretches; making one costs more than learning from it
+
+
+class Network(nn.Module):
+    def __init__(self, inputs: int) -> None:
+        super().__init__()
+        self.layers = nn.ModuleList(
+            nn.Conv1d(CHANNELS if layer else inputs, CHANNELS, 3, dilation=dilation, padding=dilation)
+            for layer, dilation in enumerate(network.DILATIONS)
+        )
+        self.out = nn.Conv1d(CHANNELS, 1, 1)
+
+    def forward(self, inputs):
+        state = self.layers[0](inputs).relu()
+        for layer in self.layers[1:]:
+            state = state + layer(state).relu()
+        return self.out(state)[:, 0]
+
+    def weights(self) -> dict[str, np.ndarray]:
+        found = {"out": self.out.weight[0, :, 0], "out_bias": self.out.bias}
+        for index, layer in enumerate(self.layers):
+            found |= {f"taps{index}": layer.weight.permute(2, 1, 0), f"bias{index}": layer.bias}
+        units = network.WEIGHT_UNITS
+        return {
+            name: (value.detach() * units).round().contiguous().numpy() / units
+            for name, value in found.items()
+        }
+
+
+def train(patients: list[np.ndarray]) -> dict[str, np.ndarray]:
+    torch.manual_seed(0)
+    sampler = Sampler(patients, seed=0)
+    stretches = [sampler.draw(LENGTH) for _ in range(POOL)]
+    inputs = torch.tensor(np.array([network.step_inputs(beats[RR], beats[CODE]).T for beats in stretches]))
+    truth = torch.tensor(np.array([beats[TRUTH] for beats in stretches], np.float32))
+    model = Network(inputs.shape[1])
+    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, total_steps=STEPS, pct_start=0.1)
+    for _ in range(STEPS):
+        batch = torch.randint(POOL, (BATCH,))
+        known = ~truth[batch].isnan()
+        loss = nn.functional.binary_cross_entropy_with_logits(
+            model(inputs[batch])[known], truth[batch][known]
+        )
+        optimiser.zero_grad()
+        loss.backward()
+        nn.utils.clip_grad_norm_(model.parameters(), 1.0)
+        optimiser.step()
+        schedule.step()
+    return model.weights()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--folds", type=Path)
+    args = parser.parse_args()
+    torch.set_num_threads(1)
+    paths = [
+        path for name in ("ltafdb", "nsrdb", "svdb") for path in sorted((args.data / name).glob("*.atr"))
+    ]
+    patients = {path: stretch_of(read_reference(path)[0]) for path in paths}
+    if not args.folds:
+        np.savez_compressed(network.WEIGHTS_PATH, **train(list(patients.values())))
+        return
+    for fold in range(FOLDS):
+        left_out = paths[fold::FOLDS]
+        weights = train([beats for path, beats in patients.items() if path not in left_out])
+        for path in left_out:
+            target = args.folds / "af" / path.parent.name / f"{path.stem}.npz"
+            target.parent.mkdir(parents=True, exist_ok=True)
+            np.savez_compressed(target, **weights)
+
+
+if __name__ == "__main__":
+    main()
