@@ -5,14 +5,20 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import wfdb
 
+from holterui.formats.diary import read_diary
+from holterui.formats.ecg import open_recording
+from holterui.formats.ph import read_ph
 from holterui.formats.wfdb_writer import annotation_bytes
 from holterui.model.errors import InputError
 from holterui.model.shipped import shipped_folder
 from holterui.simulate import recipe as recipe_tables
 from holterui.simulate.build import simulate
 from tests.simulate.signals import record_of, signal_of
+
+# wfdb makes calls that pandas deprecates, some of them while it is imported.
+wfdb = pytest.importorskip("wfdb")
+pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
 
 SAMPLES = shipped_folder("sample_data")
 SMALL = 'minutes = 1\ndiary = [{ at = "00:00:30", kind = "symptom", text = "pain, sharp" }]\n[ph]\n[ecg]\n'
@@ -78,6 +84,15 @@ def test_the_csv_files_say_that_they_are_synthetic(run):
     assert (ph[1], ph[3][:20], len(ph)) == ("time,pH", "2026-01-05 00:00:04,", 2 + 15)
     assert diary[1].startswith("2026-01-05 00:00:00,,note,synthetic")
     assert diary[::2] == ["start,end,kind,text", '2026-01-05 00:00:30,,symptom,"pain, sharp"']
+
+
+def test_our_own_readers_take_the_files_without_a_warning(run):
+    made = run()
+    info, ph = open_recording(made.ecg).info, read_ph(made.ph)
+    diary, diary_warnings = read_diary(made.diary, info.clock, info.duration_s)
+    assert (info.synthetic, ph.synthetic, ph.clock, ph.end_s) == (True, True, info.clock, 60)
+    assert (diary[-1].start_s, diary[-1].text) == (30, "pain, sharp")
+    assert info.warnings + ph.warnings + diary_warnings == ()
 
 
 def test_the_seed_alone_decides_the_bytes(run):

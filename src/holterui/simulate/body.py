@@ -60,13 +60,14 @@ def live(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
 
     rate_bpm = ecg.awake_bpm + asleep * (ecg.asleep_bpm - ecg.awake_bpm) + rise_bpm
     # The rate also drifts over hours, and is lowest in the small hours.
-    day_turns = (recipe.clock.start_of_day_s + np.arange(seconds) - _SLOWEST_AT_S) / DAY_S
-    hours = sine_sum(
-        1 / rng.uniform(1.2 * HOUR_S, 6 * HOUR_S, (6, 1)), rng.random((6, 1)), np.arange(seconds)
-    )
-    rate_bpm += ecg.variability * ((2.5 - 1.3 * asleep) * hours - 2 * np.cos(2 * np.pi * day_turns))
+    time_s = np.arange(seconds, dtype=float)
+    day_turns = (recipe.clock.start_of_day_s + time_s - _SLOWEST_AT_S) / DAY_S
+    hourly = sine_sum(1 / rng.uniform(1.2 * HOUR_S, 6 * HOUR_S, (6, 1)), rng.random((6, 1)), time_s)
+    rate_bpm += ecg.variability * ((2.5 - 1.3 * asleep) * hourly - 2 * np.cos(2 * np.pi * day_turns))
+
     # Vagal tone, and with it all variability, fades with effort.
     tone = ecg.variability / (1 + effort**2)
+    # A sinus episode overrides all of that.
     for episode in ecg.rhythm:
         if episode.kind == "sinus" and episode.rate_bpm:
             for start_s in recipe.times_s(episode):

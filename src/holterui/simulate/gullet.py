@@ -41,6 +41,7 @@ def ph_trace(recipe: Recipe, ph: Ph, timeline: Timeline) -> tuple[Floats, Floats
 
 
 def _clearance(rng: np.random.Generator, episode: Reflux, time_s: Floats, swallow_s: float) -> Floats:
+    """The pH from an episode's start: steps under pH 4, one between 4 and 5, then steps back to rest."""
     length_s = episode.end_s - episode.start_s
     acid_s = length_s - min(0.2 * length_s, swallow_s)
     swallows = max(round(acid_s / swallow_s), 2)
@@ -58,9 +59,7 @@ def _clearance(rng: np.random.Generator, episode: Reflux, time_s: Floats, swallo
     step = np.searchsorted(step_at_s, since_s, "right") - 1
     # Between swallows the pH creeps part of the way to the next step, without crossing a limit.
     ceilings = np.r_[np.full(swallows, _ACID_UNDER), _CLEARING[1], cleared + 1]
-    creep = (np.minimum(np.r_[steps[1:], steps[-1]], ceilings) - steps).clip(0) * rng.uniform(
-        0.2, 0.8, len(steps)
-    )
-    return np.asarray(
-        steps[step] + creep[step] * (1 - np.exp((step_at_s[step] - since_s) / (0.6 * swallow_s)))
-    )
+    room = (np.minimum(np.r_[steps[1:], steps[-1]], ceilings) - steps).clip(0)
+    creep = room * rng.uniform(0.2, 0.8, len(steps))
+    crept = 1 - np.exp((step_at_s[step] - since_s) / (0.6 * swallow_s))
+    return np.asarray(steps[step] + creep[step] * crept)
