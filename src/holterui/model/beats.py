@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.spans import Spans
 
-# The `row` and `class_id` of a beat that the reviewer placed, which has no measurements.
+# The `row` of a beat that the reviewer placed, which has no measurements.
 UNMEASURED = -1
+
+
+def per_beat(column: NDArray[Any], row: Ints, unmeasured: float) -> NDArray[Any]:
+    """A column of the measurements for the beats with these rows."""
+    return np.append(column, np.array(unmeasured, column.dtype))[row]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +28,7 @@ class Beats:
     time_s: Floats  # finer than one sample
     code: Ints  # a Label
     row: Ints  # into the measurements
+    automatic: Ints  # the Label that it would have without the reviewer's
     edited: Bools  # the reviewer chose this label
 
     def __len__(self) -> int:

@@ -5,6 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
+import numpy as np
+
+from holterui.model.arrays import Floats
+
 MINUTE_S, HOUR_S, DAY_S = 60, 3600, 86400
 _STAND_IN_DATE = date(2000, 1, 1)
 
@@ -47,6 +51,11 @@ class Clock:
         """The date is a stand-in where `start_date` is None."""
         start = datetime.combine(self.start_date or _STAND_IN_DATE, self.start_time or time())
         return start + timedelta(seconds=float(time_s))
+
+    def hour_edges_s(self, duration_s: float) -> Floats:
+        """The start, each full hour on the clock, and the end."""
+        first_s = HOUR_S - self.start_of_day_s % HOUR_S
+        return np.concatenate([[0.0], np.arange(first_s, duration_s, HOUR_S), [duration_s]])
 
     def day_number(self, time_s: float) -> int:
         """1 until the first midnight, then 2."""

@@ -5,6 +5,8 @@ from typing import Literal, get_args
 
 DiaryKind = Literal["meal", "supine", "symptom", "activity", "medication", "note"]
 DIARY_KINDS: tuple[DiaryKind, ...] = get_args(DiaryKind)
+# The symptom's name where the patient pressed the recorder's event button.
+BUTTON_TEXT = "event button"
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from holterui.model.arrays import Floats, Ints
+import numpy as np
+
+from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.spans import Spans
 
 EventGroup = Literal["ventricular", "atrial", "slow", "pacing", "signal"]
@@ -27,14 +29,14 @@ EVENT_KINDS: Mapping[str, EventKind] = {
     for kind in (
         EventKind("vf", "V flutter or VF", "ventricular", "longest", critical=True, arrhythmia=True),
         EventKind("vt", "VT", "ventricular", "longest", critical=True, arrhythmia=True),
-        EventKind("v_run", "V run", "ventricular", "longest", arrhythmia=True),
+        EventKind("v_run", "Slow V run", "ventricular", "longest", arrhythmia=True),
         EventKind("v_couplet", "V couplet", "ventricular", "fastest"),
         EventKind("r_on_t", "R-on-T", "ventricular", "fastest"),
         EventKind("v_bigeminy", "V bigeminy", "ventricular", "longest"),
         EventKind("v_trigeminy", "V trigeminy", "ventricular", "longest"),
         EventKind("v_single", "V single", "ventricular", "fastest"),
         EventKind("svt", "SVT", "atrial", "longest", arrhythmia=True),
-        EventKind("s_run", "S run", "atrial", "longest", arrhythmia=True),
+        EventKind("s_run", "Slow S run", "atrial", "longest", arrhythmia=True),
         EventKind("s_couplet", "S couplet", "atrial", "fastest"),
         EventKind("s_bigeminy", "S bigeminy", "atrial", "longest"),
         EventKind("s_trigeminy", "S trigeminy", "atrial", "longest"),
@@ -59,8 +61,29 @@ class EventList:
     beats: Ints
     rate_bpm: Floats  # NaN where it has none
 
+    @classmethod
+    def over(cls, start_s: Floats, end_s: Floats) -> EventList:
+        """Events that are not made of beats."""
+        return cls(start_s, end_s, np.zeros(len(start_s), np.int64), np.full(len(start_s), np.nan))
+
     def __len__(self) -> int:
         return len(self.start_s)
+
+    def select(self, keep: Bools | slice) -> EventList:
+        return EventList(self.start_s[keep], self.end_s[keep], self.beats[keep], self.rate_bpm[keep])
+
+    def worst_first(self, kind: EventKind) -> Ints:
+        rate_bpm = np.nan_to_num(self.rate_bpm)
+        keys = {
+            "longest": (-rate_bpm, -self.length_s, -self.beats),
+            "fastest": (-rate_bpm,),
+            "slowest": (rate_bpm,),
+        }
+        return np.lexsort(keys[kind.worst])
+
+    @property
+    def length_s(self) -> Floats:
+        return self.end_s - self.start_s
 
     @property
     def spans(self) -> Spans:

@@ -51,6 +51,17 @@ def given(name: str) -> Stage[Any]:
     return Stage(name, missing)
 
 
+class _OnlyIf(Stage[T | None]):
+    def __init__(self, condition: Stage[bool], source: Stage[T]) -> None:
+        super().__init__(source.name, source.compute)
+        self.condition, self.source = condition, source
+
+
+def only_if(condition: Stage[bool], source: Stage[T]) -> Stage[T | None]:
+    """`source`, or None without running it: for the results of a signal that a study may lack."""
+    return _OnlyIf(condition, source)
+
+
 def use(source: Stage[T]) -> T:
     """Declare a parameter as an input."""
     return cast(T, source)
@@ -122,6 +133,8 @@ class Results:
         return wanted in self._memory.last
 
     def _evaluate(self, wanted: Stage[Any]) -> Any:
+        if isinstance(wanted, _OnlyIf):
+            return self[wanted.source] if self[wanted.condition] else None
         inputs = {key: self[source] for key, source in wanted.inputs.items()}
         last = self._memory.last.get(wanted)
         if last and all(value is last.inputs[key] for key, value in inputs.items()):

@@ -1,0 +1,128 @@
+"""The Python interface. Everything here is promised to stay; see docs/python.md."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, time
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from holterui.model.labels import LABEL_TEXTS
+from holterui.study import editing
+from holterui.study.creation import Inputs, create_study
+from holterui.study.criteria import Criteria, criteria_from
+from holterui.study.session import Session
+from holterui.study.stages.beats import beats
+from holterui.study.stages.classes import classes
+from holterui.study.stages.roots import has_ecg
+from holterui.study.summary import summarise
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """Arrays of one length, in order of time. They are copies: changing them changes no study."""
+
+    sample: NDArray[np.int64]
+    label: NDArray[np.str_]
+    class_id: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(self.sample)
+
+
+class Study:
+    """An open study, from `analyze` or `open_study`. Each edit is on disk when its call returns."""
+
+    def __init__(self, _session: Session) -> None:
+        self._session = _session
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Release the study for others to edit."""
+        self._session.close()
+
+    @property
+    def path(self) -> Path:
+        return self._session.path
+
+    @property
+    def read_only(self) -> bool:
+        """True where someone else holds the study, or it is write-protected."""
+        return self._session.read_only is not None
+
+    @property
+    def beats(self) -> Beats:
+        """Every beat and artefact; none in a study with no ECG."""
+        results = self._session.results
+        if not results[has_ecg]:
+            return Beats(np.empty(0, np.int64), np.empty(0, np.str_), np.empty(0, np.int64))
+        labels = np.array(LABEL_TEXTS)[results[beats].code]
+        return Beats(results[beats].sample.astype(np.int64), labels, results[classes].id.astype(np.int64))
+
+    def relabel(self, samples: ArrayLike, label: str) -> None:
+        """Give the beats at `samples` one of the labels N, Nb, S, V, F, P, ? and A."""
+        self._session.apply(editing.relabel(self._session.results, samples, label))
+
+    def set_af(self, start_s: float, end_s: float, af: bool = True) -> None:
+        """Mark a span, in seconds from the start, as AF or as not AF."""
+        self._session.apply(editing.mark_af(self._session.results, start_s, end_s, af))
+
+    def set_criteria(self, criteria: Mapping[str, Any]) -> None:
+        """Change criteria by their `table.key` names, as one edit."""
+        self._session.apply(editing.set_criteria(self._session.results, criteria))
+
+    def undo(self) -> bool:
+        """False where there was nothing to undo."""
+        return self._session.undo() is not None
+
+    def redo(self) -> bool:
+        """False where there was nothing to redo."""
+        return self._session.redo() is not None
+
+    def summary(self) -> dict[str, Any]:
+        """What `holterui summary --json` prints."""
+        return summarise(self._session.results)
+
+
+def analyze(
+    ecg: str | Path | None = None,
+    ph: str | Path | None = None,
+    diary: str | Path | None = None,
+    start: str | datetime | time | None = None,
+    criteria: Mapping[str, Any] | str | Path | None = None,
+    out: str | Path | None = None,
+) -> Study:
+    """Make a study from an ECG, a pH trace or both, and open it. An existing study is never overwritten.
+
+    `criteria` is a mapping of `table.key` names to values, or a TOML file.
+    """
+    rules = Criteria().changed(criteria) if isinstance(criteria, Mapping) else criteria_from(_path(criteria))
+    if isinstance(start, datetime | time):
+        start = start.replace(tzinfo=None).isoformat()
+    return open_study(create_study(Inputs(_path(ecg), _path(ph), _path(diary), start, rules), _path(out)))
+
+
+def open_study(path: str | Path, *, recording: str | Path | None = None) -> Study:
+    """`recording` says where a moved recording is. A study that another holds opens read-only, and warns."""
+    session = Session(Path(path), _path(recording))
+    if session.read_only:
+        try:
+            warnings.warn(f"{path} is read-only, as {session.read_only}", stacklevel=2)
+        except Warning:
+            session.close()
+            raise
+    return Study(session)
+
+
+def _path(given: str | Path | None) -> Path | None:
+    return None if given is None else Path(given)

@@ -1,0 +1,75 @@
+"""The hourly table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from holterui.ecg.rhythm.rates import HeartRate
+from holterui.model.arrays import Floats, Ints
+from holterui.model.beats import Intervals
+from holterui.model.clock import Clock
+from holterui.model.events import Events
+from holterui.model.labels import Label, has_label
+from holterui.model.spans import Spans
+
+
+@dataclass(frozen=True, eq=False)
+class Hourly:
+    """One row for each clock hour; the first and last may be short. An event counts where it starts."""
+
+    start_s: Floats
+    end_s: Floats
+    analysed_s: Floats
+    beats: Ints
+    min_bpm: Floats
+    mean_bpm: Floats
+    max_bpm: Floats
+    v_beats: Ints
+    v_couplets: Ints
+    v_runs: Ints  # VT included
+    s_beats: Ints
+    s_couplets: Ints
+    s_runs: Ints  # SVT included
+    pauses: Ints
+    af_s: Floats
+
+
+def hourly_table(
+    intervals: Intervals,
+    rate: HeartRate,
+    events: Events,
+    af: Spans,
+    analysed: Spans,
+    clock: Clock,
+    end_s: float,
+) -> Hourly:
+    edges_s = clock.hour_edges_s(end_s)
+    start, end = edges_s[:-1], edges_s[1:]
+
+    def per_hour(time_s: Floats) -> Ints:
+        return np.diff(np.searchsorted(time_s, edges_s))
+
+    def of_label(label: Label) -> Ints:
+        return per_hour(intervals.time_s[has_label(intervals.code, label)])
+
+    def of_kinds(*kinds: str) -> Ints:
+        return np.asarray(np.sum([per_hour(events[kind].start_s) for kind in kinds], axis=0))
+
+    min_bpm, max_bpm = rate.range_within(edges_s)
+    return Hourly(
+        start_s=start,
+        end_s=end,
+        analysed_s=analysed.seconds_within(start, end),
+        beats=per_hour(intervals.time_s),
+        min_bpm=min_bpm,
+        mean_bpm=rate.mean_between(start, end),
+        max_bpm=max_bpm,
+        v_beats=of_label(Label.V),
+        v_couplets=of_kinds("v_couplet"),
+        v_runs=of_kinds("v_run", "vt"),
+        s_beats=of_label(Label.S),
+        s_couplets=of_kinds("s_couplet"),
+        s_runs=of_kinds("s_run", "svt"),
+        pauses=of_kinds("pause"),
+        af_s=(af & analysed).seconds_within(start, end),
+    )

@@ -1,0 +1,43 @@
+"""Edits of AF, noise and events."""
+
+from dataclasses import dataclass
+
+from holterui.model.clock import Clock, length_text
+from holterui.model.events import EVENT_KINDS
+from holterui.study.edits.base import Edit
+
+
+@dataclass(frozen=True)
+class MarkAf(Edit, kind="mark_af"):
+    start_s: float
+    end_s: float
+    on: bool
+
+    def describe(self, clock: Clock) -> str:
+        length = length_text(self.end_s - self.start_s)
+        return f"{length} from {clock.hms(self.start_s)} marked as {'AF' if self.on else 'not AF'}"
+
+
+@dataclass(frozen=True)
+class MarkNoise(Edit, kind="mark_noise"):
+    start_s: float
+    end_s: float
+    on: bool
+
+    def describe(self, clock: Clock) -> str:
+        length = length_text(self.end_s - self.start_s)
+        return f"{length} from {clock.hms(self.start_s)} marked as {'noise' if self.on else 'usable'}"
+
+
+@dataclass(frozen=True)
+class JudgeEvent(Edit, kind="judge_event"):
+    """Accepts or rejects the events of one kind that lie within a span."""
+
+    event: str
+    start_s: float
+    end_s: float
+    on: bool
+
+    def describe(self, clock: Clock) -> str:
+        verdict = "accepted" if self.on else "rejected"
+        return f"{EVENT_KINDS[self.event].title} at {clock.hms(self.start_s)} {verdict}"

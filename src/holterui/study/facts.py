@@ -1,0 +1,46 @@
+"""What a study starts from, before any edit. These are stored, so a new field needs a default."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from holterui.model.diary import Diary
+from holterui.model.patient import Patient
+
+
+@dataclass(frozen=True)
+class EcgFacts:
+    name: str
+    leads: tuple[str, ...]
+    sampling_hz: float
+    length: int
+    synthetic: bool
+
+    @property
+    def duration_s(self) -> float:
+        return self.length / self.sampling_hz
+
+
+@dataclass(frozen=True)
+class PhFacts:
+    """A pH trace, whose samples are copied into the study."""
+
+    name: str
+    stored_as: str
+    start: str | None  # its recorder's `Clock.iso`
+    duration_s: float
+    sensors: tuple[str, ...]
+    unit: Literal["pH", "mV"]
+    warnings: tuple[str, ...]
+    synthetic: bool
+
+
+@dataclass(frozen=True)
+class Facts:
+    ecg: EcgFacts | None
+    ph: PhFacts | None
+    start: str | None  # a `Clock.iso`
+    patient: Patient
+    diary: Diary
+    criteria: Mapping[str, Any]  # all of them, so that a later release's defaults change nothing
+    warnings: tuple[str, ...]

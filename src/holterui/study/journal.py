@@ -1,0 +1,79 @@
+"""The journal: an append-only log of edits, undos, redos, signatures and amendments."""
+
+from __future__ import annotations
+
+import getpass
+import os
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Literal
+
+from holterui.study.edits.base import Edit
+
+Act = Literal["edit", "undo", "redo", "sign", "amend"]
+
+
+@dataclass(frozen=True)
+class Signature:
+    reviewer: str
+    version: str  # of the software
+    stored_as: str  # the signed report
+
+
+@dataclass(frozen=True)
+class Amendment:
+    reason: str
+
+
+def current_user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return f"uid {os.getuid()}"
+
+
+def now() -> datetime:
+    return datetime.now().astimezone().replace(microsecond=0)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`content` is None for an undo or a redo."""
+
+    act: Act
+    content: Edit | Signature | Amendment | None = None
+    user: str = field(default_factory=current_user)
+    at: datetime = field(default_factory=now)
+
+
+@dataclass(frozen=True)
+class Journal:
+    entries: tuple[Entry, ...] = ()
+    edits: tuple[Edit, ...] = ()  # those in force, oldest first
+    undone: tuple[Edit, ...] = ()  # the last is the next to redo
+    sealed: int = 0  # how many of `edits` a signature covers; undo stops there
+    signed: bool = False  # and not amended since
+
+    @property
+    def next_undo(self) -> Edit | None:
+        return self.edits[-1] if len(self.edits) > self.sealed else None
+
+    @property
+    def next_redo(self) -> Edit | None:
+        return self.undone[-1] if self.undone else None
+
+    @property
+    def state(self) -> Literal["new", "in review", "signed"]:
+        return "signed" if self.signed else "in review" if self.entries else "new"
+
+    def after(self, entry: Entry) -> Journal:
+        journal = replace(self, entries=(*self.entries, entry))
+        if isinstance(entry.content, Edit):
+            return replace(journal, edits=(*self.edits, entry.content), undone=())
+        if entry.act == "undo":
+            return replace(journal, edits=self.edits[:-1], undone=self.undone + self.edits[-1:])
+        if entry.act == "redo":
+            return replace(journal, edits=self.edits + self.undone[-1:], undone=self.undone[:-1])
+        if entry.act == "sign":
+            return replace(journal, undone=(), sealed=len(self.edits), signed=True)
+        return replace(journal, signed=False)

@@ -1,0 +1,50 @@
+"""Where the study of a recording is kept when the user names no place."""
+
+import hashlib
+import os
+from contextlib import closing
+from pathlib import Path
+
+from holterui.model.errors import InputError
+from holterui.study.config import data_folder
+from holterui.study.store import Store
+
+SUFFIX = ".holter"
+
+
+def is_writable(path: Path) -> bool:
+    """Missing write permission counts for root too: it says that the place is not to be written."""
+    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
+
+
+def find_study(recording: Path) -> Path | None:
+    """`recording` is the file that opens it: the header of a WFDB record."""
+    return next((path for path in _candidates(recording) if _is_study_of(path, recording)), None)
+
+
+def place_for_study(recording: Path) -> Path:
+    """Its existing study; else a free name beside it; else, in a read-only folder, the user's data folder."""
+    *beside, private = _candidates(recording)
+    free = [path for path in beside if not path.exists() and is_writable(path.parent)]
+    return find_study(recording) or (free[0] if free else private)
+
+
+def _candidates(recording: Path) -> list[Path]:
+    # The second name serves where 100.hea and 100.edf share a folder.
+    tag = hashlib.sha256(os.fsencode(recording.resolve())).hexdigest()[:10]
+    return [
+        recording.with_suffix(SUFFIX),
+        recording.with_name(recording.name + SUFFIX),
+        data_folder() / "studies" / f"{recording.stem}-{tag}{SUFFIX}",
+    ]
+
+
+def _is_study_of(study: Path, recording: Path) -> bool:
+    if not study.exists():
+        return False
+    try:
+        with closing(Store.open(study)) as store:
+            return bool(store.get("origin") == recording.name)
+    except InputError:
+        # Opening it will say what is wrong, which beats quietly starting a second study.
+        return True

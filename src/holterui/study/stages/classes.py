@@ -1,0 +1,156 @@
+"""The classes that the reviewer sees: beats of one shape and one label."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from holterui.ecg.labelling.doubt import review_weight
+from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.beats import Beats, per_beat
+from holterui.model.labels import Label, has_label
+from holterui.model.measurements import BeatWindows, Classification
+from holterui.model.spans import Spans
+from holterui.study.edits.beats import ConfirmBeats, Regroup
+from holterui.study.graph import stage, use
+from holterui.study.stages.beats import beats
+from holterui.study.stages.measurements import classification
+from holterui.study.stages.noise import analysed, vf
+from holterui.study.stages.placing import Placed, placed
+from holterui.study.stages.roots import criterion, edits_of
+
+# The main class of beats that were not sorted by shape: those in noise or VF, and those placed by hand.
+UNSORTED = -1
+_LABELS = len(Label)
+_TYPICAL_MEMBERS = 48
+
+class_level = criterion("beats.class_level", lambda every: every.beats.class_level)
+_regroupings = edits_of(Regroup)
+_confirmations = edits_of(ConfirmBeats)
+
+
+@dataclass(frozen=True, eq=False)
+class _Shapes:
+    """Each beat's group of like shapes, and the number that each (group, label) had from the signal pass."""
+
+    group: Ints
+    is_regrouped: Bools
+    main: Ints  # for each group
+    first_ids: Ints  # by group × label; -1 for a pair that the pass did not give
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """`id` is for each beat; the other arrays are by id, and an id may have no members."""
+
+    id: Ints
+    count: Ints
+    code: Ints
+    main: Ints
+
+    def members(self, class_id: int) -> Ints:
+        return np.flatnonzero(self.id == class_id)
+
+    @property
+    def in_order(self) -> Ints:
+        """The ids that have members: by type, then the larger main class, then the larger class."""
+        ids = np.flatnonzero(self.count)
+        _, family = np.unique(self.main[ids] * _LABELS + self.code[ids], return_inverse=True)
+        family_size = np.bincount(family, self.count[ids])[family]
+        return ids[np.lexsort((-self.count[ids], family, -family_size, self.code[ids]))]
+
+
+@stage
+def _shapes(
+    where: Placed = use(placed),
+    found: Classification = use(classification),
+    level: int = use(class_level),
+    clean: Spans = use(analysed),
+    flutter: Spans = use(vf),
+    regroupings: tuple[Regroup, ...] = use(_regroupings),
+) -> _Shapes:
+    group_of_fine = found.class_tree[level].astype(np.int64)
+    groups = int(group_of_fine.max(initial=-1)) + 1
+    main = np.full(groups + 1 + len(regroupings), UNSORTED)
+    # Backwards, so that a group's largest fine class has the last word.
+    main[group_of_fine[::-1]] = found.main_class[::-1]
+    sizes = np.bincount(group_of_fine[found.fine_class] * _LABELS + found.code, minlength=len(main) * _LABELS)
+    first_ids = np.where(sizes > 0, np.argsort(np.argsort(-sizes, kind="stable")), -1)
+    group = per_beat(group_of_fine[found.fine_class], where.row, groups)
+    group[~(clean - flutter).covers_sorted(where.time_s)] = groups
+    for number, edit in enumerate(regroupings, groups + 1):
+        named = where.named_by(edit, edit.samples)
+        if len(named):
+            main[number] = main[np.bincount(group[named]).argmax()]
+            group[named] = number
+    return _Shapes(group, group > groups, main, first_ids)
+
+
+@stage
+def classes(shapes: _Shapes = use(_shapes), labelled: Beats = use(beats)) -> Classes:
+    """A class keeps its id when it is relabelled; members that are given another label leave it."""
+    home = shapes.group * _LABELS + np.where(shapes.is_regrouped, 0, labelled.automatic)
+    key = home * _LABELS + labelled.code
+    sizes = np.bincount(key, minlength=len(shapes.first_ids) * _LABELS).reshape(-1, _LABELS)
+    ids = np.full(sizes.shape, -1, np.int32)
+    ids[np.arange(len(sizes)), sizes.argmax(axis=1)] = shapes.first_ids
+    is_new = (sizes > 0) & (ids < 0)
+    first_new = int(shapes.first_ids.max(initial=-1)) + 1
+    ids[is_new] = first_new + np.arange(is_new.sum())
+    count, code, main = np.zeros((3, first_new + is_new.sum()), np.int64)
+    homes, codes = np.nonzero(sizes)
+    at = ids[homes, codes]
+    count[at], code[at], main[at] = sizes[homes, codes], codes, shapes.main[homes // _LABELS]
+    return Classes(ids.ravel()[key], count, code, main)
+
+
+@stage
+def _confirmed(where: Placed = use(placed), changes: tuple[ConfirmBeats, ...] = use(_confirmations)) -> Bools:
+    confirmed = np.zeros(len(where.sample), bool)
+    for edit in changes:
+        confirmed[where.named_by(edit, edit.samples)] = True
+    return confirmed
+
+
+@stage
+def confidence(where: Placed = use(placed), found: Classification = use(classification)) -> Floats:
+    """Of each beat's automatic label, from 0 to 1."""
+    return per_beat(found.confidence.astype(np.float32), where.row, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class ClassDoubt:
+    """By class id."""
+
+    unreviewed: Ints
+    confidence: Floats  # the mean over the unreviewed members; NaN with none
+    weight: Floats  # in the review queue
+
+
+@stage
+def class_doubt(
+    grouped: Classes = use(classes),
+    labelled: Beats = use(beats),
+    sure: Floats = use(confidence),
+    confirmed: Bools = use(_confirmed),
+) -> ClassDoubt:
+    is_open = ~(labelled.edited | confirmed)
+    ids, sure, size = grouped.id[is_open].astype(np.intp), sure[is_open], len(grouped.count)
+    unreviewed = np.bincount(ids, minlength=size)
+    mean = np.bincount(ids, sure, size) / np.where(unreviewed > 0, unreviewed, np.nan)
+    # What lies in noise or VF is judged on those screens, by its span.
+    is_set_aside = (grouped.main == UNSORTED) & has_label(grouped.code, Label.UNKNOWN, Label.ARTEFACT)
+    weight = np.where(is_set_aside, 0, review_weight(labelled.code[is_open], sure, ids, size))
+    return ClassDoubt(unreviewed, np.where(is_set_aside, np.nan, mean), weight)
+
+
+def member_shapes_mv(windows: BeatWindows, rows: Ints, most: int) -> Floats:
+    """Up to `most` of the measured `rows`, spread evenly, as beats × leads × points about their baseline."""
+    rows = rows[rows >= 0]
+    mv = windows.uv[rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]] / np.float32(1000)
+    return np.asarray(mv - np.median(mv, axis=2, keepdims=True)) if len(mv) else mv
+
+
+def typical_shape_mv(windows: BeatWindows, rows: Ints) -> Floats | None:
+    """The median beat, as leads × points; None where no row was measured."""
+    shapes = member_shapes_mv(windows, rows, _TYPICAL_MEMBERS)
+    return np.median(shapes, axis=0) if len(shapes) else None

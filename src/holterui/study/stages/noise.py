@@ -1,0 +1,72 @@
+"""Which time is analysed."""
+
+from dataclasses import replace
+
+from holterui.ecg.detection.criteria import NoiseCriteria
+from holterui.ecg.detection.noise import minute_noise, usable_time
+from holterui.ecg.rhythm.vf import vf_spans
+from holterui.model.arrays import Floats
+from holterui.model.measurements import Detections
+from holterui.model.spans import Spans
+from holterui.model.usable import Usable
+from holterui.study.edits.rhythm import JudgeEvent, MarkNoise
+from holterui.study.facts import EcgFacts
+from holterui.study.graph import stage, use
+from holterui.study.stages.marks import Marks
+from holterui.study.stages.measurements import detections
+from holterui.study.stages.recorder import calibration_span, ecg_facts
+from holterui.study.stages.roots import criterion, edits_of
+
+noise_rules = criterion("noise", lambda every: every.noise)
+event_verdicts = edits_of(JudgeEvent)
+_noise_edits = edits_of(MarkNoise)
+
+
+@stage
+def noise_marks(changes: tuple[MarkNoise, ...] = use(_noise_edits)) -> Marks:
+    return Marks.of(changes)
+
+
+@stage
+def _vf_marks(verdicts: tuple[JudgeEvent, ...] = use(event_verdicts)) -> Marks:
+    return Marks.of(verdict for verdict in verdicts if verdict.event == "vf")
+
+
+@stage
+def found_vf(
+    found: Detections = use(detections),
+    ecg: EcgFacts = use(ecg_facts),
+    noise: Marks = use(noise_marks),
+    calibration: Spans = use(calibration_span),
+) -> Spans:
+    return (vf_spans(found.second_vf_score) & Spans.of([(0, ecg.duration_s)])) - noise.on - calibration
+
+
+@stage
+def vf(found: Spans = use(found_vf), verdicts: Marks = use(_vf_marks)) -> Spans:
+    return found - verdicts.off
+
+
+@stage
+def usable(
+    found: Detections = use(detections),
+    ecg: EcgFacts = use(ecg_facts),
+    rules: NoiseCriteria = use(noise_rules),
+    marks: Marks = use(noise_marks),
+    calibration: Spans = use(calibration_span),
+    flutter: Spans = use(vf),
+) -> Usable:
+    noise, clean = marks.on | calibration, (marks.off | flutter) - calibration
+    time = usable_time(found, ecg.leads, ecg.sampling_hz, ecg.duration_s, rules, noise, clean)
+    return replace(time, unclear=time.unclear - noise - time.analysed)
+
+
+@stage
+def analysed(time: Usable = use(usable)) -> Spans:
+    return time.analysed
+
+
+@stage
+def noise_by_minute(found: Detections = use(detections)) -> tuple[Floats, Floats]:
+    """The least and the most, each as minutes × leads."""
+    return minute_noise(found)

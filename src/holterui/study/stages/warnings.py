@@ -1,0 +1,40 @@
+"""What a reader of the results must be told."""
+
+from holterui.model.clock import length_text
+from holterui.study.graph import Results
+from holterui.study.stages.beats import beat_total
+from holterui.study.stages.events import events
+from holterui.study.stages.noise import analysed
+from holterui.study.stages.recorder import ecg_facts, missing_recording
+from holterui.study.stages.roots import facts, has_ecg, source, store
+from holterui.study.stages.timeline import ph_facts
+
+_LEAST_ANALYSED_SHARE = 0.8
+
+
+def is_synthetic(results: Results) -> bool:
+    return any(part and part.synthetic for part in (results[facts].ecg, results[ph_facts]))
+
+
+def study_warnings(results: Results) -> list[str]:
+    warnings = ["The recording is synthetic: it is not of a real patient"] if is_synthetic(results) else []
+    warnings += results[facts].warnings
+    if results[has_ecg]:
+        warnings += _ecg_warnings(results)
+    return warnings
+
+
+def _ecg_warnings(results: Results) -> list[str]:
+    warnings = [] if results[source] else [missing_recording(results[store])]
+    analysed_s, duration_s = results[analysed].total_s, results[ecg_facts].duration_s
+    if not analysed_s:
+        warnings.append("None of the ECG could be analysed: it is noise, or its leads are off")
+    elif analysed_s < _LEAST_ANALYSED_SHARE * duration_s:
+        warnings.append(
+            f"Only {length_text(analysed_s)} of {length_text(duration_s)} of ECG could be analysed"
+        )
+    elif not results[beat_total]:
+        warnings.append("No beat was found in the ECG")
+    if unclear := len(results[events]["unclear"]):
+        warnings.append(f"The signal cannot tell asystole from a fault in {unclear} place(s): review them")
+    return warnings

@@ -1,0 +1,23 @@
+"""The summary as plain data for JSON. Its keys are public: see docs/summary.md."""
+
+from typing import Any
+
+from holterui.model.wording import json_number
+from holterui.study.graph import Results
+from holterui.study.stages.roots import has_ecg
+from holterui.study.stages.timeline import clock, duration_s
+from holterui.study.stages.warnings import is_synthetic, study_warnings
+from holterui.study.summary.ecg import ecg_summary
+
+SCHEMA = 1
+
+
+def summarise(results: Results) -> dict[str, Any]:
+    return {
+        "schema": SCHEMA,
+        "start": results[clock].iso,
+        "duration_s": json_number(results[duration_s]),
+        "synthetic": is_synthetic(results),
+        "warnings": study_warnings(results),
+        "ecg": ecg_summary(results) if results[has_ecg] else None,
+    }

@@ -1,0 +1,47 @@
+"""The `ecg` part of the summary."""
+
+from typing import Any
+
+from holterui.model.events import Events
+from holterui.model.wording import json_number
+from holterui.study.graph import Results
+from holterui.study.stages.beats import af, af_burden_pct, beat_total, label_counts
+from holterui.study.stages.events import events, pacing, rate
+from holterui.study.stages.noise import analysed
+from holterui.study.stages.recorder import ecg_facts
+
+# They would be most of the list, and every one is in the exported table of beats.
+_COUNTED_ONLY = ("v_single", "s_single")
+
+
+def ecg_summary(results: Results) -> dict[str, Any]:
+    ecg, heart, paced = results[ecg_facts], results[rate], results[pacing]
+    counts = {label.text: count for label, count in results[label_counts].items()}
+    return {
+        "leads": list(ecg.leads),
+        "sampling_hz": ecg.sampling_hz,
+        "analysed_s": json_number(results[analysed].total_s),
+        "beats": {"total": results[beat_total], **counts},
+        "heart_rate": {
+            "min": json_number(heart.lowest.bpm if heart.lowest else None, 1),
+            "mean": json_number(heart.mean_bpm, 1),
+            "max": json_number(heart.highest.bpm if heart.highest else None, 1),
+        },
+        "event_counts": {kind: len(found) for kind, found in results[events].items()},
+        "events": _listed(results[events]),
+        "af": {
+            "burden_pct": json_number(results[af_burden_pct]),
+            "episodes": [{"start_s": round(start, 3), "end_s": round(end, 3)} for start, end in results[af]],
+        },
+        "pacing": paced and {"paced_pct": json_number(paced.paced_pct), "spikes": dict(paced.counts)},
+    }
+
+
+def _listed(every: Events) -> list[dict[str, Any]]:
+    rows = sorted(
+        (start_s, end_s, kind)
+        for kind, found in every.items()
+        if kind not in _COUNTED_ONLY
+        for start_s, end_s in zip(found.start_s.round(3).tolist(), found.end_s.round(3).tolist(), strict=True)
+    )
+    return [{"kind": kind, "start_s": start_s, "end_s": end_s} for start_s, end_s, kind in rows]
