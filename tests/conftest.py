@@ -3,8 +3,9 @@ import os
 import pytest
 from hypothesis import settings
 
-# Tests run side by side, where more threads for each only contend.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from holterui.study.session import Session
+from tests.keyboard import Keyboard
+from tests.samples import Built
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -22,3 +23,28 @@ def _own_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("COLORTERM", "truecolor")
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     monkeypatch.delenv("NO_COLOR", raising=False)
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """A folder for things that are slow to make, shared by all the processes of one test run."""
+    base = tmp_path_factory.getbasetemp()
+    return Built((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "built")
+
+
+@pytest.fixture
+def study_path(built, tmp_path):
+    """A fresh copy of the study of `sample_data/short.toml`: ECG, pH and diary, with one of everything."""
+    return built.copy_of("short", tmp_path)
+
+
+@pytest.fixture
+def session(study_path):
+    with Session(study_path) as opened:
+        yield opened
+
+
+@pytest.fixture
+def console(session):
+    """That study, open at 160×45."""
+    return Keyboard.on_study(session)

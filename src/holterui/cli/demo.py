@@ -1,0 +1,45 @@
+"""`holterui demo`."""
+
+import hashlib
+from pathlib import Path
+
+import click
+
+from holterui.cli.common import console_options
+from holterui.cli.console import start_console
+from holterui.model.progress import Progress
+from holterui.model.shipped import shipped_folder
+from holterui.model.version import VERSION
+from holterui.study.config import data_folder
+from holterui.study.creation import Inputs, create_study
+from holterui.study.session import Session
+from holterui.tui.opening import make_and_show_study, show_study
+
+_SIMULATION_SHARE = 0.45
+
+
+@click.command("demo")
+@click.option("--fresh", is_flag=True, help="Start again, without the edits of the last visit.")
+@console_options
+def command(fresh: bool, theme: str | None, ascii_only: bool) -> None:
+    """Build the sample study, a synthetic 24-hour ECG with pH trace and diary, and open it."""
+    recipe = shipped_folder("sample_data") / "demo.toml"
+    tag = hashlib.sha256(VERSION.encode() + recipe.read_bytes()).hexdigest()[:8]
+    study = data_folder() / f"demo-{tag}" / "demo.holter"
+
+    def build(progress: Progress) -> Path:
+        from holterui.simulate.build import simulate  # not needed to reopen it
+
+        made = simulate(recipe, study.parent, lambda share: progress(share * _SIMULATION_SHARE))
+        inputs, rest = Inputs(made.ecg, made.ph, made.diary), 1 - _SIMULATION_SHARE
+        return create_study(inputs, study, lambda share: progress(_SIMULATION_SHARE + share * rest))
+
+    if fresh:
+        study.unlink(missing_ok=True)
+    if study.exists():
+        with Session(study) as session:
+            start_console(lambda shell: show_study(shell, session), theme, ascii_only)
+    else:
+        start_console(
+            lambda shell: make_and_show_study(shell, "Building the sample study", build), theme, ascii_only
+        )

@@ -1,0 +1,83 @@
+"""Actions and their keys. Help, the palette and the line of hints are all built from these."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from holterui.formats.toml import read_toml
+from holterui.model.errors import InputError
+from holterui.model.settings import unknown_key
+
+Method = TypeVar("Method", bound=Callable[[Any], None])
+
+_SPLIT_ARROW_KEYS = ("[", "O", "A", "B", "C", "D")
+_KEY_SIGNS = {"left": "←", "right": "→", "up": "↑", "down": "↓", "escape": "esc"}
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str  # in keys.toml; empty for one that only the palette offers
+    title: str
+    run: Callable[[], None]
+
+
+def action(name: str, title: str) -> Callable[[Method], Method]:
+    """Offer a method as an action. A subclass that declares the same name replaces it."""
+
+    def declare(method: Method) -> Method:
+        method.__dict__["action"] = (name, title)
+        return method
+
+    return declare
+
+
+@cache
+def _declared(cls: type) -> dict[str, tuple[str, Callable[[Any], None]]]:
+    found: dict[str, tuple[str, Callable[[Any], None]]] = {}
+    for owner in cls.__mro__:
+        for method in vars(owner).values():
+            if callable(method) and hasattr(method, "action"):
+                found.setdefault(method.action[0], (method.action[1], method))
+    return found
+
+
+def actions_of(owner: object) -> list[Action]:
+    cls: type = type(owner)
+    return [Action(name, title, partial(method, owner)) for name, (title, method) in _declared(cls).items()]
+
+
+class Keymap:
+    def __init__(self, changes: Mapping[str, tuple[str, ...]]) -> None:
+        """`changes` replaces the keys of the actions that it names."""
+        shipped = read_toml(Path(__file__).with_name("keys.toml"))
+        for name in changes:
+            if name not in shipped["free"]:
+                cause = "its key is fixed" if name in shipped["fixed"] else unknown_key(name, shipped["free"])
+                raise InputError(f"config.toml: keys.{name}: {cause}")
+        self.keys: dict[str, tuple[str, ...]] = {**shipped["fixed"], **shipped["free"], **changes}
+        self._names: dict[str, str] = {}
+        for name, keys in self.keys.items():
+            if not any(len(key) == 1 or key == "space" for key in keys):
+                raise InputError(f"config.toml: keys.{name}: needs at least one printable key")
+            for key in keys:
+                if key in _SPLIT_ARROW_KEYS or (key == "escape" and name != "back"):
+                    raise InputError(f"config.toml: keys.{name}: a slow link can turn an arrow into {key}")
+                if self._names.setdefault(key, name) != name:
+                    raise InputError(
+                        f"config.toml: keys: {key} is given to both {self._names[key]} and {name}"
+                    )
+
+    def action_for(self, key: str) -> str | None:
+        return self._names.get(key)
+
+    def shown(self, *names: str) -> str:
+        """The main key of each action, as hints show it."""
+        signs = [_KEY_SIGNS.get(self.keys[name][0], self.keys[name][0]) for name in names]
+        return ("" if set(signs) <= set("←→↑↓") else " ").join(signs)
+
+    def all_shown(self, name: str) -> str:
+        return " ".join(_KEY_SIGNS.get(key, key) for key in self.keys.get(name, ()))

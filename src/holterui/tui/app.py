@@ -1,0 +1,112 @@
+"""The Textual application: it carries keys to the shell, and the shell's picture to the terminal."""
+
+import asyncio
+import os
+import signal
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import ClassVar
+
+from textual import events
+from textual.app import App, ComposeResult
+from textual.binding import BindingType
+
+from holterui.study.config import Config
+from holterui.tui.canvas import Canvas
+from holterui.tui.driver import SshDriver
+from holterui.tui.shell import Shell
+from holterui.tui.surface import Surface
+from holterui.tui.theme import load_theme
+
+_RETRY_S = 0.02
+# After a hang-up, how long a tidy exit may take before the process just ends. Every edit is on disk.
+_GRACE_S = 3.0
+
+
+class Console(App[None], inherit_bindings=False):
+    ENABLE_COMMAND_PALETTE = False
+    BINDINGS: ClassVar[list[BindingType]] = []
+    TITLE = "holterui"
+
+    def __init__(self, start: Callable[[Shell], None], config: Config) -> None:
+        """`start` gives the shell its first view."""
+        super().__init__(SshDriver, ansi_color=True)
+        few_colours = self.console.color_system not in ("256", "truecolor") or self.no_color
+        self.shell = Shell(self, config, load_theme(config.theme or ("16-colour" if few_colours else "dark")))
+        self.surface = Surface(config.ascii)
+        self.failure: Exception | None = None
+        self._start = start
+        self._paint_is_due = False
+
+    def compose(self) -> ComposeResult:
+        yield self.surface
+
+    def on_mount(self) -> None:
+        if not self.is_headless:
+            for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
+                signal.signal(number, lambda *_: self._hang_up())
+        self.shell.size = self.size
+        self._start(self.shell)
+        self.repaint()
+
+    def on_unmount(self) -> None:
+        self.shell.close()
+
+    async def on_event(self, event: events.Event) -> None:
+        # Keys go straight to the shell, in order, whatever Textual has in focus.
+        if isinstance(event, events.Key):
+            self.shell.press(event.character if event.is_printable and event.key != "space" else event.key)
+        elif isinstance(event, events.Paste):
+            self.shell.paste(event.text)
+        elif isinstance(event, events.MouseScrollUp | events.MouseScrollDown):
+            self.shell.press("up" if isinstance(event, events.MouseScrollUp) else "down")
+        else:
+            await super().on_event(event)
+            if not isinstance(event, events.Resize):
+                return
+            self.shell.size = event.size
+        self.repaint()
+
+    def repaint(self) -> None:
+        """Behind the keys that are waiting, so that a held key is drawn once, where it has got to."""
+        if not self._paint_is_due:
+            self._paint_is_due = True
+            self.call_later(self._paint)
+
+    def in_background(self, work: Callable[[], None]) -> None:
+        self.run_worker(work, thread=True)
+
+    def from_background(self, then: Callable[[], None]) -> None:
+        self.call_later(then)
+        self.call_later(self.repaint)
+
+    def after_painting(self, then: Callable[[], None]) -> None:
+        self.call_after_refresh(then)
+
+    def leave(self, failure: Exception | None = None) -> None:
+        self.failure = self.failure or failure
+        self.exit()
+
+    def _paint(self) -> None:
+        if isinstance(self._driver, SshDriver) and self._driver.is_behind:
+            self.set_timer(_RETRY_S, self._paint)
+            return
+        self._paint_is_due = False
+        canvas = Canvas.blank(*self.shell.size)
+        self.shell.draw(canvas)
+        self.surface.show(canvas, self.shell.theme)
+
+    def _hang_up(self) -> None:
+        deadline = threading.Timer(_GRACE_S, os._exit, [1])
+        deadline.daemon = True
+        deadline.start()
+        with suppress(RuntimeError):  # the loop has ended already
+            loop = asyncio.get_running_loop()
+            loop.call_soon_threadsafe(self.shell.close)
+            loop.call_soon_threadsafe(self.exit)
+
+    def _fatal_error(self) -> None:
+        # Textual would print every local variable, and so the patient's data.
+        self.failure = getattr(self._exception, "error", self._exception)  # a worker wraps its error
+        self._close_messages_no_wait()

@@ -1,0 +1,36 @@
+"""The ASCII stand-in for each character that screens draw with. Every one keeps its single cell."""
+
+import unicodedata
+
+BRAILLE_BASE = 0x2800
+# The bit of each dot of a braille cell, by row and column.
+BRAILLE_BITS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
+
+_STAND_INS = {
+    "-": "─━–—−┄┈╌", "|": "│┃┤├┊╎▏▕", "+": "┌┐└┘╭╮╰╯┬┴┼±", "#": "█▇▆▉▊▋▌▐▓■", "=": "▅▄▀▒▬═≈", "_": "▁▂▃",
+    ":": "░", ".": "·…", "*": "●◆•★°", "o": "○◇□", ">": "▶→›≥»", "<": "◀←‹≤«", "^": "▲↑", "v": "▼↓✓√",
+    "x": "×✗", "u": "µ", "2": "²", "d": "Δ", "'": "’", "z": "ζ", "w": "ω",
+}  # fmt: skip
+
+
+def _for_braille(bits: int) -> str:
+    left, right = ([row for row, pair in enumerate(BRAILLE_BITS) if bits & pair[side]] for side in (0, 1))
+    rows = left + right
+    if not rows:
+        return " "
+    if max(rows) - min(rows) < 2:
+        return "'" if max(rows) == 0 else "_" if min(rows) == 3 else "." if min(rows) == 2 else "-"
+    fall = sum(right) / len(right) - sum(left) / len(left) if left and right else 0
+    return "|" if abs(fall) < 1.5 or len(rows) > 4 else "\\" if fall > 0 else "/"
+
+
+_TABLE = {ord(fancy): plain for plain, group in _STAND_INS.items() for fancy in group}
+_TABLE |= {BRAILLE_BASE + bits: _for_braille(bits) for bits in range(256)}
+
+
+def as_ascii(cell: str) -> str:
+    """For one cell. A letter loses its accent, and what has no stand-in becomes `?`."""
+    plain = cell.translate(_TABLE)
+    if len(plain) == 1 and plain.isascii():
+        return plain
+    return unicodedata.normalize("NFD", plain).encode("ascii", "ignore").decode()[:1] or "?"

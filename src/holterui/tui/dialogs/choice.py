@@ -1,0 +1,61 @@
+"""Picking one action from a list: the command palette, and menus."""
+
+from collections.abc import Sequence
+
+from holterui.tui.actions import Action, Keymap
+from holterui.tui.canvas import Canvas
+from holterui.tui.dialogs.base import Dialog
+from holterui.tui.widgets.table import Cell, Column, Table
+from holterui.tui.widgets.text_field import TextField
+
+_WIDTH = 72
+_MOST_ROWS = 16
+
+
+class Choice(Dialog):
+    """A searchable list narrows as one types; in a menu, a digit picks at once."""
+
+    def __init__(
+        self, title: str, offered: Sequence[Action], keymap: Keymap, searchable: bool = False
+    ) -> None:
+        super().__init__(title)
+        self.hints = (("type", "to find") if searchable else ("1-9", "pick"), *_HINTS)
+        self._offered, self._keymap = offered, keymap
+        self._search = TextField() if searchable else None
+        self._table = Table([Column(""), Column("", 18 if searchable else 0, right=True)], header=False)
+        self._matches = list(offered)
+
+    def press(self, key: str) -> None:
+        steps = {"up": -1, "down": 1, "tab": 1} | ({} if self._search else {"k": -1, "j": 1})
+        if key in steps:
+            self._table.move(steps[key], len(self._matches))
+        elif key == "enter":
+            self.is_done = bool(self._matches)
+        elif self._search:
+            self._search.press(key)
+            self._matches, self._table.index = self._matching(self._search.value), 0
+        elif key in map(str, range(1, len(self._offered) + 1)):
+            self._table.index, self.is_done = int(key) - 1, True
+
+    def after_closing(self) -> None:
+        self._matches[self._table.index].run()
+
+    def draw(self, canvas: Canvas) -> None:
+        inside = self.box(canvas, _WIDTH, min(len(self._offered), _MOST_ROWS) + (2 if self._search else 0))
+        if self._search:
+            self._search.draw(inside.row(0), focused=True)
+            inside = inside.part(y=2)
+        self._table.draw(inside, len(self._matches), self._row, empty="Nothing matches.")
+
+    def _row(self, index: int) -> list[Cell]:
+        each = self._matches[index]
+        title = each.title if self._search else f"{index + 1}  {each.title}"
+        return [title, (self._keymap.all_shown(each.name), "key")]
+
+    def _matching(self, text: str) -> list[Action]:
+        words = text.lower().split()
+        found = [each for each in self._offered if all(word in each.title.lower() for word in words)]
+        return sorted(found, key=lambda each: not each.title.lower().startswith(text.lower()))
+
+
+_HINTS = (("↑↓", "move"), ("enter", "choose"), ("esc", "close"))

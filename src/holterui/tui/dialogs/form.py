@@ -1,0 +1,107 @@
+"""Typed answers, checked at the field. What was typed stays until it is accepted."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from holterui.model.errors import InputError
+from holterui.tui.canvas import Canvas, text_width, wrapped
+from holterui.tui.dialogs.base import Dialog
+from holterui.tui.widgets.text_field import Completer, TextField, complete_path
+
+_WIDTH = 74
+
+
+@dataclass(frozen=True)
+class Field:
+    label: str
+    initial: str = ""
+    parse: Callable[[str], Any] = str  # gets the text, stripped; raises InputError with the reason
+    note: str = ""  # shown while the field has the keys
+    complete: Completer | None = None
+
+
+def path_field(
+    label: str, initial: str = "", note: str = "Tab completes the name", optional: bool = False
+) -> Field:
+    """Its value is a Path, or None where it is optional and left empty."""
+
+    def parse(text: str) -> Path | None:
+        if not (text or optional):
+            raise InputError("Type the name of a file")
+        return Path(os.path.expanduser(text)) if text else None  # noqa: PTH111 - Path's raises for ~nobody
+
+    return Field(label, initial, parse, note, complete_path)
+
+
+class FieldError(InputError):
+    """From `submit`: a refusal that belongs to one field, by its number from 0."""
+
+    def __init__(self, field: int, reason: str) -> None:
+        super().__init__(reason)
+        self.field = field
+
+
+class Form(Dialog):
+    """Enter goes to the next field, and from the last calls `submit` with every parsed value."""
+
+    def __init__(
+        self, title: str, fields: Sequence[Field], submit: Callable[..., None], intro: str = ""
+    ) -> None:
+        super().__init__(title)
+        self.hints = (("enter", "done"), ("esc", "close"))
+        if len(fields) > 1:
+            self.hints = (("enter", "next, or done at the last"), ("↑↓ tab", "field"), ("esc", "close"))
+        self.fields, self.inputs = fields, [TextField(field.initial, field.complete) for field in fields]
+        self.at = 0
+        self.error = ""
+        self._submit, self._intro = submit, intro
+
+    def resume(self, draft: Dialog) -> None:
+        if isinstance(draft, Form) and [f.initial for f in draft.fields] == [f.initial for f in self.fields]:
+            self.inputs = [
+                TextField(old.value, field.complete)
+                for old, field in zip(draft.inputs, self.fields, strict=True)
+            ]
+
+    def paste(self, text: str) -> None:
+        self.inputs[self.at].insert(text)
+
+    def press(self, key: str) -> None:
+        self.error = ""
+        try:
+            if key in ("up", "shift+tab"):
+                self._focus(max(self.at - 1, 0))
+            elif key == "enter" and self.at == len(self.fields) - 1:
+                self._submit(*(self._value(number) for number in range(len(self.fields))))
+                self.is_done = True
+            elif not self.inputs[self.at].press(key) and key in ("enter", "tab", "down"):
+                self._value(self.at)
+                self._focus(min(self.at + 1, len(self.fields) - 1))
+        except InputError as error:
+            self.error = str(error)
+            self.at = error.field if isinstance(error, FieldError) else self.at
+
+    def draw(self, canvas: Canvas) -> None:
+        width = min(_WIDTH, canvas.width - 4)
+        intro = len(wrapped(self._intro, width)) + 1 if self._intro else 0
+        remark = self.error or self.fields[self.at].note
+        inside = self.box(canvas, width, intro + len(self.fields) + max(len(wrapped(remark, width)), 2), True)
+        inside.paragraph(0, self._intro)
+        indent = max(text_width(field.label) for field in self.fields) + 2
+        for number, (field, typed) in enumerate(zip(self.fields, self.inputs, strict=True)):
+            inside.text(0, intro + number, field.label, "key" if number == self.at else "muted")
+            typed.draw(inside.part(indent, intro + number, height=1), number == self.at)
+        inside.paragraph(intro + len(self.fields), remark, "critical" if self.error else "muted")
+
+    def _focus(self, number: int) -> None:
+        self.at = number
+        self.inputs[number].select_all()
+
+    def _value(self, number: int) -> Any:
+        try:
+            return self.fields[number].parse(self.inputs[number].value.strip())
+        except InputError as error:
+            raise FieldError(number, str(error)) from None

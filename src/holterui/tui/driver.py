@@ -1,0 +1,74 @@
+"""Textual's terminal driver, made to survive what SSH does to it."""
+
+import os
+import select
+import signal
+import time
+from typing import Any
+
+from textual import events
+from textual._xterm_parser import XTermParser
+from textual.drivers.linux_driver import LinuxDriver
+
+from holterui.tui.key_stream import ESCAPE, NOT_AN_ESCAPE, KeyStream
+
+_POLL_S = 0.05
+
+
+class _Output:
+    """The terminal's output. Once the line is dead, writes vanish, where an error would hang Textual."""
+
+    def __init__(self, descriptor: int) -> None:
+        self._descriptor = descriptor
+        self._pending = bytearray()
+        self.is_blocked = False
+
+    def write(self, text: str) -> None:
+        self._pending += text.encode(errors="replace")
+
+    def flush(self) -> None:
+        self.is_blocked = True
+        try:
+            while self._pending:
+                del self._pending[: os.write(self._descriptor, self._pending)]
+        except OSError:
+            self._pending.clear()
+        self.is_blocked = False
+
+    def fileno(self) -> int:
+        return self._descriptor
+
+
+class SshDriver(LinuxDriver):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._output = _Output(1)
+        self._file = self._output  # type: ignore[assignment]
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the link has yet to take the last frame."""
+        return self._output.is_blocked
+
+    def run_input_thread(self) -> None:
+        stream, parser = KeyStream(), XTermParser()
+        while not self.exit_event.is_set():
+            data = b""
+            if select.select([self.fileno], [], [], _POLL_S)[0] and not (data := self._read()):
+                # The end of input is a hang-up that sent no signal.
+                os.kill(os.getpid(), signal.SIGHUP)
+                return
+            for item in stream.feed(data, time.monotonic()):
+                if item in (ESCAPE, NOT_AN_ESCAPE):
+                    self.process_message(events.Key("escape" if item == ESCAPE else NOT_AN_ESCAPE, None))
+                    continue
+                for message in parser.feed(item):
+                    self.process_message(message)
+            for message in parser.tick():
+                self.process_message(message)
+
+    def _read(self) -> bytes:
+        try:
+            return os.read(self.fileno, 4096)
+        except OSError:
+            return b""

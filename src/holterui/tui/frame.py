@@ -1,0 +1,185 @@
+"""The view of an open study: the frame, and within it one screen."""
+
+import inspect
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from holterui.model.errors import InputError
+from holterui.study.session import Session
+from holterui.study.stages.roots import has_ecg
+from holterui.tui.actions import Action, action, actions_of
+from holterui.tui.canvas import Canvas
+from holterui.tui.dialogs.choice import Choice
+from holterui.tui.dialogs.form import Form
+from holterui.tui.review import Place, Review
+from holterui.tui.screens import SCREENS, screen_class
+from holterui.tui.screens.base import Screen
+from holterui.tui.shell import Hint, Shell, View
+from holterui.tui.widgets.masthead import BAR_LEGEND, draw_masthead, masthead_height
+
+# A screen whose stages are ready within this never shows that it waited.
+_PATIENCE_S = 0.15
+
+
+class StudyView(View):
+    def __init__(self, session: Session, shell: Shell, leave: Callable[[], None] | None = None) -> None:
+        """`leave` returns to wherever the study was opened from; without it, quitting ends the program."""
+        self.review = Review(session, shell, lambda name: self._screen(name).figures)
+        self._leave = leave
+        self._screens: dict[str, Screen] = {}
+        self._loads: dict[str, threading.Event] = {}
+        self._arrived_at = ""
+        self._is_closed = False
+        self._has_warmed = False
+        self.review.screen = "overview" if self.review[has_ecg] else "ph"
+        last = session.recall("place")
+        if last and last["screen"] in SCREENS:
+            self.review.screen = last["screen"]
+            self.review.move_to(last["cursor_s"])
+        if session.read_only:
+            shell.say(f"Read-only, as {session.read_only}", "warning")
+
+    @property
+    def screen(self) -> Screen:
+        return self._screen(self.review.screen)
+
+    def draw(self, canvas: Canvas) -> None:
+        top, body = canvas.rows(masthead_height(canvas), None)
+        body = body.part(1, 0, body.width - 2)
+        try:
+            if lacking := self.screen.lacks():
+                body.notice(*lacking)
+            elif self._is_ready():
+                self._arrive()
+                self.screen.draw(body)
+            else:
+                body.notice("Working…")
+        except InputError as error:
+            body.fill(" ")
+            body.notice(str(error))
+        draw_masthead(top, self.review)
+        if not self._has_warmed:
+            self._has_warmed = True
+            self.review.shell.host.after_painting(self._warm_up)
+
+    def action_groups(self) -> dict[str, list[Action]]:
+        if self.screen.lacks():
+            own = self.screen.actions_while_lacking()
+        else:
+            own = [replace(each, run=partial(self._run_on_screen, each)) for each in self.screen.actions()]
+        anywhere = actions_of(self)
+        if self._leave:
+            anywhere.append(Action("quit", "Close the study and return to the worklist", self._leave))
+        return {
+            SCREENS[self.review.screen].title: own,
+            "Anywhere": anywhere,
+            "Screens": self._screen_actions(),
+        }
+
+    def hints(self) -> Sequence[Hint]:
+        back = [("back", "back")] if self.review.trail else []
+        return [*(() if self.screen.lacks() else self.screen.hints), ("undo", "undo"), *back]
+
+    def guide(self) -> str:
+        return f"{' '.join((inspect.getdoc(self.screen) or '').split())} {BAR_LEGEND}"
+
+    def bookmark(self) -> Callable[[], None]:
+        review, arrived_at = self.review, self._arrived_at
+        place, trail = Place(review.screen, review.cursor_s), list(review.trail)
+
+        def restore() -> None:
+            review.screen, review.cursor_s, review.trail = place.screen, place.cursor_s, trail
+            self._arrived_at = arrived_at
+
+        return restore
+
+    def close(self) -> None:
+        self._is_closed = True
+        self.review.session.remember("place", Place(self.review.screen, self.review.cursor_s))
+        self.review.session.close()
+
+    @action("undo", "Undo")
+    def undo(self) -> None:
+        before, edit = self.review.results, self.review.session.undo()
+        self.review.tell(f"Undone: {edit.describe(self.review.clock)}" if edit else "Nothing to undo", before)
+
+    @action("redo", "Redo")
+    def redo(self) -> None:
+        before, edit = self.review.results, self.review.session.redo()
+        self.review.tell(f"Redone: {edit.describe(self.review.clock)}" if edit else "Nothing to redo", before)
+
+    @action("go_to", "Go to a time")
+    def go_to(self) -> None:
+        def go(time_s: float) -> None:
+            self.review.move_to(time_s)
+            self._arrived_at = ""
+
+        self.review.shell.open(Form("Go to", [self.review.time_field("Time")], go))
+
+    @action("back", "Go back to the screen before")
+    def back(self) -> None:
+        self.review.go_back()
+        # The screen is as it was left, with its selection.
+        self._arrived_at = self.review.screen
+
+    @action("more", "More screens")
+    def more(self) -> None:
+        offered = [each for each in self._screen_actions() if not each.name]
+        self.review.shell.open(Choice("More", offered, self.review.shell.keymap))
+
+    def _screen_actions(self) -> list[Action]:
+        return [
+            Action("" if entry.under_more else name, entry.title, partial(self.review.go, name))
+            for name, entry in SCREENS.items()
+        ]
+
+    def _screen(self, name: str) -> Screen:
+        if name not in self._screens:
+            self._screens[name] = screen_class(name)(self.review)
+        return self._screens[name]
+
+    def _arrive(self) -> None:
+        if self._arrived_at != self.review.screen:
+            self._arrived_at = self.review.screen
+            self.screen.arrive()
+
+    def _run_on_screen(self, chosen: Action) -> None:
+        if not self._is_ready():
+            raise InputError("This screen is still being worked out")
+        if self._arrived_at != self.review.screen:
+            # The key came before the screen was ever shown, and may depend on its layout.
+            self.review.shell.draw(Canvas.blank(*self.review.shell.size))
+        chosen.run()
+
+    def _is_ready(self) -> bool:
+        name, host = self.review.screen, self.review.shell.host
+        if all(map(self.review.results.has_run, self.screen.needs)):
+            return True
+        if name not in self._loads:
+            loaded = self._loads[name] = threading.Event()
+
+            def load() -> None:
+                self._load(name)
+                loaded.set()
+                host.from_background(lambda: None)
+
+            host.in_background(load)
+            return loaded.wait(_PATIENCE_S)
+        return self._loads[name].is_set()
+
+    def _load(self, name: str) -> None:
+        # A stage that fails here fails again when the screen is drawn, which shows why.
+        with suppress(InputError, ModuleNotFoundError):
+            for stage in screen_class(name).needs:
+                if not self._is_closed:
+                    self.review[stage]
+
+    def _warm_up(self) -> None:
+        def load_all() -> None:
+            for name in SCREENS:
+                self._load(name)
+
+        self.review.shell.host.in_background(load_all)

@@ -1,0 +1,33 @@
+"""Opening a study in the console, analysing its recording first where need be."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from holterui.model.progress import Progress
+from holterui.study.session import Session
+from holterui.study.stages.recorder import missing_recording
+from holterui.tui.dialogs.form import Form, path_field
+from holterui.tui.frame import StudyView
+from holterui.tui.shell import Shell
+
+Leave = Callable[[], None] | None
+
+
+def show_study(shell: Shell, session: Session, leave: Leave = None) -> None:
+    try:
+        shell.show(StudyView(session, shell, leave))
+    except BaseException:
+        session.close()
+        raise
+    if session.lacks_recording:
+        field = path_field("Recording", note="Its file or its folder")
+        intro = f"{missing_recording(session.store)}. Without it the results can be read, but not the ECG."
+        shell.open(
+            Form("Where is the recording?", [field], session.find_recording, intro[0].upper() + intro[1:])
+        )
+
+
+def make_and_show_study(
+    shell: Shell, title: str, make: Callable[[Progress], Path], leave: Leave = None
+) -> None:
+    shell.run_job(title, make, lambda path: show_study(shell, Session(path), leave))

@@ -1,0 +1,121 @@
+"""What the screens of one study share: the results, the time cursor, and the way to make an edit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from holterui.model.clock import Clock
+from holterui.model.errors import InputError
+from holterui.study.changes import Figures, describe_change
+from holterui.study.edits.analysis import SetCriteria
+from holterui.study.edits.base import Edit
+from holterui.study.graph import Results, Stage, T
+from holterui.study.session import Session
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.timeline import clock, duration_s
+from holterui.study.typed_times import time_in_study
+from holterui.tui.dialogs.form import Field
+from holterui.tui.shell import Shell
+
+_REMEMBERED_PLACES = 100
+
+
+@dataclass(frozen=True)
+class Place:
+    screen: str
+    cursor_s: float
+
+
+@dataclass
+class StripSettings:
+    """How every ECG strip is shown."""
+
+    leads: tuple[int, ...] = ()  # in order, for as many as fit; empty for all
+    gain: float = 1.0  # over the one that fits the lead's usual beats
+
+
+@dataclass
+class Review:
+    session: Session
+    shell: Shell
+    # The numbers to watch for a change after an edit, given the name of a screen.
+    figures_of: Callable[[str], Figures]
+    screen: str = "overview"
+    cursor_s: float = 0.0
+    trail: list[Place] = field(default_factory=list)
+    strip: StripSettings = field(default_factory=StripSettings)
+
+    def __getitem__(self, stage: Stage[T]) -> T:
+        return self.results[stage]
+
+    @property
+    def results(self) -> Results:
+        return self.session.results
+
+    @property
+    def clock(self) -> Clock:
+        return self[clock]
+
+    @property
+    def duration_s(self) -> float:
+        return self[duration_s]
+
+    @property
+    def shown_leads(self) -> tuple[int, ...]:
+        return self.strip.leads or tuple(range(len(self[ecg_facts].leads)))
+
+    def show_leads(self, typed: str) -> None:
+        """By their names, with commas between."""
+        names = [name.lower() for name in self[ecg_facts].leads]
+        wanted = [name.strip() for name in typed.split(",") if name.strip()]
+        for name in wanted:
+            if name.lower() not in names:
+                raise InputError(f"There is no lead {name}; the leads are {', '.join(self[ecg_facts].leads)}")
+        self.strip.leads = tuple(dict.fromkeys(names.index(name.lower()) for name in wanted))
+
+    def stamp(self, time_s: float, seconds: bool = True) -> str:
+        return self.clock.stamp(time_s, self.duration_s, seconds)
+
+    def parse_time(self, text: str) -> float:
+        return time_in_study(text, self.clock, self.duration_s, self.cursor_s)
+
+    def time_field(self, label: str, initial_s: float | None = None) -> Field:
+        note = f"A clock time, such as 13:56, 1356 or 1:56:20pm{', or d2 13:56' * (self.duration_s > 86400)}"
+        return Field(label, "" if initial_s is None else self.stamp(initial_s), self.parse_time, note)
+
+    def move_to(self, time_s: float) -> None:
+        self.cursor_s = min(max(float(time_s), 0.0), self.duration_s)
+
+    def go(self, screen: str, time_s: float | None = None) -> None:
+        """Show another screen, so that going back returns here."""
+        if screen != self.screen:
+            self.trail = [*self.trail[-_REMEMBERED_PLACES:], Place(self.screen, self.cursor_s)]
+        self.screen = screen
+        if time_s is not None:
+            self.move_to(time_s)
+
+    def go_back(self) -> None:
+        if self.trail:
+            place = self.trail.pop()
+            self.screen, self.cursor_s = place.screen, place.cursor_s
+
+    def apply(self, edit: Edit, saying: str | None = None) -> None:
+        """Store an edit and say what it changed. One that needs a new signal pass gets a progress bar."""
+        before, what = self.results, saying or edit.describe(self.clock)
+        if not (saying or isinstance(edit, SetCriteria)):
+            what = what if what.startswith("pH") else what[0].upper() + what[1:]
+        self.session.check_editable()
+        if self.session.is_slow(edit):
+            self.shell.run_job(
+                "Analysing the signal again",
+                lambda progress: self.session.prepare(edit, progress),
+                lambda _: self.apply(edit, saying),
+            )
+        else:
+            self.session.apply(edit)
+            self.tell(what, before)
+
+    def tell(self, what: str, before: Results) -> None:
+        changes = describe_change(self.figures_of(self.screen), before, self.results)
+        self.shell.say("; ".join([what, *changes]))

@@ -1,0 +1,198 @@
+"""The Events screen."""
+
+import numpy as np
+
+from holterui.model.arrays import Ints
+from holterui.model.errors import InputError
+from holterui.model.events import EVENT_KINDS, EventKind, EventList
+from holterui.study.findings.rhythm import event_size
+from holterui.study.stages.events import events, is_accepted
+from holterui.study.verdicts import event_beats, judge_event
+from holterui.tui.actions import action
+from holterui.tui.canvas import Canvas
+from holterui.tui.review import Review
+from holterui.tui.screens.labelling import LABEL_HINT, LabellingScreen
+from holterui.tui.theme import Ink
+from holterui.tui.widgets.axes import time_axis
+from holterui.tui.widgets.plot import track
+from holterui.tui.widgets.strip import draw_context
+from holterui.tui.widgets.table import Cell, Column, Table
+
+_GROUP_INKS: dict[str, Ink] = {
+    "ventricular": "V",
+    "atrial": "S",
+    "slow": "warning",
+    "pacing": "P",
+    "signal": "noise",
+}
+_KIND_WIDTH = 18
+_COUNT_WIDTH = 6
+
+
+class EventsScreen(LabellingScreen):
+    """Each kind of event that the study has, with a bar of when; beside it that kind's events, worst first.
+    Accepting marks an event as seen. Rejecting takes it out of every count and leaves its beats as they are;
+    where they are wrong, relabel them instead. Accepting "Asystole or fault?" makes it a pause.
+    """
+
+    hints = (
+        ("up down", "kind"),
+        ("left right", "event"),
+        ("accept", "accept"),
+        ("reject", "reject"),
+        LABEL_HINT,
+        ("show", "ECG"),
+        ("order", "order"),
+        ("keep_strip", "keep"),
+    )
+
+    def __init__(self, review: Review) -> None:
+        super().__init__(review)
+        group = Column("", 11, from_width=90)
+        columns = [Column("Kind", _KIND_WIDTH), Column("Count", _COUNT_WIDTH, right=True), Column("")]
+        self._kinds_table = Table([group, *columns])
+        self._table = Table([Column("", 1), Column("Time", len(review.stamp(0))), Column("Size")])
+        self._key = ""
+        self._by_time = False
+        self._sorted: tuple[EventList, bool, Ints] | None = None
+
+    def arrive(self) -> None:
+        if self._kinds():
+            self._choose(0)
+
+    def draw(self, canvas: Canvas) -> None:
+        kinds = self._kinds()
+        if not kinds:
+            canvas.notice("No event was found.")
+            return
+        kind, found, at = self._chosen()
+        top, strip = canvas.rows(min(max(len(kinds) + 2, 12), canvas.height * 11 // 20), None)
+        left, right = top.columns(None, 40 if canvas.width > 110 else 32, gap=1)
+        self._draw_kinds(left.titled("Events"), kinds)
+        note = f"{self._table.index + 1:,} of {len(found):,}, {'by time' if self._by_time else 'worst first'}"
+        self._table.draw(right.titled(kind.title, note), len(found), self._event_row)
+        strip = strip.titled(
+            f"{kind.title} at {self.review.stamp(found.start_s[at])}", event_size(kind.key, found, at)
+        )
+        draw_context(strip, self.review, found.start_s[at], found.end_s[at])
+
+    def chosen_beats(self) -> Ints:
+        kind, _, at = self._chosen()
+        return event_beats(self.review.results, kind.key, at)
+
+    def after_labelling(self) -> None:
+        self.arrive()
+
+    @action("up", "Previous kind")
+    def previous_kind(self) -> None:
+        self._choose_kind(-1)
+
+    @action("down", "Next kind")
+    def next_kind(self) -> None:
+        self._choose_kind(1)
+
+    @action("left", "Previous event")
+    def previous_event(self) -> None:
+        self._choose(-1)
+
+    @action("right", "Next event")
+    def next_event(self) -> None:
+        self._choose(1)
+
+    @action("page_back", "A page of events back")
+    def page_back(self) -> None:
+        self._choose(-self._table.page_rows)
+
+    @action("page_on", "A page of events on")
+    def page_on(self) -> None:
+        self._choose(self._table.page_rows)
+
+    @action("first", "First event")
+    def to_first(self) -> None:
+        self._choose(-self._table.index)
+
+    @action("last", "Last event")
+    def to_last(self) -> None:
+        self._choose(len(self._chosen()[1]))
+
+    @action("order", "Order worst first, or by time")
+    def switch_order(self) -> None:
+        self._by_time = not self._by_time
+        self.to_first()
+
+    @action("accept", "Accept the event, and go on")
+    def accept(self) -> None:
+        self._judge(accept=True)
+
+    @action("reject", "Reject the event")
+    def reject(self) -> None:
+        self._judge(accept=False)
+
+    def _judge(self, accept: bool) -> None:
+        kind, found, at = self._chosen()
+        self.review.apply(judge_event(self.review.results, kind.key, at, accept))
+        if self._kinds():
+            self._choose(int(len(self.review[events][kind.key]) == len(found)))
+
+    def _kinds(self) -> list[EventKind]:
+        return [kind for key, kind in EVENT_KINDS.items() if len(self.review[events][key])]
+
+    def _chosen(self) -> tuple[EventKind, EventList, int]:
+        """The selection, moved to the nearest thing left where an edit took it away."""
+        kinds = self._kinds()
+        if not kinds:
+            raise InputError("There is no event")
+        keys = [kind.key for kind in kinds]
+        if self._key not in keys:
+            self._key, self._table.index = keys[min(self._kinds_table.index, len(keys) - 1)], 0
+        self._kinds_table.index = keys.index(self._key)
+        found = self.review[events][self._key]
+        self._table.move(0, len(found))
+        return EVENT_KINDS[self._key], found, int(self._order()[self._table.index])
+
+    def _order(self) -> Ints:
+        found = self.review[events][self._key]
+        if self._sorted is None or self._sorted[0] is not found or self._sorted[1] != self._by_time:
+            order = np.arange(len(found)) if self._by_time else found.worst_first(EVENT_KINDS[self._key])
+            self._sorted = (found, self._by_time, order)
+        return self._sorted[2]
+
+    def _choose(self, step: int) -> None:
+        self._table.move(step, len(self._chosen()[1]))
+        _, found, at = self._chosen()
+        self.review.move_to(found.start_s[at])
+
+    def _choose_kind(self, step: int) -> None:
+        self._chosen()
+        self._kinds_table.move(step, len(self._kinds()))
+        self._key, self._table.index = self._kinds()[self._kinds_table.index].key, 0
+        self._choose(0)
+
+    def _draw_kinds(self, canvas: Canvas, kinds: list[EventKind]) -> None:
+        def row(index: int) -> list[Cell]:
+            kind = kinds[index]
+            starts_group = not index or kinds[index - 1].group != kind.group
+            title: Cell = (kind.title, "critical" if kind.critical else "text")
+            return [
+                (kind.group * starts_group, "muted"),
+                title,
+                f"{len(self.review[events][kind.key]):,}",
+                "",
+            ]
+
+        shown = self._kinds_table.draw(canvas, len(kinds), row)
+        bars, whole = self._kinds_table.areas(canvas)[-1], (0, self.review.duration_s)
+        time_axis(bars.row(0), self.review.clock, whole, indent=0)
+        for y, index in enumerate(shown, 1):
+            found, ink = self.review[events][kinds[index].key], _GROUP_INKS[kinds[index].group]
+            bar = track(bars.row(y), whole)
+            bar.canvas.fill("·", "rule")
+            bar.fill(found.spans, "▌", ink)
+            bar.ticks(found.start_s, "▌", ink)
+            if index == self._kinds_table.index:
+                bar.ticks([found.start_s[self._chosen()[2]]], "█", "cursor")
+
+    def _event_row(self, index: int) -> list[Cell]:
+        found, at = self.review[events][self._key], int(self._order()[index])
+        seen = "✓" if is_accepted(self.review.results, self._key, at) else ""
+        return [(seen, "good"), self.review.stamp(found.start_s[at]), event_size(self._key, found, at)]

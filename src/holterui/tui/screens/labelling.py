@@ -1,0 +1,93 @@
+"""What the screens that show the ECG have in common: the label keys, and the strip's own keys."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from holterui.model.arrays import Ints
+from holterui.model.errors import InputError
+from holterui.model.labels import Label
+from holterui.model.wording import counted
+from holterui.study.edits.beats import Relabel
+from holterui.study.edits.strips import KeepStrip
+from holterui.study.stages.beats import beats
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.review import kept_strips
+from holterui.tui.actions import action
+from holterui.tui.dialogs.form import Field, Form
+from holterui.tui.screens.base import Screen
+
+LABEL_HINT = ("label_n label_s label_v label_artefact", "label")
+_SAME_STRIP_S = 2.0
+
+
+class StripScreen(Screen):
+    @action("lead", "Bring the next lead to the top")
+    def next_lead(self) -> None:
+        first, *others = self.review.shown_leads
+        self.review.strip.leads = (*others, first)
+        self.review.shell.say(f"Lead {self.review[ecg_facts].leads[self.review.shown_leads[0]]}", "muted")
+
+    @action("keep_strip", "Keep the strip at the cursor for the report, or drop it")
+    def keep_strip(self) -> None:
+        time_s = self.review.cursor_s
+        kept = next((k for k in self.review[kept_strips] if abs(k.time_s - time_s) < _SAME_STRIP_S), None)
+        if kept:
+            self.review.apply(KeepStrip(kept.time_s, kept.caption, on=False))
+            return
+        self.review.session.check_editable()
+        field = Field("Caption", note="Printed above the strip; it may be left empty")
+        title = f"Keep the strip at {self.review.stamp(time_s)}"
+        self.review.shell.open(Form(title, [field], lambda text: self.review.apply(KeepStrip(time_s, text))))
+
+
+class LabellingScreen(StripScreen):
+    @abstractmethod
+    def chosen_beats(self) -> Ints:
+        """What a label key acts on, as indices into the beats."""
+
+    def after_labelling(self) -> None:
+        """Clear the marks, or move on."""
+
+    def relabel(self, label: Label) -> None:
+        found, chosen = self.review[beats], self.chosen_beats()
+        if not len(chosen):
+            raise InputError("There is no beat here to label")
+        was = "/".join(Label(code).text for code in np.flatnonzero(np.bincount(found.code[chosen])).tolist())
+        change = f"confirmed as {was}" if was == label.text else f"{was} → {label.text}"
+        self.review.apply(
+            Relabel(found.sample[chosen], label.text), f"{counted(len(chosen), 'beat')} {change}"
+        )
+        self.after_labelling()
+
+    @action("label_n", "Label N: normal")
+    def label_n(self) -> None:
+        self.relabel(Label.N)
+
+    @action("label_nb", "Label Nb: bundle branch block")
+    def label_nb(self) -> None:
+        self.relabel(Label.NB)
+
+    @action("label_s", "Label S: supraventricular")
+    def label_s(self) -> None:
+        self.relabel(Label.S)
+
+    @action("label_v", "Label V: ventricular")
+    def label_v(self) -> None:
+        self.relabel(Label.V)
+
+    @action("label_f", "Label F: fusion")
+    def label_f(self) -> None:
+        self.relabel(Label.F)
+
+    @action("label_p", "Label P: paced")
+    def label_p(self) -> None:
+        self.relabel(Label.P)
+
+    @action("label_unknown", "Label ?: a beat of unknown type")
+    def label_unknown(self) -> None:
+        self.relabel(Label.UNKNOWN)
+
+    @action("label_artefact", "Label A: artefact, not a beat")
+    def label_artefact(self) -> None:
+        self.relabel(Label.ARTEFACT)

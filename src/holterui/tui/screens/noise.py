@@ -1,0 +1,180 @@
+"""The Noise screen."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from holterui.ecg.detection.criteria import MAX_THRESHOLD_PCT
+from holterui.model.clock import MINUTE_S, length_text
+from holterui.model.errors import InputError
+from holterui.model.labels import Label
+from holterui.model.wording import counted, percent_text
+from holterui.study import editing
+from holterui.study.criteria import parse_value
+from holterui.study.edits.rhythm import MarkNoise
+from holterui.study.graph import Results
+from holterui.study.stages.beats import beat_total, label_counts
+from holterui.study.stages.noise import analysed, noise_by_minute, noise_rules, usable
+from holterui.study.stages.recorder import ecg_facts, recorder_rules
+from holterui.tui.actions import action
+from holterui.tui.canvas import Canvas
+from holterui.tui.dialogs.form import Field, Form
+from holterui.tui.screens.labelling import StripScreen
+from holterui.tui.screens.timeline import TimelineScreen
+from holterui.tui.widgets.axes import GUTTER, labelled_track, time_axis
+from holterui.tui.widgets.plot import Plot
+from holterui.tui.widgets.strip import draw_context
+
+_THRESHOLDS_PCT = (2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 300, MAX_THRESHOLD_PCT)
+_SCALE_PCT = (1, 10, 100)
+_FEWEST_LEAD_ROWS = 6
+
+
+class NoiseScreen(TimelineScreen, StripScreen):
+    """For each lead, the least to the most noise in each minute, as a percentage of the QRS size on a
+    logarithmic scale, with its threshold as a dotted line. Over it the lead is left out (░); with no lead
+    left, nothing is analysed. A span that you mark as noise or as usable overrides every threshold.
+    """
+
+    zooms_s = (120, 600, 3600, 4 * 3600, math.inf)
+    first_zoom_s = math.inf
+    hints = (
+        ("up down", "lead"),
+        ("decrease increase", "threshold"),
+        ("left right", "move"),
+        ("next_event", "next noise"),
+        ("mark", "mark"),
+        ("reject", "noise"),
+        ("accept", "usable"),
+        ("delete", "lead off"),
+        ("invert", "invert"),
+        ("zoom_in zoom_out", "zoom"),
+    )
+
+    def figures(self, results: Results) -> dict[str, str]:
+        counts = {label.text: f"{results[label_counts][label]:,}" for label in (Label.S, Label.V)}
+        return super().figures(results) | counts
+
+    def draw(self, canvas: Canvas) -> None:
+        review, ecg = self.review, self.review[ecg_facts]
+        top, summary, axis, strip = canvas.rows(None, 1, 1, max(canvas.height * 7 // 20, 6))
+        count = max(min(top.height // _FEWEST_LEAD_ROWS, len(ecg.leads)), 1)
+        first = min(self._lead // count * count, len(ecg.leads) - count)
+        for lead, area in enumerate(top.rows(*[None] * count), first):
+            self._draw_lead(area, lead)
+        row = labelled_track(summary, "all", self.page)
+        row.canvas.fill("─", "good")
+        row.fill(~review[analysed], "░", "noise")
+        row.shade(self.marked, "selected")
+        time_axis(axis, review.clock, self.page)
+        analysed_s = review[analysed].total_s
+        share = percent_text(100 * analysed_s / ecg.duration_s)
+        note = f"{length_text(analysed_s)} ({share}), {counted(review[beat_total], 'beat')}"
+        draw_context(strip.titled("Analysed", note), review, review.cursor_s)
+
+    @action("up", "Previous lead")
+    def previous_lead(self) -> None:
+        self._choose_lead(-1)
+
+    @action("down", "Next lead")
+    def next_lead(self) -> None:
+        self._choose_lead(1)
+
+    @action("next_event", "To the next stretch where this lead is left out")
+    def next_noise(self) -> None:
+        start_s = self.review[usable].left_out[self._lead].start_s
+        later_s = start_s[start_s > self.review.cursor_s]
+        if not len(later_s):
+            raise InputError(f"{self._name} is not left out again")
+        self.review.move_to(later_s[0])
+
+    @action("increase", "Raise the lead's threshold: analyse more")
+    def raise_threshold(self) -> None:
+        self._set_threshold(min((t for t in _THRESHOLDS_PCT if t > self._threshold), default=self._threshold))
+
+    @action("decrease", "Lower the lead's threshold: leave more out")
+    def lower_threshold(self) -> None:
+        self._set_threshold(max((t for t in _THRESHOLDS_PCT if t < self._threshold), default=self._threshold))
+
+    @action("change", "Type the lead's threshold")
+    def type_threshold(self) -> None:
+        field = Field("Threshold, %", f"{self._threshold:g}", lambda text: parse_value(text.rstrip("% ")))
+        self.review.shell.open(Form(f"Noise in {self._name}", [field], self._set_threshold))
+
+    @action("delete", "Switch the lead off, or on again")
+    def switch_lead(self) -> None:
+        self._toggle("noise.leads_off", self.review[noise_rules].leads_off, "switched off", "switched on")
+
+    @action("invert", "Invert the lead, or restore it")
+    def invert_lead(self) -> None:
+        self._toggle(
+            "recorder.inverted", self.review[recorder_rules].inverted, "inverted", "no longer inverted"
+        )
+
+    @action("reject", "Mark a span as noise")
+    def mark_noise(self) -> None:
+        self.with_span("Mark as noise", lambda start, end: self.review.apply(MarkNoise(start, end, True)))
+
+    @action("accept", "Mark a span as usable")
+    def mark_usable(self) -> None:
+        self.with_span("Mark as usable", lambda start, end: self.review.apply(MarkNoise(start, end, False)))
+
+    @property
+    def _lead(self) -> int:
+        """The strip's top lead, so that the strip always shows the one being set."""
+        return self.review.shown_leads[0]
+
+    @property
+    def _name(self) -> str:
+        return self.review[ecg_facts].leads[self._lead]
+
+    @property
+    def _threshold(self) -> float:
+        return self.review[noise_rules].threshold_for(self._name)
+
+    def _choose_lead(self, step: int) -> None:
+        count = len(self.review[ecg_facts].leads)
+        self.review.strip.leads = tuple((self._lead + step + offset) % count for offset in range(count))
+
+    def _set_threshold(self, value_pct: float) -> None:
+        if value_pct == self._threshold:
+            raise InputError(f"The threshold of {self._name} is {value_pct:g}% already")
+        thresholds = {**self.review[noise_rules].lead_threshold_pct, self._name: value_pct}
+        edit = editing.set_criteria(self.review.results, {"noise.lead_threshold_pct": thresholds})
+        self.review.apply(edit, f"{self._name} threshold {self._threshold:g}% → {value_pct:g}%")
+
+    def _toggle(self, key: str, leads: Iterable[str], when_added: str, when_removed: str) -> None:
+        toggled = sorted(set(leads) ^ {self._name})
+        edit = editing.set_criteria(self.review.results, {key: toggled})
+        self.review.apply(edit, f"Lead {self._name} {when_added if self._name in toggled else when_removed}")
+
+    def _draw_lead(self, canvas: Canvas, lead: int) -> None:
+        review, ecg = self.review, self.review[ecg_facts]
+        name, left_out = ecg.leads[lead], review[usable].left_out[lead]
+        threshold_pct = review[noise_rules].threshold_for(name)
+        notes = [
+            f"threshold {threshold_pct:g}%",
+            f"{percent_text(100 * left_out.total_s / ecg.duration_s)} left out",
+        ]
+        notes += ["SWITCHED OFF"] * (name in review[noise_rules].leads_off)
+        notes += ["INVERTED"] * (name in review[recorder_rules].inverted)
+        area, band = canvas.titled(name, " · ".join(notes), lead == self._lead).rows(None, 1)
+        plot = Plot(area.part(x=GUTTER), self.page, (0, math.log10(1.2 * MAX_THRESHOLD_PCT)))
+        area.part(GUTTER - 1, width=1).fill("│", "rule")
+        for value_pct in _SCALE_PCT:
+            area.part(width=GUTTER - 1).right(plot.row(math.log10(value_pct)), f"{value_pct}%", "muted")
+        least, most = (
+            np.append(np.log10(np.maximum(pct[:, lead], 1)), np.nan) for pct in review[noise_by_minute]
+        )
+        minute = np.minimum(plot.dot_edges // MINUTE_S, len(least) - 1).astype(int)
+        reach = slice(0, max(minute[-1], minute[-2] + 1))
+        plot.band(
+            np.fmin.reduceat(least[reach], minute[:-1]), np.fmax.reduceat(most[reach], minute[:-1]), "accent"
+        )
+        plot.level(math.log10(threshold_pct), "critical")
+        plot.shade(self.marked, "marked")
+        plot.cursor(review.cursor_s)
+        row = labelled_track(band, "out", self.page)
+        row.canvas.fill("·", "rule")
+        row.fill(left_out, "░", "noise")

@@ -1,0 +1,233 @@
+"""The Overview screen."""
+
+from typing import Literal
+
+from holterui.model.arrays import Ints
+from holterui.model.errors import InputError
+from holterui.study.findings import findings
+from holterui.study.findings.base import Finding
+from holterui.study.stages.beats import beats
+from holterui.study.stages.classes import member_shapes_mv
+from holterui.study.stages.events import hourly
+from holterui.study.stages.measurements import beat_windows
+from holterui.study.stages.review import review_queue
+from holterui.study.stages.roots import has_ecg
+from holterui.study.stages.warnings import study_warnings
+from holterui.tui.actions import action
+from holterui.tui.canvas import Canvas, wrapped
+from holterui.tui.review import Review
+from holterui.tui.screens.labelling import LABEL_HINT, LabellingScreen
+from holterui.tui.screens.listing import ListKeys
+from holterui.tui.theme import Ink
+from holterui.tui.widgets.axes import time_axis
+from holterui.tui.widgets.beat_shapes import draw_superimposed
+from holterui.tui.widgets.hourly_table import hourly_row, hourly_table
+from holterui.tui.widgets.rate_chart import draw_rate
+from holterui.tui.widgets.review_queue import QueueEntry
+from holterui.tui.widgets.strip import draw_context
+from holterui.tui.widgets.table import Cell, Column, Table
+
+Pane = Literal["queue", "findings", "hours"]
+_PANES: tuple[Pane, ...] = ("queue", "findings", "hours")
+_TITLE_WIDTH = 14
+_TREND_STEPS = 120
+_OVERLAID_BEATS = 30
+
+
+class OverviewScreen(ListKeys, LabellingScreen):
+    """The findings, with ! before the critical ones; the heart rate; the hourly table; and what is still to
+    review, the weightiest first. Work down that queue: accept an item, or give it its right label, and the
+    next takes its place. Then sign on the Report screen.
+    """
+
+    needs = (beat_windows,)
+    hints = (
+        ("up down", "choose"),
+        ("accept", "accept"),
+        LABEL_HINT,
+        ("reject", "reject"),
+        ("pane", "pane"),
+        ("left right", "example"),
+        ("show", "open"),
+    )
+
+    def __init__(self, review: Review) -> None:
+        super().__init__(review)
+        self._pane: Pane = "queue" if review[has_ecg] else "findings"
+        self._example = 0
+        self._tables: dict[Pane, Table] = {
+            "queue": Table([Column("", 18), Column("")], header=False),
+            "findings": Table([Column("", _TITLE_WIDTH + 2), Column("")], header=False),
+            "hours": hourly_table(review),
+        }
+        self._text_width = 56
+
+    def lacks(self) -> tuple[str, ...]:
+        return ()
+
+    def listed(self) -> tuple[Table, int]:
+        if self._pane == "findings":
+            return self._tables["findings"], len(self._finding_lines())
+        rows = self.review[review_queue] if self._pane == "queue" else self.review[hourly].start_s
+        return self._tables[self._pane], len(rows)
+
+    def on_chosen(self) -> None:
+        at, time_s = self._tables[self._pane].index, None
+        self._example = 0
+        if self._pane == "findings":
+            time_s = self._finding_lines()[at][0].time_s
+        elif self._pane == "hours":
+            time_s = self.review[hourly].start_s[at]
+        elif entry := self._entry():
+            time_s = entry.span()[0]
+        self.review.move_to(self.review.cursor_s if time_s is None else time_s)
+
+    def arrive(self) -> None:
+        if not self.review.cursor_s:
+            self.on_chosen()
+
+    def draw(self, canvas: Canvas) -> None:
+        if not self.review[has_ecg]:
+            self._draw_findings(canvas)
+        elif canvas.width > 110 and canvas.height >= 28:
+            top, strip = canvas.rows(None, canvas.height * 3 // 10)
+            left, right = top.columns(None, max(canvas.width // 2 - 3, 76))
+            self._text_width = left.width - _TITLE_WIDTH - 5
+            found, queue = left.rows(min(len(self._finding_lines()) + 1, left.height - 7), None)
+            hours = min(len(self.review[hourly].start_s) + 2, right.height * 3 // 5)
+            trend, table = right.rows(None, hours)
+            self._draw_findings(found)
+            self._draw_queue(queue)
+            self._draw_trend(trend)
+            self._draw_hours(table)
+            self._draw_evidence(strip)
+        else:
+            self._draw_one_pane(canvas)
+
+    def chosen_beats(self) -> Ints:
+        return self._chosen_entry().beats()
+
+    def after_labelling(self) -> None:
+        self.move_in_list(0)
+
+    @action("pane", "Next pane: queue, findings, heart rate and hours")
+    def next_pane(self) -> None:
+        if self.review[has_ecg]:
+            self._pane = _PANES[(_PANES.index(self._pane) + 1) % len(_PANES)]
+
+    @action("left", "Previous example of the class, or earlier along the trend")
+    def left(self) -> None:
+        self._sideways(-1)
+
+    @action("right", "Next example of the class, or later along the trend")
+    def right(self) -> None:
+        self._sideways(1)
+
+    @action("accept", "Accept the item as it is")
+    def accept(self) -> None:
+        self.review.apply(self._chosen_entry().verdict(accept=True))
+        self.move_in_list(0)
+
+    @action("reject", "Reject the event or the AF episode")
+    def reject(self) -> None:
+        self.review.apply(self._chosen_entry().verdict(accept=False))
+        self.move_in_list(0)
+
+    @action("show", "Open the item: its class, its AF episode, or its ECG")
+    def open(self) -> None:
+        if entry := self._entry():
+            self.review.go(entry.screen, entry.span(self._example)[0])
+        else:
+            self.show_ecg()
+
+    def _entry(self) -> QueueEntry | None:
+        queue = self.review[review_queue] if self._pane == "queue" else ()
+        at = min(self._tables["queue"].index, len(queue) - 1)
+        return QueueEntry(self.review.results, queue[at]) if queue else None
+
+    def _chosen_entry(self) -> QueueEntry:
+        if entry := self._entry():
+            return entry
+        raise InputError("Choose an item of the review queue first")
+
+    def _sideways(self, step: int) -> None:
+        if entry := self._entry():
+            self._example += step
+            self.review.move_to(entry.span(self._example)[0])
+        else:
+            self.review.move_to(self.review.cursor_s + step * self.review.duration_s / _TREND_STEPS)
+
+    def _finding_lines(self) -> list[tuple[Finding, bool, str]]:
+        """Each finding's wrapped lines, with whether it is the first."""
+        warnings = [Finding("Warning", text) for text in study_warnings(self.review.results)]
+        return [
+            (finding, not number, line)
+            for finding in [*findings(self.review.results), *warnings]
+            for number, line in enumerate(wrapped(finding.text, self._text_width))
+        ]
+
+    def _draw_one_pane(self, canvas: Canvas) -> None:
+        if self._pane == "findings":
+            self._draw_findings(canvas)
+        elif self._pane == "hours":
+            trend, table = canvas.rows(None, min(len(self.review[hourly].start_s) + 2, canvas.height // 2))
+            self._draw_trend(trend)
+            self._draw_hours(table)
+        else:
+            found, queue, strip = canvas.rows(
+                None, max(canvas.height // 5, 4), max(canvas.height * 3 // 10, 7)
+            )
+            self._draw_findings(found)
+            self._draw_queue(queue)
+            self._draw_evidence(strip)
+
+    def _draw_findings(self, canvas: Canvas) -> None:
+        self._text_width = canvas.width - _TITLE_WIDTH - 5
+        lines = self._finding_lines()
+
+        def row(index: int) -> list[Cell]:
+            finding, is_first, line = lines[index]
+            title = f"{'!' if finding.critical else ' '} {finding.title}" if is_first else ""
+            ink: Ink = (
+                "critical" if finding.critical else "warning" if finding.title == "Warning" else "accent"
+            )
+            return [(title, ink), line]
+
+        focused = self._pane == "findings"
+        self._tables["findings"].draw(
+            canvas.titled("Findings", "", focused), len(lines), row, focused, pointer=focused
+        )
+
+    def _draw_queue(self, canvas: Canvas) -> None:
+        queue, focused = self.review[review_queue], self._pane == "queue"
+        self._tables["queue"].draw(
+            canvas.titled("To review", f"{len(queue):,} left", focused),
+            len(queue),
+            lambda index: QueueEntry(self.review.results, queue[index]).cells(),
+            focused,
+            empty=f"Nothing is left. Press {self.review.shell.keymap.shown('report')} for the report.",
+        )
+
+    def _draw_trend(self, canvas: Canvas) -> None:
+        area, axis = canvas.titled("Heart rate", "a minute").rows(None, 1)
+        draw_rate(area, self.review, (0, self.review.duration_s))
+        time_axis(axis, self.review.clock, (0, self.review.duration_s))
+
+    def _draw_hours(self, canvas: Canvas) -> None:
+        focused, count = self._pane == "hours", len(self.review[hourly].start_s)
+        area = canvas.titled("By the hour", "", focused)
+        self._tables["hours"].draw(
+            area, count, lambda at: hourly_row(self.review, at), focused, pointer=focused
+        )
+
+    def _draw_evidence(self, canvas: Canvas) -> None:
+        review, entry = self.review, self._entry()
+        if entry is None:
+            draw_context(canvas, review, review.cursor_s)
+            return
+        if entry.item.subject == "class":
+            canvas, overlay = canvas.columns(None, canvas.width // 5)
+            shapes = member_shapes_mv(review[beat_windows], review[beats].row[entry.beats()], _OVERLAID_BEATS)
+            if len(shapes):
+                draw_superimposed(overlay.titled("Overlaid"), review, shapes, shapes[:0], "text")
+        draw_context(canvas, review, *entry.span(self._example))

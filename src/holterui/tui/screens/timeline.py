@@ -1,0 +1,126 @@
+"""What the screens with a zoomable time axis have in common: moving the cursor, and marking a span."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+from holterui.model.errors import InputError
+from holterui.model.spans import Spans
+from holterui.tui.actions import action
+from holterui.tui.dialogs.form import FieldError, Form
+from holterui.tui.review import Review
+from holterui.tui.screens.base import Screen
+from holterui.tui.widgets.plot import Range
+
+_STEPS_IN_A_PAGE = 60
+_NUDGES_IN_A_STEP = 10
+
+
+class TimelineScreen(Screen):
+    # The lengths that the page can have, shortest first; one longer than the study shows it whole.
+    zooms_s: ClassVar[Sequence[float]]
+    first_zoom_s: ClassVar[float]
+
+    def __init__(self, review: Review) -> None:
+        super().__init__(review)
+        self.zoom = self.zooms_s.index(self.first_zoom_s)
+        self.anchor_s: float | None = None
+        self._start_s = 0.0
+
+    @property
+    def page_s(self) -> float:
+        return min(self.zooms_s[self.zoom], self.review.duration_s)
+
+    @property
+    def page(self) -> Range:
+        """It holds still while the cursor is in it, so that a step redraws little."""
+        if not 0.05 < (self.review.cursor_s - self._start_s) / self.page_s < 0.95:
+            self._centre()
+        self._start_s = max(min(self._start_s, self.review.duration_s - self.page_s), 0)
+        return self._start_s, self._start_s + self.page_s
+
+    @property
+    def marked(self) -> Spans:
+        """From the anchor to the cursor."""
+        ends = () if self.anchor_s is None else sorted((self.anchor_s, self.review.cursor_s))
+        return Spans.between(ends[:1], ends[1:])
+
+    def with_span(self, title: str, act: Callable[[float, float], None]) -> None:
+        """Act on the marked span, or ask for one."""
+
+        def typed(start_s: float, end_s: float) -> None:
+            if end_s <= start_s:
+                raise FieldError(1, "The end must be after the start")
+            act(start_s, end_s)
+
+        self.review.session.check_editable()
+        if self.anchor_s is None:
+            fields = [self.review.time_field("From", self.review.cursor_s), self.review.time_field("To")]
+            self.review.shell.open(Form(title, fields, typed))
+        elif not len(self.marked):
+            raise InputError("Move the cursor to the other end of the span first")
+        else:
+            act(*next(iter(self.marked)))
+            self.anchor_s = None
+
+    def arrive(self) -> None:
+        self._centre()
+
+    @action("left", "Earlier")
+    def earlier(self) -> None:
+        self._move(-1 / _STEPS_IN_A_PAGE)
+
+    @action("right", "Later")
+    def later(self) -> None:
+        self._move(1 / _STEPS_IN_A_PAGE)
+
+    @action("nudge_left", "A little earlier")
+    def nudge_earlier(self) -> None:
+        self._move(-1 / _STEPS_IN_A_PAGE / _NUDGES_IN_A_STEP)
+
+    @action("nudge_right", "A little later")
+    def nudge_later(self) -> None:
+        self._move(1 / _STEPS_IN_A_PAGE / _NUDGES_IN_A_STEP)
+
+    @action("page_back", "A page earlier")
+    def page_back(self) -> None:
+        self._turn(-1)
+
+    @action("page_on", "A page later")
+    def page_on(self) -> None:
+        self._turn(1)
+
+    @action("first", "To the start")
+    def to_start(self) -> None:
+        self.review.move_to(0)
+
+    @action("last", "To the end")
+    def to_end(self) -> None:
+        self.review.move_to(self.review.duration_s)
+
+    @action("zoom_in", "Zoom in")
+    def zoom_in(self) -> None:
+        self.zoom = max(sum(length_s < self.page_s for length_s in self.zooms_s) - 1, 0)
+        self._centre()
+
+    @action("zoom_out", "Zoom out")
+    def zoom_out(self) -> None:
+        self.zoom = min(self.zoom + 1, len(self.zooms_s) - 1)
+        self._centre()
+
+    @action("mark", "Start marking a span from the cursor, or stop")
+    def mark(self) -> None:
+        self.anchor_s = self.review.cursor_s if self.anchor_s is None else None
+        if self.anchor_s is not None:
+            self.review.shell.say("Marking: move the cursor to the other end of the span", "muted")
+
+    def _move(self, pages: float) -> None:
+        self.review.move_to(self.review.cursor_s + pages * self.page_s)
+
+    def _turn(self, pages: int) -> None:
+        # With the whole study in view there is no other page, so this is a long step.
+        is_whole = self.page_s >= self.review.duration_s
+        self._start_s += pages * self.page_s
+        self._move(pages / 10 if is_whole else pages)
+
+    def _centre(self) -> None:
+        self._start_s = self.review.cursor_s - self.page_s / 2

@@ -1,0 +1,59 @@
+"""One line about a beat, or about what lies between the calipers. Both come from samples, never from dots."""
+
+import math
+
+import numpy as np
+
+from holterui.model.beats import UNMEASURED
+from holterui.model.clock import length_text
+from holterui.model.labels import Label
+from holterui.model.wording import counted, number_text
+from holterui.study.stages.beats import beats, intervals
+from holterui.study.stages.classes import classes
+from holterui.study.stages.measurements import classification
+from holterui.study.stages.recorder import ecg_facts, shown_signal
+from holterui.tui.canvas import Piece
+from holterui.tui.review import Review
+from holterui.tui.theme import LABEL_INKS
+
+_LONGEST_IN_MS_S = 10
+
+
+def beat_rr_ms(review: Review, at: int) -> float:
+    """NaN for an artefact, and where the interval was not analysed."""
+    rhythm, time_s = review[intervals], review[beats].time_s[at]
+    real = int(np.searchsorted(rhythm.time_s, time_s))
+    return (
+        1000 * float(rhythm.rr_s[real]) if real < len(rhythm) and rhythm.time_s[real] == time_s else math.nan
+    )
+
+
+def beat_facts(review: Review, at: int) -> list[Piece]:
+    found, measured = review[beats], review[classification]
+    label, row, rr_ms = Label(found.code[at]), found.row[at], beat_rr_ms(review, at)
+    facts = [label.meaning]
+    if not math.isnan(rr_ms):
+        facts.append(f"RR {rr_ms:.0f} ms ({60000 / rr_ms:.0f}/min)")
+    if found.edited[at]:
+        facts.append("placed by the reviewer" if row == UNMEASURED else "labelled by the reviewer")
+    elif found.code[at] == measured.code[row]:
+        facts.append(f"{100 * measured.confidence[row]:.0f}% sure")
+    facts.append(f"class {review[classes].id[at]}")
+    if row != UNMEASURED and not math.isnan(measured.pq_ms[row]):
+        facts.append(f"PQ {measured.pq_ms[row]:.0f} ms")
+    return [(f"{label.text} ", LABEL_INKS[label]), (" · ".join(facts), "text")]
+
+
+def caliper_reading(review: Review, anchor_s: float, cursor_s: float) -> list[Piece]:
+    ecg, lead, length_s = review[ecg_facts], review.shown_leads[0], abs(cursor_s - anchor_s)
+    samples = [round(time_s * ecg.sampling_hz) for time_s in (anchor_s, cursor_s)]
+    from_mv, to_mv = (float(review[shown_signal].read(at, at + 1)[lead, 0]) for at in samples)
+    within = review[beats].between(min(anchor_s, cursor_s) - 0.001, max(anchor_s, cursor_s) + 0.001)
+    time = f"{1000 * length_s:.0f} ms" if length_s < _LONGEST_IN_MS_S else length_text(length_s)
+    if 0.1 < length_s < _LONGEST_IN_MS_S:
+        time += f" ({60 / length_s:.0f}/min)"
+    height = f"{number_text(to_mv - from_mv, 2, ' mV')} in {ecg.leads[lead]}"
+    return [
+        ("Calipers ", "key"),
+        (f"{time} · {height} · {counted(within.stop - within.start, 'beat')}", "text"),
+    ]

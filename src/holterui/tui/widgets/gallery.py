@@ -1,0 +1,87 @@
+"""The gallery of classes: a card for each, under a rule that spans its main class."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from holterui.model.arrays import Floats, Ints
+from holterui.model.labels import LABEL_TEXTS
+from holterui.study.stages.beats import beats
+from holterui.study.stages.classes import UNSORTED, Classes, class_doubt, classes, typical_shape_mv
+from holterui.study.stages.measurements import beat_windows
+from holterui.tui.canvas import Canvas
+from holterui.tui.review import Review
+from holterui.tui.theme import LABEL_INKS
+from holterui.tui.widgets.beat_shapes import draw_shape
+from holterui.tui.widgets.table import draw_scroll_bar
+
+_DOUBTFUL = 0.9
+
+
+class Gallery:
+    def __init__(self, review: Review) -> None:
+        self.across, self.down = 1, 1
+        self._review = review
+        self._top = 0
+        self._classes: Classes | None = None
+        self._members: dict[int, Ints] = {}
+        self._shapes: dict[int, Floats | None] = {}
+
+    def members(self, class_id: int) -> Ints:
+        if self._classes is not self._review[classes]:
+            self._classes, self._members, self._shapes = self._review[classes], {}, {}
+        if class_id not in self._members:
+            self._members[class_id] = self._review[classes].members(class_id)
+        return self._members[class_id]
+
+    def draw(
+        self, canvas: Canvas, order: Sequence[int], at: int, marked: Collection[int], focused: bool
+    ) -> None:
+        card_width, card_height = (22, 8) if canvas.height >= 16 else (16, 5)
+        self.across, self.down = (
+            max((canvas.width - 1) // card_width, 1),
+            max(canvas.height // card_height, 1),
+        )
+        width, height = (canvas.width - 1) // self.across, canvas.height // self.down
+        rows = -(-len(order) // self.across)
+        self._top = max(
+            min(self._top, at // self.across, rows - self.down), at // self.across - self.down + 1, 0
+        )
+        first = self._top * self.across
+        for index in range(first, min(first + self.across * self.down, len(order))):
+            row, column = divmod(index - first, self.across)
+            card = canvas.part(column * width, row * height, width, height)
+            self._draw_rule(card.row(0), order[index], order[index - 1] if index > first else None)
+            self._draw_card(card.part(y=1, width=width - 1), order[index], order[index] in marked)
+            if index == at:
+                card.text(0, 1, "›", "key")
+                card.part(0, 1, width - 1, 1).shade("selected" if focused else "inactive")
+        draw_scroll_bar(canvas, self._top, self.down, rows)
+
+    def _draw_rule(self, row: Canvas, class_id: int, before: int | None) -> None:
+        grouped = self._review[classes]
+        code, main = grouped.code[class_id], grouped.main[class_id]
+        row.fill("─", "rule")
+        if before is None or (grouped.code[before], grouped.main[before]) != (code, main):
+            name = "unsorted" if main == UNSORTED else f"main {main + 1}"
+            row.pieces(0, 0, [("┌ ", "rule"), (LABEL_TEXTS[code], LABEL_INKS[code]), (f" {name} ", "muted")])
+
+    def _draw_card(self, card: Canvas, class_id: int, is_marked: bool) -> None:
+        review, members = self._review, self.members(class_id)
+        code, doubt = review[classes].code[class_id], review[class_doubt]
+        if class_id not in self._shapes:
+            self._shapes[class_id] = typical_shape_mv(review[beat_windows], review[beats].row[members])
+        shape = self._shapes[class_id]
+        if shape is None:
+            card.centred(card.height // 2, "placed by hand", "muted")
+        else:
+            draw_shape(card.part(1, 1), review, shape, LABEL_INKS[code])
+        name = f"{LABEL_TEXTS[code]} {len(members):,}"
+        card.pieces(1, 0, [("* " * is_marked, "key"), (name, LABEL_INKS[code])])
+        sure = doubt.confidence[class_id]
+        if not doubt.unreviewed[class_id]:
+            card.right(0, "✓ ", "good")
+        elif not np.isnan(sure):
+            card.right(0, f"{100 * sure:.0f}% ", "warning" if sure < _DOUBTFUL else "muted")
+        if is_marked:
+            card.row(0).shade("marked")

@@ -1,0 +1,129 @@
+"""The top of every screen: the patient, the counts, the clock, the tabs and the whole-study bar."""
+
+import numpy as np
+
+from holterui.model.events import EVENT_KINDS
+from holterui.model.labels import Label
+from holterui.model.spans import Spans
+from holterui.study.stages.beats import af, label_counts
+from holterui.study.stages.events import events
+from holterui.study.stages.noise import analysed
+from holterui.study.stages.recorder import correction_note, ecg_facts
+from holterui.study.stages.roots import has_ecg
+from holterui.study.stages.timeline import diary, patient, study_name
+from holterui.study.stages.warnings import is_synthetic
+from holterui.tui.canvas import Canvas, Piece, text_width
+from holterui.tui.review import Review
+from holterui.tui.screens import SCREENS
+from holterui.tui.theme import LABEL_INKS
+from holterui.tui.widgets.plot import Plot, track
+
+BAR_LEGEND = (
+    "The bar at the top is the whole study: █ cursor, ! critical event, ^ other run, ~ AF, ░ not analysed, "
+    "◆ symptom."
+)
+_LEGEND: list[Piece] = [
+    *(("! ", "critical"), ("critical  ", "muted"), ("^ ", "S"), ("run  ", "muted"), ("~ ", "af")),
+    *(("AF  ", "muted"), ("░ ", "noise"), ("noise  ", "muted"), ("◆ ", "symptom"), ("symptom", "muted")),
+]
+_ALWAYS_COUNTED = (Label.N, Label.S, Label.V)
+_LEAST_NAME_CELLS = 14
+_ROOMY_WIDTH = 110
+
+
+def masthead_height(canvas: Canvas) -> int:
+    return 4 if canvas.height >= 34 else 3
+
+
+def draw_masthead(canvas: Canvas, review: Review) -> None:
+    _draw_heading(canvas.row(0), review)
+    _draw_tabs(canvas.row(1), review)
+    _draw_bar(canvas.row(2), review)
+
+
+def _draw_heading(row: Canvas, review: Review) -> None:
+    row.shade("bar")
+    flags: list[Piece] = [(f"{flag} ", "warning") for flag in _flags(review, row.width >= _ROOMY_WIDTH)]
+    time: Piece = (f" {review.stamp(review.cursor_s)} ", "heading")
+    room = row.width - _LEAST_NAME_CELLS - _width([*flags, time])
+    counts = next((pieces for pieces in _counts(review) if _width(pieces) <= room), [])
+    x = row.width - _width([*flags, *counts, time])
+    row.pieces(x, 0, [*flags, *counts, time])
+    who, name = review[patient], review[study_name]
+    details = [who.id, who.sex, who.born and f"born {who.born}", who.name and name]
+    left = row.part(1, width=x - 2)
+    end = left.text(0, 0, who.name or name, "heading")
+    for detail in filter(None, details):
+        if end + text_width(detail) + 3 <= left.width:
+            end = left.text(end, 0, f" · {detail}", "muted")
+
+
+def _flags(review: Review, roomy: bool) -> list[str]:
+    flags = {
+        "SYNTHETIC": is_synthetic(review.results),
+        "CORRECTED" + " RECORDER" * roomy: review[has_ecg] and review[correction_note],
+        "SIGNED": review.session.journal.signed,
+        "READ-ONLY": review.session.read_only,
+    }
+    return [flag for flag, is_on in flags.items() if is_on]
+
+
+def _counts(review: Review) -> list[list[Piece]]:
+    """The fullest line first, then shorter ones."""
+    if not review[has_ecg]:
+        return []
+    counts = review[label_counts]
+    present = [label for label in Label if counts[label] or label in _ALWAYS_COUNTED]
+
+    def pieces(label: Label) -> list[Piece]:
+        return [(f" {label.text} ", LABEL_INKS[label]), (f"{counts[label]:,} ", "text")]
+
+    choices = (present, _ALWAYS_COUNTED, _ALWAYS_COUNTED[1:])
+    return [[piece for label in labels for piece in pieces(label)] for labels in choices]
+
+
+def _draw_tabs(row: Canvas, review: Review) -> None:
+    keymap, current, gap = review.shell.keymap, SCREENS[review.screen], " " * (row.width >= _ROOMY_WIDTH)
+    tabs = [(name, entry.tab) for name, entry in SCREENS.items() if not entry.under_more]
+    tabs.append(("more", current.tab if current.under_more else "More"))
+    x = 1
+    for name, tab in tabs:
+        is_current = tab == current.tab
+        pieces: list[Piece] = [
+            (gap + keymap.shown(name) + gap, "key"),
+            (tab + gap, "heading" if is_current else "muted"),
+        ]
+        end = row.pieces(x, 0, pieces)
+        if is_current:
+            row.part(x, width=end - x).shade("selected")
+        x = end + 1
+    if x + _width(_LEGEND) < row.width:
+        row.pieces(row.width - _width(_LEGEND) - 1, 0, _LEGEND)
+
+
+def _draw_bar(row: Canvas, review: Review) -> None:
+    first = row.text(1, 0, f"{review.clock.hm(0)} ", "muted")
+    last = row.right(0, f" {review.stamp(review.duration_s, seconds=False)} ", "muted")
+    bar = track(row.part(first, width=last - first), (0, review.duration_s))
+    bar.canvas.fill("─", "rule")
+    if review[has_ecg]:
+        _mark_ecg(bar, review)
+    bar.ticks([entry.start_s for entry in review[diary] if entry.kind == "symptom"], "◆", "symptom")
+    if review[has_ecg]:
+        critical = [review[events][key].start_s for key, kind in EVENT_KINDS.items() if kind.critical]
+        bar.ticks(np.concatenate(critical), "!", "critical")
+    bar.ticks([review.cursor_s], "█", "cursor")
+
+
+def _mark_ecg(bar: Plot, review: Review) -> None:
+    # Every real recording has moments of noise, so a cell shows it only where it is a good part of it.
+    edges = bar.dot_edges[::2]
+    noise = Spans.of([(0, review[ecg_facts].duration_s)]) - review[analysed]
+    noisy = noise.seconds_within(edges[:-1], edges[1:]) > np.diff(edges) / 5
+    bar.ticks(edges[:-1][noisy], "░", "noise")
+    bar.fill(review[af], "~", "af")
+    bar.ticks(np.concatenate([review[events][key].start_s for key in ("v_run", "s_run", "svt")]), "^", "S")
+
+
+def _width(pieces: list[Piece]) -> int:
+    return sum(text_width(text) for text, _ in pieces)

@@ -1,0 +1,47 @@
+"""Charts of heart rate and of RR intervals against time."""
+
+import numpy as np
+
+from holterui.model.labels import Label, has_label
+from holterui.model.ticks import range_around
+from holterui.study.stages.beats import af, intervals
+from holterui.study.stages.events import rate
+from holterui.tui.canvas import Canvas
+from holterui.tui.review import Review
+from holterui.tui.theme import LABEL_INKS
+from holterui.tui.widgets.axes import chart
+from holterui.tui.widgets.plot import Plot, Range
+
+_RR_RANGE_S = (0.2, 2.0)
+# More than this many would only light the same dots again.
+_MOST_POINTS = 150_000
+
+
+def draw_rate(canvas: Canvas, review: Review, span: Range) -> Plot:
+    """The lowest to the highest averaged rate in each column of dots."""
+    frame = chart(canvas.part(height=0), span, (0, 1))
+    low, high = review[rate].range_within(frame.dot_edges)
+    plot = chart(canvas, span, range_around(np.r_[low, high], 60, 100, 20))
+    plot.shade(review[af], "af")
+    plot.band(low, high, "rate")
+    plot.cursor(review.cursor_s)
+    return plot
+
+
+def draw_rr(canvas: Canvas, review: Review, span: Range, ectopics: bool) -> Plot:
+    """A dot for each interval, in seconds. A regular rhythm is a thin line and AF a broad cloud."""
+    rhythm = review[intervals]
+    first, after = np.searchsorted(rhythm.time_s, span)
+    shown = slice(first, after, (after - first) // _MOST_POINTS + 1)
+    time_s, rr_s, code = rhythm.time_s[shown], rhythm.rr_s[shown], rhythm.code[shown]
+    top_s = range_around(rr_s[rr_s < _RR_RANGE_S[1]], 0.4, 1.2, 0.2)[1]
+    plot = chart(canvas, span, (_RR_RANGE_S[0], top_s))
+    rr_s = np.minimum(rr_s, top_s - 0.001)
+    plot.shade(review[af], "af")
+    counts = plot.density(time_s, rr_s)
+    # Where a column holds many beats, a stray one would hide the difference between line and cloud.
+    plot.dots(counts > counts.sum(axis=0) / 70, "rate")
+    for label in (Label.S, Label.V) if ectopics else ():
+        plot.points(time_s[has_label(code, label)], rr_s[has_label(code, label)], LABEL_INKS[label])
+    plot.cursor(review.cursor_s)
+    return plot

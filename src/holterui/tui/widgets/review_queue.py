@@ -1,0 +1,78 @@
+"""The items of the review queue: how each reads, where it is, and what accepting or rejecting it does."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from holterui.model.arrays import Ints
+from holterui.model.clock import length_text
+from holterui.model.errors import InputError
+from holterui.model.events import EVENT_KINDS
+from holterui.model.labels import Label
+from holterui.model.wording import counted
+from holterui.study.edits.base import Edit
+from holterui.study.edits.beats import ConfirmBeats
+from holterui.study.edits.rhythm import MarkAf
+from holterui.study.findings.rhythm import event_size
+from holterui.study.graph import Results
+from holterui.study.stages.beats import af, beats
+from holterui.study.stages.classes import class_doubt, classes
+from holterui.study.stages.events import events
+from holterui.study.stages.review import ReviewItem
+from holterui.study.stages.timeline import stamp
+from holterui.study.verdicts import event_beats, judge_event
+from holterui.tui.canvas import Piece
+from holterui.tui.theme import LABEL_INKS
+
+_EXAMPLES = 12
+
+
+@dataclass(frozen=True)
+class QueueEntry:
+    results: Results
+    item: ReviewItem
+
+    @property
+    def screen(self) -> str:
+        """Where it can be looked into further."""
+        return {"class": "classes", "event": "ecg", "af": "af"}[self.item.subject]
+
+    def cells(self) -> tuple[Piece, str]:
+        results, at = self.results, self.item.index
+        if self.item.subject == "class":
+            label, sure = Label(results[classes].code[at]), results[class_doubt].confidence[at]
+            size = counted(int(results[classes].count[at]), "beat")
+            return (f"{label.text} class {at}", LABEL_INKS[label]), f"{size}, {100 * sure:.0f}% sure"
+        start_s, end_s = self.span()
+        if self.item.subject == "af":
+            return ("AF", "af"), f"{length_text(end_s - start_s)}, {stamp(results, start_s)}"
+        size = event_size(self.item.kind, results[events][self.item.kind], at)
+        return (EVENT_KINDS[self.item.kind].title, "critical"), f"{size}, {stamp(results, start_s)}".lstrip(
+            ", "
+        )
+
+    def span(self, example: int = 0) -> tuple[float, float]:
+        """Of a class: one of a few members spread over the study, beginning in the middle."""
+        if self.item.subject == "class":
+            members = self.beats()
+            count = min(_EXAMPLES, len(members))
+            at = members[int(((example + count // 2) % count + 0.5) * len(members) / count)]
+            return (float(self.results[beats].time_s[at]),) * 2
+        found = self.results[af] if self.item.subject == "af" else self.results[events][self.item.kind]
+        return float(found.start_s[self.item.index]), float(found.end_s[self.item.index])
+
+    def beats(self) -> Ints:
+        if self.item.subject == "class":
+            return self.results[classes].members(self.item.index)
+        if self.item.subject == "event":
+            return event_beats(self.results, self.item.kind, self.item.index)
+        return np.empty(0, np.intp)
+
+    def verdict(self, accept: bool) -> Edit:
+        if self.item.subject == "event":
+            return judge_event(self.results, self.item.kind, self.item.index, accept)
+        if self.item.subject == "af":
+            return MarkAf(*self.span(), on=accept)
+        if not accept:
+            raise InputError("Give the class its right label instead: n, b, s, v, f, p, or x for artefact")
+        return ConfirmBeats(self.results[beats].sample[self.beats()])

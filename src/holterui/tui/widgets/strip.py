@@ -1,0 +1,108 @@
+"""The ECG strip: labels, intervals, leads with their scale, and the clock."""
+
+import numpy as np
+
+from holterui.model.arrays import Floats
+from holterui.model.labels import LABEL_TEXTS
+from holterui.model.spans import Spans
+from holterui.study.stages.beats import af, beats, intervals
+from holterui.study.stages.display import lead_ranges_mv, read_strip
+from holterui.study.stages.events import pacing
+from holterui.study.stages.noise import usable, vf
+from holterui.study.stages.recorder import ecg_facts
+from holterui.tui.canvas import Canvas
+from holterui.tui.review import Review
+from holterui.tui.theme import LABEL_INKS
+from holterui.tui.widgets.axes import time_axis
+from holterui.tui.widgets.plot import Plot, Range, track
+
+SCALE_WIDTH = 2
+READABLE_MS_PER_DOT = 16
+_NARROW_MS_PER_DOT = 24
+_COARSEST_MS_PER_DOT = 48
+_FEWEST_LEAD_ROWS = 4
+_SCALES_MV = (5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
+_HEADROOM = 1.15
+
+
+def strip_seconds(width: int, ms_per_dot: float) -> float:
+    return 2 * (width - SCALE_WIDTH) * ms_per_dot / 1000
+
+
+def lead_range_mv(review: Review, lead: int) -> Range:
+    low, high = review[lead_ranges_mv][lead] * _HEADROOM / review.strip.gain
+    return float(low), float(high)
+
+
+def draw_context(canvas: Canvas, review: Review, start_s: float, end_s: float | None = None) -> None:
+    """The ECG behind a selected item: around a moment, or over a span or as much of its start as fits."""
+    length_s = 0 if end_s is None else end_s - start_s
+    finest_s = strip_seconds(canvas.width, READABLE_MS_PER_DOT if canvas.width > 110 else _NARROW_MS_PER_DOT)
+    page_s = min(max(finest_s, length_s + 2.5), strip_seconds(canvas.width, _COARSEST_MS_PER_DOT))
+    if length_s + 1 > page_s:
+        page_s = max(finest_s, page_s * 0.6)
+    first_s = start_s - max((page_s - length_s) / 2, page_s / 4 if length_s + 1 > page_s else 0)
+    marked = Spans.of([(start_s - 0.08, start_s + length_s + 0.08)])
+    draw_strip(canvas, review, (first_s, first_s + page_s), start_s, marked)
+
+
+def draw_strip(canvas: Canvas, review: Review, page: Range, cursor_s: float, marked: Spans) -> None:
+    """As many of the chosen leads as fit. `marked` is shaded along the labels."""
+    labels, rr, body, axis = canvas.rows(1, int(canvas.height >= 8), None, 1)
+    leads = review.shown_leads[: max(body.height // _FEWEST_LEAD_ROWS, 1)]
+    time_s, mv = read_strip(review.results, *page)
+    for lead, area in zip(leads, body.rows(*[None] * len(leads)), strict=True):
+        plot = Plot(area.part(x=SCALE_WIDTH), page, lead_range_mv(review, lead))
+        draw_lead(plot, review, lead, time_s, mv[lead])
+        plot.cursor(cursor_s)
+        _draw_scale(area, review, lead, plot)
+    _draw_labels(track(labels.part(x=SCALE_WIDTH), page), review, marked)
+    _draw_intervals(track(rr.part(x=SCALE_WIDTH), page), review)
+    time_axis(axis, review.clock, page, SCALE_WIDTH)
+
+
+def draw_lead(plot: Plot, review: Review, lead: int, time_s: Floats, mv: Floats) -> None:
+    """Grey where the lead is left out."""
+    plot.line(time_s, mv, "trace")
+    plot.recolour(review[usable].left_out[lead], "faded")
+
+
+def _draw_scale(area: Canvas, review: Review, lead: int, plot: Plot) -> None:
+    low, high = plot.y_range
+    size_mv = next((size for size in _SCALES_MV if size <= 0.8 * (high - low)), _SCALES_MV[-1])
+    bottom = max(low, min(0.0, high - size_mv))
+    Plot(area.part(width=1), (0, 1), plot.y_range).band(
+        np.full(2, bottom), np.full(2, bottom + size_mv), "muted"
+    )
+    # Grey alone would not say it on every terminal.
+    is_left_out = review[usable].left_out[lead].overlaps(*plot.x_range)
+    name = review[ecg_facts].leads[lead]
+    area.pieces(
+        1, 0, [(name, "accent"), (f" {size_mv:g} mV" + " · left out where grey" * bool(is_left_out), "muted")]
+    )
+
+
+def _draw_labels(row: Plot, review: Review, marked: Spans) -> None:
+    row.fill(review[af], "~", "af")
+    row.fill(~review[usable].analysed & Spans.of([(0, review[ecg_facts].duration_s)]), "░", "noise")
+    row.fill(review[vf], "!", "critical")
+    if paced := review[pacing]:
+        first, after = np.searchsorted(paced.spike_s, row.x_range)
+        row.ticks(paced.spike_s[first:after], "↓", "P")
+    found = review[beats]
+    shown = found.between(*row.x_range)
+    for time_s, code in zip(found.time_s[shown].tolist(), found.code[shown].tolist(), strict=True):
+        x = row.column(time_s)
+        row.canvas.text(x, 0, LABEL_TEXTS[code][: row.canvas.width - x], LABEL_INKS[code])
+    row.shade(marked, "selected")
+
+
+def _draw_intervals(row: Plot, review: Review) -> None:
+    rhythm = review[intervals]
+    first, after = np.searchsorted(rhythm.time_s, row.x_range)
+    for end_s, rr_s in zip(rhythm.time_s[first : after + 1], rhythm.rr_s[first : after + 1], strict=True):
+        if not np.isnan(rr_s):
+            text = f"{1000 * rr_s:.0f}"
+            left, right = max(row.column(end_s - rr_s), -1), min(row.column(end_s), row.canvas.width)
+            if right - left > len(text):
+                row.canvas.text((left + right - len(text) + 1) // 2, 0, text, "muted")
