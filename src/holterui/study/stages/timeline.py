@@ -1,19 +1,28 @@
-"""The study's clock and length, its patient and its diary."""
+"""The study's clock and length, its patient and its diary.
+
+Time 0 is the start of the ECG, or of the pH trace where there is no ECG. A pH trace from a recorder of its
+own may start before the ECG, so the study runs from `first_s`, which may be negative, to `duration_s`.
+"""
+
+from dataclasses import replace
 
 from holterui.model.clock import Clock
-from holterui.model.diary import Diary
+from holterui.model.diary import BUTTON_TEXT, Diary, DiaryEntry
 from holterui.model.patient import Patient
+from holterui.ph.alignment import Alignment, align, time_of_day_shift_s
 from holterui.study.edits.diary import ChangeDiary, SetPatient, SetStart
 from holterui.study.edits.ph import AttachPh
 from holterui.study.facts import EcgFacts, Facts, PhFacts
-from holterui.study.graph import Results, only_if, stage, use
+from holterui.study.graph import Results, Stage, only_if, stage, use
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.roots import edits_of, facts, has_ecg
+from holterui.study.stages.roots import criterion, edits_of, facts, has_ecg
 
 _start_edits = edits_of(SetStart)
 _patient_edits = edits_of(SetPatient)
-_diary_edits = edits_of(ChangeDiary)
+_diary_edits: Stage[tuple[ChangeDiary | SetStart, ...]] = edits_of(ChangeDiary, SetStart)
 _ph_edits = edits_of(AttachPh)
+_ph_offset_s = criterion("ph.offset_s", lambda every: every.ph.offset_s)
+_any_ecg = only_if(has_ecg, ecg_facts)
 
 
 @stage
@@ -43,23 +52,68 @@ def study_name(study: Facts = use(facts), ph: PhFacts | None = use(ph_facts)) ->
 
 
 @stage
-def duration_s(
-    ecg: EcgFacts | None = use(only_if(has_ecg, ecg_facts)), ph: PhFacts | None = use(ph_facts)
-) -> float:
-    return max(part.duration_s for part in (ecg, ph) if part)
+def ph_alignment(
+    ecg: EcgFacts | None = use(_any_ecg),
+    ph: PhFacts | None = use(ph_facts),
+    wall: Clock = use(clock),
+    offset_s: float = use(_ph_offset_s),
+) -> Alignment:
+    """With no ECG the trace starts at time 0, whatever that is called."""
+    if ecg is None or ph is None:
+        return Alignment(0.0, "one recorder")
+    by_clock = align(wall, ecg.duration_s, Clock.from_iso(ph.start), ph.duration_s)
+    return replace(by_clock, start_s=by_clock.start_s + offset_s)
 
 
 @stage
-def diary(study: Facts = use(facts), changes: tuple[ChangeDiary, ...] = use(_diary_edits)) -> Diary:
-    entries = list(study.diary)
+def ph_span(
+    ph: PhFacts | None = use(ph_facts), alignment: Alignment = use(ph_alignment)
+) -> tuple[float, float]:
+    """The start and the end of the pH trace; both 0 with none."""
+    return alignment.start_s, alignment.start_s + (ph.duration_s if ph else 0.0)
+
+
+@stage
+def first_s(ph: tuple[float, float] = use(ph_span)) -> float:
+    return min(ph[0], 0.0)
+
+
+@stage
+def duration_s(ecg: EcgFacts | None = use(_any_ecg), ph: tuple[float, float] = use(ph_span)) -> float:
+    """From time 0 to the end of whichever signal ends last."""
+    return max(ecg.duration_s if ecg else 0.0, ph[1])
+
+
+@stage
+def diary(
+    study: Facts = use(facts), changes: tuple[ChangeDiary | SetStart, ...] = use(_diary_edits)
+) -> Diary:
+    """A new start keeps written entries at their clock times, which can put one outside the study.
+
+    A press of the event button stays where the recorder marked it, even once it has been given a name.
+    """
+    wall = Clock.from_iso(study.start)
+    entries = [(entry, entry.text == BUTTON_TEXT) for entry in study.diary]
     for change in changes:
-        for entry in change.removed:
-            if entry in entries:
-                entries.remove(entry)
-        entries += change.added
-    return tuple(sorted(entries, key=lambda entry: entry.start_s))
+        if isinstance(change, SetStart):
+            old, wall = wall, Clock.from_iso(change.start)
+            # With no clock before, the entries were in elapsed time.
+            by_s = 0.0 if old.start_time is None else -time_of_day_shift_s(old, wall)
+            entries = [(entry if is_press else moved(entry, by_s), is_press) for entry, is_press in entries]
+            continue
+        pressed_s = {entry.start_s for entry, is_press in entries if is_press and entry in change.removed}
+        for removed in change.removed:
+            if found := next((pair for pair in entries if pair[0] == removed), None):
+                entries.remove(found)
+        entries += [(entry, entry.start_s in pressed_s) for entry in change.added]
+    return tuple(sorted((entry for entry, _ in entries), key=lambda entry: entry.start_s))
+
+
+def moved(entry: DiaryEntry, by_s: float) -> DiaryEntry:
+    end_s = None if entry.end_s is None else entry.end_s + by_s
+    return replace(entry, start_s=entry.start_s + by_s, end_s=end_s)
 
 
 def stamp(results: Results, time_s: float, seconds: bool = True) -> str:
     """A moment of this study as a clock time."""
-    return results[clock].stamp(time_s, results[duration_s], seconds)
+    return results[clock].stamp(time_s, results[duration_s] - results[first_s], seconds)

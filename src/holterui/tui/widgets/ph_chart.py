@@ -1,0 +1,49 @@
+"""The pH against time."""
+
+import numpy as np
+
+from holterui.model.spans import Spans
+from holterui.study.stages.ph import ph_analysed, ph_rules, ph_series, reflux_spans
+from holterui.study.stages.timeline import ph_span
+from holterui.tui.canvas import INK_CODES, Canvas
+from holterui.tui.review import Review
+from holterui.tui.widgets.axes import GUTTER, labelled_track
+from holterui.tui.widgets.plot import Plot, Range
+
+_PH_RANGE = (0, 8)
+REFLUX_LEGEND = "█ reflux, ░ not analysed"
+
+
+def draw_ph(canvas: Canvas, review: Review, span: Range) -> Plot:
+    """The trace over the dotted acid line, grey where it is not analysed. Needs a study that has pH."""
+    series, acid_ph = review[ph_series], review[ph_rules].acid_ph
+    plot = Plot(canvas.part(x=GUTTER), span, _PH_RANGE)
+    _draw_scale(canvas, plot, acid_ph)
+    plot.level(acid_ph, "rule")
+    first, after = np.searchsorted(series.time_s, span)
+    near = slice(max(first - 1, 0), after + 1)
+    plot.line(series.time_s[near], series.ph[near], "ph")
+    below = plot.canvas.inks[plot.row(acid_ph) + 1 :]
+    below[below == INK_CODES["ph"]] = INK_CODES["acid"]
+    plot.canvas.inks[:, ~plot.covered(review[ph_analysed])] = INK_CODES["faded"]
+    plot.cursor(review.cursor_s)
+    return plot
+
+
+def draw_reflux_track(row: Canvas, review: Review, span: Range) -> Plot:
+    """The episodes and the time that is not analysed, as one row that lines up with a chart."""
+    plot, trace = labelled_track(row, "acid", span), Spans.of([review[ph_span]])
+    plot.fill(trace, "·", "rule")
+    plot.fill(trace - review[ph_analysed], "░", "noise")
+    plot.fill(review[reflux_spans], "█", "acid")
+    return plot
+
+
+def _draw_scale(canvas: Canvas, plot: Plot, acid_ph: float) -> None:
+    canvas.part(GUTTER - 1, width=1).fill("│", "rule")
+    ticks = (0, 2, 6, 8) if canvas.height >= 8 else _PH_RANGE
+    for value, text in [*((tick, str(tick)) for tick in ticks), (acid_ph, f"pH {acid_ph:g}")]:
+        y = plot.row(value)
+        label = text if len(text) < GUTTER else f"{value:g}"
+        canvas.part(width=GUTTER - 1).right(y, label.rjust(GUTTER - 1), "muted")
+        canvas.text(GUTTER - 1, y, "┤", "rule")
