@@ -7,4 +7,17 @@ from holterui.model.settings import setting
 
 @dataclass(frozen=True)
 class HrvCriteria:
+    least_intervals: int = setting(50, "No measure from fewer NN intervals, or differences", 2, 100_000)
+    segment_nn_pct: float = setting(50.0, "A 5-minute segment counts if NN intervals fill this share", 1, 100)
     non_sinus_pct: float = setting(12.0, "No spectrum where more of the beats are not sinus", 0, 50)
+    longest_gap_s: float = setting(15.0, "No spectrum across a longer time without NN intervals", 1, 60)
+    band_edges_hz: tuple[float, float, float] = setting(
+        (0.04, 0.15, 0.4), "The upper edges of VLF, LF and HF", 0.01, 0.5
+    )
+    night_hours: tuple[float, float] = setting(
+        (22.0, 6.0), "The clock hours that start and end the night", 0, 24
+    )
+
+    def __post_init__(self) -> None:
+        if not self.band_edges_hz[0] < self.band_edges_hz[1] < self.band_edges_hz[2]:
+            raise ValueError(f"hrv.band_edges_hz must rise, unlike {list(self.band_edges_hz)}")
