@@ -1,79 +1,128 @@
 """From detected beats to classes and labels."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import TypeVar
+
 import numpy as np
 
+from holterui.ecg.labelling.blocks import block_rows, read_block
+from holterui.ecg.labelling.classes import (
+    Groups,
+    block_groups,
+    fine_classes,
+    oddness,
+    squared_class_distance,
+    typical_beats,
+)
 from holterui.ecg.labelling.criteria import CLASS_LEVELS
-from holterui.ecg.labelling.shapes import QRS_FILTER, Shapes, group_means, project
-from holterui.ecg.labelling.timing import prematurity_pct
-from holterui.model.arrays import Floats, Ints
-from holterui.model.labels import Label
-from holterui.model.measurements import WINDOW_CENTRE, WINDOW_MS, BeatWindows, Classification, Detections
+from holterui.ecg.labelling.dominant import (
+    Dominant,
+    conducted_score,
+    describe_classes,
+    find_classes,
+    usurped_blocks,
+)
+from holterui.ecg.labelling.rhythm import log_intervals
+from holterui.ecg.labelling.networks import Weights, shipped_weights
+from holterui.ecg.labelling.tree import class_levels, rank_by_size
+from holterui.ecg.labelling.verdicts import Verdicts, judge
+from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.labels import Label, has_label
+from holterui.model.measurements import WINDOW_MS, BeatWindows, Classification, Detections
+
+BLOCKED_WIDTH_MS = 120.0
+# The level whose classes are N or Nb as a whole, so that a width near the limit does not flicker.
+_BLOCKED_LEVEL = 3
+_DOMINANT_BEATS = 100
+
+Table = TypeVar("Table", Groups, Verdicts)
 
 
-def _leaders(shapes: Shapes, radius: float, most: int) -> Ints:
-    group = np.full(len(shapes), -1)
-    seeds: list[int] = []
-    while len(left := np.flatnonzero(group < 0)) and len(seeds) < most:
-        sample = left[:: len(left) // 200 + 1]
-        seed = sample[(shapes[sample].squared_distance(shapes.qrs[sample]) < radius**2).sum(axis=0).argmax()]
-        group[left[shapes[left].squared_distance(shapes.qrs[[seed]])[:, 0] < radius**2]] = len(seeds)
-        group[seed] = len(seeds)
-        seeds.append(seed)
-    return np.asarray(shapes.squared_distance(shapes.qrs[seeds]).argmin(axis=1))
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    verdicts: Verdicts
+    member: Ints  # each of the block's own beats' group
+    groups: Groups
+    dominant: Dominant
 
 
-def _by_size(group: Ints, size: Floats) -> Ints:
-    return np.argsort(np.argsort(-np.bincount(group, size), kind="stable"))[group]
+def _joined(parts: Sequence[Table], rows: Sequence[slice]) -> Table:
+    columns = (
+        np.concatenate([getattr(part, field.name)[own] for part, own in zip(parts, rows, strict=True)])
+        for field in fields(parts[0])
+    )
+    return type(parts[0])(*columns)
 
 
-def classify(detections: Detections, windows: BeatWindows, sampling_hz: float) -> Classification:
-    """Group the beats by shape, and label each against the commonest shape and the prevailing rhythm."""
-    beats, leads = windows.uv.shape[:2]
-    unknown = np.full(beats, np.nan, np.float32)
-    if not beats:
-        none = np.empty(0, np.int32)
-        no_uv = np.empty((0, leads, len(WINDOW_MS)), np.int16)
-        tree = np.empty((CLASS_LEVELS, 0), np.int32)
-        return Classification(
-            none.astype(np.uint8),
-            unknown,
-            none,
-            unknown,
-            unknown,
-            unknown,
-            unknown,
-            no_uv,
-            unknown,
-            tree,
-            none,
-        )
-    uv = windows.uv.astype(np.float32)
-    weight = (1 / (1 + (detections.noise_pct / 15) ** 2)).astype(np.float32)
-    shapes = Shapes(project(uv, QRS_FILTER) / 1000, weight)
-    fine = _by_size(_leaders(shapes, 0.3, 80), np.ones(beats))
-    size = np.bincount(fine).astype(float)
-    class_uv, _ = group_means(uv, weight, fine, len(size))
-    class_uv -= np.median(class_uv[:, :, : WINDOW_CENTRE - 6], axis=2, keepdims=True)
-    typical = Shapes(project(class_uv, QRS_FILTER) / 1000, np.ones((len(size), leads), np.float32))
-    levels = [np.arange(len(size))]
-    for radius in (0.4, 0.5, 0.7, 0.9):
-        first = np.unique(levels[-1], return_index=True)[1]
-        levels.append(_by_size(_leaders(typical[first], radius, 80)[levels[-1]], size))
-    distance = np.sqrt(np.maximum(shapes.squared_distance(typical.qrs), 0))
-    early_pct = prematurity_pct(detections.position / sampling_hz)
-    evidence = distance[:, 0] + np.nan_to_num(early_pct).clip(0, 30) / 100 - 0.85
-    code = np.where(evidence > 0, Label.V, np.where(early_pct >= 20, Label.S, Label.N))
-    slope = np.abs(np.diff(typical.qrs)).sum(axis=1)
+def _no_beats(leads: int) -> Classification:
+    ids, values = np.empty(0, np.int32), np.empty(0, np.float32)
+    uv, tree = np.empty((0, leads, len(WINDOW_MS)), np.int16), np.empty((CLASS_LEVELS, 0), np.int32)
     return Classification(
-        code=code.astype(np.uint8),
-        confidence=(1 / (1 + np.exp(-8 * np.abs(evidence)))).astype(np.float32),
-        fine_class=fine.astype(np.int32),
-        oddness=distance[np.arange(beats), fine] / np.float32(0.15),
-        prematurity_pct=early_pct,
-        pq_ms=unknown,
-        p_score=unknown,
-        class_uv=class_uv.clip(-32767, 32767).astype(np.int16),
-        class_width_ms=(8 * (slope > 0.12 * slope.max(axis=1, keepdims=True)).sum(axis=1)).astype(np.float32),
-        class_tree=np.array(levels, np.int32),
-        main_class=levels[-1].astype(np.int32),
+        ids.astype(np.uint8), values, ids, values, values, values, values, uv, values, tree, ids
+    )
+
+
+def _is_blocked(width_ms: Floats, size: Ints, group: Ints) -> Bools:
+    return (np.bincount(group, size * (width_ms - BLOCKED_WIDTH_MS)) >= 0)[group]
+
+
+def _read(
+    detections: Detections,
+    windows: BeatWindows,
+    sampling_hz: float,
+    weights: Weights,
+    span: tuple[slice, slice],
+    dominant_uv: Floats | None = None,
+) -> _Reading:
+    """Label one block, against its own dominant beat unless another is given."""
+    rows, own = span
+    block = read_block(detections, windows, sampling_hz, rows)
+    classes = describe_classes(block, find_classes(block))
+    best = int(conducted_score(block, classes).argmax())
+    dominant = classes.wave[best] if dominant_uv is None else block.scaled(dominant_uv)
+    verdicts = judge(block, classes, dominant, weights)
+    uv, noise_pct = windows.uv[rows], detections.noise_pct[rows]
+    member, groups = block_groups(block, classes.member, verdicts, own, uv[own], noise_pct[own])
+    chosen = np.flatnonzero(classes.member == best)
+    rr_s = float(np.exp(np.median(log_intervals(block.time_s)[chosen])))
+    own_uv = uv[chosen[:: len(chosen) // _DOMINANT_BEATS + 1]].mean(axis=0, dtype=np.float32)
+    return _Reading(verdicts, member, groups, Dominant(own_uv, float(classes.width_ms[best]), rr_s))
+
+
+def classify(
+    detections: Detections, windows: BeatWindows, sampling_hz: float, weights: Weights | None = None
+) -> Classification:
+    """Sort the beats into classes of shape and label each one, with the shipped networks by default."""
+    if not len(detections.position):
+        return _no_beats(windows.uv.shape[1])
+    spans = block_rows(len(detections.position))
+    read = partial(_read, detections, windows, sampling_hz, weights or shipped_weights())
+    readings = [read(span) for span in spans]
+    for block, dominant_uv in usurped_blocks([reading.dominant for reading in readings]).items():
+        readings[block] = read(spans[block], dominant_uv)
+    verdicts = _joined([reading.verdicts for reading in readings], [own for _, own in spans])
+    groups = _joined([reading.groups for reading in readings], [slice(None)] * len(spans))
+    firsts = np.cumsum([0] + [len(reading.groups.size) for reading in readings[:-1]])
+    group = np.concatenate([first + reading.member for first, reading in zip(firsts, readings, strict=True)])
+    del readings
+
+    fine = rank_by_size(fine_classes(groups), groups.size)
+    classes, fine_class = groups.merged(fine), fine[group]
+    levels = class_levels(squared_class_distance(classes), classes.size, classes.kind)
+    class_uv, width_ms = typical_beats(classes)
+    blocked = _is_blocked(width_ms, classes.size, levels[_BLOCKED_LEVEL])[fine_class]
+    return Classification(
+        code=np.where(blocked & has_label(verdicts.code, Label.N), np.uint8(Label.NB), verdicts.code),
+        confidence=verdicts.confidence,
+        fine_class=fine_class,
+        oddness=oddness(classes, fine_class, windows.uv, detections.noise_pct),
+        prematurity_pct=verdicts.prematurity_pct,
+        pq_ms=verdicts.pq_ms,
+        p_score=verdicts.p_score,
+        class_uv=class_uv,
+        class_width_ms=width_ms,
+        class_tree=levels[:CLASS_LEVELS],
+        main_class=levels[CLASS_LEVELS],
     )

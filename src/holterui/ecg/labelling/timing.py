@@ -3,18 +3,39 @@
 import numpy as np
 
 from holterui.ecg.labelling.criteria import BeatCriteria
+from holterui.ecg.labelling.rhythm import (
+    LONGEST_RR_S,
+    latest_row,
+    log_intervals,
+    prevailing,
+    running_quantile,
+)
 from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label, has_label, is_sinus
 from holterui.model.measurements import Classification
 
+_REACH_BEATS = 5
+_LEAST_STEADY = 5
+# In a long bigeminy, the last sinus interval is too old to judge a sinus beat by.
+_STALE_S = 30.0
 
-def prematurity_pct(time_s: Floats) -> Floats:
-    """How much shorter each interval is than the median of the 15 around it."""
-    if len(time_s) < 3:
-        return np.full(len(time_s), np.nan, np.float32)
-    rr_s = np.diff(time_s)
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(rr_s, 7, "reflect"), 15)
-    return np.r_[np.nan, 100 * (1 - rr_s / np.median(around, axis=1))].astype(np.float32)
+
+def prematurity_pct(time_s: Floats, code: Ints) -> Floats:
+    """How much shorter the interval before each true beat is than the sinus intervals around it.
+
+    Where there are hardly any, it is measured against all intervals.
+    """
+    log_rr, sinus = log_intervals(time_s), is_sinus(code)
+    steady = np.flatnonzero(sinus[1:] & sinus[:-1]) + 1
+    if len(steady) < _LEAST_STEADY:
+        steady = np.flatnonzero(sinus)
+    usual = prevailing(log_rr, _REACH_BEATS)
+    if len(steady) >= _LEAST_STEADY:
+        last = latest_row(steady, len(log_rr))
+        known = np.abs(time_s - time_s[steady[last]]) < _STALE_S
+        usual = np.where(known | ~sinus, running_quantile(log_rr[steady], _REACH_BEATS)[last], usual)
+    follows = np.diff(time_s, prepend=-np.inf) < LONGEST_RR_S
+    return np.where(follows, -100 * np.expm1(log_rr - usual), np.nan).astype(np.float32)
 
 
 def apply_criteria(classification: Classification, rules: BeatCriteria) -> Ints:

@@ -1,0 +1,114 @@
+"""A block's classes of shape, and which of them is the patient's own conducted beat."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from holterui.ecg.labelling.blocks import Block
+from holterui.ecg.labelling.clusters import cluster
+from holterui.ecg.labelling.rhythm import log_intervals, neighbour
+from holterui.ecg.labelling.shapes import QRS_FILTER, TINY, Shapes, class_means, dot, group_means, project
+from holterui.ecg.labelling.width import qrs_limits_ms
+from holterui.model.arrays import Floats, Ints
+
+CLASS_RADIUS = 0.22
+_SCATTER_TIMES = 2.2
+_MOST_CLASSES = 80
+# Classes this near are one kind of beat.
+FAMILY_RADIUS = 0.5
+# A dominant beat is suspect in a tachycardia, if it is this much wider than the recording's usual one.
+_FAST_RR_S = 0.6
+_WIDER_MS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class BlockClasses:
+    member: Ints  # each beat's class
+    size: Ints
+    wave: Floats  # classes × leads × window points, in the block's leads and units
+    shapes: Shapes
+    onset_ms: Floats
+    width_ms: Floats
+    squared_distance: Floats  # classes × classes, aligned
+
+    @property
+    def family(self) -> Floats:
+        """Classes × classes: 1 for twins, falling to 0 for different kinds of beat."""
+        return likeness(self.squared_distance, FAMILY_RADIUS)
+
+
+@dataclass(frozen=True, eq=False)
+class Dominant:
+    uv: Floats  # all leads × window points
+    width_ms: float
+    rr_s: float
+
+
+def likeness(squared_distance: Floats, radius: float) -> Floats:
+    """1 within about `radius`, and 0 well beyond it."""
+    return 1 / (1 + (squared_distance / radius**2) ** 4)
+
+
+def squared_class_radius(block: Block) -> Floats:
+    """How far each beat may lie from its class: further in noise, which is no reason for a new class."""
+    qrs, weight = block.shapes.qrs, block.shapes.weight
+    noise = dot(weight, block.scatter**2) / (dot(weight, dot(qrs, qrs)) + TINY)
+    return np.asarray(CLASS_RADIUS**2 + _SCATTER_TIMES**2 * noise)
+
+
+def find_classes(block: Block) -> Ints:
+    return cluster(block.shapes, squared_class_radius(block), _MOST_CLASSES)
+
+
+def describe_classes(block: Block, member: Ints) -> BlockClasses:
+    size = np.bincount(member)
+    wave, total = group_means(block.wave, block.shapes.weight, member, len(size))
+    shapes = Shapes(project(wave, QRS_FILTER), total / (total + 1))
+    onset_ms, end_ms = qrs_limits_ms(wave, shapes.weight)
+    distance = shapes.aligned_squared_distance(wave)
+    return BlockClasses(
+        member, size, wave, shapes, onset_ms, end_ms - onset_ms, np.minimum(distance, distance.T)
+    )
+
+
+def conducted_score(block: Block, classes: BlockClasses) -> Floats:
+    """How like the patient's own beat each class is: common, narrow, on time and without a pause after it.
+
+    Ventricular or paced beats may well be the commonest, so number alone does not decide.
+    """
+    log_rr = log_intervals(block.time_s)
+    pause = (neighbour(log_rr, 1) - log_rr).clip(-0.5, 0.5)
+    late = (log_rr - np.median(log_rr)).clip(-0.5, 0.2)
+    fast = (np.log(_FAST_RR_S) - log_rr).clip(0, 0.5)
+    trust = block.certainty * block.shapes.weight.max(axis=1) + 1e-3
+    traits = class_means(np.stack([pause, late - 2 * fast, block.spike_score], axis=1), classes.member, trust)
+    count = np.bincount(classes.member, trust)
+    kin = classes.family * count
+    kin_count = kin.sum(axis=1) + 1e-3
+    pause, late, paced = (kin @ traits / kin_count[:, None]).T
+    width_ms = kin @ classes.width_ms.clip(80, 170) / kin_count
+    score = np.log(kin_count) + 0.5 * np.log(count) - width_ms / 25 - 3 * pause + 2 * late - 2 * paced
+    return np.asarray(score, np.float32)
+
+
+def usurped_blocks(dominants: Sequence[Dominant]) -> dict[int, Floats]:
+    """The blocks that a wide tachycardia fills, each with the dominant beat of the nearest ordinary block.
+
+    Such a block holds too few of the patient's own beats to show what they look like.
+    """
+    width_ms, rr_s = np.array([(one.width_ms, one.rr_s) for one in dominants]).T
+    # The narrowest quarter stands for the patient's own beat, even if the tachycardia lasts longer.
+    wide = width_ms >= np.quantile(width_ms, 0.25, method="lower") + _WIDER_MS
+    ordinary = np.flatnonzero(~wide)
+    borrowed = {}
+    for block in np.flatnonzero(wide & (rr_s < _FAST_RR_S)).tolist():
+        own_uv, usual_uv = dominants[block].uv, dominants[ordinary[np.abs(ordinary - block).argmin()]].uv
+        shape = Shapes(
+            own_uv[None] @ QRS_FILTER, (own_uv.any(axis=1) & usual_uv.any(axis=1))[None].astype(np.float32)
+        )
+        if shape.weight.any() and shape.aligned_squared_distance(usual_uv[None]).item() > FAMILY_RADIUS**2:
+            borrowed[block] = usual_uv
+    return borrowed

@@ -1,0 +1,39 @@
+"""Running measures of a series of RR intervals."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from holterui.model.arrays import Floats, Ints
+
+_SHORTEST_RR_S, LONGEST_RR_S = 0.1, 4.0
+
+
+def log_intervals(time_s: Floats) -> Floats:
+    """The log of the interval in seconds before each beat; the first beat is given its successor's."""
+    if len(time_s) < 2:
+        return np.zeros(len(time_s), np.float32)
+    rr_s = np.diff(time_s).clip(_SHORTEST_RR_S, LONGEST_RR_S)
+    return np.log(np.r_[rr_s[0], rr_s]).astype(np.float32)
+
+
+def neighbour(values: Floats, offset: int) -> Floats:
+    """Each row's neighbour `offset` rows later, or the row at that end."""
+    return values.take(np.arange(len(values)) + offset, axis=0, mode="clip")
+
+
+def running_quantile(values: Floats, reach: int, share: float = 0.5) -> Floats:
+    """Of the values within `reach` rows on either side. A long reach is worked out at every few rows."""
+    step = reach // 8 + 1 if reach > 8 else 1
+    windows = sliding_window_view(np.pad(values, (reach, reach + step), "symmetric"), 2 * reach + 1)
+    rows = np.sort(windows[step // 2 :: step], axis=1)[:, round(2 * reach * share)]
+    return np.repeat(rows, step)[: len(values)]
+
+
+def prevailing(log_rr: Floats, reach: int) -> Floats:
+    """The running median of the means of two intervals, which a premature beat and its pause leave alone."""
+    return running_quantile(np.logaddexp(log_rr, neighbour(log_rr, 1)) - np.float32(np.log(2)), reach)
+
+
+def latest_row(rows: Ints, count: int) -> Ints:
+    """For each of `count` beats, the place in `rows` of the last one before it, or 0."""
+    return np.maximum(np.searchsorted(rows, np.arange(count)) - 1, 0)

@@ -1,0 +1,109 @@
+"""What the rhythm network sees: timing and P waves, beside the shape network's verdicts."""
+
+import numpy as np
+
+from holterui.ecg.labelling.dominant import BlockClasses
+from holterui.ecg.labelling.p_waves import PWaves
+from holterui.ecg.labelling.rhythm import latest_row, log_intervals, neighbour, prevailing, running_quantile
+from holterui.ecg.labelling.shape_features import ShapeFeatures
+from holterui.ecg.labelling.shapes import class_means
+from holterui.model.arrays import Bools, Floats, Ints
+
+# A tachycardia that starts and stops with a step of this much in the log interval is not sinus.
+_ABRUPT = 0.2
+_LONGEST_PAROXYSM_BEATS = 1500
+_LEAST_SHARE = 1e-3
+
+
+def paroxysm(log_rr: Floats) -> Floats:
+    """For the beats that follow an abrupt quickening, its size, until the rate is half way back."""
+    size = np.zeros(len(log_rr), np.float32)
+    level = running_quantile(log_rr, 2)
+    before = neighbour(running_quantile(log_rr, 3), -4)
+    step = np.minimum(before, neighbour(level, -2)) - np.maximum(level, neighbour(level, 2))
+    after = 0
+    for first in np.flatnonzero((step > _ABRUPT) & (log_rr < before - _ABRUPT)).tolist():
+        if first >= after:
+            fast = level[first : first + _LONGEST_PAROXYSM_BEATS] < before[first] - step[first] / 2
+            after = first + int(np.append(fast, False).argmin())
+            size[first:after] = step[first]
+    return size
+
+
+def _timing(log_rr: Floats, conducted: Bools) -> list[Floats]:
+    """Each interval against the patient's own, near and far, and how steady those are."""
+    own = np.flatnonzero(conducted & np.roll(conducted, 1))
+    if len(own) < 0.05 * len(log_rr) + 3:
+        own = np.arange(len(log_rr))
+    own_rr, last = log_rr[own], latest_row(own, len(log_rr))
+    near, jumps = running_quantile(own_rr, 2), np.abs(own_rr - neighbour(own_rr, -1))
+    after = neighbour(log_rr, 1)
+    usual = prevailing(log_rr, 8)
+    levels = [
+        neighbour(log_rr, -1),
+        after,
+        usual,
+        neighbour(near, -2)[last],
+        neighbour(near, 4)[last],
+        running_quantile(own_rr, 16, 0.75)[last],
+        running_quantile(own_rr, 64)[last],
+        running_quantile(own_rr, 256, 0.8)[last],
+    ]
+    gaps = [log_rr - level for level in levels]
+    unsteady = [
+        running_quantile(jumps, 8),
+        running_quantile(jumps, 48, 0.3),
+        running_quantile(jumps, 200, 0.6),
+    ]
+    return [
+        log_rr.clip(-1.5, 0.8),
+        *(
+            np.arcsinh(8 * gap.clip(-1, 1))
+            for gap in [*gaps, after - usual, np.logaddexp(log_rr, after) - usual - 0.7]
+        ),
+        *(np.log(value[last] + 0.005) for value in unsteady),
+        np.arcsinh(gaps[3] / (unsteady[1][last] + 0.005)),
+        paroxysm(log_rr).clip(0, 0.8),
+        paroxysm(log_rr[::-1])[::-1].clip(0, 0.8),
+    ]
+
+
+def _atrial(p_waves: PWaves, rows: Ints, conducted: Bools) -> list[Floats]:
+    """The P wave, and how well it can be seen in the conducted beats around."""
+    own = np.flatnonzero(conducted) if conducted.any() else np.arange(len(rows))
+    match, last = p_waves.match[rows], latest_row(own, len(rows))
+    near, far = running_quantile(match[own], 16)[last], running_quantile(match[own], 256, 0.75)[last]
+    return [
+        *(
+            np.log(1.02 - value)
+            for value in (match, p_waves.local_match[rows], p_waves.moved_match[rows], near, far)
+        ),
+        p_waves.moved_ms[rows] / 50,
+        p_waves.log_size[rows].clip(-2, 3),
+        p_waves.log_misfit[rows].clip(-2, 3),
+        p_waves.hidden[rows],
+    ]
+
+
+def rhythm_features(
+    time_s: Floats, shares: Floats, rows: Ints, classes: BlockClasses, shape: ShapeFeatures
+) -> Floats:
+    """Beats × features for the true beats `rows` of a block.
+
+    `shares` holds the shape network's probabilities of conducted, ventricular, fusion and artefact.
+    """
+    member = classes.member
+    trust = (1 - shares[:, 3]) + _LEAST_SHARE
+    means = class_means(shares[:, :3], member, trust)
+    kin = classes.family * np.bincount(member, trust) + _LEAST_SHARE * np.eye(len(means))
+    kin_means = kin @ means / kin.sum(axis=1, keepdims=True)
+    verdicts = np.concatenate(
+        [shares[rows], np.concatenate([means, kin_means], axis=1)[member[rows]]], axis=1
+    )
+    conducted = shares[rows, 0] > 0.5
+    columns = [*_timing(log_intervals(time_s[rows]), conducted), *_atrial(shape.p_waves, rows, conducted)]
+    return np.concatenate(
+        [np.log(verdicts + _LEAST_SHARE), np.stack(columns, axis=1), shape.cues[rows]],
+        axis=1,
+        dtype=np.float32,
+    )

@@ -1,0 +1,146 @@
+"""What the labeller learns from: real, altered and invented records, through the real signal pass."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from holterui.ecg.detection.resample import WORKING_HZ, resample
+from holterui.ecg.detection.signal_pass import detect
+from holterui.model.labels import Label, has_label, is_sinus
+from holterui.model.measurements import BeatWindows, Detections
+from holterui.model.recording import ArrayRecording
+from holterui.model.spans import Spans
+from holterui.validate.labels import Labels
+from holterui.validate.scoring import MATCH_WINDOW_S, pair_beats
+from training import augment, corpus
+from training.labeller_rhythms import invent_rhythm
+from training.labeller_synthesis import SAMPLING_HZ, donor_of, play
+
+FOLDS = 4
+ALTERED_COPIES, INVENTED_COPIES = 5, 3
+INVENTED_BEATS = 700
+# Records without this many ectopic beats are altered once only.
+_FEW_ECTOPICS = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    name: str
+    fold: int
+    kind: str  # "real", "altered" or "invented"
+    sampling_hz: float
+    detections: Detections
+    windows: BeatWindows
+    truth: np.ndarray  # each detection's Label; UNKNOWN where there is nothing to learn
+    in_af: np.ndarray
+
+
+def _example(record: corpus.Record, kind: str, recording: ArrayRecording, labels: Labels) -> Example:
+    detections, windows = detect(recording)
+    hz = recording.info.sampling_hz
+    time_s = detections.position / hz
+    partner = pair_beats(
+        np.rint(labels.time_s * hz), np.rint(detections.position), round(MATCH_WINDOW_S * hz)
+    )
+    truth = np.full(len(time_s), Label.ARTEFACT, np.uint8)
+    truth[partner[partner >= 0]] = labels.code[partner >= 0]
+    truth[labels.vf.contains(time_s)] = Label.UNKNOWN
+    in_af = (labels.af | labels.rhythm("(AFL")).contains(time_s)
+    return Example(record.name, record.fold, kind, hz, detections, windows, truth, in_af)
+
+
+def _other_leads(mv: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """One to three leads from other electrodes, perhaps with changes of posture, on another recorder."""
+    mixed = augment.mixed_leads(rng, mv)
+    leads = np.concatenate([rng.permutation(mv), mixed] if rng.random() < 0.6 else [mixed, mv])
+    leads = leads[: rng.choice([1, 2, 3], p=[0.25, 0.6, 0.15])]
+    if rng.random() < 0.3:
+        turned = leads * rng.uniform(0.6, 1.4, (len(leads), 1))
+        turned += rng.normal(0, 0.35, (len(leads), len(mv))) @ mv
+        edges = np.sort(rng.integers(mv.shape[1], size=4))
+        share = np.interp(np.arange(mv.shape[1]), np.sort(np.r_[edges, edges + 200]), [0, 1, 1, 0] * 2)
+        leads += share * (turned - leads)
+    return augment.other_recorder(rng, leads) if rng.random() < 0.25 else leads
+
+
+def _add_noise(mv: np.ndarray, sample: np.ndarray, noises: list, rng: np.random.Generator) -> None:
+    """Real electrode and muscle noise, a minute at a time, on some or all leads; now and then a lead off."""
+    around = (sample[:300, None] + np.arange(-6, 7)).clip(0, mv.shape[1] - 1)
+    signal_sd = np.median(np.ptp(mv[:, around], axis=2), axis=1) / np.sqrt(8)
+    minute, noisy_share = 60 * WORKING_HZ, rng.choice([0, 0.2, 0.6])
+    fade = np.minimum(np.minimum(np.arange(minute), np.arange(minute)[::-1]) / 60, 1)
+    for start in range(0, mv.shape[1] - minute, minute):
+        noisy, snr_db = rng.random() < noisy_share, rng.uniform(2, 18)
+        stretches, spared = noises[int(rng.random() < 0.25)], rng.integers(3 * len(mv))
+        for lead, part in enumerate(mv[:, start : start + minute]):
+            lead_db = snr_db + rng.normal(0, 2) if noisy and lead != spared else rng.uniform(28, 45)
+            part += fade * augment.real_noise(rng, stretches, minute) * signal_sd[lead] / 10 ** (lead_db / 20)
+            if lead and rng.random() < 0.02:
+                part[:] = np.nan
+
+
+def _altered(mv: np.ndarray, labels: Labels, noises: list, rng: np.random.Generator, speed: float = 1.0):
+    """`mv` is at the working rate."""
+    mv = _other_leads(augment.replayed(mv, 0, int(mv.shape[1] / speed), speed), rng).astype(np.float32)
+    sample = np.rint(labels.time_s / speed * WORKING_HZ).astype(int)
+    _add_noise(mv, sample, noises, rng)
+    af, vf = (
+        Spans.of((start / speed, end / speed) for start, end in spans)
+        for spans in (labels.af | labels.rhythm("(AFL"), labels.vf)
+    )
+    return ArrayRecording.of(mv, WORKING_HZ), Labels(WORKING_HZ, sample, labels.code, af, vf)
+
+
+def _mostly_ectopic(example: Example, rng: np.random.Generator) -> Example:
+    """With the plain sinus rhythm cut out, so that the commonest beat may be an ectopic one."""
+    ectopic = has_label(example.truth, Label.S, Label.V, Label.F)
+    kept = np.convolve(ectopic, [1, 1, 1], "same") > 0
+    kept |= np.repeat(rng.random(len(kept) // 8 + 1) < 0.03, 8)[: len(kept)]
+    kept &= (
+        ectopic
+        | np.roll(ectopic, 1)
+        | ~np.roll(ectopic, -1)
+        | ~is_sinus(example.truth)
+        | (rng.random() < 0.5)
+    )
+    old = example.detections
+    per_beat = {name: getattr(old, name)[kept] for name in ("certainty", "noise_pct", "spike_score")}
+    detections = replace(old, position=np.diff(old.position, prepend=0)[kept].cumsum(), **per_beat)
+    windows = BeatWindows(example.windows.uv[kept], example.windows.offset_mv[kept])
+    return replace(
+        example, detections=detections, windows=windows, truth=example.truth[kept], in_af=example.in_af[kept]
+    )
+
+
+def _invented(donor, others: list, noises: list, rng: np.random.Generator):
+    rhythm = invent_rhythm(INVENTED_BEATS, rng)
+    mv, sample = play(rhythm, donor, others, rng)
+    af = Spans.between(
+        *(sample[[beat.p_wave == "fibrillation" for beat in rhythm]] / SAMPLING_HZ + [[-0.1], [0.1]])
+    )
+    labels = Labels(SAMPLING_HZ, sample, np.array([beat.label for beat in rhythm], np.uint8), af)
+    return _altered(resample(mv, SAMPLING_HZ), labels, noises, rng)
+
+
+def examples(data: Path) -> Iterator[Example]:
+    """An invented record borrows only from patients of its own fold."""
+    rng = np.random.default_rng(0)
+    noises = [corpus.training_noise(data, name) for name in ("em", "ma")]
+    donors = {}
+    for record in corpus.labelled_records(data, FOLDS):
+        recording, labels = record.recording(), record.labels()
+        yield _example(record, "real", recording, labels)
+        mv = resample(np.nan_to_num(recording.mv), recording.info.sampling_hz)
+        ectopics = has_label(labels.code, Label.S, Label.V).sum()
+        for copy in range(ALTERED_COPIES if ectopics > _FEW_ECTOPICS else 1):
+            speed = augment.random_speed(rng, 0.84, 1.2)
+            example = _example(record, "altered", *_altered(mv, labels, noises, rng, speed))
+            yield _mostly_ectopic(example, rng) if copy == 1 and ectopics > 10 * _FEW_ECTOPICS else example
+        if donor := donor_of(mv, WORKING_HZ, labels.time_s * WORKING_HZ, labels.code, labels.af):
+            donors[record] = donor
+    for record, donor in donors.items():
+        others = [other for mate, other in donors.items() if mate.fold == record.fold]
+        for _ in range(INVENTED_COPIES):
+            yield _example(record, "invented", *_invented(donor, others, noises, rng))

@@ -1,0 +1,146 @@
+"""Playing an invented rhythm with the P waves and beats of real patients."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from holterui.ecg.detection.windows import cut_windows
+from holterui.model.labels import Label, is_sinus
+from holterui.model.measurements import WINDOW_MS
+from holterui.model.spans import Spans
+from training.labeller_rhythms import Beat
+
+SAMPLING_HZ = 250
+_AT_MS = WINDOW_MS[0] + 2 * np.arange(4 * len(WINDOW_MS))
+_ONSET_MS = -56
+_KEPT = 60
+
+
+@dataclass(frozen=True)
+class Donor:
+    """Waves in mV, as examples × 2 leads × points at `_AT_MS`, that start and end at 0."""
+
+    p_wave: np.ndarray
+    own: np.ndarray
+    ventricular: list[np.ndarray]  # one set for each shape
+
+
+def _piece(waves, start_ms, end_ms, fade_ms):
+    first, last = np.searchsorted(_AT_MS, [start_ms, end_ms])
+    ends = [waves[..., at - 4 : at + 4].mean(axis=-1) for at in (first, last)]
+    line = ends[0][..., None] + (ends[1] - ends[0])[..., None] * (_AT_MS - start_ms) / (end_ms - start_ms)
+    return (waves - line) * np.minimum((_AT_MS - start_ms) / 12, (end_ms - _AT_MS) / fade_ms).clip(0, 1)
+
+
+def donor_of(
+    mv: np.ndarray, sampling_hz: float, sample: np.ndarray, code: np.ndarray, af: Spans
+) -> Donor | None:
+    """None where the record has too few beats that stand clear of their neighbours."""
+
+    def waves(rows):
+        uv = cut_windows(mv[:2], sampling_hz, sample[rows]).uv
+        return resample_poly(uv / 1000, 4, 1, axis=2, padtype="line")
+
+    rr_s = np.diff(sample) / sampling_hz
+    before_s, after_s = np.r_[0, rr_s], np.r_[rr_s, 0]
+    steady = (np.abs(before_s - after_s) < 0.08) & (np.minimum(before_s, after_s) > 0.62)
+    own = np.flatnonzero(is_sinus(code) & steady & ~af.contains(sample / sampling_hz))
+    if len(own) < 4 * _KEPT:
+        return None
+    own = waves(own[len(own) // 2 :][:_KEPT])
+    shapes = []
+    clear = np.flatnonzero((code == Label.V) & (after_s > 0.6) & (before_s > 0.4))[:200]
+    left = _piece(waves(clear), -100, 428, 60) if len(clear) else own[:0]
+    while len(left) > 3 and len(shapes) < 3:
+        near = np.corrcoef(left[:, :, 110:230].reshape(len(left), -1)) > 0.9
+        alike = near[near.sum(axis=1).argmax()]
+        if alike.sum() > 2:
+            shapes.append(left[alike][:_KEPT])
+        left = left[~alike]
+    p_wave = _piece(np.median(own, axis=0)[None], -270, _ONSET_MS, 12)
+    return Donor(p_wave, _piece(own, _ONSET_MS, 428, 40), shapes)
+
+
+def _bump(at_ms, sigma_ms):
+    return np.exp(-0.5 * ((_AT_MS - at_ms) / sigma_ms) ** 2)
+
+
+def _warp(waves, at_ms):
+    """The waves' values at `at_ms`."""
+    return waves[..., np.searchsorted(_AT_MS, at_ms).clip(0, len(_AT_MS) - 1)]
+
+
+def _blocked(own, rng):
+    """Bundle branch block: the complex starts as usual and ends late, and the T wave turns against it."""
+    stretch = rng.choice([rng.uniform(1, 1.2), rng.uniform(1.3, 1.8)])
+    wide = _warp(own, np.interp(_AT_MS, [-320, -25, 70 * stretch, 446], [-320, -25, 70, 446]))
+    size = np.ptp(own.mean(axis=0), axis=1)
+    late = size * rng.uniform(0.15, 0.6, 2) * rng.choice([-1, 1], 2)
+    return wide * rng.uniform(0.6, 1.1, (2, 1)) + late[:, None] * (
+        _bump(rng.uniform(40, 70), rng.uniform(14, 24)) - 0.3 * _bump(270, 50)
+    )
+
+
+def _ectopic_p(p_wave, rng):
+    """Another P wave: from nearly the sinus one to inverted, at another distance from the QRS complex."""
+    change = rng.choice([0.25, 0.6, 1.0])
+    mixed = (np.eye(2) * (1 - change) + change * rng.normal(0, 0.7, (2, 2))) @ p_wave
+    bent = np.gradient(p_wave, axis=-1) * rng.normal(0, 8 * change, (2, 1))
+    return _warp(mixed + bent, _AT_MS - rng.normal(5, 22 * change)) * (_AT_MS < -30)
+
+
+def _fibrillation_waves(length, rng):
+    hz = rng.uniform(4.5, 8) + np.interp(
+        np.arange(length), np.arange(0, length, 40), rng.normal(0, 1.3, -(-length // 40))
+    )
+    phase = np.cumsum(hz) * 2 * np.pi / SAMPLING_HZ
+    return rng.uniform(0.005, 0.06, (2, 1)) * (
+        np.sin(phase + rng.uniform(0, 6, (2, 1))) + 0.3 * np.sin(2 * phase)
+    )
+
+
+def play(rhythm: list[Beat], donor: Donor, others: list[Donor], rng: np.random.Generator):
+    """Two leads in mV at `SAMPLING_HZ`, and each beat's sample. `others` lend their ventricular shapes."""
+    lent = [shape for other in others for shape in other.ventricular]
+    size = np.ptp(donor.own.mean(axis=0), axis=1).max()
+    foci = []
+    for _ in range(2):
+        if donor.ventricular and rng.random() < 0.6:
+            foci.append(donor.ventricular[rng.integers(len(donor.ventricular))])
+        else:
+            shape = (np.eye(2) + rng.normal(0, 0.4, (2, 2))) @ lent[rng.integers(len(lent))]
+            foci.append(shape * size * rng.uniform(0.7, 1.8) / np.ptp(shape.mean(axis=0), axis=1).max())
+    own = _blocked(donor.own, rng) if rng.random() < 0.2 else donor.own
+    blocked = _blocked(donor.own, rng) if own is donor.own else donor.own
+    ectopic_p = [_ectopic_p(donor.p_wave[0], rng) for _ in range(2)]
+
+    time_s = 1 + np.cumsum([beat.rr_s for beat in rhythm])
+    mv = np.zeros((2, int((time_s[-1] + 1.5) * SAMPLING_HZ)))
+    fibrillating = np.zeros(mv.shape[1])
+
+    def add(wave, at_s, t_stretch=1.0):
+        first = int((at_s - 0.33) * SAMPLING_HZ)
+        at_ms = (np.arange(first, first + SAMPLING_HZ) / SAMPLING_HZ - at_s) * 1000
+        at_ms = np.where(at_ms > 80, 80 + (at_ms - 80) / t_stretch, at_ms)
+        for lead in range(2):
+            mv[lead, first : first + SAMPLING_HZ] += np.interp(at_ms, _AT_MS, wave[lead], 0, 0)
+
+    recent_s = rhythm[0].rr_s
+    for index, (beat, at_s) in enumerate(zip(rhythm, time_s, strict=True)):
+        usual = (blocked if beat.qrs == "blocked" else own)[index % len(own)]
+        ventricular = foci[beat.focus][rng.integers(len(foci[beat.focus]))]
+        share = {"ventricular": 1, "fusion": rng.uniform(0.25, 0.6)}.get(beat.qrs, 0)
+        recent_s += 0.3 * (beat.rr_s - recent_s)
+        add((1 - share) * usual + share * ventricular, at_s, np.clip((recent_s / 0.85) ** 0.6, 0.55, 1.15))
+        if beat.p_wave == "sinus":
+            early_s = (rhythm[index + 1].rr_s - beat.rr_s) / 2 if share else 0
+            add(donor.p_wave[0] * rng.normal(1, 0.08, (2, 1)), at_s + early_s + rng.normal(0, 0.003))
+        elif beat.p_wave == "ectopic":
+            add(ectopic_p[beat.focus], at_s + rng.normal(0, 0.005))
+        elif beat.p_wave == "fibrillation":
+            fibrillating[int((at_s - beat.rr_s) * SAMPLING_HZ) : int(at_s * SAMPLING_HZ)] = 1
+        if beat.lost_p:
+            add(donor.p_wave[0], at_s - beat.rr_s / 2)
+    mv += fibrillating * _fibrillation_waves(mv.shape[1], rng) + rng.normal(0, 0.006, mv.shape)
+    return mv.astype(np.float32), np.rint(time_s * SAMPLING_HZ).astype(int)
