@@ -1,0 +1,124 @@
+"""ST episodes: lasting shifts from the resting level."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from holterui.ecg.st.criteria import StCriteria
+from holterui.ecg.st.groups import known_median
+from holterui.ecg.st.measure import STEP_S
+from holterui.ecg.st.resting import Resting
+from holterui.ecg.st.shape import ROUNDING, Shape, is_ischaemic, st_shape
+from holterui.ecg.st.trend import FINE_STEP_S, StTrend
+from holterui.model.arrays import Floats
+from holterui.model.spans import Spans
+
+# A running median of this many 5 s levels takes out breathing and leaves an edge where it is.
+_SMOOTHED_STEPS = 5
+# A shift goes on through a dip this short, and through a gap of one unmeasured row. Neither counts as time.
+_LONGEST_DIP_S, _LONGEST_GAP_S = 10, STEP_S + 2 * FINE_STEP_S
+# A step covers this share of an episode's shift between the rows either side of its start or end.
+_STEP_SHARE = 0.6
+
+
+@dataclass(frozen=True)
+class StEpisode:
+    lead: int  # into the recording's leads
+    start_s: float
+    end_s: float
+    extreme_mv: float  # signed, from the resting level: the furthest value of the trend
+    extreme_s: float  # the middle of that row of the trend; the three below are also taken there
+    shape: Shape
+    slope_mv_s: float
+    heart_rate: float  # NaN where it is unknown
+    ischaemic: bool  # by depth and shape alone, even where it is flagged as postural
+    postural: bool  # probably: it starts or ends in a step that comes with a change of the QRS complex
+
+    @property
+    def length_s(self) -> float:
+        return self.end_s - self.start_s
+
+
+def find_episodes(
+    trend: StTrend, resting: Resting, duration_s: float, rules: StCriteria
+) -> tuple[StEpisode, ...]:
+    """Depressions and elevations in every lead, in order of their start, timed to 5 s."""
+    found = []
+    for lead in range(trend.level_mv.shape[1]):
+        shift_mv = (trend.fine_mv[:, :, lead] - resting.level_mv[:, lead, None]).ravel()
+        for sign in (-1, 1):
+            for start_s, end_s in _lasting_shifts(sign * shift_mv, rules):
+                found.append(_describe(trend, resting, lead, sign, (start_s, min(end_s, duration_s)), rules))
+    episodes = (episode for episode in found if abs(episode.extreme_mv) >= rules.episode_mv - ROUNDING)
+    return tuple(sorted(episodes, key=lambda episode: (episode.start_s, episode.lead)))
+
+
+def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> Spans:
+    limit_mv, reach = rules.episode_mv - ROUNDING, _SMOOTHED_STEPS // 2
+    near = np.flatnonzero(np.convolve(shift_mv >= limit_mv, np.ones(_SMOOTHED_STEPS), "same"))
+    around = sliding_window_view(np.pad(shift_mv, reach, constant_values=np.nan), _SMOOTHED_STEPS)
+    is_over = np.zeros(len(shift_mv), bool)
+    is_over[near] = (known_median(around[near]) >= limit_mv) & ~np.isnan(shift_mv[near])
+    over = Spans.where(is_over, FINE_STEP_S)
+    if len(over) > 1:
+        gap = (over.end_s[:-1], over.start_s[1:])
+        unmeasured_s = Spans.where(np.isnan(shift_mv), FINE_STEP_S).seconds_within(*gap)
+        goes_on = (unmeasured_s <= _LONGEST_GAP_S) & (gap[1] - gap[0] - unmeasured_s <= _LONGEST_DIP_S)
+        shifts = over | Spans(*gap).select(goes_on)
+    else:
+        shifts = over
+    lasting = shifts.select(over.seconds_within(shifts.start_s, shifts.end_s) >= rules.episode_s - ROUNDING)
+    return lasting.bridged(max(rules.apart_s - ROUNDING, 0))
+
+
+def _describe(
+    trend: StTrend, resting: Resting, lead: int, sign: int, span_s: tuple[float, float], rules: StCriteria
+) -> StEpisode:
+    first, after = int(span_s[0] // STEP_S), math.ceil(span_s[1] / STEP_S)
+    shift_mv = trend.level_mv[first:after, lead] - resting.level_mv[first:after, lead]
+    at = int(np.nanargmax(sign * shift_mv))
+    row, extreme_mv = first + at, float(shift_mv[at])
+    slope_mv_s = float(trend.slope_mv_s[row, lead])
+    shape = st_shape(slope_mv_s, rules)
+    j_shift_mv = float(trend.j_mv[row, lead] - resting.j_mv[row, lead])
+    return StEpisode(
+        lead,
+        *span_s,
+        extreme_mv=extreme_mv,
+        extreme_s=min(max((row + 0.5) * STEP_S, span_s[0]), span_s[1]),
+        shape=shape,
+        slope_mv_s=slope_mv_s,
+        heart_rate=float(trend.heart_rate[row]),
+        ischaemic=is_ischaemic(extreme_mv, j_shift_mv, shape, rules),
+        postural=any(
+            _is_postural(trend, lead, outside, inside, extreme_mv, rules)
+            for outside, inside in ((first - 1, first + 1), (after, after - 2))
+        ),
+    )
+
+
+def _is_postural(
+    trend: StTrend, lead: int, outside: int, inside: int, extreme_mv: float, rules: StCriteria
+) -> bool:
+    """Turning over is itself noisy, so each of the two rows may give way to one a little further off."""
+    inwards = 1 if inside > outside else -1
+    before, after = _measured_row(trend, lead, outside, -inwards), _measured_row(trend, lead, inside, inwards)
+    if before is None or after is None:
+        return False
+    step_mv = trend.level_mv[after] - trend.level_mv[before]
+    if step_mv[lead] / extreme_mv < _STEP_SHARE:
+        return False
+    # A true ST shift carries the end of the QRS complex with it, so that much of a change is allowed.
+    change_mv = sum(
+        np.maximum(np.abs(wave[after] - wave[before]) - np.abs(step_mv) / 2, 0)
+        for wave in (trend.qrs_top_mv, trend.qrs_bottom_mv)
+    )
+    size_mv = np.where(np.isnan(step_mv), 0, trend.qrs_top_mv[before] - trend.qrs_bottom_mv[before])
+    return bool(100 * np.nansum(change_mv) >= rules.postural_qrs_pct * size_mv.sum())
+
+
+def _measured_row(trend: StTrend, lead: int, row: int, direction: int) -> int | None:
+    rows = (at for at in (row, row + direction, row + 2 * direction) if 0 <= at < len(trend))
+    return next((at for at in rows if not np.isnan(trend.level_mv[at, lead])), None)

@@ -1,0 +1,150 @@
+"""Measuring the sinus beats of some 30-second steps, at points found on each step's averaged beat."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from holterui.ecg.st.baseline import KNOT_REACH_S, Baseline, spline_baseline
+from holterui.ecg.st.criteria import Reading
+from holterui.ecg.st.points import level_at, measuring_points
+from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.beats import UNMEASURED, Intervals
+from holterui.model.labels import is_sinus
+from holterui.model.measurements import WINDOW_CENTRE, BeatWindows
+from holterui.model.usable import Usable
+
+STEP_S = 30
+# A lead must be clean from this long before a beat to this long after it.
+_CLEAN_S = (0.15, 0.25)
+# Nothing further than this from a step bears on it.
+REACH_S = KNOT_REACH_S + 0.5
+
+_QRS = slice(WINDOW_CENTRE - 8, WINDOW_CENTRE + 9)
+_CANDIDATES = 8
+# A beat is unlike the typical one where it differs by over this share of its size, and this many times
+# more than the closer ones do.
+_UNLIKE_SHARE, _UNLIKE_TIMES = 0.6, 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class StSource:
+    """Everything that the levels depend on."""
+
+    rhythm: Intervals
+    windows: BeatWindows
+    usable: Usable
+    polarity: Floats
+    reading: Reading
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """The sinus beats of the steps, each step with a few of its neighbours' beats for the baseline."""
+
+    bpm: Floats  # for each step, from every analysed interval that ends in it
+    average_uv: Floats  # steps × leads × window points
+    points: np.ndarray  # `POINTS` for each step
+    step: Ints  # for each beat, which of the steps it is measured with
+    beat: Ints  # into the rhythm
+    own: Bools  # it lies in that step
+    uv: Ints  # its window, the right way up
+    alike: Bools  # its QRS complex is that of the step's typical beat
+    clean: Bools  # beats × leads, as are those below
+    isoelectric_uv: Floats  # in its window
+    baseline_mv: Floats  # the same, as recorded
+    baseline: Baseline
+
+    @property
+    def counts(self) -> Bools:
+        """Beats × leads: whether it is part of its step's values."""
+        return self.clean & ~self.baseline.jumped & (self.own & self.alike)[:, None]
+
+    def level_mv(self, time_ms: Floats, smoothed: bool = True) -> Floats:
+        """Beats × leads, from the baseline, at a time given for each step; NaN where it does not count."""
+        time_ms = time_ms[self.step]
+        rise_mv = self.baseline.rise_mv((time_ms - self.points["isoelectric"][self.step]) / 1000)
+        level_mv = (level_at(self.uv, time_ms, smoothed) - self.isoelectric_uv) / 1000 - rise_mv
+        return np.where(self.counts, level_mv, np.nan)
+
+    def segments(self) -> tuple[Floats, Floats, Floats]:
+        """Each beat's J level and ST level in mV, and its slope in mV/s."""
+        points = self.points
+        level_mv = self.level_mv(points["level"])
+        run_s = (points["level"] - points["slope_from"])[self.step, None] / 1000
+        slope_mv_s = (level_mv - self.level_mv(points["slope_from"], smoothed=False)) / run_s
+        return self.level_mv(points["j"], smoothed=False), level_mv, slope_mv_s
+
+
+def measure(source: StSource, steps: Ints) -> Measured:
+    """A step's results are the same whichever other steps are asked for."""
+    rhythm, start_s = source.rhythm, steps * float(STEP_S)
+    first, after = np.searchsorted(rhythm.time_s, [start_s - KNOT_REACH_S, start_s + STEP_S + KNOT_REACH_S])
+    step = np.repeat(np.arange(len(steps)), after - first)
+    beat = np.arange(len(step)) + (after - np.cumsum(after - first))[step]
+    own = rhythm.time_s[beat] // STEP_S == steps[step]
+    bpm = _rates(rhythm.rr_s[beat[own]], step[own], len(steps))
+    sinus = is_sinus(rhythm.code[beat]) & (rhythm.row[beat] != UNMEASURED)
+    step, beat, own = step[sinus], beat[sinus], own[sinus]
+    time_s, row = rhythm.time_s[beat], rhythm.row[beat]
+    uv = source.windows.uv[row]
+    uv[:, source.polarity < 0] *= -1
+    qrs = np.diff(uv[:, :, _QRS].astype(np.int32))
+    clean = qrs.any(axis=2)
+    for lead, left_out in enumerate(source.usable.left_out):
+        clean[:, lead] &= ~left_out.overlaps(time_s - _CLEAN_S[0], time_s + _CLEAN_S[1])
+    alike = _alike(qrs, clean, step, own & clean.any(axis=1), len(steps))
+    average_uv = _averages(uv, clean & (own & alike)[:, None], step, len(steps))
+    points = measuring_points(average_uv, bpm, source.reading)
+    isoelectric_uv = level_at(uv, points["isoelectric"][step])
+    baseline_mv = isoelectric_uv / 1000 + source.windows.offset_mv[row] * source.polarity
+    knot_mv = np.where(clean & alike[:, None], baseline_mv, np.nan)
+    follows = np.diff(step, prepend=-1) == 0
+    baseline = spline_baseline(time_s, knot_mv, follows, source.reading.baseline_jump_mv)
+    return Measured(
+        bpm, average_uv, points, step, beat, own, uv, alike, clean, isoelectric_uv, baseline_mv, baseline
+    )
+
+
+def _rates(rr_s: Floats, step: Ints, steps: int) -> Floats:
+    known = ~np.isnan(rr_s)
+    count, seconds = (np.bincount(step[known], weights, steps) for weights in (None, rr_s[known]))
+    return np.asarray(60 * count / np.where(count > 0, seconds, np.nan))
+
+
+def _alike(qrs: Ints, clean: Bools, step: Ints, eligible: Bools, steps: int) -> Bools:
+    """Whether each beat's QRS slopes are like those of the most central of a few beats of its step.
+
+    This keeps a mislabelled beat, or one whose position fell on another wave, out of the average.
+    """
+    pool = np.flatnonzero(eligible)
+    if not len(pool):
+        return eligible
+    count = np.bincount(step[pool], minlength=steps)[:, None]
+    spread = (2 * np.arange(_CANDIDATES) + 1) * count // (2 * _CANDIDATES)
+    candidates = pool[np.minimum(np.cumsum(count, axis=0) - count + spread, len(pool) - 1)]
+    few, few_clean = qrs[candidates], clean[candidates]
+    apart = _unlikeness(few[:, :, None], few[:, None], few_clean[:, :, None] & few_clean[:, None])
+    central = np.sort(apart)[:, :, : _CANDIDATES * 3 // 4].sum(axis=2).argmin(axis=1)
+    typical = candidates[np.arange(steps), central][step]
+    usual = np.sort(apart[np.arange(steps), central])[:, _CANDIDATES // 2 - 1]
+    limit = np.maximum(_UNLIKE_SHARE, _UNLIKE_TIMES * usual)
+    return (count[step, 0] > 0) & (_unlikeness(qrs[typical], qrs, clean & clean[typical]) <= limit[step])
+
+
+def _unlikeness(typical: Ints, other: Ints, clean: Bools) -> Floats:
+    """Their difference over the leads that are clean in both, as a share of the first one's size."""
+    difference, size = (
+        (np.einsum("...i->...", np.abs(x)) * clean).sum(-1) for x in (other - typical, typical)
+    )
+    return np.asarray(np.where(size > 0, difference / np.maximum(size, 1), _UNLIKE_SHARE))
+
+
+def _averages(uv: Ints, counted: Bools, step: Ints, steps: int) -> Floats:
+    first = np.searchsorted(step, np.arange(steps + 1)).tolist()
+    kept = uv * counted[:, :, None]
+    average_uv = np.empty((steps, *uv.shape[1:]), np.float32)
+    for at, beats in enumerate(map(slice, first, first[1:])):
+        average_uv[at] = kept[beats].sum(axis=0, dtype=np.int32)
+    count = np.column_stack([np.bincount(step[lead], minlength=steps) for lead in counted.T])
+    average_uv /= np.maximum(count, 1)[:, :, None]
+    return average_uv

@@ -1,0 +1,21 @@
+"""Edits of ST episodes. The measuring points and the resting level are criteria."""
+
+from dataclasses import dataclass
+
+from holterui.model.clock import Clock
+from holterui.study.edits.base import Edit
+
+
+@dataclass(frozen=True)
+class JudgeStEpisode(Edit, kind="judge_st_episode"):
+    """Accepts or rejects the episodes of a lead that lie mostly within a span."""
+
+    lead: str
+    start_s: float
+    end_s: float
+    on: bool
+
+    def describe(self, clock: Clock) -> str:
+        return (
+            f"ST episode in {self.lead} at {clock.hms(self.start_s)} {'accepted' if self.on else 'rejected'}"
+        )

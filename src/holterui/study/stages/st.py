@@ -1,0 +1,165 @@
+"""The ST trend, the resting level, episodes and ischaemic time. None of them reads the signal."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from holterui.ecg.st.beat_table import StBeats, averaged_beat, beat_table
+from holterui.ecg.st.criteria import Reading, StCriteria
+from holterui.ecg.st.episodes import StEpisode, find_episodes
+from holterui.ecg.st.measure import STEP_S, StSource
+from holterui.ecg.st.resting import Resting, resting_levels
+from holterui.ecg.st.trend import StTrend, step_reaches, trend_rows
+from holterui.model.arrays import Floats
+from holterui.model.beats import Intervals
+from holterui.model.diary import Diary
+from holterui.model.measurements import BeatWindows
+from holterui.model.spans import Spans
+from holterui.model.usable import Usable
+from holterui.study.edits.st import JudgeStEpisode
+from holterui.study.facts import EcgFacts
+from holterui.study.graph import Redo, Results, stage, use, use_redo
+from holterui.study.stages.beats import intervals
+from holterui.study.stages.marks import Marks
+from holterui.study.stages.measurements import beat_windows
+from holterui.study.stages.noise import usable
+from holterui.study.stages.recorder import ecg_facts, polarity
+from holterui.study.stages.roots import criterion, edits_of
+from holterui.study.stages.timeline import diary
+
+Verdict = Literal["accepted", "rejected"] | None
+
+st_rules = criterion("st", lambda every: every.st)
+_reading = criterion("st.reading", lambda every: every.st.reading)
+_symptom_reach_s = criterion("correlate.window_s", lambda every: every.correlate.window_s)
+_st_edits = edits_of(JudgeStEpisode)
+# A verdict lapses when less than this share of an episode is the one that was judged.
+_SAME_EPISODE_SHARE = 0.6
+
+
+@dataclass(frozen=True)
+class IschaemicTime:
+    """Time in which any lead has an ischaemic episode. A stretch is silent with no diary symptom near it."""
+
+    silent: Spans
+    with_symptoms: Spans
+
+    @property
+    def total(self) -> Spans:
+        return self.silent | self.with_symptoms
+
+
+@stage
+def _st_rows(
+    rhythm: Intervals = use(intervals),
+    windows: BeatWindows = use(beat_windows),
+    time: Usable = use(usable),
+    sign: Floats = use(polarity),
+    reading: Reading = use(_reading),
+    ecg: EcgFacts = use(ecg_facts),
+    redo: Redo = use_redo(),
+) -> np.ndarray:
+    source = StSource(rhythm, windows, time, sign, reading)
+    return redo.rows(*step_reaches(ecg.duration_s), lambda steps: trend_rows(source, steps))
+
+
+@stage
+def st_trend(rows: np.ndarray = use(_st_rows)) -> StTrend:
+    return StTrend.of(rows)
+
+
+@stage
+def st_resting(
+    trend: StTrend = use(st_trend), ecg: EcgFacts = use(ecg_facts), rules: StCriteria = use(st_rules)
+) -> Resting:
+    return resting_levels(trend, ecg.leads, rules)
+
+
+@stage
+def st_shift_mv(trend: StTrend = use(st_trend), resting: Resting = use(st_resting)) -> Floats:
+    """The trend's levels from the resting level, as rows × leads."""
+    return trend.level_mv - resting.level_mv
+
+
+@stage
+def st_measured(trend: StTrend = use(st_trend), ecg: EcgFacts = use(ecg_facts)) -> Spans:
+    """Where at least one lead has a level. Elsewhere, "no episode" is unknown."""
+    return Spans.where(~np.isnan(trend.level_mv).all(axis=1), STEP_S) & Spans.of([(0, ecg.duration_s)])
+
+
+@stage
+def found_st_episodes(
+    trend: StTrend = use(st_trend),
+    resting: Resting = use(st_resting),
+    ecg: EcgFacts = use(ecg_facts),
+    rules: StCriteria = use(st_rules),
+) -> tuple[StEpisode, ...]:
+    """With those that the reviewer rejected."""
+    return find_episodes(trend, resting, ecg.duration_s, rules)
+
+
+@stage
+def _st_marks(
+    judged: tuple[JudgeStEpisode, ...] = use(_st_edits), ecg: EcgFacts = use(ecg_facts)
+) -> tuple[Marks, ...]:
+    return tuple(Marks.of(edit for edit in judged if edit.lead == lead) for lead in ecg.leads)
+
+
+@stage
+def st_verdicts(
+    found: tuple[StEpisode, ...] = use(found_st_episodes), marks: tuple[Marks, ...] = use(_st_marks)
+) -> tuple[Verdict, ...]:
+    """One for each of `found_st_episodes`."""
+
+    def covers(spans: Spans, episode: StEpisode) -> bool:
+        least_s = _SAME_EPISODE_SHARE * episode.length_s
+        return bool(len(spans) and spans.seconds_within(episode.start_s, episode.end_s) >= least_s)
+
+    def verdict(episode: StEpisode) -> Verdict:
+        if covers(marks[episode.lead].off, episode):
+            return "rejected"
+        return "accepted" if covers(marks[episode.lead].on, episode) else None
+
+    return tuple(map(verdict, found))
+
+
+@stage
+def st_episodes(
+    found: tuple[StEpisode, ...] = use(found_st_episodes), verdicts: tuple[Verdict, ...] = use(st_verdicts)
+) -> tuple[StEpisode, ...]:
+    """In order of their start, without the rejected ones. Each lead that shows an event lists it."""
+    return tuple(episode for episode, verdict in zip(found, verdicts, strict=True) if verdict != "rejected")
+
+
+@stage
+def ischaemic_time(
+    episodes: tuple[StEpisode, ...] = use(st_episodes),
+    measured: Spans = use(st_measured),
+    entries: Diary = use(diary),
+    reach_s: float = use(_symptom_reach_s),
+) -> IschaemicTime | None:
+    """None where ST was never measured."""
+    if not len(measured):
+        return None
+    total = Spans.of((episode.start_s, episode.end_s) for episode in episodes if episode.ischaemic)
+    symptoms = (entry for entry in entries if entry.kind == "symptom")
+    near = Spans.of((s.start_s - reach_s, (s.end_s or s.start_s) + reach_s) for s in symptoms)
+    felt = near.overlaps(total.start_s, total.end_s)
+    return IschaemicTime(total.select(~felt), total.select(felt))
+
+
+def st_beats(results: Results, beats: slice = slice(None)) -> StBeats:
+    """The per-beat table of a range of the `intervals` stage's beats."""
+    return beat_table(_source(results), beats)
+
+
+def st_averaged_beat(results: Results, row: int) -> Floats:
+    """Leads × `WINDOW_MS`, in mV: the beat behind a row of the trend."""
+    return averaged_beat(_source(results), row)
+
+
+def _source(results: Results) -> StSource:
+    return StSource(
+        results[intervals], results[beat_windows], results[usable], results[polarity], results[_reading]
+    )
