@@ -6,25 +6,39 @@ After it: `score_spikes`.
 
 import numpy as np
 
-from holterui.model.arrays import Floats, Ints
+from holterui.ecg.rhythm.spikes_blunt import find_blunt_spikes, rows_at
+from holterui.model.arrays import Bools, Floats, Ints
 
-_HALF_WIDTH_S = 0.005
-_MIN_HEIGHT_MV = 0.5
+# Below this rate an R wave can be a single sample, so only a marker channel tells of pacing.
+_MIN_HZ = 170
+# A spike is over this soon after its peak; no wave of the heart is as narrow.
+_HALF_WIDTH_S = 0.006
+_MIN_HEIGHT_MV = 0.25
+# How far the signal may move on either side, as a share of the spike's height. More is allowed
+# after it, where the lead recharges and the QRS complex starts.
+_CALM_BEFORE, _CALM_AFTER = 0.25, 0.4
+# Muscle noise is as sharp, but does not come alone.
+_ALONE_S, _ALONE_SHARE = 0.06, 0.2
+_BLOCK_SAMPLES = 32768  # fits the processor's cache
+
+# From a ventricular spike to the main deflection of its beat.
+VENTRICULAR_DELAY_S = (-0.06, 0.18)
+# From this delay on the spike may be atrial, unless the QRS complex is under way soon after it.
+_DOUBTFUL_DELAY_S, _SOON_S, _UNDER_WAY = 0.09, 0.07, 0.25
 
 
 def find_spikes(mv: Floats, sampling_hz: float) -> Ints:
-    """The samples of pulses too narrow to come from the heart. `mv` is leads × samples; NaN is ignored."""
-    step = max(1, round(_HALF_WIDTH_S * sampling_hz))
-    if sampling_hz < 200 or mv.shape[1] <= 2 * step:
+    """The samples of lone pulses too narrow to come from the heart. `mv` is leads × samples."""
+    half = _half_width(sampling_hz)
+    if sampling_hz < _MIN_HZ or mv.shape[1] <= 2 * half:
         return np.empty(0, np.int64)
-    slope = mv[:, step:] - mv[:, :-step]
-    sharp = np.flatnonzero((slope[:, step:] * slope[:, :-step] < -(_MIN_HEIGHT_MV**2) * 4).any(0)) + step
-    return sharp[np.diff(sharp, prepend=-np.inf) > 4 * step]
+    found = np.unique(np.concatenate([_lead_spikes(lead, half, sampling_hz) for lead in mv]))
+    return found[np.diff(found, prepend=-np.inf) > 2 * half]
 
 
 def remove_spikes(mv: Floats, sampling_hz: float, spike_sample: Ints) -> None:
     """Draw a straight line through each spike, in place."""
-    reach = max(2, round(2 * _HALF_WIDTH_S * sampling_hz))
+    reach = _half_width(sampling_hz) * 3 // 2 + 1
     at = spike_sample[(spike_sample >= reach) & (spike_sample < mv.shape[1] - reach), None]
     offset = np.arange(-reach, reach + 1)
     before, after = mv[:, at - reach], mv[:, at + reach]
@@ -39,7 +53,63 @@ def score_spikes(
     `mv` is the chunk after `remove_spikes`, and `spike_sample` what was removed, ascending. Positions
     count samples from the chunk's start.
     """
-    first, after = np.searchsorted(
-        spike_sample, [beat_position - 0.12 * sampling_hz, beat_position + 0.02 * sampling_hz]
-    )
-    return (after > first).astype(np.float32), spike_sample.astype(float)
+    score, blunt = find_blunt_spikes(mv, sampling_hz, beat_position)
+    sharp = _started_by_spike(mv, sampling_hz, beat_position, spike_sample)
+    score[sharp] = 1
+    return score, np.sort(np.r_[spike_sample, blunt[(score > 0.5) & ~sharp]]).astype(float)
+
+
+def _half_width(sampling_hz: float) -> int:
+    """In samples. From 200 Hz a spike may take two."""
+    return max(round(_HALF_WIDTH_S * sampling_hz), 2 if sampling_hz >= 200 else 1)
+
+
+def _lead_spikes(mv: Floats, half: int, sampling_hz: float) -> Ints:
+    # Where a spike takes a sample or two, neighbours tell it from a QRS complex best.
+    step = half if half > 2 else 1
+    at = _bends_over(mv, step, _MIN_HEIGHT_MV * (2 if half > 2 else 1))
+    if not len(at):
+        return at
+
+    def bend(at: Ints) -> Floats:
+        return np.abs(
+            2 * mv.take(at, mode="clip") - mv.take(at - step, mode="clip") - mv.take(at + step, mode="clip")
+        )
+
+    # Each look drops most of what is left, which keeps noise, hum and sharp R waves cheap.
+    limit = _ALONE_SHARE * bend(at)
+    for back in range(2 * half, round(_ALONE_S * sampling_hz), step):
+        alone = bend(at - back) < limit
+        at, limit = at[alone], limit[alone]
+        if not len(at):
+            return at
+    around = rows_at(mv, at, -3 * half, 3 * half + 1)
+    before, after = around[:, : 2 * half + 1], around[:, -2 * half - 1 :]
+    rise, fall = around[:, 3 * half] - before[:, -1], around[:, 3 * half] - after[:, 0]
+    height = np.where(rise * fall > 0, np.minimum(np.abs(rise), np.abs(fall)), 0)
+    calm = (np.ptp(before, axis=1) < _CALM_BEFORE * height) & (np.ptp(after, axis=1) < _CALM_AFTER * height)
+    return at[calm & (height > _MIN_HEIGHT_MV)]
+
+
+def _bends_over(mv: Floats, step: int, least_mv: float) -> Ints:
+    """The samples at which the second difference over `step` is larger than `least_mv`."""
+    found = []
+    for first in range(0, len(mv) - 2 * step, _BLOCK_SAMPLES):
+        block = mv[first : first + _BLOCK_SAMPLES + 2 * step]
+        slope = block[step:] - block[:-step]
+        bend = slope[step:] - slope[:-step]
+        found.append(np.flatnonzero(np.abs(bend, out=bend) > least_mv) + first + step)
+    return np.concatenate(found)
+
+
+def _started_by_spike(mv: Floats, sampling_hz: float, beat_position: Floats, spike_sample: Ints) -> Bools:
+    last = np.searchsorted(spike_sample, beat_position - VENTRICULAR_DELAY_S[0] * sampling_hz)
+    delay_s = (beat_position - np.r_[-np.inf, spike_sample][last]) / sampling_hz
+    started: Bools = delay_s <= VENTRICULAR_DELAY_S[1]
+    doubtful = np.flatnonzero(started & (delay_s > _DOUBTFUL_DELAY_S))
+    if len(doubtful):
+        soon, whole = (round(time_s * sampling_hz) for time_s in (_SOON_S, VENTRICULAR_DELAY_S[1]))
+        after = np.stack([rows_at(lead, spike_sample[last[doubtful] - 1], 0, whole) for lead in mv])
+        early, total = (np.nansum(np.ptp(after[..., :end], axis=2), axis=0) for end in (soon, whole))
+        started[doubtful] = early > _UNDER_WAY * total
+    return started

@@ -1,35 +1,76 @@
-"""Ventricular flutter and fibrillation."""
+"""Ventricular flutter and fibrillation: a score for each second, and the episodes."""
 
 import numpy as np
 
-from holterui.model.arrays import Floats
+from holterui.ecg.rhythm.vf_network import BEATS, FIBRILLATION, VF_HZ, WINDOW_S, read_windows
+from holterui.model.arrays import Bools, Floats
 from holterui.model.spans import Spans
 
-VF_HZ = 125
+__all__ = ["VF_HZ", "VF_MARGIN_S", "vf_scores", "vf_spans"]
+
 # A second's score depends on this much signal on either side.
-VF_MARGIN_S = 4
+VF_MARGIN_S = WINDOW_S // 2
+
+# Root mean squares of the slope. The second is that of a 4 Hz wave of 0.25 mV from peak to peak; the
+# ripple of a recorder on a nearly flat lead stays under it.
+_LIVE_MV_S, _FIBRILLATING_MV_S = 0.8, 2.2
+# Squared mean over mean square of the slope's size: 0.81 for a sine, under 0.35 for beats on a baseline.
+_MIN_RESTLESSNESS = 0.42
+# Below this a lead plainly rests between beats, so the heart is not fibrillating.
+_RESTING = 0.22
+# The slope's centre frequency; muscle noise and mains hum lie above it.
+_MAX_CENTRE_HZ = 20.0
+
+# An episode is a stretch of likely seconds, with short breaks, that holds enough sure ones.
+_LIKELY, _SURE = 0.3, 0.7
+_MIN_SURE_S = 3
+_BRIDGE_S = 3
 
 
 def vf_scores(mv: Floats) -> Floats:
     """From 0 to 1 for each whole second of `mv`: that it is flutter or fibrillation.
 
     `mv` is leads × samples at `VF_HZ`, in millivolts, with or without its baseline. A lead that is
-    off is NaN or constant there.
+    off is NaN or constant there. Seconds in which some lead swings slowly and without rest go to a
+    network, which reads each lead as fibrillation, beats or noise. A noisy lead abstains, and one that
+    shows beats outvotes one that fibrillates, which is how tremor and atrial flutter look.
     """
     seconds = mv.shape[1] // VF_HZ
     score = np.zeros(seconds, np.float32)
-    if seconds < 3:
+    if seconds < WINDOW_S:
         return score
-    coarse = np.nan_to_num(mv[:, : seconds * VF_HZ])
-    coarse = sum(coarse[:, step::5] for step in range(5)) / 5
-    windows = np.lib.stride_tricks.sliding_window_view(np.diff(coarse, prepend=coarse[:, :1]), 75, 1)[:, ::25]
-    power = np.abs(np.fft.rfft(windows * np.hanning(75).astype(np.float32))) ** 2
-    peak = (power[..., 9:24] + power[..., 10:25] + power[..., 11:26]).max(-1)
-    score[1:-1] = peak.sum(0) / (power.sum((0, 2)) + 1) > 0.7
+    live, large, swinging = _screen(mv[:, : seconds * VF_HZ].reshape(len(mv), seconds, VF_HZ))
+    lead, first = np.nonzero(live & swinging)
+    if not len(lead):
+        return score
+    windows = np.lib.stride_tricks.sliding_window_view(mv, WINDOW_S * VF_HZ, axis=1)[:, ::VF_HZ]
+    votes = np.zeros((*live.shape, 3), np.float32)
+    votes[lead, first] = read_windows(windows[lead, first])
+    fibrillation, beats = votes[..., FIBRILLATION] * large, votes[..., BEATS]
+    support = (fibrillation**2).sum(0)
+    share = support / (support + (beats**2).sum(0) + 1e-6)
+    score[VF_MARGIN_S:-VF_MARGIN_S] = fibrillation.max(0) * share
     return score
 
 
 def vf_spans(second_vf_score: Floats) -> Spans:
     """The episodes in the scores of a whole recording."""
-    found = Spans.where(second_vf_score > 0.5).bridged(2)
-    return found.select(found.length_s >= 4)
+    likely = Spans.where(second_vf_score > _LIKELY).bridged(_BRIDGE_S)
+    sure_s = Spans.where(second_vf_score > _SURE).seconds_within(likely.start_s, likely.end_s)
+    return likely.select(sure_s >= _MIN_SURE_S)
+
+
+def _screen(mv: Floats) -> tuple[Bools, Bools, Bools]:
+    """From leads × seconds × samples: which leads are live and large in each window, and which windows swing."""
+    slope = mv[..., 2:] - mv[..., :-2]
+    power = _window_mean(np.vecdot(slope, slope) / slope.shape[-1]) + 1e-12
+    lagged = _window_mean(np.vecdot(slope[..., 1:], slope[..., :-1]) / (slope.shape[-1] - 1))
+    size = _window_mean(np.abs(slope, out=slope) @ np.full(slope.shape[-1], 1 / slope.shape[-1], slope.dtype))
+    live, large = (power > (least * 2 / VF_HZ) ** 2 for least in (_LIVE_MV_S, _FIBRILLATING_MV_S))
+    slow = lagged > power * np.cos(2 * np.pi * _MAX_CENTRE_HZ / VF_HZ)
+    restless, resting = size**2 > _MIN_RESTLESSNESS * power, size**2 < _RESTING * power
+    return live, large, (large & slow & restless).any(0) & (2 * (live & resting).sum(0) < live.sum(0))
+
+
+def _window_mean(by_second: Floats) -> Floats:
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(by_second, WINDOW_S, axis=1).mean(-1))

@@ -1,0 +1,101 @@
+"""Pacemaker spikes that a narrow-band recorder has blunted to about 20 ms.
+
+Such a spike is no sharper than some R waves. What marks it is its place: it rises out of a quiet
+baseline, and a wide complex follows. A notched or noisy QRS complex looks alike now and then, so spikes
+are believed only in a lead where many are plain, on beat after beat.
+"""
+
+import numpy as np
+
+from holterui.model.arrays import Bools, Floats, Ints
+
+_MIN_HZ = 200
+_BEST_HZ = 360
+_BEND_MS = 5.6
+# Around the beat's main deflection.
+_SEARCH_MS = (-170, 40)
+# Around the spike.
+_BEFORE_MS, _SPIKE_MS, _AFTER_MS = (-60, -17), (-14, 14), (65, 160)
+_MIN_BEND_MV = 0.15
+
+# The limits between which a trait goes from ruling a spike out to being all that it should be. Sizes
+# are shares of the spike's height; prominence is its bend over the mean bend before it.
+_SHARPNESS = (0.3, 0.45)
+_SWING_BEFORE = (0.4, 0.2)
+_SWING_AFTER = (0.2, 0.45)
+_PROMINENCE = (5.0, 10.0)
+
+_PLAIN = 0.9
+_MIN_PLAIN_SPIKES = 8
+_MIN_FOLLOWED = 0.65  # the share of plain spikes with another in the next two beats
+# Most patients have no pacemaker, so a lead is first tried on every fifth beat.
+_PROBE_STEP = 5
+
+
+def rows_at(mv: Floats, at: Ints, first: int, after: int) -> Floats:
+    """The samples from `first` to before `after` around each of `at`; a row near an end is moved inside."""
+    if len(mv) < after - first:
+        return np.full((len(at), after - first), np.nan, mv.dtype)
+    rows = np.lib.stride_tricks.sliding_window_view(mv, after - first)
+    return rows[np.clip(at + first, 0, len(rows) - 1)]
+
+
+def find_blunt_spikes(mv: Floats, sampling_hz: float, beat_position: Floats) -> tuple[Floats, Ints]:
+    """For each beat, from 0 to 1 that such a spike starts it, and the spike's sample."""
+    nothing = np.zeros(len(beat_position), np.float32), np.zeros(len(beat_position), np.int64)
+    if sampling_hz < _MIN_HZ or len(beat_position) < _MIN_PLAIN_SPIKES:
+        return nothing
+    stride = max(round(sampling_hz / _BEST_HZ), 1)
+    beat = np.rint(beat_position / stride).astype(np.int64)
+    believed = []
+    for lead in mv[:, ::stride]:
+        if (_lead_traits(lead, sampling_hz / stride, beat[::_PROBE_STEP])[0] >= _PLAIN).any():
+            score, at = _lead_traits(lead, sampling_hz / stride, beat)
+            if _is_pacemaker(score >= _PLAIN):
+                believed.append((score, at))
+    if not believed:
+        return nothing
+    score, at = (np.array(column) for column in zip(*believed, strict=True))
+    return score.max(axis=0), at[score.argmax(axis=0), np.arange(len(beat))] * stride
+
+
+def _lead_traits(mv: Floats, sampling_hz: float, beat: Ints) -> tuple[Floats, Ints]:
+    """The score and the sample of the sharpest bend of each beat."""
+
+    def samples(time_ms: float) -> int:
+        return round(time_ms * sampling_hz / 1000)
+
+    def around(at: Ints, span_ms: tuple[float, float]) -> Floats:
+        """Samples × beats, in which order numpy reduces short rows fastest."""
+        return np.ascontiguousarray(rows_at(mv, at, samples(span_ms[0]), samples(span_ms[1]) + 1).T)
+
+    def bends(rows: Floats) -> Floats:
+        slope = rows[step:] - rows[:-step]
+        return np.abs(slope[step:] - slope[:-step])
+
+    step = samples(_BEND_MS)
+    bend = bends(around(beat, _SEARCH_MS))
+    at, bend_mv = beat + samples(_SEARCH_MS[0]) + step + bend.argmax(axis=0), bend.max(axis=0)
+
+    height_mv = np.ptp(around(at, _SPIKE_MS), axis=0) + 1e-6
+    # A bend grows about in step with the spacing that it is measured over.
+    sharpness = bend_mv / height_mv * (_BEND_MS * sampling_hz / 1000 / step)
+    before = around(at, _BEFORE_MS)
+    score = _ramp(sharpness, _SHARPNESS) * _ramp(np.ptp(before, axis=0) / height_mv, _SWING_BEFORE)
+    left = np.flatnonzero((score > 0) & (bend_mv > _MIN_BEND_MV))
+    final = np.zeros(len(beat), np.float32)
+    final[left] = (
+        score[left]
+        * _ramp(np.ptp(around(at[left], _AFTER_MS), axis=0) / height_mv[left], _SWING_AFTER)
+        * _ramp(bend_mv[left] / (bends(before[:, left]).mean(axis=0) + 1e-6), _PROMINENCE)
+    )
+    return np.nan_to_num(final), at
+
+
+def _ramp(trait: Floats, limits: tuple[float, float]) -> Floats:
+    return np.clip((trait - limits[0]) / (limits[1] - limits[0]), 0, 1)
+
+
+def _is_pacemaker(plain: Bools) -> bool:
+    followed = int((plain[:-2] & (plain[1:-1] | plain[2:])).sum())
+    return followed >= max(_MIN_PLAIN_SPIKES, _MIN_FOLLOWED * int(plain.sum()))

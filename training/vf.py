@@ -1,0 +1,95 @@
+"""Train the VF network on vfdb, mitdb, svdb and the first two thirds of the noise records.
+
+    python -m training.vf DATA_FOLDER                     writes the weights that ship
+    python -m training.vf DATA_FOLDER --folds OUT_FOLDER  writes weights that each leave some patients out
+
+Needs torch.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import torch
+import wfdb
+from torch import nn
+
+from holterui.ecg.detection.resample import resample
+from holterui.ecg.rhythm import vf_network as network
+from holterui.validate.reference import read_reference
+from training.vf_windows import Patient, Sampler
+
+CHANNELS = (2, 16, 16, 24, 24)
+STEPS, BATCH, POOL, FOLDS = 4000, 64, 60_000, 3
+
+
+class Network(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        self.layers = nn.ModuleList(
+            nn.Conv1d(CHANNELS[index], CHANNELS[index + 1], width, stride)
+            for index, (width, stride) in enumerate(network.LAYERS)
+        )
+        self.out = nn.Linear(2 * CHANNELS[-1], 3)
+
+    def forward(self, state):
+        for layer in self.layers:
+            state = layer(state).relu()
+        return self.out(torch.cat([state.mean(2), state.amax(2)], 1))
+
+    def weights(self) -> dict[str, np.ndarray]:
+        found = {"out": self.out.weight.T, "out_bias": self.out.bias}
+        for index, layer in enumerate(self.layers):
+            found |= {f"taps{index}": layer.weight.permute(2, 1, 0).flatten(0, 1), f"bias{index}": layer.bias}
+        return {name: value.detach().contiguous().numpy() for name, value in found.items()}
+
+
+def train(patients: list[Patient], noise_mv: np.ndarray) -> dict[str, np.ndarray]:
+    torch.manual_seed(0)
+    sampler = Sampler(patients, noise_mv, seed=0)
+    waves, kinds = zip(*(sampler.draw() for _ in range(POOL)), strict=True)
+    inputs = torch.tensor(network.window_inputs(np.array(waves, np.float32))).permute(0, 2, 1)
+    truth = torch.tensor(np.array(kinds))
+    model = Network()
+    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, total_steps=STEPS, pct_start=0.1)
+    for _ in range(STEPS):
+        batch = torch.randint(POOL, (BATCH,))
+        polarity = torch.randn(BATCH, 1, 1).sign()
+        loss = nn.functional.cross_entropy(model(inputs[batch] * polarity), truth[batch])
+        optimiser.zero_grad()
+        loss.backward()
+        optimiser.step()
+        schedule.step()
+    return model.weights()
+
+
+def read_signal(path: Path) -> np.ndarray:
+    record = wfdb.rdrecord(str(path.with_suffix("")))
+    return resample(np.nan_to_num(record.p_signal.T), record.fs)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--folds", type=Path)
+    args = parser.parse_args()
+    torch.set_num_threads(1)
+    paths = [path for name in ("vfdb", "mitdb", "svdb") for path in sorted((args.data / name).glob("*.atr"))]
+    patients = {path: Patient(read_signal(path), read_reference(path)[0]) for path in paths}
+    noise_mv = np.vstack([read_signal(args.data / "noise" / name) for name in ("em", "em", "ma")])
+    noise_mv = noise_mv[:, : noise_mv.shape[1] * 2 // 3]
+    if not args.folds:
+        np.savez_compressed(network.WEIGHTS_PATH, **train(list(patients.values()), noise_mv))
+        return
+    for fold in range(FOLDS):
+        left_out = paths[fold::FOLDS]
+        weights = train([patient for path, patient in patients.items() if path not in left_out], noise_mv)
+        for path in left_out:
+            target = args.folds / "vf" / path.parent.name / f"{path.stem}.npz"
+            target.parent.mkdir(parents=True, exist_ok=True)
+            np.savez_compressed(target, **weights)
+
+
+if __name__ == "__main__":
+    main()
