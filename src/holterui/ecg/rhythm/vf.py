@@ -61,7 +61,7 @@ def vf_spans(second_vf_score: Floats) -> Spans:
 
 
 def _screen(mv: Floats) -> tuple[Bools, Bools, Bools]:
-    """From leads × seconds × samples: which leads are live and large in each window, and which windows swing."""
+    """For each window of leads × seconds × samples: the live leads, the large ones, and if it swings."""
     slope = mv[..., 2:] - mv[..., :-2]
     power = _window_mean(np.vecdot(slope, slope) / slope.shape[-1]) + 1e-12
     lagged = _window_mean(np.vecdot(slope[..., 1:], slope[..., :-1]) / (slope.shape[-1] - 1))

@@ -1,0 +1,108 @@
+"""Scores as JSON and as tables of text."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from holterui.model.wording import UNKNOWN, json_number, number_text, plain_text
+from holterui.validate.records import Outcome
+from holterui.validate.scoring import MEASURES, Scores, Tally, gross
+
+SCHEMA = 1
+_TABLES = (
+    ("qrs", "veb", "sveb", "paced"),
+    ("v_couplets", "v_short_runs", "v_long_runs"),
+    ("af_episodes", "af_duration", "sustained_v", "vf_episodes"),
+)
+_WIDTH, _CELL = 80, 16
+
+
+def scores_json(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[str, Any]) -> dict[str, Any]:
+    """`criteria` are those that differ from the defaults."""
+    return {
+        "schema": SCHEMA,
+        "skip_s": skip_s,
+        "criteria": dict(criteria),
+        "gross": _measures_json(gross(outcome.scores for outcome in outcomes)),
+        "records": [
+            {"name": one.name, **_measures_json(one.scores), "notes": list(one.notes), "error": one.error}
+            for one in outcomes
+        ],
+    }
+
+
+def scores_text(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[str, Any]) -> str:
+    """Tables for 80 columns, each with the records and measures for which anything was counted."""
+    used = ", ".join(f"{key}={value}" for key, value in criteria.items()) or "default"
+    lines = [
+        "Sensitivity (Se) and positive predictivity (+P) in %, by the rules of EC57.",
+        f"The first {skip_s:g} s of each record are not scored. Criteria: {plain_text(used)}.",
+    ]
+    total = gross(outcome.scores for outcome in outcomes)
+    for table in _TABLES:
+        keys = [key for key in table if _counted(total, key)]
+        rows = [(one.name, one.scores) for one in outcomes if any(_counted(one.scores, key) for key in keys)]
+        if keys:
+            lines += ["", *_table(keys, rows, total)]
+    if absent := [MEASURES[key] for key in total if not _counted(total, key)]:
+        lines += ["", textwrap.fill(f"Neither labelled nor reported: {', '.join(absent)}.", _WIDTH)]
+    names_by_note: dict[str, list[str]] = {}
+    for one in outcomes:
+        for note in (*one.notes, *(["could not be scored"] if one.error else [])):
+            names_by_note.setdefault(note, []).append(one.name)
+    if names_by_note:
+        lines.append("")
+    for note, names in names_by_note.items():
+        lines.append(
+            textwrap.fill(plain_text(f"{', '.join(names)}: {note}."), _WIDTH, subsequent_indent="  ")
+        )
+    return "\n".join(lines)
+
+
+def _measures_json(scores: Scores) -> dict[str, Any]:
+    return {key: _tally_json(scores[key]) if key in scores else None for key in MEASURES}
+
+
+def _tally_json(tally: Tally) -> dict[str, float | None]:
+    counts = {
+        "found": tally.found,
+        "missed": tally.missed,
+        "confirmed": tally.confirmed,
+        "false": tally.false,
+    }
+    rates = {"se_pct": json_number(tally.se_pct, 2), "pp_pct": json_number(tally.pp_pct, 2)}
+    return rates | {name: round(count, 1) for name, count in counts.items()}
+
+
+def _counted(scores: Scores, key: str) -> bool:
+    return scores.get(key, Tally()) != Tally()
+
+
+def _table(keys: Sequence[str], rows: Sequence[tuple[str, Scores]], total: Scores) -> list[str]:
+    def line(name: str, cells: Sequence[str]) -> str:
+        return (plain_text(name).ljust(width) + "".join(cell.rjust(_CELL) for cell in cells)).rstrip()
+
+    def counts(key: str, count: float) -> str:
+        return number_text(count, unit=" s" if key == "af_duration" else "")
+
+    width = max(len("In reference"), *(len(name) for name, _ in rows))
+    return [
+        line("", [MEASURES[key] for key in keys]),
+        line("Record", [f"{'Se':>7}{'+P':>7}"] * len(keys)),
+        *(
+            line(name, [_rates(scores.get(key)) for key in keys])
+            for name, scores in [*rows, ("Gross", total)]
+        ),
+        line("In reference", [counts(key, total[key].found + total[key].missed) for key in keys]),
+        line("Missed", [counts(key, total[key].missed) for key in keys]),
+        line("False", [UNKNOWN if key == "sustained_v" else counts(key, total[key].false) for key in keys]),
+    ]
+
+
+def _rates(tally: Tally | None) -> str:
+    """Never 100.00 where there was an error."""
+    rates = (tally.se_pct, tally.pp_pct) if tally else ()
+    return "".join(
+        number_text(min(rate, 99.99) if rate is not None and rate < 100 else rate, 2).rjust(7)
+        for rate in rates
+    )
