@@ -1,0 +1,155 @@
+"""Which strips a report prints: the telling ones, and those that the reviewer kept."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from holterui.model.clock import length_text
+from holterui.model.events import EVENT_KINDS
+from holterui.model.labels import Label, has_label
+from holterui.model.spans import Spans
+from holterui.study.edits.base import Edit
+from holterui.study.edits.report import ChooseStrip
+from holterui.study.edits.strips import KeepStrip
+from holterui.study.findings.rhythm import event_size
+from holterui.study.graph import Results
+from holterui.study.stages.beats import af, intervals
+from holterui.study.stages.events import events, rate, rhythm_rules
+from holterui.study.stages.noise import usable
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.report import dropped_strips
+from holterui.study.stages.review import kept_strips
+from holterui.study.stages.st import st_episodes
+from holterui.study.stages.timeline import diary
+
+STRIP_S = 7.0
+MOST_SYMPTOM_STRIPS = 20
+KEPT, USUAL = "kept", "usual"
+
+# Each row gives one strip: the worst event of the first of its kinds that the study has.
+_EVENT_STRIPS = (
+    ("vf",),
+    ("vt", "v_run"),
+    ("pause", "dropped_beat"),
+    ("unclear",),
+    ("no_capture",),
+    ("v_couplet", "v_bigeminy", "v_trigeminy", "v_single"),
+    ("svt", "s_run", "s_couplet", "s_single"),
+    ("paced",),
+)
+# An episode that reaches this near an end of the recording was not seen to begin or end.
+_EDGE_S = 5.0
+
+
+@dataclass(frozen=True)
+class Strip:
+    role: str  # stored in the edit that drops it
+    title: str
+    detail: str
+    start_s: float  # of what it must show
+    end_s: float
+    lead: int | None = None  # that must be among those shown
+    on: bool = True
+
+    def switched(self) -> Edit:
+        if self.role == KEPT:
+            return KeepStrip(self.start_s, self.title, on=False)
+        return ChooseStrip(self.role, self.start_s, not self.on)
+
+
+def report_strips(results: Results) -> list[Strip]:
+    """In the order of printing, the dropped automatic ones among them."""
+    automatic = [*_usual(results), *_rates(results), *_events(results), *_af(results), *_st(results)]
+    automatic += _symptoms(results)
+    dropped = results[dropped_strips]
+    return [replace(strip, on=(strip.role, strip.start_s) not in dropped) for strip in automatic] + [
+        Strip(KEPT, kept.caption or "Kept by the reviewer", "", kept.time_s, kept.time_s)
+        for kept in results[kept_strips]
+    ]
+
+
+def _moment(role: str, title: str, detail: str, time_s: float, lead: int | None = None) -> Strip:
+    return Strip(role, title, detail, round(float(time_s), 2), round(float(time_s), 2), lead)
+
+
+def _usual(results: Results) -> Iterator[Strip]:
+    """The stretch nearest the mean rate, of those with the most clean leads and the fewest unusual beats."""
+    rhythm, heart, duration_s = results[intervals], results[rate], results[ecg_facts].duration_s
+    if heart.mean_bpm is None:
+        yield _moment(USUAL, "Sample of the signal", "no rhythm could be analysed", duration_s / 2)
+        return
+    start_s = np.arange(0, max(duration_s - STRIP_S, 1), STRIP_S)
+    end_s = start_s + STRIP_S
+    unusual_s = rhythm.time_s[~has_label(rhythm.code, Label(np.bincount(rhythm.code).argmax()))]
+    unusual = np.searchsorted(unusual_s, end_s) - np.searchsorted(unusual_s, start_s)
+    noisy = np.sum([lead.overlaps(start_s, end_s) for lead in results[usable].left_out], axis=0)
+    episodes = results[af]
+    is_rare = episodes.overlaps(start_s, end_s) != (episodes.total_s > duration_s / 2)
+    off_bpm = np.abs(heart.mean_between(start_s, end_s) - heart.mean_bpm)
+    best = np.lexsort((off_bpm, unusual, is_rare, noisy, np.isnan(off_bpm)))[0]
+    yield _moment(USUAL, "Usual rhythm", "", start_s[best] + STRIP_S / 2)
+
+
+def _rates(results: Results) -> Iterator[Strip]:
+    heart, count = results[rate], results[rhythm_rules].rate_beats
+    for word, extreme in (("lowest", heart.lowest), ("highest", heart.highest)):
+        if extreme:
+            detail = f"{extreme.bpm:.0f}/min over {count} intervals"
+            yield _moment(word, f"{word.title()} heart rate", detail, extreme.time_s)
+
+
+def _events(results: Results) -> Iterator[Strip]:
+    found = results[events]
+
+    def strip(role: str, word: str, key: str, at: int) -> Strip:
+        title = EVENT_KINDS[key].title + f", the {word} of {len(found[key]):,}" * (len(found[key]) > 1)
+        span_s = (round(float(edge[at]), 2) for edge in (found[key].start_s, found[key].end_s))
+        return Strip(role, title, event_size(key, found[key], at), *span_s)
+
+    for keys in _EVENT_STRIPS:
+        if key := next((key for key in keys if len(found[key])), None):
+            kind = EVENT_KINDS[key]
+            worst = int(found[key].worst_first(kind)[0])
+            yield strip(key, "earliest" if key.endswith("single") else kind.worst, key, worst)
+            if key == "vt" and (fastest := int(found[key].rate_bpm.argmax())) != worst:
+                yield strip("fastest_vt", "fastest", key, fastest)
+
+
+def _af(results: Results) -> Iterator[Strip]:
+    episodes: Spans = results[af]
+    if not len(episodes):
+        return
+    start_s, end_s = list(episodes)[int(episodes.length_s.argmax())]
+    detail = f"{'longest episode, ' * (len(episodes) > 1)}{length_text(end_s - start_s)}"
+    if start_s > _EDGE_S:
+        yield _moment("af_onset", "AF onset", detail, start_s)
+    else:
+        yield _moment("af", "AF", f"{detail}, from the start of the recording", (start_s + end_s) / 2)
+    if end_s < results[ecg_facts].duration_s - _EDGE_S:
+        yield _moment("af_end", "AF end", detail, end_s)
+
+
+def _st(results: Results) -> Iterator[Strip]:
+    for sign, role, title in (
+        (-1, "st_low", "Deepest ST depression"),
+        (1, "st_high", "Highest ST elevation"),
+    ):
+        if episodes := [each for each in results[st_episodes] if each.extreme_mv * sign > 0]:
+            worst = max(episodes, key=lambda each: abs(each.extreme_mv))
+            detail = f"{worst.extreme_mv:+.2f} mV from rest in {results[ecg_facts].leads[worst.lead]}"
+            yield _moment(role, title, detail.replace("-", "−", 1), worst.extreme_s, worst.lead)
+
+
+def symptoms_on_ecg(results: Results) -> list[Strip]:
+    """Numbered as in the diary."""
+    symptoms = [entry for entry in results[diary] if entry.kind == "symptom"]
+    return [
+        _moment("symptom", f"Symptom {number}: {entry.text}", "at the diary's time", entry.start_s)
+        for number, entry in enumerate(symptoms, 1)
+        if 0 <= entry.start_s <= results[ecg_facts].duration_s
+    ]
+
+
+def _symptoms(results: Results) -> list[Strip]:
+    return symptoms_on_ecg(results)[:MOST_SYMPTOM_STRIPS]

@@ -1,0 +1,55 @@
+"""Writing a study's report to a file."""
+
+from pathlib import Path
+
+from holterui.formats.atomic import written_whole
+from holterui.formats.files import is_file, read_head
+from holterui.model.errors import InputError
+from holterui.model.progress import Progress, no_progress
+from holterui.report.signing import present_document, signed_document
+from holterui.report.writers.html import DOCTYPE, html_text
+from holterui.report.writers.text import is_report_text, report_text
+from holterui.study.config import Config, load_config
+from holterui.study.session import Session
+
+_SUFFIXES = (".pdf", ".html", ".htm", ".txt")
+_HEAD_BYTES = 4096
+_COMPOSING_SHARE = 0.6
+
+
+def write_report(
+    session: Session,
+    path: Path,
+    progress: Progress = no_progress,
+    signature: int | None = None,
+    config: Config | None = None,
+) -> None:
+    """As PDF, HTML or text, by the suffix. `signature` asks for an earlier signed report; the first is 1."""
+    check_report_path(path)
+    config, suffix = config or load_config(), path.suffix.lower()
+    if signature is None:
+        document = present_document(session, config.lab, lambda share: progress(share * _COMPOSING_SHARE))
+    else:
+        document = signed_document(session, signature)
+    if suffix == ".pdf":
+        from holterui.report.writers.pdf import pdf_bytes  # reportlab is slow to import
+
+        data = pdf_bytes(
+            document, config.paper, lambda share: progress(1 - (1 - share) * (1 - _COMPOSING_SHARE))
+        )
+    else:
+        data = (report_text(document) if suffix == ".txt" else html_text(document, config.paper)).encode()
+    with written_whole(path, config.file_mode) as draft:
+        draft.write_bytes(data)
+    progress(1.0)
+
+
+def check_report_path(path: Path) -> None:
+    """A recording, a pH trace, a diary or a study may have any name, so only a report is ever replaced."""
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: a report's name must end in .pdf, .html or .txt")
+    head = read_head(path, _HEAD_BYTES) if is_file(path) else b""
+    if head and not (
+        head.startswith((b"%PDF", DOCTYPE.encode())) or is_report_text(head.decode(errors="replace"))
+    ):
+        raise InputError(f"{path}: exists and is not a report, so it is not overwritten; choose another name")

@@ -1,0 +1,155 @@
+"""Beats and events, AF, and pacing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from holterui.model.clock import HOUR_S, length_text
+from holterui.model.events import EVENT_KINDS
+from holterui.model.labels import Label, has_label
+from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
+from holterui.report.document import Block, Column, Details, Heading, Paragraph, Row
+from holterui.report.sections.common import cut_short, figures, note, table, weightiest
+from holterui.report.sections.trends import draw_rr, whole_study
+from holterui.study.findings.rhythm import event_size
+from holterui.study.graph import Results
+from holterui.study.stages.beats import af, af_burden_pct, af_marks, beat_total, intervals, label_counts
+from holterui.study.stages.events import events, is_accepted, pacing, rate
+from holterui.study.stages.noise import analysed
+from holterui.study.stages.timeline import stamp
+
+_LISTED_OF_A_KIND = 8
+# Their absence is a finding; other kinds are listed only where they occur.
+_ALWAYS_LISTED = (
+    "vt",
+    "v_couplet",
+    "v_single",
+    "svt",
+    "s_couplet",
+    "s_single",
+    "tachycardia",
+    "pause",
+    "bradycardia",
+)
+
+
+def event_blocks(results: Results) -> Iterator[Block]:
+    yield from _beat_counts(results)
+    yield Heading("Events")
+    if results[rate].mean_bpm is None:
+        yield Paragraph("The rhythm could not be analysed, so the absence of an event means nothing.")
+    if rows := list(_event_counts(results)):
+        yield table(["Kind", *figures("Count", "An hour"), "Most marked", "At"], rows)
+    found = results[events]
+    listed = [
+        key for key, kind in EVENT_KINDS.items() if (kind.critical or kind.arrhythmia) and len(found[key])
+    ]
+    if not any(len(found[key]) > 1 for key in listed):
+        return
+    chosen = sorted(
+        (float(found[key].start_s[at]), key, int(at))
+        for key in listed
+        for at in found[key].worst_first(EVENT_KINDS[key])[:_LISTED_OF_A_KIND]
+    )
+    yield Heading("Runs, pauses and rate episodes in order of time")
+    yield table(
+        ["Start", "Kind", "Size", "Review"],
+        (
+            (
+                stamp(results, start_s),
+                EVENT_KINDS[key].title,
+                event_size(key, found[key], at),
+                "accepted" * is_accepted(results, key, at),
+            )
+            for start_s, key, at in chosen
+        ),
+    )
+    if len(chosen) < sum(len(found[key]) for key in listed):
+        yield note(f"Of each kind, the {_LISTED_OF_A_KIND} most marked are listed.")
+
+
+def _beat_counts(results: Results) -> Iterator[Block]:
+    counts, total = results[label_counts], results[beat_total]
+    labels = [label for label in Label if label is not Label.ARTEFACT]
+    shares = [percent_text(100 * counts[label] / total if total else None) for label in labels]
+    yield table(
+        ["", *figures(*(f"{label.text}, {label.meaning}" for label in labels), "All")],
+        [("Beats", *(f"{counts[label]:,}" for label in labels), f"{total:,}"), ("Share", *shares, "")],
+    )
+    if counts[Label.ARTEFACT]:
+        yield note(f"Not counted as beats: {counted(counts[Label.ARTEFACT], 'artefact')} (A).")
+
+
+def _event_counts(results: Results) -> Iterator[Row]:
+    hours = results[analysed].total_s / HOUR_S
+    for key, kind in EVENT_KINDS.items():
+        found = results[events][key]
+        if len(found):
+            at = int(found.worst_first(kind)[0])
+            example = (event_size(key, found, at), stamp(results, found.start_s[at]))
+            hourly = len(found) / hours if hours else None
+            often = "<0.1" if hourly is not None and hourly < 0.05 else number_text(hourly, 1)
+            yield Row(
+                (kind.title, f"{len(found):,}", often, *example), "critical" if kind.critical else "plain"
+            )
+        elif key in _ALWAYS_LISTED and results[rate].mean_bpm is not None:
+            yield Row((kind.title, "0", "0", "", ""))
+
+
+def af_blocks(results: Results) -> Iterator[Block]:
+    episodes, heart = results[af], results[rate]
+    in_af_s = (episodes & results[analysed]).total_s
+    yield Paragraph(
+        f"{counted(len(episodes), 'episode')}: {length_text(in_af_s)}, or "
+        f"{percent_text(results[af_burden_pct])} of the analysed time."
+    )
+    stack = whole_study(results)
+    draw_rr(stack, results, 26)
+    stack.track("AF").shade(episodes, "af")
+    yield stack.figure("AF over the study", "a regular rhythm draws a line, and AF a cloud")
+    mean = heart.mean_between(episodes.start_s, episodes.end_s)
+    low, high = (each[::2] for each in heart.range_within(np.ravel([episodes.start_s, episodes.end_s], "F")))
+    is_accepted = results[af_marks].on.overlaps(episodes.start_s, episodes.end_s)
+    listed = weightiest(episodes.length_s.tolist())
+    columns = [Column("Length", True), *figures("Lowest", "Mean", "Highest", group="Heart rate, /min")]
+    yield table(
+        ["No.", "Start", "End", *columns, "Review"],
+        (
+            (
+                str(at + 1),
+                *(stamp(results, edge_s[at]) for edge_s in (episodes.start_s, episodes.end_s)),
+                length_text(episodes.length_s[at]),
+                *(number_text(bpm[at]) for bpm in (low, mean, high)),
+                "accepted" if is_accepted[at] else UNKNOWN,
+            )
+            for at in listed
+        ),
+    )
+    yield from cut_short("longest episodes", len(listed), len(episodes))
+
+
+def pacing_blocks(results: Results) -> Iterator[Block]:
+    paced, rhythm = results[pacing], results[intervals]
+    assert paced
+    shares = (
+        ("Paced beats (P)", f"{results[label_counts][Label.P]:,} ({percent_text(paced.paced_pct)})"),
+        ("Beats after an atrial spike", percent_text(paced.atrial_paced_pct)),
+        (
+            "Spikes with no capture",
+            f"{len(results[events]['no_capture']):,}" if len(paced.spike_s) else UNKNOWN,
+        ),
+    )
+    yield Details((shares, tuple((f"{kind.title()} spikes", f"{n:,}") for kind, n in paced.counts.items())))
+    if not len(paced.spike_s):
+        yield note("No pacemaker spike shows in this recording, so capture could not be judged.")
+    stack = whole_study(results)
+    edges_s, step_s = stack.bin_edges(100)
+    every, own = (
+        np.histogram(time_s, edges_s)[0]
+        for time_s in (rhythm.time_s, rhythm.time_s[has_label(rhythm.code, Label.P)])
+    )
+    chart = stack.chart("Paced beats, %", f"in each {length_text(step_s)}", 18, (0, 100))
+    chart.bars(edges_s, 100 * own / np.maximum(every, 1), "P")
+    failed = results[events]["no_capture"]
+    stack.track("No capture").marks(failed.start_s, failed.end_s, "critical")
+    yield stack.figure("Pacing over the study")

@@ -1,0 +1,96 @@
+"""The ECG strips."""
+
+from collections.abc import Iterator
+
+from holterui.model.labels import Label
+from holterui.model.spans import Spans
+from holterui.report.choice import (
+    KEPT,
+    MOST_SYMPTOM_STRIPS,
+    STRIP_S,
+    USUAL,
+    Strip,
+    report_strips,
+    symptoms_on_ecg,
+)
+from holterui.report.document import Block, Figure, Paragraph
+from holterui.report.ecg_paper import draw_context, draw_strip
+from holterui.report.sections.common import note
+from holterui.report.sketch import Sketch
+from holterui.study.graph import Results
+from holterui.study.stages.noise import usable
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.roots import source
+from holterui.study.stages.timeline import clock, stamp
+
+NO_RECORDING = Paragraph("The recording cannot be found, so no ECG can be printed.", "warning")
+
+_LEADS_IN_A_STRIP = 3
+# Of many leads, these together show P waves, bundle branch block and the lateral wall best.
+_RHYTHM_LEADS = ("ii", "mlii", "v1", "v5")
+_LEAD_IN_S = 1.0
+
+
+def strip_blocks(results: Results) -> Iterator[Block]:
+    if not results[source]:
+        yield NO_RECORDING
+        return
+    legend = ", ".join(f"{label.text} {label.meaning}" for label in Label)
+    yield note(
+        f"Labels: {legend}. The pulse is 1 mV and 0.2 s. Only the baseline's drift is filtered. Print at 100%."
+    )
+    for strip in report_strips(results):
+        if strip.on:
+            yield from strip_figures(results, strip)
+    if (count := len(symptoms_on_ecg(results))) > MOST_SYMPTOM_STRIPS:
+        yield note(f"Of {count:,} symptoms, the first {MOST_SYMPTOM_STRIPS} have a strip of their own.")
+
+
+def strip_figures(results: Results, strip: Strip) -> Iterator[Figure]:
+    """A long event takes two strips, and the usual rhythm as many as its leads need."""
+    starts_s, count = _starts_s(strip, results[ecg_facts].duration_s), len(results[ecg_facts].leads)
+    shown = Spans.of((start_s, start_s + STRIP_S) for start_s in starts_s)
+    ranked = ranked_leads(results, shown, strip.lead)
+    groups = [sorted(ranked[:_LEADS_IN_A_STRIP])]
+    if strip.role == USUAL:
+        groups = [
+            list(range(count))[at : at + _LEADS_IN_A_STRIP] for at in range(0, count, _LEADS_IN_A_STRIP)
+        ]
+    parts = [(start_s, leads) for start_s in starts_s for leads in groups]
+    when = stamp(results, strip.start_s)
+    if results[clock].start_date:
+        when = f"{results[clock].moment(strip.start_s):%Y-%m-%d %H:%M:%S}"
+    is_own = strip.role == KEPT and strip.title != "Kept by the reviewer"
+    remark = " · ".join(filter(None, [strip.detail, "kept by the reviewer" * is_own, when]))
+    for number, (start_s, leads) in enumerate(parts):
+        sketch = Sketch()
+        bottom_mm = draw_strip(sketch, results, start_s, leads)
+        if number == len(parts) - 1:
+            bottom_mm = draw_context(sketch, results, bottom_mm, shown, ranked[0])
+        sequel = " (its end)" if len(shown) > 1 else " (continued)"
+        yield Figure(strip.title + sequel * bool(number), remark, sketch.done(bottom_mm))
+
+
+def ranked_leads(results: Results, shown: Spans, first: int | None = None) -> list[int]:
+    """The best for a rhythm strip first; one that is mostly left out comes last."""
+    names = [name.lower() for name in results[ecg_facts].leads]
+
+    def rank(lead: int) -> tuple[bool, bool, int]:
+        is_noisy = (results[usable].left_out[lead] & shown).total_s > shown.total_s / 2
+        place = _RHYTHM_LEADS.index(names[lead]) if names[lead] in _RHYTHM_LEADS else len(_RHYTHM_LEADS)
+        return lead != first, is_noisy, place
+
+    return sorted(range(len(names)), key=rank)
+
+
+def _starts_s(strip: Strip, duration_s: float) -> list[float]:
+    def within(start_s: float, length_s: float) -> float:
+        return max(min(start_s, duration_s - length_s), 0)
+
+    needed_s, middle_s = strip.end_s - strip.start_s + 2 * _LEAD_IN_S, (strip.start_s + strip.end_s) / 2
+    if needed_s <= STRIP_S or duration_s <= STRIP_S:
+        return [within(middle_s - STRIP_S / 2, STRIP_S)]
+    if needed_s <= 2 * STRIP_S:
+        start_s = within(middle_s - STRIP_S, 2 * STRIP_S)
+        return [start_s, start_s + STRIP_S]
+    return [within(strip.start_s - 2, STRIP_S), within(strip.end_s + 2 - STRIP_S, STRIP_S)]

@@ -1,0 +1,43 @@
+"""Fewer points that draw the same line."""
+
+import numpy as np
+
+from holterui.model.arrays import Floats
+
+_FIRST_STRIDE = 64
+# Stands for NaN, so far from any value that the points at both edges of a gap are kept.
+_GAP = 1e9
+
+
+def simplified(x: Floats, y: Floats, tolerance: float) -> tuple[Floats, Floats]:
+    """Douglas–Peucker on all segments at once: no dropped point is over `tolerance` above or below the line.
+
+    `x` ascends. NaN in `y` is a gap, and stays one.
+    """
+    if len(x) < 3:
+        return x, y
+    level = np.where(np.isnan(y), _GAP, y.astype(float))
+    kept = np.zeros(len(x), bool)
+    kept[::_FIRST_STRIDE] = kept[-1] = True
+    while True:
+        at = np.flatnonzero(kept)
+        error = np.where(kept, 0, np.abs(level - np.interp(x, x[at], level[at])))
+        worst = np.repeat(np.maximum.reduceat(error, at), np.diff(at, append=len(x)))
+        added = (error > tolerance) & (error == worst)
+        if not added.any():
+            return x[kept], y[kept]
+        kept |= added
+
+
+def extremes(x: Floats, y: Floats, most_bins: int) -> tuple[Floats, Floats]:
+    """The lowest and highest point of each of about `most_bins` equal runs of points, in their order.
+
+    No peak is lost. A run that holds NaN becomes a gap.
+    """
+    size = len(y) // most_bins
+    if size <= 2:
+        return x, y
+    bins = np.pad(y, (0, -len(y) % size), "edge").reshape(-1, size)
+    picks = np.column_stack([bins.argmin(axis=1), bins.argmax(axis=1)]) + size * np.arange(len(bins))[:, None]
+    at = np.unique(picks)
+    return x[at], y[at]

@@ -1,0 +1,1 @@
+"""A document as PDF, HTML or text. Writers know nothing of studies."""
