@@ -15,9 +15,9 @@ from torch import nn
 
 from holterui.ecg.rhythm import af_network as network
 from holterui.validate.reference import read_reference
-from training.af_rhythms import CODE, RR, TRUTH, Sampler, stretch_of
+from training.af_rhythms import CODE, RR, TRUTH, Sampler, doubt_unexplained, stretch_of
 
-CHANNELS, STEPS, BATCH, LENGTH, FOLDS = 24, 2500, 24, 320, 3
+CHANNELS, STEPS, BATCH, LENGTH, FOLDS = 24, 3000, 16, 320, 2
 POOL = 16_000  # stretches; making one costs more than learning from it
 
 
@@ -80,6 +80,9 @@ def main() -> None:
         path for name in ("ltafdb", "nsrdb", "svdb") for path in sorted((args.data / name).glob("*.atr"))
     ]
     patients = {path: stretch_of(read_reference(path)[0]) for path in paths}
+    for path, beats in patients.items():
+        if path.parent.name == "svdb":
+            doubt_unexplained(beats)
     if not args.folds:
         np.savez_compressed(network.WEIGHTS_PATH, **train(list(patients.values())))
         return

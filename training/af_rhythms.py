@@ -24,6 +24,14 @@ def stretch_of(labels: Labels) -> np.ndarray:
     return np.array([intervals.rr_s, intervals.code, truth])[:, 1:]
 
 
+def doubt_unexplained(beats: np.ndarray) -> None:
+    """For a database that does not label AF: where normal beats come irregularly, it may well be AF."""
+    normal = beats[CODE] == Label.N
+    change = np.abs(np.diff(np.log(np.where(normal & np.roll(normal, 1), beats[RR], np.nan)), prepend=np.nan))
+    uneven = np.convolve(change > 0.15, np.ones(15), "same") >= 4
+    beats[TRUTH, np.convolve(uneven, np.ones(21), "same") > 0] = np.nan
+
+
 class Sampler:
     """Draws each patient about equally often, and hard stretches more often than easy ones."""
 
@@ -59,7 +67,7 @@ class Sampler:
 
     def _part(self, length: int) -> np.ndarray:
         rng = self.rng
-        kind = rng.choice(["af", "other", "ectopic", "edge", "mimic"], p=[0.42, 0.1, 0.17, 0.07, 0.24])
+        kind = rng.choice(["af", "other", "ectopic", "edge", "mimic"], p=[0.4, 0.08, 0.14, 0.1, 0.28])
         if kind != "mimic":
             part = self._real(kind, length)
             if kind == "af" and rng.random() < 0.25:
@@ -70,8 +78,15 @@ class Sampler:
         part = self._real("other", length)
         if not (part[TRUTH] == 0).all():
             return part
-        mimics = (_add_atrial, _add_sinus_arrhythmia, _add_ventricular, _add_block, _add_pacing)
-        for mimic in rng.choice(mimics, rng.integers(1, 3), False, p=[0.48, 0.24, 0.17, 0.08, 0.03]):
+        mimics = (
+            _add_atrial,
+            _add_sinus_arrhythmia,
+            _add_erratic_sinus,
+            _add_ventricular,
+            _add_block,
+            _add_pacing,
+        )
+        for mimic in rng.choice(mimics, rng.integers(1, 3), False, p=[0.42, 0.19, 0.15, 0.14, 0.07, 0.03]):
             mimic(part, rng)
         return part
 
@@ -110,7 +125,16 @@ def _add_sinus_arrhythmia(beats, rng):
     depth = rng.uniform(0.03, 0.16) * np.interp(
         np.arange(count), np.linspace(0, count, 20), rng.gamma(8, 1 / 8, 20)
     )
-    beats[RR] *= np.exp(depth * (np.sin(phase) + rng.uniform(0, 0.4) * np.sin(2 * phase + rng.uniform(0, 6))))
+    swing = np.sin(phase) + rng.uniform(0, 0.4) * np.sin(2 * phase + rng.uniform(0, 6))
+    beats[RR] *= np.exp(depth * swing + rng.normal(0, rng.uniform(0, 0.025), count))
+
+
+def _add_erratic_sinus(beats, rng):
+    """An old sinus node wavers by a few percent, out of step with breathing."""
+    count = beats.shape[1]
+    beats[RR] *= rng.uniform(0.8, 1.25) / np.median(beats[RR])
+    waver = np.convolve(rng.standard_t(6, count + 1), [1, rng.uniform(-0.3, 0.8)], "valid")
+    beats[RR] *= np.exp(rng.uniform(0.015, 0.045) * waver)
 
 
 def _add_block(beats, rng):

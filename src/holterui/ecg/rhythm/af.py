@@ -5,13 +5,24 @@ import numpy as np
 from holterui.ecg.rhythm.af_criteria import AfCriteria
 from holterui.ecg.rhythm.af_network import LONGEST_STEP_S, REACH_S, af_log_odds
 from holterui.model.arrays import Floats, Ints
-from holterui.model.beats import Intervals
+from holterui.model.beats import Intervals, per_beat
+from holterui.model.labels import Label, has_label
 from holterui.model.measurements import Classification
 from holterui.model.spans import Spans
 
 __all__ = ["AfCriteria", "af_episodes", "af_evidence", "evidence_windows"]
 
 WINDOW_S = 60
+
+# P waves are pooled over this time on either side of a beat.
+_P_REACH_S = 4.0
+# The likeness to the usual P wave that says nothing either way, and the log-odds for each 1 more.
+_NEUTRAL_P_SCORE, _P_SLOPE = 0.4, -12.0
+# Steady P waves nearly rule AF out; not finding any proves little.
+_P_LIMITS = (-6.0, 1.0)
+# Between these intervals the last T wave, which keeps step with the beats even in AF, uncovers the P wave.
+_P_UNCOVERED_S = (0.4, 0.6)
+
 # No second counts for more than this, for or against.
 _MAX_LOG_ODDS = 6.0
 # Two stretches of AF are one episode unless this much evidence (log-odds × seconds) parts them.
@@ -38,6 +49,9 @@ def af_evidence(intervals: Intervals, classification: Classification | None, win
     if not len(time_s):
         return np.full((len(windows), WINDOW_S), np.nan, np.float32)
     log_odds = af_log_odds(time_s, rr_s, code)
+    if classification is not None:
+        p_score = per_beat(classification.p_score, intervals.row[near], np.nan)
+        log_odds += _p_wave_log_odds(time_s, rr_s, code, p_score)
     log_odds[~(rr_s <= LONGEST_STEP_S)] = np.nan
     second_s = start_s[:, None] + np.arange(WINDOW_S) + 0.5
     beat = np.searchsorted(time_s, second_s)
@@ -67,3 +81,14 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     start_s = intervals.time_s[np.maximum(opening - 1, 0)]
     episodes = Spans.between(start_s + _PAST_BEAT_S, intervals.time_s[closing] + _PAST_BEAT_S)
     return episodes.select(analysed.seconds_within(episodes.start_s, episodes.end_s) >= rules.min_episode_s)
+
+
+def _p_wave_log_odds(time_s: Floats, rr_s: Floats, code: Ints, p_score: Floats) -> Floats:
+    """What the P waves before the conducted beats around each beat add. Whole numbers keep the sums exact."""
+    conducted = has_label(code, Label.N, Label.NB, Label.S)
+    vote = conducted * np.interp(rr_s, _P_UNCOVERED_S, (0, 1)) * (p_score - _NEUTRAL_P_SCORE)
+    first, after = (np.searchsorted(time_s, time_s + reach_s) for reach_s in (-_P_REACH_S, _P_REACH_S))
+    votes = np.r_[0, np.cumsum(np.rint(1000 * np.nan_to_num(vote)))]
+    voters = np.r_[0, np.cumsum(conducted)]
+    mean = (votes[after] - votes[first]) / 1000 / np.maximum(voters[after] - voters[first], 3)
+    return np.asarray(np.clip(_P_SLOPE * mean, *_P_LIMITS), np.float32)
