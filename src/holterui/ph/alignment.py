@@ -26,7 +26,7 @@ def time_of_day_shift_s(old: Clock, new: Clock) -> float:
 def align(ecg: Clock, ecg_s: float, ph: Clock, ph_s: float) -> Alignment:
     """By the two clocks, given the two lengths.
 
-    With a date missing, the day is the nearest on which they overlap. With a time missing, they start together.
+    With no date, the day is the nearest on which they overlap. With no time, they start together.
     """
     if ecg.start_time is None or ph.start_time is None:
         return Alignment(0.0, "no clock")

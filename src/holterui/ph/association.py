@@ -20,7 +20,7 @@ FourFold = tuple[tuple[int, int], tuple[int, int]]
 
 @dataclass(frozen=True)
 class Association:
-    """For one symptom name. An index is None where it cannot be computed, a verdict also on too few symptoms."""
+    """For one symptom name. What cannot be computed is None, and so is a verdict on too few symptoms."""
 
     name: str
     count: int  # in the diary

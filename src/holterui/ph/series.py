@@ -16,7 +16,7 @@ _STOMACH_BRIDGE_S = 60
 
 @dataclass(frozen=True, eq=False)
 class PhSeries:
-    """Sample `n` lasts from `edges_s[n]` to `edges_s[n + 1]`. A gap is NaN, as are uncalibrated millivolts."""
+    """Sample `n` lasts from `edges_s[n]` to `edges_s[n + 1]`. Gaps and uncalibrated millivolts are NaN."""
 
     sensor: str
     edges_s: Floats

@@ -4,9 +4,18 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from holterui.formats.diary import read_diary
+from holterui.formats.times import later
 from holterui.model.arrays import Floats
+from holterui.model.diary import BUTTON_TEXT, Diary
+from holterui.model.errors import InputError
 from holterui.model.ph_trace import PhTrace
+from holterui.study.edits.diary import ChangeDiary
+from holterui.study.edits.ph import AttachPh
 from holterui.study.facts import PhFacts
+from holterui.study.graph import Results
+from holterui.study.stages.roots import criteria, has_ecg, store
+from holterui.study.stages.timeline import clock, diary, duration_s, first_s, moved
 from holterui.study.store import Store
 
 
@@ -30,5 +39,43 @@ def ph_facts_of(trace: PhTrace, path: Path) -> PhFacts:
     )
 
 
-def store_ph(store: Store, facts: PhFacts, trace: PhTrace) -> None:
-    store.put_arrays({facts.stored_as: PhSamples(trace.time_s, trace.values)})
+def store_ph(file: Store, facts: PhFacts, trace: PhTrace) -> None:
+    file.put_arrays({facts.stored_as: PhSamples(trace.time_s, trace.values)})
+
+
+def check_can_attach(results: Results) -> None:
+    if not results[has_ecg]:
+        raise InputError("This study is of its pH trace alone; analyse another trace as a new study")
+
+
+def attach_ph(results: Results, trace: PhTrace, path: Path) -> AttachPh:
+    """Copies the samples into the study, which must be editable, and returns the edit that uses them."""
+    check_can_attach(results)
+    facts = ph_facts_of(trace, path)
+    store_ph(results[store], facts, trace)
+    return AttachPh(facts)
+
+
+def read_study_diary(results: Results, path: Path) -> tuple[Diary, tuple[str, ...]]:
+    """The entries that lie beside either signal, on the study's time axis, and the reader's warnings."""
+    start_s = results[first_s]
+    entries, warnings = read_diary(
+        path, later(results[clock], start_s), results[duration_s] - start_s, results[criteria].input
+    )
+    return tuple(moved(entry, start_s) for entry in entries), warnings
+
+
+def written_entries(results: Results) -> Diary:
+    """All but the presses of the event button."""
+    return tuple(entry for entry in results[diary] if entry.text != BUTTON_TEXT)
+
+
+def load_diary(results: Results, path: Path, replace: bool) -> ChangeDiary:
+    """In place of the written entries, or beside them; an entry that is there already is not doubled."""
+    entries, warnings = read_study_diary(results, path)
+    removed = written_entries(results) if replace else ()
+    kept = set(results[diary]) - set(removed)
+    added = tuple(entry for entry in entries if entry not in kept)
+    if not added:
+        raise InputError(f"{path}: it has no entry that is not in the diary already")
+    return ChangeDiary(removed, added, path.name, warnings)

@@ -19,6 +19,8 @@ class SetPatient(Edit, kind="set_patient"):
 
 @dataclass(frozen=True)
 class SetStart(Edit, kind="set_start"):
+    """Renames time 0. Written entries, and pH from a second recorder, keep their clock times."""
+
     start: str  # a `Clock.iso`
 
     def describe(self, clock: Clock) -> str:
@@ -29,10 +31,19 @@ class SetStart(Edit, kind="set_start"):
 class ChangeDiary(Edit, kind="change_diary"):
     removed: Diary = ()
     added: Diary = ()
+    file: str = ""  # that the added entries came from
+    warnings: tuple[str, ...] = ()  # about that file
 
     def describe(self, clock: Clock) -> str:
-        verb = "changed" if self.removed and self.added else "added" if self.added else "deleted"
         entries = self.added or self.removed
+        several = counted(len(entries), "entry", "entries")
+        if self.file:
+            return f"diary: {several} loaded from {self.file}" + f" in place of {len(self.removed)}" * bool(
+                self.removed
+            )
+        verb = "changed" if self.removed and self.added else "added" if self.added else "deleted"
         if len(entries) == 1:
-            return f"diary: {entries[0].kind} at {clock.hm(entries[0].start_s)} {verb}"
-        return f"diary: {counted(len(entries), 'entry', 'entries')} {verb}"
+            entry = entries[0]
+            name = entry.text if entry.kind == "symptom" and entry.text else entry.kind
+            return f"diary: {name} at {clock.hm(entry.start_s)} {verb}"
+        return f"diary: {several} {verb}"

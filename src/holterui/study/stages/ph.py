@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from holterui.model.clock import HOUR_S
 from holterui.model.diary import Diary
 from holterui.model.errors import InputError
 from holterui.model.spans import Spans
@@ -163,6 +164,12 @@ def ph_scores(
     rules: PhCriteria = use(ph_rules),
 ) -> Scores:
     return score(span, analysed, levels.acid, episodes, day, rules)
+
+
+@stage
+def ph_is_short(analysed: Spans = use(ph_analysed), rules: PhCriteria = use(ph_rules)) -> bool:
+    """Whether too little is analysed for the normal limits to hold."""
+    return analysed.total_s < rules.least_analysed_h * HOUR_S
 
 
 @stage

@@ -3,7 +3,7 @@
 import numpy as np
 
 from holterui.model.spans import Spans
-from holterui.study.stages.ph import ph_analysed, ph_rules, ph_series, reflux_spans
+from holterui.study.stages.ph import ph_analysed, ph_excluded, ph_rules, ph_series, reflux_spans
 from holterui.study.stages.timeline import ph_span
 from holterui.tui.canvas import INK_CODES, Canvas
 from holterui.tui.review import Review
@@ -11,7 +11,7 @@ from holterui.tui.widgets.axes import GUTTER, labelled_track
 from holterui.tui.widgets.plot import Plot, Range
 
 _PH_RANGE = (0, 8)
-REFLUX_LEGEND = "█ reflux, ░ not analysed"
+REFLUX_LEGEND = "█ reflux, ░ not analysed, x excluded"
 
 
 def draw_ph(canvas: Canvas, review: Review, span: Range) -> Plot:
@@ -35,6 +35,7 @@ def draw_reflux_track(row: Canvas, review: Review, span: Range) -> Plot:
     plot, trace = labelled_track(row, "acid", span), Spans.of([review[ph_span]])
     plot.fill(trace, "·", "rule")
     plot.fill(trace - review[ph_analysed], "░", "noise")
+    plot.fill(review[ph_excluded], "x", "warning")
     plot.fill(review[reflux_spans], "█", "acid")
     return plot
 

@@ -1,0 +1,95 @@
+"""What happened, as typed from a diary card: `lunch`, `bed`, `got up`, `hea`, `symptom lump in throat`."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from holterui.formats.diary_words import meaning
+from holterui.model.diary import BUTTON_TEXT, DIARY_KINDS, Diary, DiaryKind
+from holterui.model.errors import InputError
+from holterui.ph.association import symptom_name
+
+_USUAL_SYMPTOMS = (
+    *("heartburn", "chest pain", "palpitations", "regurgitation", "cough", "dizziness", "belching"),
+    *("nausea", "breathlessness", "fainting", "dysphagia"),
+)
+_USUAL_WORDS = ("breakfast", "lunch", "dinner", "snack", "bed", "lying down", "got up", "walking", "exercise")
+_LONGEST_TEXT = 200
+# The kinds that usually have an end.
+SPAN_KINDS = ("meal", "supine", "activity")
+
+
+@dataclass(frozen=True)
+class Happening:
+    kind: DiaryKind
+    text: str = ""
+    ends: bool = False  # it is no entry, but the end of the last open one of its kind
+
+    @property
+    def phrase(self) -> str:
+        return f"{self.kind} {self.text}".strip()
+
+
+class Phrases:
+    """The everyday words, and the names that one diary has used so far."""
+
+    def __init__(self, diary: Diary) -> None:
+        used = Counter(
+            Happening(entry.kind, symptom_name(entry) if entry.kind == "symptom" else entry.text)
+            for entry in diary
+            if entry.text and entry.text != BUTTON_TEXT and entry.kind != "note"
+        )
+        commonest = [each for each, _ in used.most_common()]
+        self._own = {each.text.lower(): each for each in reversed(commonest)}
+        symptoms = [*(each.text for each in commonest if each.kind == "symptom"), *_USUAL_SYMPTOMS]
+        self._offered = [
+            *(each.text for each in commonest),
+            *(f"{kind} " if kind in ("symptom", "note") else kind for kind in DIARY_KINDS),
+            *_USUAL_SYMPTOMS,
+            *_USUAL_WORDS,
+            *(f"symptom {name}" for name in symptoms),
+        ]
+
+    def complete(self, typed: str) -> str | None:
+        """A phrase that says enough as it stands is never made longer."""
+        name = typed.lower().removeprefix("symptom ")
+        if name and (name.strip() in self._own or meaning(name)):
+            return None
+        return next((whole for whole in self._offered if whole.lower().startswith(typed.lower())), None)
+
+    def read(self, typed: str) -> Happening:
+        """It takes the completion, if there is one."""
+        if not typed:
+            raise InputError(f"Type what happened, or its kind: {', '.join(DIARY_KINDS)}")
+        if len(typed) > _LONGEST_TEXT:
+            raise InputError(f"An entry holds {_LONGEST_TEXT} characters at most")
+        phrase = " ".join((self.complete(typed) or typed).split())
+        found = self._own.get(phrase.lower()) or _everyday(phrase) or _with_kind(phrase)
+        if found is None:
+            raise InputError(f"Add its kind before or after it: {', '.join(DIARY_KINDS)}")
+        if found.kind in ("symptom", "note") and not found.text:
+            example = "symptom heartburn" if found.kind == "symptom" else "note probe retaped"
+            raise InputError(f"Add what it was, as in {example}")
+        return Happening("symptom", found.text.lower()) if found.kind == "symptom" else found
+
+
+def _everyday(phrase: str) -> Happening | None:
+    found = meaning(phrase)
+    if found and found.ends:
+        return Happening(found.kind, ends=True) if found.kind in SPAN_KINDS else None
+    # Any word before "pain" makes a symptom's name, but "symptom pain" and "note pain" give the kind.
+    if found is None or (" " in phrase and phrase.lower().split()[0].rstrip(":") in DIARY_KINDS):
+        return None
+    return Happening(found.kind, phrase if found.names else "")
+
+
+def _with_kind(phrase: str) -> Happening | None:
+    """The kind first or last, or an everyday word with more after it: `lunch at work`."""
+    first, _, rest = phrase.partition(" ")
+    most, _, last = phrase.rpartition(" ")
+    leading = meaning(first)
+    if leading and not (leading.ends or leading.names):
+        return Happening(leading.kind, rest)
+    for kind in DIARY_KINDS:
+        if last.lower() == kind:
+            return Happening(kind, most)
+    return Happening(leading.kind, phrase) if leading and not leading.ends else None
