@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,6 +10,8 @@ from typing import BinaryIO
 
 import platformdirs
 
+from holterui.formats.atomic import written_whole
+from holterui.formats.files import size_of
 from holterui.model.clock import DAY_S
 from holterui.model.errors import InputError
 
@@ -21,6 +22,7 @@ _LAYOUT = 1  # raise it when a converter changes what it writes
 def cached_copy(source: Path, variant: object, convert: Callable[[BinaryIO], None]) -> Path:
     """The file that `convert` writes for this state of `source`. `variant` is all else that it depends on."""
     folder = platformdirs.user_cache_path("holterui") / "recordings"
+    size_of(source)
     try:
         status = source.stat()
         key = (_LAYOUT, source.resolve(), status.st_size, status.st_mtime_ns, status.st_ctime_ns, variant)
@@ -31,25 +33,14 @@ def cached_copy(source: Path, variant: object, convert: Callable[[BinaryIO], Non
             return copy
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         _remove_unused(folder)
-        _write_whole(copy, convert)
+        with written_whole(copy, 0o600) as draft, draft.open("wb") as file:
+            convert(file)
     except OSError as error:
         raise InputError(
             f"{source}: its working copy cannot be written to {folder}: {error.strerror}; "
-            "set XDG_CACHE_HOME to a folder with room"
+            "set XDG_CACHE_HOME to another folder"
         ) from error
     return copy
-
-
-def _write_whole(copy: Path, convert: Callable[[BinaryIO], None]) -> None:
-    descriptor, name = tempfile.mkstemp(dir=copy.parent)
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            convert(file)
-            file.flush()
-            os.fsync(descriptor)
-        Path(name).replace(copy)
-    finally:
-        Path(name).unlink(missing_ok=True)
 
 
 def _remove_unused(folder: Path) -> None:

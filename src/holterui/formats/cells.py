@@ -2,7 +2,9 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,6 +52,7 @@ def seconds_per_unit(unit: str) -> float | None:
 
 def bare(cell: str) -> str:
     """Without the spaces, quotes and brackets that exports put around a value."""
+    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
     return cell.strip().removeprefix("=").strip("\"'[] \t\u00a0")
 
 
@@ -90,13 +93,11 @@ def grouping_mark(cells: Sequence[str], table_decimal: str) -> str:
     """What marks thousands in a column, judging by some of its cells and the table's decimal mark."""
     if own := decimal_mark(cells):
         return "," if own == "." else "."
-    values = [bare(cell) for cell in cells if is_number(cell)]
-    whole = [text for text in values if not re.search("[.,]", text)]
-    if len(whole) * 2 < len(values):
-        return ""
     if table_decimal:
         return "," if table_decimal == "." else "."
-    return next((mark[0] for text in values if (mark := re.search("[.,]", text))), "")
+    values = [bare(cell) for cell in cells if is_number(cell)]
+    hundreds = any(re.fullmatch(r"[-+]?\d{3}", text) for text in values)
+    return next((mark[0] for text in values if hundreds and (mark := re.search("[.,]", text))), "")
 
 
 def numbers(cells: Sequence[str], grouping: str) -> tuple[Floats, list[int]]:
@@ -104,12 +105,10 @@ def numbers(cells: Sequence[str], grouping: str) -> tuple[Floats, list[int]]:
     joined = "\n".join(cells)
     if "_" not in joined and not (grouping and grouping in joined):
         plain = joined.replace(",", ".").split("\n") if "," in joined else cells
-        try:
-            values = np.array(plain if all(plain) else [cell or "nan" for cell in plain], float)
-        except ValueError:
-            pass
-        else:
-            if len(values) == len(cells) and not (np.abs(values) >= _LARGEST).any():
+        plain = [cell or "nan" for cell in plain] if "\n\n" in f"\n{joined}\n" else plain
+        with suppress(ValueError):
+            values = np.fromiter(map(float, plain), float, len(cells))
+            if not (np.abs(values) >= _LARGEST).any():
                 return values, []
     known = {cell: number(cell, grouping) for cell in set(cells)}
     found = [known[cell] for cell in cells]
@@ -128,13 +127,13 @@ def is_unit(text: str) -> bool:
 
 def split_title(cell: str) -> Title:
     """`ECG (mV)`, `time [s]`, `time_s`, `II / uV` and `time in minutes` all have a unit."""
-    text = printable(cell).strip("\"' ").lstrip("#% ")[:200]
+    text = unicodedata.normalize("NFKC", printable(cell)).strip("\"' ").lstrip("#% ")[:200]
     if bracketed := re.fullmatch(r"(.*?)[ _]*[(\[]([^()\[\]]*)[)\]]", text):
         unit = bracketed[2].strip().removeprefix("in ")
         if is_unit(unit) or not re.search(r"\d|dist|prox|gastr|oeso|eso|lead", unit.lower()):
             return Title(bracketed[1], unit)
     ending = re.fullmatch(r"(.+?)(?: in |[ _/,.-]+|(?<=[a-z]{3})(?=[A-Z]))([^\W\d_]+)", text)
-    # In `ECG V` and `lead_v` the V is a lead.
-    if ending and is_unit(ending[2]) and ending[2].lower() not in ("v", "d"):
+    # In `ECG V` the V is a lead, and `P H` is not in hours.
+    if ending and is_unit(ending[2]) and ending[2] not in ("v", "V", "d", "D", "H", "HR"):
         return Title(ending[1], ending[2])
     return Title(text, text if is_unit(text) and text.lower() not in ("v", "d", "hr") else "")

@@ -9,6 +9,7 @@ from typing import Literal
 
 from holterui.formats.signals import Channel
 from holterui.model.errors import InputError
+from holterui.model.wording import plain_text
 
 Role = Literal["ecg", "maybe_ecg", "ph", "pacing", "button", "neural", "other"]
 
@@ -36,27 +37,28 @@ _COUNT_UNITS = {
 
 # Matched against a name's lower-case words and numbers; the first that fits decides.
 _NAMES: tuple[tuple[Role, str], ...] = (
-    ("ph", r"\bph\b"),
+    ("ph", r"\bp ?h\b"),
     ("pacing", r"\b(pace|paced|pacer|pacing|pacemaker|pm|spikes?|schrittmacher)\b"),
     ("button", r"\b(button|btn|marker|marks?|events?|evt|taste)\b"),
     (
         "other",
-        r"\b(acc|accel|accelero\w*|acceleration|gyr\w*|magnet\w*|mag|activity|actig\w*|motion|steps|pos|position"
-        r"|posture|resp\w*|breath\w*|edr|flow|airflow|nasal|thor|thorax|thoracic|abd|abdo\w*|effort|snor\w*"
-        r"|pleth\w*|ppg|spo|sao|osat|pulse|co|etco|abp|art|bp|nibp|pap|cvp|icp|press\w*|temp\w*|hr|hrv|rr|rri|ibi"
-        r"|bpm|rate|"
-        r"batt\w*|status|quality|trigger|sync|annotations?|labels?|imp|impedance|eda|gsr|pcg|scg|sound"
-        r"|audio|mic|light|sine|square|ramp|off|time|timestamp|index|samples?|counter)\b",
+        r"\b(acc|accel|accelero\w*|acceleration|gyr\w*|magnet\w*|mag|activity|actig\w*|motion|steps|pos"
+        r"|position|posture|resp\w*|breath\w*|edr|flow|airflow|nasal|thor|thorax|thoracic|abd|abdo\w*"
+        r"|effort|snor\w*|pleth\w*|ppg|spo|sao|osat|pulse|co|etco|abp|art|bp|nibp|pap|cvp|icp|press\w*"
+        r"|temp\w*|hr|hrv|rr|rri|ibi|bpm|rate|batt\w*|status|quality|trigger|sync|annotations?|labels?|imp"
+        r"|impedance|eda|gsr|pcg|scg|sound|audio|mic|light|sine|square|ramp|off|time|timestamp|index"
+        r"|samples?|counter)\b",
     ),
     ("ecg", r"\b(ecg|ekg|electrocardio\w*|holter)"),
     (
         "neural",
-        r"\b(eeg|eog|emg|egg|meg|chin|leg|loc|roc|fp [12]|(fp|f|c|p|o)z|(af|f|fc|cp|p|po|t|tp|ft) \d|o [12])\b",
+        r"\b(eeg|eog|emg|egg|meg|chin|leg|loc|roc|fp [12]|(fp|f|c|p|o)z|(af|f|fc|cp|p|po|t|tp|ft) \d"
+        r"|o [12])\b",
     ),
     (
         "ecg",
         r"^(lead |mod |ml ?|d ?)?(i{1,3}|av[rlf]|v( \d( r)?)?|v[xyz]|(ml|mcl|mv|cm|cc|cs|cb|ch ?v|d) \d|mcl"
-        r"|es|as|ai|o?eso\w*|his|hbe|lead( \d+| [a-z])?)( \d+)?$",
+        r"|e ?s|a ?[si]|o?eso\w*|his|hbe|lead( \d+| [a-z])?)( \d+)?$",
     ),
     ("maybe_ecg", r"^((ch|chan|channel|kanal|canal|sig|signal|col|column|c|value|voltage|amplitude) ?)?\d*$"),
     ("maybe_ecg", r"^[xyz]$"),
@@ -65,7 +67,7 @@ _NAMES: tuple[tuple[Role, str], ...] = (
 
 def mv_per_unit(unit: str) -> float | None:
     """None where the unit is not a voltage."""
-    return _MV_PER_UNIT.get(unicodedata.normalize("NFKC", unit).strip().lower())
+    return _MV_PER_UNIT.get(unicodedata.normalize("NFKC", unit).replace(" ", "").lower())
 
 
 def role(channel: Channel) -> Role:
@@ -76,11 +78,8 @@ def role(channel: Channel) -> Role:
     if named in ("ph", "pacing", "button", "neural", "other"):
         return named
     if mv_per_unit(unit) is None and unit not in _COUNT_UNITS:
-        return (
-            "ecg"
-            if re.search(r"\b(ecg|ekg)", channel.name.lower()) and len(unit) < 3 and unit[-1] in "v?"
-            else "other"
-        )
+        # A micro sign seldom survives in a header; the user is then asked for the unit.
+        return "ecg" if named == "ecg" and re.fullmatch(r".{0,2}v|\?+|-|n/?a|nu", unit) else "other"
     return named or ("maybe_ecg" if mv_per_unit(unit) == 1 else "other")
 
 
@@ -118,7 +117,7 @@ def unique_names(names: Sequence[str], blank: str) -> list[str]:
 
 def printable(text: str) -> str:
     """Text from a file on one line, without anything that a terminal would obey."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return " ".join(plain_text(re.sub(r"\x1b\[[\d;]*m", "", text)).split())
 
 
 def listing(channels: Sequence[Channel], most: int = 24) -> str:

@@ -1,5 +1,6 @@
 """The values of a table's signal columns, block by block."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,9 @@ from holterui.formats.channels import printable
 from holterui.formats.signals import Channel
 from holterui.formats.table import Block, Table
 from holterui.model.arrays import Bools, Floats
+from holterui.model.errors import InputError
+
+_MOST_ODD_NUMBERS = 0.01  # of the rows
 
 
 def column_channels(table: Table, columns: Sequence[int]) -> list[Channel]:
@@ -23,6 +27,7 @@ class _Unread:
     count: int
     first_line: int
     first_text: str
+    with_digits: int = 0
 
 
 class ValueReader:
@@ -31,6 +36,7 @@ class ValueReader:
     def __init__(self, table: Table, columns: Sequence[int]) -> None:
         self._table, self._columns = table, columns
         self._unread: dict[int, _Unread] = {}
+        self._rows = 0
 
     def read(self, block: Block, keep: Bools) -> Floats:
         """Columns × kept rows."""
@@ -40,13 +46,25 @@ class ValueReader:
             values[row], unread = numbers(cells, self._table.columns[column].grouping)
             if unread := [at for at in unread if keep[at]]:
                 first = _Unread(0, int(block.lines[unread[0]]), printable(cells[unread[0]])[:30])
-                self._unread.setdefault(column, first).count += len(unread)
+                found = self._unread.setdefault(column, first)
+                found.count += len(unread)
+                found.with_digits += sum(bool(re.search(r"\d", cells[at])) for at in unread)
+        self._rows += len(keep)
         return values if keep.all() else values[:, keep]
+
+    def check(self, columns: Sequence[int]) -> None:
+        """Many numbers in a form that is not understood would be no gaps, but a misreading."""
+        for unread in filter(None, map(self._unread.get, columns)):
+            if unread.with_digits > 1 + _MOST_ODD_NUMBERS * self._rows:
+                raise InputError(
+                    f"{self._table.path}, line {unread.first_line}: {unread.first_text!r} is not a plain "
+                    f"number, nor are {unread.count - 1} more in its column"
+                )
 
     def warning(self, column: int) -> str:
         if not (unread := self._unread.get(column)):
             return ""
         return (
-            f"In column {self._table.columns[column].name or column + 1}, {unread.count} of the values are not "
-            f"numbers and count as gaps; the first is {unread.first_text!r} on line {unread.first_line}."
+            f"In column {self._table.columns[column].name or column + 1}, {unread.count} of the values are "
+            f"not numbers and count as gaps; the first is {unread.first_text!r} on line {unread.first_line}."
         )

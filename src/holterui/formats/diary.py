@@ -1,7 +1,8 @@
 """Reading the patient's diary."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -20,6 +21,7 @@ __all__ = ["diary_kind", "read_diary"]
 # An end that is earlier than its start is of the next day, unless the entry would then be longer than this.
 _LONGEST_OVERNIGHT_S = dict.fromkeys(DIARY_KINDS, 18 * HOUR_S) | {"meal": 6 * HOUR_S}
 _LONGEST_LIKELY_S = {"meal": 4 * HOUR_S, "supine": 16 * HOUR_S}
+_LONGEST_AWAKE_IN_BED_S = 3 * HOUR_S  # "asleep" this soon after "to bed" is the same night
 _MOST_WARNINGS = 12
 
 
@@ -37,9 +39,9 @@ def read_diary(
     """The entries that lie within the study, and a warning for each that is left out, cut or in doubt."""
     table = read_diary_table(path, options.encoding)
     warnings = list(table.warnings)
-    if not table.rows:
-        return (), (*warnings, "The diary has no entries.")
     rows, times = row_times(path, table, clock, duration_s, options, warnings)
+    if not rows:
+        return (), (*warnings, "The diary has no entries.")
     items = [
         item for row, time in zip(rows, times, strict=True) for item in _items(path, row, time, warnings)
     ]
@@ -56,31 +58,26 @@ def read_diary(
         )
     elif not placement.ordered:
         warnings.append("The diary is not in order of time; each entry is put on the only day that it fits.")
-    items = _paired(
-        sorted(items, key=lambda item: (item.entry.start_s, not item.ends, item.entry.kind, item.entry.text))
-    )
-    entries = _within(path, items, clock, duration_s, warnings)
+    entries = _within(path, _paired(items), clock, duration_s, warnings)
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"The diary has {len(warnings) - _MOST_WARNINGS} more such problems."]
     return entries, tuple(warnings)
 
 
 def _items(path: Path, row: DiaryRow, time: RowTime, warnings: list[str]) -> list[_Item]:
-    """A row is one entry, or two where it has both an activity and a symptom."""
+    """A row is one entry, or two where it has a symptom and something else."""
     word, text = (row.kind, row.text) if row.kind else (row.text, "")
-    found, parts = meaning(word), []
-    if found and found.kind == "symptom" and row.symptom:
-        parts.append((found, row.symptom))
-    elif row.symptom:
-        parts.append((Meaning("symptom"), row.symptom))
-    if found and found.kind == "symptom" and not row.symptom:
-        parts.append((found, word if found.names else text or "symptom"))
-        parts += [(Meaning("note"), text)] * bool(found.names and text and text.lower() != word.lower())
-    elif found and found.kind != "symptom":
-        by_text = meaning(text)
-        ends = found.ends or bool(by_text and by_text.ends and by_text.kind == found.kind and not row.end)
+    found = meaning(word)
+    parts = [(Meaning("symptom"), row.symptom)] if row.symptom else []
+    if found and found.kind == "symptom":
+        name = row.symptom or (word if found.names else text) or "symptom"
+        parts = [(found, name)]
+        if text and text.lower() != name.lower():
+            parts.append((Meaning("note"), text))
+    elif found:
+        ends = found.ends or (not row.end and meaning(text) == Meaning(found.kind, ends=True))
         parts.append((replace(found, ends=ends), text or word * (found.names or ends)))
-    elif not found and (word or not row.symptom):
+    elif word or not row.symptom:
         parts.append((Meaning("note"), ": ".join(filter(None, [word, text]))))
         if row.kind or not row.symptom:
             warnings.append(
@@ -119,67 +116,70 @@ def _paired(items: Sequence[_Item]) -> list[_Item]:
     """`got up` or `meal end` closes the last open entry of its kind; with none open, it stays as a note."""
     paired: list[_Item] = []
     open_at: dict[str, int] = {}
-    for item in items:
-        entry = item.entry
-        if not item.ends:
-            # "Asleep" after "to bed" is the same night.
-            if entry.kind == "supine" and entry.end_s is None and "supine" in open_at:
-                if entry.start_s - paired[open_at["supine"]].entry.start_s < 3 * HOUR_S:
-                    continue
+    for item in sorted(items, key=lambda item: (item.entry.start_s, not item.ends)):
+        entry, at = item.entry, open_at.get(item.entry.kind)
+        open_for_s = math.inf if at is None else entry.start_s - paired[at].entry.start_s
+        falls_asleep = entry.kind == "supine" and entry.end_s is None and open_for_s < _LONGEST_AWAKE_IN_BED_S
+        if item.ends and at is not None:
+            paired[at] = replace(paired[at], entry=replace(paired[at].entry, end_s=entry.start_s))
+            del open_at[entry.kind]
+        elif item.ends or falls_asleep:
+            paired.append(replace(item, entry=replace(entry, kind="note", text=entry.text or "still supine")))
+        else:
             open_at.pop(entry.kind, None)
             if entry.end_s is None:
                 open_at[entry.kind] = len(paired)
             paired.append(item)
-        elif (at := open_at.pop(entry.kind, None)) is not None and paired[at].entry.start_s < entry.start_s:
-            paired[at] = replace(paired[at], entry=replace(paired[at].entry, end_s=entry.start_s))
-        else:
-            paired.append(replace(item, entry=replace(entry, kind="note"), ends=False))
     return paired
 
 
 def _within(
     path: Path, items: Sequence[_Item], clock: Clock, duration_s: float, warnings: list[str]
 ) -> Diary:
-    kept: list[_Item] = []
-    furthest_s = 0.0
+    kept, nearest_s = [], math.inf
     for item in items:
-        entry = item.entry
-        label = f"Diary line {item.line} ({' '.join(filter(None, [entry.kind, entry.text[:30]]))}, {clock.hm(entry.start_s)})"
-        if entry.start_s > duration_s and entry.start_s < DAY_S:  # as near the start as the end, perhaps
-            earlier = _moved(entry, entry.start_s - DAY_S)
-            entry = (
-                earlier
-                if (earlier.end_s or earlier.start_s) > duration_s - entry.start_s and not item.dated
-                else entry
-            )
-        last_s = entry.start_s if entry.end_s is None else entry.end_s
-        if entry.start_s > duration_s or last_s <= (-MINUTE_S if entry.end_s is None else 0):
-            off_s, side = (
-                (-last_s, "before the study starts")
-                if last_s <= 0
-                else (entry.start_s - duration_s, "after the study ends")
-            )
-            warnings.append(f"{label} is {length_text(off_s)} {side} and is left out.")
-            furthest_s = max(furthest_s, off_s)
+        entry = _nearest_day(item, duration_s)
+        what = f"{entry.kind} {entry.text[:30]}".strip()
+        label = f"Diary line {item.line} ({what}, {clock.hm(entry.start_s)})"
+        # A diary has whole minutes, so a moment in the minute of the start is within the study.
+        early = entry.end_s <= 0 if entry.end_s is not None else entry.start_s <= -MINUTE_S
+        if early or entry.start_s > duration_s:
+            off_s = -_last_s(entry) if early else entry.start_s - duration_s
+            side = "before the study starts" if early else "after the study ends"
+            warnings.append(f"{label} is {length_text(abs(off_s))} {side} and is left out.")
+            nearest_s = min(nearest_s, off_s)
             continue
-        if entry.start_s <= -MINUTE_S or last_s >= duration_s + MINUTE_S:
-            warnings.append(f"{label} lies partly outside the study and is cut to fit.")
-        if last_s - entry.start_s > _LONGEST_LIKELY_S.get(entry.kind, float("inf")):
-            warnings.append(f"{label} lasts {length_text(last_s - entry.start_s)}: check its times.")
-        if entry.kind == "supine" and entry.end_s is None:
-            warnings.append(f"{label} has no end: add when the patient got up.")
-        start_s, end_s = max(entry.start_s, 0.0), min(last_s, duration_s)
-        kept.append(
-            replace(item, entry=replace(entry, start_s=start_s, end_s=end_s if end_s > start_s else None))
-        )
-    if not kept and furthest_s > JUST_OUTSIDE_S:
-        start = (clock.iso or "").replace("T", " ")
+        warnings += [f"{label} {problem}." for problem in _problems(entry, duration_s)]
+        start_s, end_s = max(entry.start_s, 0.0), min(_last_s(entry), duration_s)
+        kept.append((item.line, replace(entry, start_s=start_s, end_s=end_s if end_s > start_s else None)))
+    if items and not kept and nearest_s > JUST_OUTSIDE_S:
+        start = (clock.iso or "an unknown time").replace("T", " ")
         raise InputError(
             f"{path}: none of its entries lies within the study, which starts at {start} and lasts "
             f"{length_text(duration_s)}. If the start is wrong, give it with --start"
         )
-    kept.sort(key=lambda item: item.entry.start_s)
-    for one, other in pairwise(item for item in kept if item.entry.kind == "supine"):
-        if other.entry.start_s < (one.entry.end_s or 0):
-            warnings.append(f"The supine spans on diary lines {one.line} and {other.line} overlap.")
-    return tuple(item.entry for item in kept)
+    kept.sort(key=lambda pair: (pair[1].start_s, pair[1].kind, pair[1].text))
+    for (line, one), (next_line, other) in pairwise(pair for pair in kept if pair[1].kind == "supine"):
+        if other.start_s < _last_s(one):
+            warnings.append(f"The supine spans on diary lines {line} and {next_line} overlap.")
+    return tuple(entry for _, entry in kept)
+
+
+def _last_s(entry: DiaryEntry) -> float:
+    return entry.start_s if entry.end_s is None else entry.end_s
+
+
+def _nearest_day(item: _Item, duration_s: float) -> DiaryEntry:
+    """A time of day that a short study never reaches may lie nearer its start than its end."""
+    entry, earlier = item.entry, _moved(item.entry, item.entry.start_s - DAY_S)
+    unreached = not item.dated and duration_s < entry.start_s < DAY_S
+    return earlier if unreached and -_last_s(earlier) < entry.start_s - duration_s else entry
+
+
+def _problems(entry: DiaryEntry, duration_s: float) -> Iterator[str]:
+    if entry.start_s <= -MINUTE_S or _last_s(entry) >= duration_s + MINUTE_S:
+        yield "lies partly outside the study and is cut to fit"
+    if (length_s := _last_s(entry) - entry.start_s) > _LONGEST_LIKELY_S.get(entry.kind, math.inf):
+        yield f"lasts {length_text(length_s)}: check its times"
+    if entry.kind == "supine" and entry.end_s is None:
+        yield "has no end: add when the patient got up"

@@ -11,6 +11,7 @@ JUST_OUTSIDE_S = HOUR_S
 # How far a row may lie before the one above it and still be of the same day; tried in turn.
 _SLACKS_S = (2 * HOUR_S, 0, 6 * HOUR_S, 12 * HOUR_S)
 _LONGEST_SILENCE_S = 16 * HOUR_S
+_FIRST_MINUTE_S = 1 - MINUTE_S  # a diary has whole minutes, so all of the minute of the start is in the study
 
 
 @dataclass(frozen=True)
@@ -34,36 +35,31 @@ class Placement:
 def place(rows: Sequence[Mention], duration_s: float) -> Placement:
     """Take the first way of reading the rows under which they all fit the study.
 
-    The ways are: in order of time, in order within each kind or symptom, and newest first; each
-    with more and more tolerance for rows that are out of order.
+    The ways are: in order of time, in order within each kind, in order within each symptom, and
+    newest first; each with more and more tolerance for rows that are out of order.
     """
-    everything = [list(range(len(rows)))]
-    orders = [
-        everything,
-        _groups(rows, lambda row: row.kind),
-        _groups(rows, lambda row: (row.kind, row.name)),
-    ]
-    readings = [
-        (chains, slack_s) for slack_s in _SLACKS_S for chains in [*orders, [everything[0][::-1]]] if chains
-    ]
+    in_time = [list(range(len(rows)))]
+    by_kind, by_name = _groups(rows, lambda row: row.kind), _groups(rows, lambda row: (row.kind, row.name))
+    forwards = [chains for chains in (in_time, by_kind, by_name) if chains]
     fitting = [
         (chains, slack_s, times_s)
-        for chains, slack_s in readings
-        if _fit(rows, times_s := _run_on(rows, chains, slack_s), duration_s, 0)
+        for slack_s in _SLACKS_S
+        for chains in [*forwards, [in_time[0][::-1]]]
+        if _fit(rows, times_s := _run_on(rows, chains, slack_s), duration_s)
     ]
-    in_order = _in_order_around(rows, duration_s)
-    if in_order and not (fitting and fitting[0][0] is everything and fitting[0][1] == _SLACKS_S[0]):
-        return Placement(in_order, [])
+    if not (fitting and fitting[0][:2] == (in_time, _SLACKS_S[0])) and (around := _around(rows, duration_s)):
+        return Placement(around, [])
     if not fitting:
-        times_s = _run_on(rows, everything, _SLACKS_S[0], duration_s)
-        return Placement(times_s, _movable(rows, times_s, duration_s, range(len(rows))), ordered=False)
+        times_s = _run_on(rows, in_time, _SLACKS_S[0], latest_s=duration_s)
+        twice = [
+            n for n, row in enumerate(rows) if not row.dated and times_s[n] % DAY_S + DAY_S <= duration_s
+        ]
+        return Placement(times_s, twice, ordered=False)
     chains, _, times_s = fitting[0]
-    rivals = [other for own, slack_s, other in fitting if slack_s <= _SLACKS_S[0] and own in orders]
+    rivals = [other for own, slack_s, other in fitting if slack_s <= _SLACKS_S[0] and own in forwards]
     doubtful = {n for other in rivals for n, time_s in enumerate(other) if time_s != times_s[n]}
-    lasts = (chain[-1] for chain in chains)
-    doubtful.update(
-        n for n in lasts if not rows[n].dated and times_s[n] + DAY_S < duration_s - JUST_OUTSIDE_S
-    )
+    lasts = (chain[-1] for chain in chains if not rows[chain[-1]].dated)
+    doubtful.update(n for n in lasts if times_s[n] + DAY_S < duration_s - JUST_OUTSIDE_S)
     return Placement(times_s, sorted(doubtful))
 
 
@@ -73,59 +69,40 @@ def _groups(rows: Sequence[Mention], key: Callable[[Mention], Hashable]) -> list
     return groups if 1 < len(groups) == len(set(map(key, rows))) else []
 
 
-def _first_from(time_s: float, earliest_s: float) -> float:
-    return time_s + DAY_S * math.ceil((earliest_s - time_s) / DAY_S)
-
-
 def _run_on(
     rows: Sequence[Mention],
     chains: list[list[int]],
     slack_s: float,
+    earliest_s: float = _FIRST_MINUTE_S,
     latest_s: float = math.inf,
-    earliest_s: float = 1 - MINUTE_S,
 ) -> list[float]:
-    """Each undated row at the first moment that is not well before the row above it.
-
-    A diary has whole minutes, so by default the minute in which the study starts is within it.
-    """
+    """Each undated row at the first moment that is not well before the row above it in its chain."""
     times_s = [row.time_s for row in rows]
     for chain in chains:
-        above_s, spans_s = earliest_s, dict[str, tuple[float, float]]()
+        above_s, night_s = earliest_s, (-math.inf, -math.inf)
         for n in chain:
-            row = rows[n]
+            row, time_s = rows[n], rows[n].time_s
             if not row.dated:
-                time_s = _first_from(row.time_s, max(above_s - slack_s, earliest_s))
-                start_s, end_s = spans_s.get(row.kind, (0, 0))
-                # One does not go to bed twice in a night.
-                if (
-                    row.length_s
-                    and time_s < end_s
-                    and start_s < time_s + row.length_s
-                    and row.kind == "supine"
-                ):
-                    time_s += DAY_S
+                time_s += DAY_S * math.ceil((max(above_s - slack_s, earliest_s) - time_s) / DAY_S)
+                if row.kind == "supine" and time_s < night_s[1] and night_s[0] < time_s + row.length_s:
+                    time_s += DAY_S  # one cannot lie down twice at once
                 while time_s > latest_s and time_s - DAY_S >= earliest_s:
                     time_s -= DAY_S
-                times_s[n] = time_s
-            above_s, spans_s[row.kind] = times_s[n], (times_s[n], times_s[n] + row.length_s)
+            times_s[n] = above_s = time_s
+            if row.kind == "supine":
+                night_s = (time_s, time_s + row.length_s)
     return times_s
 
 
-def _fit(rows: Sequence[Mention], times_s: Sequence[float], duration_s: float, margin_s: float) -> bool:
+def _fit(rows: Sequence[Mention], times_s: Sequence[float], latest_s: float) -> bool:
     """Whether each undated row is in the study, or could not be on any day."""
-    return all(
-        row.dated or time_s <= duration_s + margin_s or time_s < DAY_S - MINUTE_S
-        for row, time_s in zip(rows, times_s, strict=True)
-    )
+    latest_s = max(latest_s, DAY_S + _FIRST_MINUTE_S)
+    return all(row.dated or time_s <= latest_s for row, time_s in zip(rows, times_s, strict=True))
 
 
-def _in_order_around(rows: Sequence[Mention], duration_s: float) -> list[float] | None:
+def _around(rows: Sequence[Mention], duration_s: float) -> list[float] | None:
     """A diary in strict order may begin just before the study, and outlast a recorder that stopped early."""
     whole_days_s = max(DAY_S * math.ceil((duration_s - JUST_OUTSIDE_S) / DAY_S), DAY_S, duration_s)
     times_s = _run_on(rows, [list(range(len(rows)))], 0, earliest_s=1 - JUST_OUTSIDE_S)
     steady = all(0 <= later_s - time_s <= _LONGEST_SILENCE_S for time_s, later_s in pairwise(times_s))
-    return times_s if steady and _fit(rows, times_s, whole_days_s, JUST_OUTSIDE_S) else None
-
-
-def _movable(rows: Sequence[Mention], times_s: Sequence[float], duration_s: float, among: range) -> list[int]:
-    return [n for n in among if not rows[n].dated and times_s[n] % DAY_S + DAY_S <= duration_s]
+    return times_s if steady and _fit(rows, times_s, whole_days_s + JUST_OUTSIDE_S) else None

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 from holterui.formats.cells import bare, is_number, number, seconds_per_unit
 from holterui.formats.criteria import InputCriteria
 from holterui.formats.diary_table import DiaryRow, DiaryTable
 from holterui.formats.limits import MAX_DURATION_S
-from holterui.formats.timeline import date_orders
-from holterui.formats.times import ambiguous_date, date_readings, likely_orders, plain_text, split_stamp
+from holterui.formats.timeline import date_orders, spreadsheet_moment
+from holterui.formats.times import ambiguous_date, date_readings, folded, likely_orders, split_stamp
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock
 from holterui.model.errors import InputError
 
@@ -53,14 +53,16 @@ def row_times(
             raise InputError(f"{path}, line {row.line}: the entry has no start time")
         else:
             warnings.append(
-                f"Diary line {row.line} has no time and is left out: {(row.kind or row.text or row.symptom)[:40]!r}."
+                f"Diary line {row.line} has no time and is left out: "
+                f"{(row.kind or row.text or row.symptom)[:40]!r}."
             )
     unit_s = table.units_s.get("start", HOUR_S)
-    if unit_s < HOUR_S and all(is_number(row.start) for row in rows):
+    if not rows or (unit_s < HOUR_S and all(is_number(row.start) for row in rows)):
         return rows, [_elapsed(path, row, unit_s) for row in rows]
     if clock.start_time is None:
         raise InputError(
-            f"{path}: it has clock times, but the recording does not say when it starts; give that with --start"
+            f"{path}: it has clock times, but the recording does not say when it starts; give that with "
+            f"--start"
         )
     year = (clock.start_date or date(2000, 1, 1)).year
     starts = [_written(path, row, row.start, row.date, year) for row in rows]
@@ -88,7 +90,7 @@ def row_times(
 
 def _with_range(row: DiaryRow) -> DiaryRow:
     """`12:30-13:00` in one cell."""
-    match = None if row.end else _RANGE.fullmatch(plain_text(row.start))
+    match = None if row.end else _RANGE.fullmatch(folded(row.start))
     if not match or (re.search(r"\d:\d\d:\d\d$", match[1]) and not re.search(r":\d\d:", match[2])):
         return row
     return replace(row, start=match[1], end=match[2])
@@ -105,10 +107,10 @@ def _elapsed(path: Path, row: DiaryRow, unit_s: float) -> RowTime:
 
 def _written(path: Path, row: DiaryRow, text: str, day_cell: str, year: int) -> _Written:
     try:
-        day, seconds, ahead_s = split_stamp(bare(text))
+        day, seconds, ahead_s = split_stamp(_from_spreadsheet(bare(text)))
     except InputError as error:
         raise InputError(f"{path}, line {row.line}: {error}") from error
-    day = day or re.sub(r"[ t]00:00(:00)?$", "", plain_text(bare(day_cell)))
+    day = day or re.sub(r"[ t]00:00(:00)?$", "", folded(_from_spreadsheet(bare(day_cell))))
     if day and not _DAY_NUMBER.fullmatch(day) and not date_readings(day):
         if not date_readings(f"{day} {year}"):
             raise InputError(f"{path}, line {row.line}: {day[:40]!r} is not a date; write it as 2026-03-01")
@@ -116,10 +118,18 @@ def _written(path: Path, row: DiaryRow, text: str, day_cell: str, year: int) -> 
     return _Written(day, seconds, ahead_s)
 
 
+def _from_spreadsheet(text: str) -> str:
+    """A cell that lost its format shows a count of days, or a share of one."""
+    if re.fullmatch(r"0[.,]\d{3,}", text):
+        return str(timedelta(seconds=round((number(text) or 0) * DAY_S)))
+    moment = re.fullmatch(r"\d{5}([.,]\d+)?", text) and spreadsheet_moment(number(text) or 0)
+    return str(moment or text)
+
+
 def _duration_s(path: Path, row: DiaryRow, unit_s: float | None) -> float:
     if not row.duration:
         return 0.0
-    text = plain_text(row.duration)
+    text = folded(row.duration)
     if clock := re.fullmatch(r"(\d\d?)[:h]([0-5]\d)(?::([0-5]\d))?", text):
         return int(clock[1]) * HOUR_S + int(clock[2]) * MINUTE_S + int(clock[3] or 0)
     match = re.fullmatch(r"(\d{1,5}(?:[.,]\d+)?) ?([a-z]*)", text)

@@ -3,43 +3,45 @@
 import re
 from dataclasses import dataclass
 
-from holterui.formats.times import plain_text
+from holterui.formats.times import folded
 from holterui.model.diary import DIARY_KINDS, DiaryKind
 
 _SYMPTOM_ITSELF = r"symptoms?|sx|complaints?|event|episode|button|symptome?|sintoma|beschwerden"
 # Each must fit the whole phrase: "pain after lunch" is no meal.
 _PHRASES: dict[DiaryKind, str] = {
     "meal": (
-        r"((had|ate|eat|eating|evening|light|main|late) )?(meals?|food|breakfast|brunch|lunch|dinner|supper|snacks?)"
-        r"|eat|eats|eating|ate|drinks?|drinking|tea|coffee|juice|feed|feeding"
-        r"|mahlzeit|essen|fruhstuck|mittagessen|abendessen|repas|(petit )?dejeuner|diner|comida|cena|pasto"
+        r"((had|ate|eat|eating|evening|light|main|late) )?(meals?|food|breakfast|brunch|lunch|dinner|supper"
+        r"|snacks?)|eat|eats|eating|ate|drinks?|drinking|tea|coffee|juice|feed|feeding|mahlzeit|essen"
+        r"|fruhstuck|mittagessen|abendessen|repas|(petit )?dejeuner|diner|comida|cena|pasto"
     ),
     "supine": (
-        r"supine|recumbent|((went|go|going|gone) )?((to|in|into) )?(bed|sleep)|bed ?time|bed ?rest|asleep|sleeping"
-        r"|slept|(lie|lies|lay|laid|lying|laying)( ?down| flat| in bed)?|nap|napping|night"
-        r"|liegen|liegend|schlaf|schlafen|bett|couche|coucher|acostado|supino"
+        r"supine|recumbent|((went|go|going|gone) )?((to|in|into) )?(bed|sleep)|bed ?time|bed ?rest|asleep"
+        r"|sleeping|slept|(lie|lies|lay|laid|lying|laying)( ?down| flat| in bed)?|nap|napping|night|liegen"
+        r"|liegend|schlaf|schlafen|bett|couche|coucher|acostado|supino"
     ),
     "symptom": (
-        rf"{_SYMPTOM_ITSELF}|(?!no )(\w+ )?(pains?|ache|discomfort|tightness|pressure|burning)|heart ?burn|reflux"
-        r"|regurgitation|belch(ing)?|burp(ing)?|cough(ing)?|nausea|vomit(ing)?|dysphagia|indigestion|hiccups?"
-        r"|palpitations?|flutter(ing)?|(racing|pounding)( heart)?|(skipped|missed) beats?|dizzy|dizziness"
-        r"|light ?headed(ness)?|faint(ed|ing)?|(pre ?)?syncope|blackout|angina|breathless(ness)?|dyspno?ea"
-        r"|short(ness)? of breath|sob|fatigue|headache|wheez(e|ing)|hoarse(ness)?"
+        rf"{_SYMPTOM_ITSELF}|(?!no )(\w+ )?(pains?|ache|discomfort|tightness|pressure|burning)|heart ?burn"
+        rf"|reflux|regurgitation|belch(ing)?|burp(ing)?|cough(ing)?|nausea|vomit(ing)?|dysphagia"
+        rf"|indigestion|hiccups?|palpitations?|flutter(ing)?|(racing|pounding)( heart)?|(skipped"
+        rf"|missed) beats?|dizzy|dizziness|light ?headed(ness)?|faint(ed|ing)?|(pre ?)?syncope|blackout"
+        rf"|angina|breathless(ness)?|dyspno?ea|short(ness)? of breath|sob|fatigue|headache|wheez(e|ing)"
+        rf"|hoarse(ness)?"
     ),
     "activity": (
-        r"activity|activities|exercise|exercising|sports?|walk(ed|ing)?|run|running|jog(ging)?|cycl(e|ing)|bike"
-        r"|swim(ming)?|gym|workout|(climbing )?stairs|work(ing)?|housework|gardening|shopping|driv(e|ing)"
-        r"|smok(e|ing)|cigarette|shower|toilet|rest(ing)?|sitting|reading|(watching )?tv|aktivitat|activite"
+        r"activity|activities|exercise|exercising|sports?|walk(ed|ing)?|run|running|jog(ging)?|cycl(e|ing)"
+        r"|bike|swim(ming)?|gym|workout|(climbing )?stairs|work(ing)?|housework|gardening|shopping|driv(e"
+        r"|ing)|smok(e|ing)|cigarette|shower|toilet|rest(ing)?|sitting|reading|(watching )?tv|aktivitat"
+        r"|activite"
     ),
     "medication": (
-        r"((took|take|taking) )?(medications?|medicines?|meds?|drugs?|pills?|tablets?|dose|antacids?|ppi|inhaler)"
-        r"|gtn|medikamente?|medicament"
+        r"((took|take|taking) )?(medications?|medicines?|meds?|drugs?|pills?|tablets?|dose|antacids?|ppi"
+        r"|inhaler)|gtn|medikamente?|medicament"
     ),
     "note": r"notes?|comments?|remarks?|other|misc|info|notiz|bemerkung",
 }
 _GETTING_UP = re.compile(
-    r"((got|get|gets|getting|stood|stand|standing) )?(up|out of bed)|upright|(woke|wake|waking)( ?up)?|awake|rise"
-    r"|rose|standing|aufstehen|aufgestanden|aufrecht|leve|lever|debout"
+    r"((got|get|gets|getting|stood|stand|standing) )?(up|out of bed)|upright|(woke|wake|waking)( ?up)?"
+    r"|awake|rise|rose|standing|aufstehen|aufgestanden|aufrecht|leve|lever|debout"
 )
 _STARTS = re.compile(r"^(start(ed)?|begin|began)( of)? | (starts?|started|begins?|on)$")
 _ENDS = re.compile(
@@ -61,7 +63,7 @@ def diary_kind(word: str) -> DiaryKind | None:
 
 
 def meaning(word: str) -> Meaning | None:
-    phrase = " ".join(re.findall(r"[^\W_]+", plain_text(word)))
+    phrase = " ".join(re.findall(r"[^\W_]+", folded(word)))
     if _GETTING_UP.fullmatch(phrase):
         return Meaning("supine", ends=True)
     core = _ENDS.sub("", _STARTS.sub("", phrase))

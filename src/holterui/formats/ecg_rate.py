@@ -6,7 +6,7 @@ import numpy as np
 
 from holterui.formats.cells import seconds_per_unit
 from holterui.formats.criteria import InputCriteria
-from holterui.formats.limits import MAX_GAPS, MAX_SAMPLING_HZ, MIN_SAMPLING_HZ, check_duration
+from holterui.formats.limits import MAX_GAPS, MAX_SAMPLING_HZ, MIN_SAMPLING_HZ, check_duration, check_rate
 from holterui.formats.stamps import StampReader, Stamps, TimeSource
 from holterui.formats.table import Block, Table
 from holterui.formats.timeline import (
@@ -18,11 +18,12 @@ from holterui.formats.timeline import (
     stated_interval_s,
     usual_step,
 )
+from holterui.formats.times import later
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.errors import InputError
 
 _GAP_STEPS = 1.5
-_KNOT_ROWS = 1000
+_KNOT_ROWS, _ENOUGH_TICKS = 200, 100
 _MOST_DRIFT_S = 0.5  # of a row's time from an even rate
 _MOST_GAP_SHARE = 0.02  # of rows; more is jitter
 _RATE_OPTION = "--set input.sampling_hz=HZ"
@@ -45,7 +46,8 @@ class RowTimes:
         self._reader = StampReader(table, source)
         self._knots: list[Stamps] = []
         self._rows: list[Ints] = []
-        self._jumps: list[Ints] = []  # the rows before which time jumps
+        self._exact: list[Bools] = []  # a stamp that several rows share is exact only as it changes
+        self._jumps: list[int] = []  # the rows before which time jumps
         self._count, self._tick, self._uneven = 0, 0.0, False
         self._stated_s = stated_interval_s(table)
         if source.kind in ("counter", "none") and not (options.sampling_hz or self._stated_s):
@@ -57,35 +59,40 @@ class RowTimes:
         stamps, timed = self._reader.read(block)
         if not timed.any():
             return timed
-        rows = np.arange(self._count - bool(self._knots), self._count + len(stamps.values))
+        carried = len(self._knots[-1:])  # the last row of the block before
+        rows = np.arange(self._count - carried, self._count + len(stamps.values))
         self._count += len(stamps.values)
-        if self._knots:
-            stamps = Stamps.joined([self._knots[-1].select(slice(-1, None)), stamps])
-        self._tick = self._tick or usual_step(stamps.values)
+        stamps = Stamps.joined([*(last.select(slice(-1, None)) for last in self._knots[-1:]), stamps])
         ticks = np.flatnonzero(np.diff(stamps.values, prepend=-np.inf))
+        if not self._tick:
+            self._tick = usual_step(stamps.values)
+            self._check_rate(float(np.median(np.diff(ticks))) if len(ticks) > _ENOUGH_TICKS else 0)
         jumps = _jumps(stamps.values, ticks, self._tick)
-        dated = np.flatnonzero(np.diff(stamps.dates)) + 1
-        self._uneven |= sum(map(len, self._jumps)) + len(jumps) > min(
-            MAX_GAPS, 5 + _MOST_GAP_SHARE * self._count
-        )
+        self._uneven |= len(self._jumps) + len(jumps) > min(MAX_GAPS, 5 + _MOST_GAP_SHARE * self._count)
         if self._uneven and not self._options.sampling_hz:
             raise self._uneven_error()
-        after = np.r_[jumps, dated] if not self._uneven else dated
-        near = np.searchsorted(
-            ticks, np.r_[0, after, len(rows)]
-        )  # a coarse stamp is exact only as it changes
-        exact = ticks[np.clip(np.r_[near - 1, near + 1], 0, len(ticks) - 1)]
+        jumps = jumps[:0] if self._uneven else jumps
+        after = np.r_[jumps, np.flatnonzero(np.diff(stamps.dates)) + 1]
+        near = np.searchsorted(ticks, np.r_[0, after, len(rows)])
+        beside = ticks[np.clip(np.r_[near - 1, near + 1], 0, len(ticks) - 1)]
         even = ticks[:: max(len(ticks) * _KNOT_ROWS // len(rows), 1)]
-        keep = np.unique(np.r_[even, exact, after - 1, after, len(rows) - 1])[bool(self._knots) :]
+        keep = np.unique(np.r_[even, beside, after - 1, after, len(rows) - 1])[carried:]
         self._knots.append(stamps.select(keep))
         self._rows.append(rows[keep])
-        self._jumps.append(rows[jumps] if not self._uneven else rows[:0])
+        self._exact.append(np.isin(keep, ticks[1:]) & ~np.isin(keep, jumps))
+        self._jumps += rows[jumps].tolist()
         return timed
+
+    def _check_rate(self, rows_per_tick: float) -> None:
+        """Refuse a rate that is far off before the whole table is converted."""
+        unit_s = 1.0 if self._source.kind == "clock" else seconds_per_unit(self._source.unit)
+        if rows_per_tick and unit_s and self._tick and not self._options.sampling_hz:
+            check_rate(self._table.path, rows_per_tick / (self._tick * unit_s), tolerance=2)
 
     def sampling(self) -> Sampling:
         """Once all blocks are added."""
         path, given_hz = self._table.path, self._options.sampling_hz
-        if self._count < 2 or not self._tick:
+        if not self._tick:
             if given_hz and self._count:
                 return Sampling(given_hz, [0], [0, self._count], None, self._reader.warnings)
             raise InputError(f"{path}: its time never advances; give the sampling rate with {_RATE_OPTION}")
@@ -93,78 +100,83 @@ class RowTimes:
         line, tick_s = self._timeline(knots, rows)
         warnings = [*line.warnings, *self._reader.warnings]
         try:
-            hz, starts, firsts = self._stretches(knots, rows, line.time_s, tick_s)
+            hz, starts_s, firsts = self._stretches(knots, rows, line.time_s, tick_s)
         except InputError:
             if not given_hz:
                 raise
-            hz, starts, firsts = given_hz, [0], [0]
             warnings.append("Its times are uneven and are ignored: any missing rows shift what follows.")
-        return Sampling(hz, starts, [*firsts, self._count], line.clock.iso, warnings)
+            return Sampling(given_hz, [0], [0, self._count], line.clock.iso, warnings)
+        missing = np.maximum.accumulate(np.round((starts_s - starts_s[0]) * hz).astype(int) - firsts)
+        clock = later(line.clock, round(starts_s[0], 3)) if tick_s * hz > 2 else line.clock
+        return Sampling(hz, (firsts + missing).tolist(), [*firsts.tolist(), self._count], clock.iso, warnings)
 
     def _timeline(self, knots: Stamps, rows: Ints) -> tuple[Timeline, float]:
         """The knots' times, and the usual step of the time column in seconds."""
         if self._source.kind == "clock":
             return clock_timeline(self._reader, knots, self._tick, self._options), self._tick
-        values, unit_s = knots.values, seconds_per_unit(self._source.unit)
-        if self._source.kind == "number" and (line := absolute_timeline(values, unit_s, self._tick)):
+        values, timed = knots.values, self._source.kind == "number"
+        unit_s = seconds_per_unit(self._source.unit)
+        if timed and (line := absolute_timeline(values, unit_s, self._tick)):
             return line, self._tick * float(np.ptp(line.time_s) / np.ptp(values))
-        per_row = float(np.median(np.diff(values) / np.diff(rows))) or self._tick
-        if self._source.kind == "number" and not unit_s and per_row != 1:
-            fits = (
-                u
-                for u in (1.0, 1e-3, 1e-6, 1e-9)
-                if 0.9 * MIN_SAMPLING_HZ < 1 / (u * per_row) < 1.1 * MAX_SAMPLING_HZ
+        per_row = abs(float(np.median(np.diff(values) / np.diff(rows)))) or self._tick
+        # The range of rates is narrower than the step between units, so one unit fits at most.
+        if timed and not unit_s and per_row != 1:
+            rates = {unit: 1 / (unit * per_row) for unit in (1.0, 1e-3, 1e-6, 1e-9)}
+            unit_s = next(
+                (u for u, hz in rates.items() if MIN_SAMPLING_HZ / 1.1 < hz < 1.1 * MAX_SAMPLING_HZ), None
             )
-            unit_s = next(fits, None)
-        if not unit_s or self._source.kind != "number":
+        if not unit_s:
             interval_s = 1 / self._options.sampling_hz if self._options.sampling_hz else self._stated_s
             if not interval_s:
                 raise InputError(
-                    f"{self._table.path}: its times have no unit, and their step of {per_row:.4g} does not tell "
-                    f"which; give the sampling rate with {_RATE_OPTION}"
+                    f"{self._table.path}: its times have no unit, and their step of {per_row:.4g} does "
+                    f"not tell which; give the sampling rate with {_RATE_OPTION}"
                 )
-            unit_s = interval_s / (abs(per_row) if self._source.kind == "number" else self._tick)
-        first_s = float(values[0]) * unit_s if self._source.kind == "number" else 0.0
-        clock = stated_clock(self._table, self._options, first_s)
+            unit_s = interval_s / (per_row if timed else self._tick)
+        clock = stated_clock(self._table, self._options, float(values[0]) * unit_s * timed)
         return Timeline((values - values[0]) * unit_s, clock), self._tick * unit_s
 
     def _stretches(
         self, knots: Stamps, rows: Ints, time_s: Floats, tick_s: float
-    ) -> tuple[float, list[int], list[int]]:
-        check_rising(self._table.path, knots, time_s)
+    ) -> tuple[float, Floats, Ints]:
+        """The rate, and the time and row at which each unbroken stretch starts.
+
+        The rate is one least-squares slope through all stretches, each about its own mean.
+        """
+        check_rising(self._table.path, knots, time_s, f", or be read as they stand with {_RATE_OPTION}")
         check_duration(self._table.path, float(time_s[-1]))
         # Midnight and summer time are jumps as written, but not in elapsed time.
-        gap = np.isin(rows[1:], np.concatenate(self._jumps)) & (np.diff(time_s) > _GAP_STEPS * tick_s)
-        stretch = np.r_[0, np.cumsum(gap)]
-        firsts = np.flatnonzero(np.r_[True, gap])
-        # One least-squares slope for all stretches, each about its own mean.
+        starts = np.r_[True, np.isin(rows[1:], self._jumps) & (np.diff(time_s) > _GAP_STEPS * tick_s)]
+        stretch, weight = np.cumsum(starts) - 1, np.where(np.concatenate(self._exact), 1, 1e-9)
         row_off, time_off = (
-            v - (np.bincount(stretch, v) / np.bincount(stretch))[stretch] for v in (rows, time_s)
+            v - (np.bincount(stretch, weight * v) / np.bincount(stretch, weight))[stretch]
+            for v in (rows, time_s)
         )
-        if self._uneven or not row_off @ time_off > 1e-9:
+        if self._uneven or not (weight * row_off) @ time_off > 1e-20:
             raise self._uneven_error()
-        hz = float(row_off @ row_off / (row_off @ time_off))
-        longest_s = 2 * float(np.abs(time_off).max())
-        stated_hz = round(1 / self._stated_s, 6) if self._stated_s else 0
-        exact = (
-            r for r in (stated_hz, round(hz), round(hz, 2)) if r and abs(r / hz - 1) * longest_s <= tick_s
-        )
-        hz = float(next(exact, hz))
-        if np.abs(time_off - row_off / hz).max() > max(_MOST_DRIFT_S, 1.5 * tick_s):
+        hz = float((weight * row_off) @ row_off / ((weight * row_off) @ time_off))
+        # Take the roundest rate that the times cannot tell from this one.
+        error_s, longest_s = min(tick_s, 1 / hz), 2 * float(np.abs(time_off).max())
+        round_hz = (round(1 / self._stated_s, 6) if self._stated_s else 0, round(hz), round(hz, 2))
+        hz = float(next((r for r in round_hz if r and abs(r / hz - 1) * longest_s <= error_s), hz))
+        drift_s = time_off - row_off / hz
+        if np.abs(drift_s).max() > max(_MOST_DRIFT_S, 1.5 * tick_s):
             raise self._uneven_error()
-        starts = np.round(time_s[firsts] * hz).astype(int)
-        return hz, np.maximum(starts, rows[firsts]).tolist(), rows[firsts].tolist()
+        return hz, (time_s - drift_s)[starts], rows[starts]
 
     def _uneven_error(self) -> InputError:
         return InputError(
-            f"{self._table.path}: its times are not evenly spaced; if its rows are, give their rate with {_RATE_OPTION}"
+            f"{self._table.path}: its times are not evenly spaced; if its rows are, give their rate "
+            f"with {_RATE_OPTION}"
         )
 
 
 def _jumps(values: Floats, ticks: Ints, usual_tick: float) -> Ints:
     """The rows before which time goes back, or on by more than the rows since its last change explain."""
     steps, rows = np.diff(values[ticks]), np.diff(ticks)
-    if len(steps) < _KNOT_ROWS / 10:
-        return ticks[1:][(steps < 0) | (steps > _GAP_STEPS * max(usual_tick, np.median(np.r_[0, 0, steps])))]
-    long = steps > _GAP_STEPS * np.percentile(steps, 90)
-    return ticks[1:][(steps < 0) | (long & (steps / rows > _GAP_STEPS * np.median(steps / rows)))]
+    if len(steps) < _ENOUGH_TICKS:
+        long = steps > _GAP_STEPS * max(usual_tick, float(np.median(np.r_[0, 0, steps])))
+    else:
+        long = steps > _GAP_STEPS * np.percentile(steps, 90)
+        long &= steps / rows > _GAP_STEPS * np.median(steps / rows)
+    return ticks[1:][(steps < 0) | long]

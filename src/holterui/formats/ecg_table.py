@@ -55,6 +55,7 @@ def open_ecg_table(table: Table, options: InputCriteria) -> Signals:
             if len(known := [lead[~np.isnan(lead)] for lead in values[leads] if not np.isnan(lead).all()]):
                 swings.append(max(float(np.ptp(np.percentile(lead, [0.2, 99.8]))) for lead in known))
                 fractional = fractional or any((lead % 1).any() for lead in known)
+        reader.check([columns[n] for n in leads])
         looks_like_mv = fractional and _SWING_MV[0] <= float(np.median(swings)) <= _SWING_MV[1]
         facts = _Facts(times.sampling(), [reader.warning(column) for column in columns], looks_like_mv)
         text = json.dumps(asdict(facts)).encode()

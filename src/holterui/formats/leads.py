@@ -121,19 +121,15 @@ def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
         warnings += [f"Channel {name} is left out: {channel.flaw}."] * bool(channel.flaw)
     fastest = max(leads, key=lambda lead: lead.sampling_hz)
     hz = options.sampling_hz or fastest.sampling_hz
-    if not limits.MIN_SAMPLING_HZ <= hz <= limits.MAX_SAMPLING_HZ:
-        raise InputError(
-            f"{path}: its ECG is sampled at {hz:.6g} Hz; the limits are {limits.MIN_SAMPLING_HZ} to "
-            f"{limits.MAX_SAMPLING_HZ} Hz. If the file is wrong, give the rate with --set input.sampling_hz=HZ"
-        )
+    limits.check_rate(path, hz)
     if not fastest.length:
         raise InputError(f"{path}: it holds no samples")
     limits.check_duration(path, fastest.length / hz)
-    if (
-        slowest_hz := min(lead.sampling_hz for lead in leads) * hz / fastest.sampling_hz
-    ) < limits.COARSE_SAMPLING_HZ:
+    slowest_hz = min(lead.sampling_hz for lead in leads) * hz / fastest.sampling_hz
+    if slowest_hz < limits.COARSE_SAMPLING_HZ:
         warnings.append(
-            f"The ECG is sampled at only {slowest_hz:g} Hz: QRS shapes, beat labels and HRV are less reliable."
+            f"The ECG is sampled at only {slowest_hz:g} Hz: QRS shapes, beat labels and HRV are less "
+            f"reliable."
         )
     if not options.counts_per_mv:
         warnings += dict.fromkeys(lead.warning for lead in leads if lead.warning)
@@ -183,7 +179,7 @@ def _mv_per_value(signals: Signals, name: str, lead: Channel, options: InputCrit
     if factor is None:
         stated = f"is in {lead.unit[:20]!r}, which is not a voltage" if lead.unit else "has no unit"
         raise InputError(
-            f"{signals.path}: channel {name} {stated}. Give the unit with --set input.units=mV (or uV, or V), "
-            "or the gain of raw counts with --set input.counts_per_mv=N"
+            f"{signals.path}: channel {name} {stated}. Give the unit with --set input.units=mV (or uV, or "
+            f"V), or the gain of raw counts with --set input.counts_per_mv=N"
         )
     return factor

@@ -24,6 +24,14 @@ def check_duration(path: Path, duration_s: float, verb: str = "lasts") -> None:
         raise InputError(f"{path}: it {verb} {duration_s / DAY_S:.5g} days; the limit is {MAX_DAYS} days")
 
 
+def check_rate(path: Path, hz: float, tolerance: float = 1.0) -> None:
+    if not MIN_SAMPLING_HZ / tolerance <= hz <= MAX_SAMPLING_HZ * tolerance:
+        raise InputError(
+            f"{path}: its ECG is sampled at {hz:.6g} Hz; the limits are {MIN_SAMPLING_HZ} to "
+            f"{MAX_SAMPLING_HZ} Hz. If the file is wrong, give the rate with --set input.sampling_hz=HZ"
+        )
+
+
 def check_channel_count(path: Path, count: int) -> None:
     if not 0 < count <= MAX_CHANNELS:
         raise InputError(f"{path}: its header claims {count} channels; 1 to {MAX_CHANNELS} can be read")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from holterui.formats.files import read_exactly
 from holterui.model.arrays import Ints
@@ -41,22 +42,32 @@ def _offset_binary(dtype: str, zero: int) -> Callable[[bytes], Ints]:
     return lambda data: np.frombuffer(data, dtype).astype(np.int32) - zero
 
 
-def _words(data: bytes, dtype: str) -> Ints:
-    """The overlapping four-byte word that starts each group of three bytes."""
-    return np.ndarray((len(data) // 3,), dtype, data + b"\0", strides=(3,)).copy()
+def _words(data: bytes) -> NDArray[np.uint32]:
+    """Each group of three bytes in the low bytes of a word, whose top byte means nothing."""
+    count = len(data) // 3
+    words = np.empty(count, "<u4")
+    if count:
+        # Copying opaque four-byte items is several times faster than copying unaligned integers.
+        words.view("V4")[:-1] = np.ndarray((count - 1,), "V4", data, strides=(3,))
+        words[-1] = int.from_bytes(data[-3:], "little")
+    return words
 
 
 def _unpack_24(data: bytes) -> Ints:
-    return (_words(data, "<i4") << 8) >> 8
+    return (_words(data) << 8).view("<i4") >> 8
 
 
 def _unpack_212(data: bytes) -> Ints:
     """Move each 12-bit sample to the top of its half of a word; the shift back extends its sign."""
-    words = _words(data, "<u4")
-    pairs = (words & 0xFFF) << 4
-    pairs |= (words & 0xF000) << 16
-    pairs |= (words & 0xFF0000) << 4
-    return pairs.astype("<u4", copy=False).view("<i2") >> 4
+    words = _words(data)
+    high = words & 0xF000
+    high <<= 16
+    words &= 0xFF0FFF
+    words <<= 4
+    words |= high
+    samples = words.view("<i2")
+    samples >>= 4
+    return samples
 
 
 def _ten_bit(*fields: Ints) -> Ints:

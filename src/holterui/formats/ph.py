@@ -26,7 +26,7 @@ _SENSOR_NAME = re.compile(
     r"distal|proximal|o?esophag|gastr|sensor|probe|electrode|reflux|acid|^(raw )?mv$", re.I
 )
 _PH_SCALE = (0, 14)
-_LEAST_MEDIAN_PH = 0.5  # under that of gastric acid
+_GASTRIC_PH = 0.5  # a trace that stays under this is in volts
 _FASTEST_KEPT_HZ = 10
 _COARSE_STEP_S = 15
 # A stored 4.0 must not come back as 3.9999.
@@ -72,8 +72,9 @@ def _from_table(table: Table, options: InputCriteria) -> PhTrace:
     ]
     chosen = _choose(table.path, channels, likely or rest, options)
     line, values = read_samples(table, source, [columns[n] for n in chosen], options)
+    chosen, values, empty = _without_empty(table.path, channels, chosen, values)
     sensors, unit, values = _measured(table.path, channels, chosen, values, options)
-    warnings = (*line.warnings, *_coarse(float(np.median(np.diff(line.time_s)))))
+    warnings = (*line.warnings, *empty, *_coarse(float(np.median(np.diff(line.time_s)))))
     end_s = float(line.time_s[-1])
     return PhTrace(
         line.time_s[:-1], values, end_s, sensors, unit, line.clock, warnings, table.details.synthetic
@@ -96,8 +97,9 @@ def _from_signals(signals: Signals, options: InputCriteria) -> PhTrace:
     traces = [_slowed(signals, number) for number in chosen]
     time_s = max((own_s for own_s, _ in traces), key=len)
     values = np.array([own[np.searchsorted(own_s, time_s + 1e-9) - 1] for own_s, own in traces], float)
+    chosen, values, empty = _without_empty(signals.path, signals.channels, chosen, values)
     sensors, unit, values = _measured(signals.path, signals.channels, chosen, values, options)
-    warnings = (*signals.warnings, *_coarse(1 / fastest.sampling_hz))
+    warnings = (*signals.warnings, *empty, *_coarse(1 / fastest.sampling_hz))
     return PhTrace(
         time_s, values.round(_DECIMALS), end_s, sensors, unit, signals.clock, warnings, signals.synthetic
     )
@@ -140,14 +142,24 @@ def _rank(name: str) -> tuple[int, str]:
     return place, "".join(re.findall(r"\d", name)).zfill(4)
 
 
+def _without_empty(
+    path: Path, channels: Sequence[Channel], chosen: list[int], values: Floats
+) -> tuple[list[int], Floats, list[str]]:
+    """The sensors that have a value, their values, and a warning for each other."""
+    filled = ~np.isnan(values).all(axis=1)
+    names = unique_names([channel.name for channel in channels], "pH")
+    empty = [names[n] for n in np.array(chosen)[~filled]]
+    if not filled.any():
+        raise InputError(f"{path}: its channel {empty[0]} holds no numbers")
+    warnings = [f"The pH sensor {name} has no values and is left out." for name in empty]
+    return np.array(chosen)[filled].tolist(), values[filled], warnings
+
+
 def _measured(
     path: Path, channels: Sequence[Channel], chosen: list[int], values: Floats, options: InputCriteria
 ) -> tuple[tuple[str, ...], Literal["pH", "mV"], Floats]:
     """The sensors' names, their unit, and the values in it."""
     all_names = unique_names([channel.name for channel in channels], "pH")
-    filled = ~np.isnan(values).all(axis=1)
-    if not filled.any():
-        raise InputError(f"{path}: its channel {all_names[chosen[0]]} holds no numbers")
     names = tuple(all_names[n] for n in chosen)
     factors = [mv_per_unit(channels[n].unit) for n in chosen]
     if options.ph_units is None and any(factors) != all(factors):
@@ -156,18 +168,20 @@ def _measured(
         )
     if options.ph_units == "mV" or (options.ph_units is None and all(factors)):
         return names, "mV", values * np.array([[factor or 1.0] for factor in factors])
-    for name, sensor in zip(np.array(names)[filled], values[filled], strict=True):
-        on_scale = sensor[(sensor >= _PH_SCALE[0]) & (sensor <= _PH_SCALE[1])]
-        is_ph = (
-            3 * len(on_scale) >= np.sum(~np.isnan(sensor)) and np.percentile(on_scale, 90) >= _LEAST_MEDIAN_PH
-        )
-        if is_ph or options.ph_units:
-            return names, "pH", values
-        raise InputError(
-            f"{path}: {name} runs from {np.nanmin(sensor):g} to {np.nanmax(sensor):g}, which is not pH; "
-            "for raw millivolts use --set input.ph_units=mV"
-        )
+    known = [sensor[~np.isnan(sensor)] for sensor in values]
+    for name, sensor in zip(names, known, strict=True):
+        if not options.ph_units and not _is_ph(sensor):
+            raise InputError(
+                f"{path}: {name} runs from {sensor.min():g} to {sensor.max():g}, which is not pH; "
+                "for raw millivolts use --set input.ph_units=mV"
+            )
     return names, "pH", values
+
+
+def _is_ph(values: Floats) -> bool:
+    """Some recorders mark a dropout by a value off the scale, so not all need lie on it."""
+    on_scale = values[(values >= _PH_SCALE[0]) & (values <= _PH_SCALE[1])]
+    return 3 * len(on_scale) >= len(values) and bool(np.percentile(on_scale, 90) >= _GASTRIC_PH)
 
 
 def _coarse(step_s: float) -> tuple[str, ...]:

@@ -34,7 +34,7 @@ _LONG_GAP_S = HOUR_S
 def read_samples(
     table: Table, source: TimeSource, columns: list[int], options: InputCriteria
 ) -> tuple[Timeline, Floats]:
-    """Strictly rising times, and columns × samples. A NaN sample starts each gap; the last time is the end."""
+    """Rising times, of which the last is the end, and columns × samples. A NaN starts each gap."""
     minutes_first = source.unit.lower().startswith("mm:ss") or options.ph_time_unit == "min"
     times, reader = StampReader(table, source, minutes_first), ValueReader(table, columns)
     parts = [
@@ -51,6 +51,7 @@ def read_samples(
         stamps, values = stamps.select(slice(None, None, -1)), values[:, ::-1]
     if not usual_step(stamps.values):
         raise InputError(f"{table.path}: its time never advances")
+    reader.check(columns)
     line = _timeline(times, stamps, options)
     check_rising(table.path, stamps, line.time_s)
     check_duration(table.path, float(line.time_s[-1]))
@@ -75,11 +76,12 @@ def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Tim
         if not unit_s:
             has = "row numbers but no time column" if source.kind == "counter" else "no time column"
             raise InputError(
-                f"{table.path}: it has {has}; give the seconds between rows with --set input.ph_interval_s=SECONDS"
+                f"{table.path}: it has {has}; give the seconds between rows with --set "
+                f"input.ph_interval_s=SECONDS"
             )
         return Timeline((values - values[0]) * unit_s, stated_clock(table, options))
-    if line := absolute_timeline(values, unit_s, usual_step(values)):
-        return replace(line, time_s=_unrounded(line.time_s))
+    if absolute := absolute_timeline(values, unit_s, usual_step(values)):
+        return replace(absolute, time_s=_unrounded(absolute.time_s))
     if not unit_s and (interval_s := options.ph_interval_s or stated_interval_s(table)):
         unit_s = min(_UNIT_NAMES, key=lambda unit: abs(np.log(unit * usual_step(values) / interval_s)))
         if abs(unit_s * usual_step(values) / interval_s - 1) > 0.2:
@@ -87,8 +89,8 @@ def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Tim
     elif not unit_s:
         unit_s = _only_possible_unit_s(table, values)
         warnings = (
-            f"Its times have no unit and are taken as {_UNIT_NAMES[unit_s]}, the only unit that suits a pH study; "
-            "--set input.ph_time_unit=UNIT says otherwise.",
+            f"Its times have no unit and are taken as {_UNIT_NAMES[unit_s]}, the only unit that suits a pH "
+            f"study; --set input.ph_time_unit=UNIT says otherwise.",
         )
     time_s = (values - values[0]) * unit_s
     clock = stated_clock(table, options, float(values[0]) * unit_s)
@@ -105,8 +107,9 @@ def _only_possible_unit_s(table: Table, values: Floats) -> float:
         ]
     if len(units) != 1:
         raise InputError(
-            f"{table.path}: its times ({values[0]:g}, {values[1]:g} … {values[-1]:g}) have no unit; give it with "
-            "--set input.ph_time_unit=s (or ms, min, h, d), or for row numbers --set input.ph_interval_s=SECONDS"
+            f"{table.path}: its times ({values[0]:g}, {values[1]:g} … {values[-1]:g}) have no unit; give it "
+            f"with --set input.ph_time_unit=s (or ms, min, h, d), or for row numbers --set "
+            f"input.ph_interval_s=SECONDS"
         )
     return units[0]
 
@@ -150,7 +153,7 @@ def _with_gaps(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
     step_s = float(np.percentile(steps, 50, method="lower"))
     like_next = np.abs(np.diff(steps)) < 0.1 * steps[1:]
     slower_rate = (np.r_[like_next, False] | np.r_[False, like_next]) & (steps <= _POSSIBLE_STEP_S[1])
-    long_s = min(np.percentile(steps, 90, method="lower"), max(4 * step_s, _USUAL_STEP_S))
+    long_s = min(float(np.percentile(steps, 90, method="lower")), max(4 * step_s, _USUAL_STEP_S))
     before = np.flatnonzero((steps > _GAP_STEPS * long_s) & ~slower_rate)
     if len(before) and steps[before].max() > _LONG_GAP_S:
         row = before[steps[before].argmax()]

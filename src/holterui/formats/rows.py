@@ -13,9 +13,12 @@ DELIMITERS = ("\t", ";", "|", ",", SPACES)
 
 # Between spaces, a quotation, a date with its time, and a title with its unit are each one cell.
 _SPACED_CELL = re.compile(
-    r"""\"[^"]*"|'[^']*'|\[[^\]]*\]|(?:\d+[-./]\d+[-./]\d+ +)?\d+:\d\S*(?: [ap]m\b)?|\S+(?: [(\[][^()\[\]]*[)\]])?""",
+    r"""\"[^"]*"|'[^']*'|\[[^\]]*\]"""
+    r"|(?:\d{1,4}[-./]\d\d?[-./]\d{1,4} +)?\d{1,4}:\d\S*(?: [ap]m\b)?"
+    r"|\S+(?: [(\[][^()\[\]]*[)\]])?",
     re.IGNORECASE,
 )
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|##+)([,;\t\"]|$)")
 
 
 def stated_delimiter(lines: Sequence[str]) -> str | None:
@@ -25,7 +28,32 @@ def stated_delimiter(lines: Sequence[str]) -> str | None:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' "').startswith(("#", "//")) and not line.startswith("#N")
+    line = line.lstrip(' "')
+    return line.startswith(("#", "//", "```")) and not _SPREADSHEET_ERROR.match(line)
+
+
+def split_even_lines(text: str, delimiter: str) -> list[list[str]] | None:
+    """The columns of many lines at once; None unless every line has the same number of cells."""
+    rows = text.count("\n") + 1
+    if "\0" in text:
+        return None
+    if delimiter == SPACES:
+        first = text[: text.find("\n")]
+        if first.split() != split_line(first, SPACES):
+            return None
+        flat = text.replace("\n", " \0 ").split()
+    else:
+        if '"' in text:
+            parts = text.split('"')
+            if not len(parts) % 2 or "\n" in "".join(parts[1::2]):
+                return None
+            parts[::2] = '"'.join(parts[::2]).replace(delimiter, ONE_COLUMN).split('"')
+            text, delimiter = "".join(parts), ONE_COLUMN
+        flat = text.replace("\n", f"{delimiter}\0{delimiter}").split(delimiter)
+    width, rest = divmod(len(flat) + 1, rows)
+    if rest or flat[width - 1 :: width].count("\0") != rows - 1:
+        return None
+    return [flat[column::width] for column in range(width - 1)]
 
 
 def split_line(line: str, delimiter: str) -> list[str]:

@@ -12,7 +12,8 @@ from holterui.model.clock import Clock
 from holterui.model.patient import Patient
 
 # Windows are decoded in blocks of about this many values, which stay in the processor's cache.
-BLOCK_VALUES = 1 << 18
+BLOCK_VALUES = 1 << 17
+_LEAST_BLOCK = 1 << 12
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Signals:
             window.fill(np.nan)
             return window
         window[:, : first - start] = window[:, last - start :] = np.nan
-        step = max(BLOCK_VALUES // len(self.channels), 1 << 12)
+        step = max(BLOCK_VALUES // len(self.channels), _LEAST_BLOCK)
         for at in range(first, last, step):
             self.fill(channels, at, window[:, at - start : min(at + step, last) - start])
         return window

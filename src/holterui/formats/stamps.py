@@ -73,6 +73,11 @@ def find_time_source(table: Table) -> TimeSource:
     for n, column in sorted(timed, key=lambda pair: not _rises(pair[1])) + unnamed:
         if column.name or np.median(np.diff(column.sample_values)) != 1:
             return TimeSource("number", n, None, column.unit)
+    for column in columns:
+        if column.content == "text" and re.fullmatch(r"(elapsed )?time(stamp)?", column.name.lower()):
+            raise InputError(
+                f"{table.path}, line {table.first_line}: {column.sample[0][:40]!r} is not a time"
+            )
     counters = [n for n, column in rising if is_counter(column)]
     return TimeSource("counter", counters[0]) if counters else TimeSource("none")
 
@@ -133,7 +138,8 @@ class StampReader:
             texts, values = block.columns[0], self._positions(block.lines)
         else:
             texts = block.columns[self.source.column]
-        dates, ahead_s = np.full(len(texts), -1, np.int32), np.full(len(texts), np.nan, np.float32)
+        dates: Ints = np.full(len(texts), -1, np.int32)
+        ahead_s: Floats = np.full(len(texts), np.nan, np.float32)
         if self.source.kind == "clock":
             if self.source.date_column is not None:
                 days = block.columns[self.source.date_column]
@@ -164,7 +170,7 @@ class StampReader:
         return positions
 
     def _clock(self, texts: Sequence[str]) -> tuple[Floats, Ints, Floats]:
-        """Take the seconds out of all stamps at once; what is left changes only once a minute."""
+        """Take minutes and seconds out of all stamps at once; what is left changes only once an hour."""
         longest = min(max(map(len, texts)), _LONGEST_STAMP + 1)
         stamps = np.array(texts, f"U{longest}").astype(f"U{longest + 8}")
         seconds = _take_seconds(stamps.view(np.uint32).reshape(len(texts), -1))
@@ -199,14 +205,17 @@ class StampReader:
 
 
 def _take_seconds(codes: Ints) -> Floats:
-    """The seconds of each row of characters like `9:05:07.25`, whose digits become zeros."""
+    """The seconds past the hour in each row of characters like `9:05:07.25`, whose digits become zeros."""
     flat, zero = codes.reshape(-1), ord("0")
     at = np.arange(len(codes)) * codes.shape[1] + (codes == ord(":")).argmax(axis=1)
-    tens, ones = flat[at + 4] - zero, flat[at + 5] - zero  # unsigned, so anything but a digit is large
-    rows = np.flatnonzero((flat[at] == ord(":")) & (flat[at + 3] == ord(":")) & (tens < 6) & (ones < 10))
+    digits = np.array([flat[at + n] - zero for n in (1, 2, 4, 5)])  # unsigned, so any other sign is large
+    in_range = (digits < np.array([[6], [10], [6], [10]])).all(axis=0)
+    rows = np.flatnonzero((flat[at] == ord(":")) & (flat[at + 3] == ord(":")) & in_range)
     seconds, at = np.zeros(len(codes)), at[rows]
-    seconds[rows] = 10 * tens[rows] + ones[rows]
-    flat[at + 4] = flat[at + 5] = zero
+    seconds[rows] = sum(
+        digit[rows] * worth_s for digit, worth_s in zip(digits, (600, 60, 10, 1), strict=True)
+    )
+    flat[at + 1] = flat[at + 2] = flat[at + 4] = flat[at + 5] = zero
     going, at, weight = np.isin(flat[at + 6], (ord("."), ord(","))), at + 6, 1.0
     while going.any():
         rows, at, weight = rows[going], at[going] + 1, weight / 10

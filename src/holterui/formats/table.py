@@ -14,7 +14,15 @@ from holterui.formats import cells
 from holterui.formats.criteria import InputCriteria
 from holterui.formats.details import Details, is_detail, read_details
 from holterui.formats.limits import MAX_CHANNELS
-from holterui.formats.rows import DELIMITERS, ONE_COLUMN, SPACES, is_comment, split_line, stated_delimiter
+from holterui.formats.rows import (
+    DELIMITERS,
+    ONE_COLUMN,
+    SPACES,
+    is_comment,
+    split_even_lines,
+    split_line,
+    stated_delimiter,
+)
 from holterui.formats.text import Encoding, find_encoding, text_blocks
 from holterui.formats.times import date_readings
 from holterui.model.arrays import Floats, Ints
@@ -22,6 +30,8 @@ from holterui.model.errors import InputError
 
 Content = Literal["number", "time", "date", "text", "missing"]
 
+_TWO_WORDS = re.compile(r"\b((date|elapsed|clock) time|(lead|ecg|ph) (\d+|distal|proximal))\b", re.IGNORECASE)
+_BLOCK_BYTES = 1 << 18
 _SAMPLE_BYTES, _SAMPLE_LINES, _JUDGED_ROWS = 1 << 16, 400, 24
 _TIME = re.compile(
     r"\d:\d\d|\d[t_]\d{4}|\d[ t]\d\d?[.h]\d\d(?!\d)|^\d\d?h\d\d$|^\d\d?\.\d\d\.\d\d([.,]\d+)?$", re.I
@@ -64,7 +74,7 @@ class Table:
     def blocks(self) -> Iterator[Block]:
         """Every row that is not empty, a comment or a repeat of the titles."""
         line = 1
-        for text in text_blocks(self.path, self.encoding):
+        for text in text_blocks(self.path, self.encoding, _BLOCK_BYTES):
             if line < self.first_line:
                 *skipped, text = text.split("\n", self.first_line - line)
                 line += len(skipped)
@@ -76,18 +86,14 @@ class Table:
                     yield block
 
     def _regular(self, text: str, line: int) -> Block | None:
-        """Split all lines at once, if each has the same number of plain cells."""
-        mark, rows = self.delimiter, text.count("\n") + 1
-        if mark == SPACES or any(odd in text for odd in ('"', "#", "//", *self.titles)):
+        """The quick way, for lines that are all rows of values."""
+        if any(odd in text for odd in ("#", "//", "```", *self.titles)):
             return None
-        flat = text.replace("\n", f"{mark}\n{mark}").split(mark)
-        width, rest = divmod(len(flat) + 1, rows)
-        if rest or width <= len(self.columns) or flat[width - 1 :: width].count("\n") != rows - 1:
+        columns, width = split_even_lines(text, self.delimiter), len(self.columns)
+        if not columns or len(columns) < width or any(map(any, columns[width:])):
             return None
-        columns = [flat[column::width] for column in range(width - 1)]
-        if any(map(any, columns[len(self.columns) :])) or not all(map(str.strip, columns[0])):
-            return None
-        return Block(np.arange(line, line + rows), columns[: len(self.columns)])
+        filled = all(map(str.strip, columns[0]))
+        return Block(np.arange(line, line + len(columns[0])), columns[:width]) if filled else None
 
     def _irregular(self, text: str, first_line: int) -> Block:
         width, lines, rows = len(self.columns), [], []
@@ -135,6 +141,8 @@ def open_table(path: Path, options: InputCriteria) -> Table:
     first = _first_values(path, rows, lines)
     body = [row for row, line in zip(rows[first:], lines[first:], strict=True) if not is_comment(line)]
     titles, title_lines = _titles(lines[:first], delimiter, body)
+    if delimiter == SPACES and len(titles) > max(map(len, body)):
+        raise InputError(f"{path}: spaces do not show which title is of which column; separate them by tabs")
     above = [line for line in lines[:first] if line not in title_lines]
     return Table(
         path,
@@ -212,7 +220,8 @@ def _first_values(path: Path, rows: Sequence[Sequence[str]], lines: Sequence[str
     if first is None:
         raise InputError(f"{path}: it holds no rows of numbers; its first line is {lines[0][:60]!r}")
     for above in range(first - 1, -1, -1):
-        if valued[above] and len(rows[above]) == len(rows[first]):
+        gap = all(map(cells.is_missing, rows[above])) and not re.fullmatch(r"-\W*-", lines[above].strip())
+        if (valued[above] or gap) and len(rows[above]) == len(rows[first]):
             first = above
         elif not is_comment(lines[above]) and all(rows[above]):
             break
@@ -225,7 +234,8 @@ def _titles(
     """The columns' titles and the lines that they come from; a line of units may follow the names."""
     width = Counter(_filled_width(row) for row in body).most_common(1)[0][0]
     rows = [(line, _title_cells(line, delimiter, width)) for line in above if re.search(r"\w", line)]
-    while rows and len(rows[-1][1]) < width and is_comment(rows[-1][0]):
+    titled = any(len(row) >= width > 1 and not is_comment(line) and not is_detail(line) for line, row in rows)
+    while rows and is_comment(rows[-1][0]) and (titled or len(rows[-1][1]) < width):
         rows.pop()
     if not rows or is_detail(rows[-1][0]) or (len(rows[-1][1]) == 1 and width > 1):
         return [], []
@@ -237,7 +247,10 @@ def _titles(
             all(not unit or _is_unit_cell(unit) for unit in units) or cells.is_unit(units[1])
         ):
             paired = zip(names, units + [""] * len(names), strict=False)
-            return [cells.Title(name.name, unit or name.unit) for name, unit in paired], [rows[-2][0], line]
+            return [cells.Title(name.name, unit.strip("-") or name.unit) for name, unit in paired], [
+                rows[-2][0],
+                line,
+            ]
     return [cells.split_title(cell) for cell in last], [line]
 
 
@@ -248,8 +261,13 @@ def _is_unit_cell(text: str) -> bool:
 def _title_cells(line: str, delimiter: str, width: int) -> list[str]:
     line = line.lstrip("#% ") if re.match(r"[#%]\s*\w", line) else line
     row = split_line(line, delimiter)
-    if delimiter == SPACES and len(row) > width and len(wide := re.split(r"\s{2,}", line.strip())) >= width:
-        return wide
+    if delimiter == SPACES and len(row) > width:
+        widely_spaced = re.split(r"\s{2,}", line.strip())
+        return (
+            widely_spaced
+            if len(widely_spaced) >= width
+            else split_line(_TWO_WORDS.sub(r'"\g<0>"', line), SPACES)
+        )
     return row[: _filled_width(row)]
 
 

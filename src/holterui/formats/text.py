@@ -100,7 +100,9 @@ def find_encoding(path: Path, stated: str | None, sample_bytes: int = _SAMPLE_BY
     try:
         codecs.getincrementaldecoder("utf-8")().decode(data, final=len(data) < sample_bytes)
     except UnicodeDecodeError:
-        return Encoding(_code_page(data), guessed=True)
+        foreign = re.sub(r"[\0-\x7f]+", "", data.decode("utf-8", "replace"))
+        stray_bytes = foreign.count("\ufffd") < len(foreign) / 3
+        return Encoding("utf-8" if stray_bytes else _code_page(data), guessed=True)
     return Encoding("utf-8")
 
 

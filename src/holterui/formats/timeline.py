@@ -26,8 +26,6 @@ from holterui.model.arrays import Floats
 from holterui.model.clock import DAY_S, HOUR_S, Clock, length_text
 from holterui.model.errors import InputError
 
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
-_SPREADSHEET_DAYS = (30_000, 80_000)  # the years 1982 to 2119
 _UNIX_SECONDS = (5e8, 5e9)  # 1985 to 2128
 # Summer time starts in the small hours of a Friday to Sunday in spring, north or south.
 _SPRING_MONTHS, _FRIDAY, _LAST_CHANGE_HOUR = (3, 4, 9, 10), 4, 3
@@ -70,7 +68,7 @@ def _wall_s(stamps: Stamps, days: Sequence[date]) -> Floats:
     """Seconds from the first date's midnight. A row with no date of its own runs on past midnight."""
     midnights = np.cumsum(np.diff(stamps.values, prepend=stamps.values[0]) < -DAY_S / 2)
     if len(days) <= 1:
-        return stamps.values + DAY_S * (midnights - midnights[np.argmax(stamps.dates >= 0)])
+        return np.asarray(stamps.values + DAY_S * (midnights - midnights[np.argmax(stamps.dates >= 0)]))
     dated = stamps.dates >= 0
     anchor = np.maximum.accumulate(np.where(dated, np.arange(len(dated)), np.argmax(dated)))
     day = np.array([(day - days[0]).days for day in days])[stamps.dates[anchor]]
@@ -90,8 +88,9 @@ def _without_summer_time(line: Timeline, stamps: Stamps, tick_s: float, options:
         if on_the_hour and change.hour <= _LAST_CHANGE_HOUR + (not forwards) and (spring or not forwards):
             time_s[row + 1 :] -= HOUR_S if forwards else -HOUR_S
             warnings.append(
-                f"At line {stamps.lines[row + 1]} the clock goes {'forward' if forwards else 'back'} an hour, which "
-                "is taken as a change of summer time. All times, the diary's too, stay on the clock of the start"
+                f"At line {stamps.lines[row + 1]} the clock goes {'forward' if forwards else 'back'} an "
+                f"hour, which is taken as a change of summer time. All times, the diary's too, stay on the "
+                f"clock of the start"
                 + "; if the hour is really missing, use --set input.summer_time=false" * bool(forwards)
                 + "."
             )
@@ -129,17 +128,20 @@ def date_orders(
     return readings
 
 
+def spreadsheet_moment(days: float) -> datetime | None:
+    """A spreadsheet's count of days, to the second, if it falls in the years 1982 to 2119."""
+    return datetime(1899, 12, 30) + timedelta(seconds=round(days * DAY_S)) if 30_000 < days < 80_000 else None
+
+
 def absolute_timeline(values: Floats, unit_s: float | None, step: float) -> Timeline | None:
     """Numbers that can only be spreadsheet dates or Unix times."""
     first = float(values[0])
-    in_days = _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1] and step < 1e-3
-    if in_days and unit_s in (None, DAY_S):
-        start = _SPREADSHEET_EPOCH + timedelta(seconds=round(first * DAY_S))
+    if step < 1e-3 and unit_s in (None, DAY_S) and (start := spreadsheet_moment(first)):
         return Timeline((values - first) * DAY_S, Clock.starting(start))
     for scale in (1.0, 1e-3, 1e-6, 1e-9):
         if _UNIX_SECONDS[0] < first * scale < _UNIX_SECONDS[1] and unit_s in (None, scale):
             utc = datetime(1970, 1, 1) + timedelta(seconds=first * scale)
-            warning = f"Its times are Unix times from {utc:%Y-%m-%d %H:%M:%S} UTC; give the local start with --start."
+            warning = f"Its times start at {utc:%Y-%m-%d %H:%M:%S} UTC; give the local start with --start."
             return Timeline((values - first) * scale, Clock(), (warning,))
     return None
 
@@ -180,10 +182,10 @@ def stated_interval_s(table: Table) -> float | None:
     return None
 
 
-def check_rising(path: Path, stamps: Stamps, time_s: Floats) -> None:
+def check_rising(path: Path, stamps: Stamps, time_s: Floats, advice: str = "") -> None:
     if len(back := np.flatnonzero(np.diff(time_s) < 0)):
         row = back[0]
         raise InputError(
             f"{path}, line {stamps.lines[row + 1]}: its time is {length_text(time_s[row] - time_s[row + 1])} "
-            f"before that of line {stamps.lines[row]}; the rows must be in order of time"
+            f"before that of line {stamps.lines[row]}; the rows must be in order of time{advice}"
         )

@@ -35,8 +35,8 @@ _DATE_FILLER = re.compile(
 )
 _HALF = r"(?:\s*(?P<half>[ap])\.?\s?(?:m\.?)?|\s*(?:h|hrs?|hours|uhr))?"
 _TIME = re.compile(
-    r"(?:(?P<hour>\d\d?)(?:\s*[:.,h ]\s*(?P<minute>\d\d?)(?:\s*[:.m ]\s*(?P<second>\d\d?)(?:[.,](?P<part>\d+))?)?)?"
-    rf"|(?P<digits>\d{{3,4}}|\d{{6}})){_HALF}",
+    rf"(?:(?P<hour>\d\d?)(?:\s*[:.,h ]\s*(?P<minute>\d\d?)(?:\s*[:.m ]\s*(?P<second>\d\d?)"
+    rf"(?:[.,](?P<part>\d+))?)?)?|(?P<digits>\d{{3,4}}|\d{{6}})){_HALF}",
     re.ASCII,
 )
 _NAMED_TIMES = {"noon": "12:00", "midday": "12:00", "midnight": "24:00"}
@@ -50,7 +50,7 @@ _DATE_AND_TIME = (
 )
 
 
-def plain_text(text: str) -> str:
+def folded(text: str) -> str:
     """Lower case, single spaces, ASCII digits and no accents."""
     if not text.isascii():
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
@@ -60,7 +60,7 @@ def plain_text(text: str) -> str:
 
 def seconds_of_day(text: str) -> float:
     """Seconds from midnight; `24:00` is the end of the day."""
-    plain = plain_text(text)
+    plain = folded(text)
     match = _TIME.fullmatch(_NAMED_TIMES.get(plain.removeprefix("12 "), plain))
     if not match:
         raise InputError(f"{text.strip()[:40]!r} is not a time; type it as 13:56, 1356 or 1:56pm")
@@ -88,7 +88,7 @@ def parse_time_of_day(text: str) -> time:
 
 def date_readings(text: str) -> dict[DateOrder, date]:
     """What a date means in each order in which it is a real date."""
-    words = re.findall(r"[a-z]+|[0-9]+", _DATE_FILLER.sub(" ", plain_text(text)))
+    words = re.findall(r"[a-z]+|[0-9]+", _DATE_FILLER.sub(" ", folded(text)))
     if len(words) == 1 and len(words[0]) == 8 and words[0].isdigit():
         words = [words[0][:4], words[0][4:6], words[0][6:]]
     if len(words) != 3:
@@ -158,7 +158,7 @@ def parse_date(text: str, date_order: DateOrder | None = None) -> date:
 
 def split_stamp(text: str) -> tuple[str | None, float, float | None]:
     """A time with or without a date, as the date's text, seconds of the day, and seconds ahead of UTC."""
-    plain, ahead_s = plain_text(text), None
+    plain, ahead_s = folded(text), None
     zone = _ZONE.search(plain)
     if zone and re.search(r":\d\d:|t\d\d|[-/].*:\d\d", plain[: zone.start()]):
         ahead_s = (int(zone[2] or 0) * 3600.0 + int(zone[3] or 0) * 60) * (-1 if zone[1] == "-" else 1)
