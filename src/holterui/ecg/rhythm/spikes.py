@@ -38,7 +38,7 @@ def find_spikes(mv: Floats, sampling_hz: float) -> Ints:
 
 def remove_spikes(mv: Floats, sampling_hz: float, spike_sample: Ints) -> None:
     """Draw a straight line through each spike, in place."""
-    reach = _half_width(sampling_hz) * 3 // 2 + 1
+    reach = _half_width(sampling_hz) + 1
     at = spike_sample[(spike_sample >= reach) & (spike_sample < mv.shape[1] - reach), None]
     offset = np.arange(-reach, reach + 1)
     before, after = mv[:, at - reach], mv[:, at + reach]
@@ -88,7 +88,7 @@ def _lead_spikes(mv: Floats, half: int, sampling_hz: float) -> Ints:
     rise, fall = around[:, 3 * half] - before[:, -1], around[:, 3 * half] - after[:, 0]
     height = np.where(rise * fall > 0, np.minimum(np.abs(rise), np.abs(fall)), 0)
     calm = (np.ptp(before, axis=1) < _CALM_BEFORE * height) & (np.ptp(after, axis=1) < _CALM_AFTER * height)
-    return at[calm & (height > _MIN_HEIGHT_MV)]
+    return np.compress(calm & (height > _MIN_HEIGHT_MV), at)
 
 
 def _bends_over(mv: Floats, step: int, least_mv: float) -> Ints:
