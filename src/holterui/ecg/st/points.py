@@ -17,11 +17,12 @@ _SLOPE_MS, _SHORTEST_SLOPE_MS = 40, 16
 
 # How far from its steepest point a QRS complex may start and end, in points of a window.
 _STEEPEST_REACH, _ONSET_REACH, _END_REACH = 6, 16, 20
-_BEND_WEIGHT = 1.0
-_ONSET_SHARE, _END_SHARE = 0.06, 0.06
-_OVER_QUIET = 2.0
-_QUIET_POINTS = 2
-_ONSET_LEAD_MS, _END_LAG_MS = 0.0, 0.0
+_BEND_WEIGHT = 0.3
+_ONSET_SHARE, _END_SHARE = 0.06, 0.08
+_OVER_QUIET = 1.25
+_QUIET_POINTS = 3
+# Activity at a point takes in the point before, so it outlasts the complex.
+_END_LAG_MS = 4
 
 _PR_BEFORE_ONSET_MS = np.arange(12, 45, 4)
 _PR_UV_PER_MS = 0.15
@@ -69,8 +70,8 @@ def qrs_bounds(uv: Floats) -> tuple[Floats, Floats]:
     before = np.take_along_axis(activity, steepest[:, None] - np.arange(_ONSET_REACH + _QUIET_POINTS), 1)
     after = np.take_along_axis(activity, steepest[:, None] + np.arange(_END_REACH + _QUIET_POINTS), 1)
     return (
-        WINDOW_MS[steepest] - WINDOW_STEP_MS * _points_to_quiet(before, _ONSET_SHARE) - _ONSET_LEAD_MS,
-        WINDOW_MS[steepest] + WINDOW_STEP_MS * _points_to_quiet(after, _END_SHARE) + _END_LAG_MS,
+        WINDOW_MS[steepest] - WINDOW_STEP_MS * _points_to_quiet(before, _ONSET_SHARE),
+        WINDOW_MS[steepest] + WINDOW_STEP_MS * _points_to_quiet(after, _END_SHARE) - _END_LAG_MS,
     )
 
 

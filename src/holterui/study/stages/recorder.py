@@ -1,11 +1,17 @@
 """The recording, as stored and as corrected."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 
-from holterui.ecg.recorder.criteria import RecorderCriteria
+from holterui.ecg.recorder.calibration import LONGEST_FIT_S, Calibration, fit_recorder
+from holterui.ecg.recorder.corrected import CorrectedRecording, LeadCorrection
+from holterui.ecg.recorder.criteria import NO_TRIM, RecorderCriteria
+from holterui.ecg.recorder.response import compensator_for
+from holterui.ecg.recorder.square_wave import NoSquareWaveError
 from holterui.formats.ecg import open_recording
+from holterui.formats.limits import MAX_SAMPLING_HZ, MIN_SAMPLING_HZ, check_duration
 from holterui.model.arrays import Floats
 from holterui.model.errors import InputError
 from holterui.model.recording import Recording
@@ -18,6 +24,13 @@ from holterui.study.stages.roots import criterion, facts, first_criteria, source
 from holterui.study.store import Store
 
 recorder_rules = criterion("recorder", lambda every: every.recorder)
+_speed = criterion("recorder.speed", lambda every: every.recorder.speed)
+_inverted = criterion("recorder.inverted", lambda every: every.recorder.inverted)
+_span_s = criterion("recorder.calibration_s", lambda every: every.recorder.calibration_s)
+_uncalibrated = criterion("recorder.uncalibrated", lambda every: every.recorder.uncalibrated)
+_pass_rules = criterion("recorder.pass", lambda every: replace(every.recorder, inverted=()))
+# A span may overrun the recording's end by this much, as a rounded time does.
+_OVERRUN_S = 1.0
 
 
 def missing_recording(file: Store) -> str:
@@ -37,43 +50,133 @@ def recorded(
 
 
 @stage
-def ecg_facts(study: Facts = use(facts), rules: RecorderCriteria = use(recorder_rules)) -> EcgFacts:
+def ecg_facts(study: Facts = use(facts), speed: float = use(_speed)) -> EcgFacts:
     """In real time, whatever the speed of replay."""
     if study.ecg is None:
         raise InputError("the study has no ECG")
-    return replace(study.ecg, sampling_hz=study.ecg.sampling_hz / rules.speed)
+    return replace(study.ecg, sampling_hz=study.ecg.sampling_hz / speed)
 
 
 @stage
 def correction_key(rules: RecorderCriteria = use(recorder_rules)) -> str:
-    """Names everything in the criteria that the signal pass depends on; empty with no correction."""
-    return ""
+    """Names everything in the criteria that the signal pass depends on; empty with no correction.
+
+    Passes are stored under it, so it must never change for the same criteria.
+    """
+    in_force = {
+        "calibration_s": rules.calibration_s,
+        "uncalibrated": rules.calibration_s and sorted(set(rules.uncalibrated)),
+        "gain_only": rules.calibration_s and not rules.response,
+        "trim": rules.trims_in_force,
+        "gain": rules.gain != 1 and rules.gain,
+        "speed": rules.speed != 1 and rules.speed,
+    }
+    return ",".join(f"{name}={json.dumps(value)}" for name, value in in_force.items() if value)
 
 
 @stage
 def correction_note(rules: RecorderCriteria = use(recorder_rules)) -> str:
     """The corrections that are on, in a few words; empty with none."""
-    return "" if rules == RecorderCriteria() else "recorder corrected"
+    calibrated = f"gain{' and response' * rules.response} from a 1 mV square wave"
+    if rules.uncalibrated:
+        calibrated += f" (not {', '.join(rules.uncalibrated)})"
+    notes = {
+        calibrated: rules.calibration_s,
+        f"weights of {', '.join(rules.trims_in_force)} trimmed": rules.trims_in_force,
+        f"gain ×{rules.gain:g}": rules.gain != 1,
+        f"{', '.join(rules.inverted)} inverted": rules.inverted,
+        f"replayed at {rules.speed:g}× real time": rules.speed != 1,
+    }
+    return "; ".join(note for note, is_on in notes.items() if is_on)
 
 
 @stage
-def corrected(recording: Recording = use(recorded)) -> Recording:
+def real_time(recording: Recording = use(recorded), speed: float = use(_speed)) -> Recording:
+    """As recorded, but at the rate of real time."""
+    if speed == 1:
+        return recording
+    slowed = CorrectedRecording(recording, speed=speed)
+    path, hz = recording.info.files[0], slowed.info.sampling_hz
+    if not MIN_SAMPLING_HZ <= hz <= MAX_SAMPLING_HZ:
+        raise InputError(
+            f"{path}: with recorder.speed = {speed:g} it has {hz:.4g} samples a second of real time; "
+            f"{MIN_SAMPLING_HZ} to {MAX_SAMPLING_HZ:,} can be analysed"
+        )
+    check_duration(path, slowed.info.duration_s, "would last")
+    return slowed
+
+
+@stage
+def calibrations(
+    recording: Recording = use(real_time),
+    span_s: tuple[float, float] | None = use(_span_s),
+    uncalibrated: tuple[str, ...] = use(_uncalibrated),
+) -> tuple[Calibration | None, ...]:
+    """For each lead, with times from the recording's start. A span with no square wave is refused."""
+    info, hz = recording.info, recording.info.sampling_hz
+    if span_s is None:
+        return (None,) * len(info.leads)
+    where = f"{info.files[0]}: recorder.calibration_s from {span_s[0]:g} to {span_s[1]:g} s"
+    if span_s[1] > info.duration_s + _OVERRUN_S:
+        raise InputError(f"{where} goes past the end of the recording, at {info.duration_s:g} s")
+    if set(info.leads) <= set(uncalibrated):
+        raise InputError(f"{where} would calibrate nothing: every lead is in recorder.uncalibrated")
+    spare_s = max(span_s[1] - span_s[0] - LONGEST_FIT_S, 0) / 2
+    first = round((span_s[0] + spare_s) * hz)
+    fits, refusals = {}, {}
+    for lead, mv in zip(info.leads, recording.read(first, round((span_s[1] - spare_s) * hz)), strict=True):
+        try:
+            if lead not in uncalibrated:
+                fit = fit_recorder(mv, hz)
+                fits[lead] = replace(fit, rise_s=fit.rise_s + first / hz)
+        except NoSquareWaveError as reason:
+            refusals[lead] = reason
+    for lead, refusal in refusals.items():
+        advice = f". To calibrate only the others, name {', '.join(refusals)} in recorder.uncalibrated"
+        raise InputError(f"{where} holds no square wave in lead {lead}: {refusal}{advice * bool(fits)}")
+    return tuple(fits.get(lead) for lead in info.leads)
+
+
+def lead_correction(
+    fit: Calibration | None, lead: str, rules: RecorderCriteria, sampling_hz: float
+) -> LeadCorrection:
+    if fit is None:
+        return LeadCorrection(rules.gain)
+    compensator = compensator_for(fit.recorder, sampling_hz, rules.trim.get(lead, NO_TRIM))
+    has_effect = rules.response and (
+        compensator.cancels_low or compensator.cancels_high or any(compensator.weights)
+    )
+    return LeadCorrection(rules.gain / fit.recorder.gain, compensator if has_effect else None, fit.zero_mv)
+
+
+@stage
+def corrected(
+    recording: Recording = use(real_time),
+    fits: tuple[Calibration | None, ...] = use(calibrations),
+    rules: RecorderCriteria = use(_pass_rules),
+) -> Recording:
     """What the signal pass reads. No lead is inverted yet, so that inverting one needs no new pass."""
-    return recording
+    if not any(fits) and rules.gain == 1:
+        return recording
+    info = recording.info
+    leads = zip(fits, info.leads, strict=True)
+    return CorrectedRecording(recording, [lead_correction(*lead, rules, info.sampling_hz) for lead in leads])
 
 
 @stage
-def shown_signal(recording: Recording = use(corrected)) -> Recording:
-    """What strips show and exports hold."""
-    return recording
+def calibration_span(span_s: tuple[float, float] | None = use(_span_s)) -> Spans:
+    return Spans.of([span_s] if span_s else [])
 
 
 @stage
-def calibration_span(rules: RecorderCriteria = use(recorder_rules)) -> Spans:
-    return Spans.of([rules.calibration_s] if rules.calibration_s else [])
-
-
-@stage
-def polarity(ecg: EcgFacts = use(ecg_facts), rules: RecorderCriteria = use(recorder_rules)) -> Floats:
+def polarity(ecg: EcgFacts = use(ecg_facts), inverted: tuple[str, ...] = use(_inverted)) -> Floats:
     """1 or -1 for each lead. Whatever shows or measures stored beat windows multiplies them by it."""
-    return np.array([-1 if lead in rules.inverted else 1 for lead in ecg.leads], np.float32)
+    return np.array([-1 if lead in inverted else 1 for lead in ecg.leads], np.float32)
+
+
+@stage
+def shown_signal(recording: Recording = use(corrected), sign: Floats = use(polarity)) -> Recording:
+    """What strips show and exports hold."""
+    if (sign > 0).all():
+        return recording
+    return CorrectedRecording(recording, [LeadCorrection(factor) for factor in sign.tolist()])

@@ -15,7 +15,7 @@ _AXIS_STEP_MV = 0.05
 
 
 def draw_st(canvas: Canvas, review: Review, span: Range, lead: int) -> Plot:
-    """Millivolts from the isoelectric line, on one scale at every zoom. Rest is dotted and episodes shaded."""
+    """Millivolts from the isoelectric line, on one scale at every zoom. Rest is dotted, episodes shaded."""
     trend, resting = review[st_trend], review[st_resting]
     level_mv, usual_mv = trend.level_mv[:, lead], float(np.nan_to_num(resting.usual_mv[lead]))
     y_range = range_around(level_mv, usual_mv - _LEAST_REACH_MV, usual_mv + _LEAST_REACH_MV, _AXIS_STEP_MV)

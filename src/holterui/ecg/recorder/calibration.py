@@ -1,0 +1,106 @@
+"""Fitting a recorder to its response to a 1 mV square wave, and finding that wave in a recording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from holterui.ecg.recorder.response import HIGH_EDGE_HZ, HIGHEST_SHARE, Complexes, Recorder
+from holterui.ecg.recorder.square_wave import Cycles, NoSquareWaveError, regular_cycles, whole_wave_s
+from holterui.model.arrays import Floats
+from holterui.model.progress import Progress, no_progress
+from holterui.model.recording import Recording
+
+# Of a longer span, the middle is fitted.
+LONGEST_FIT_S = 120.0
+_SHORTEST_SPAN_S = 1.0
+_LEAST_WAVE_SHARE = 0.5
+_WORST_MISFIT_PCT = 12.0
+_GAINS = (0.02, 50.0)
+# For the high-pass's 2ζω and ω², and the low-pass's corner and damping; all in Hz.
+_LOWEST, _HIGHEST = (1e-4, 1e-8, 8.0, 0.1), (10.0, 9.0, 5000.0, 5.0)
+
+# A calibration signal is recorded before or after the patient, so it is looked for only near the ends.
+SEARCHED_S = 1800
+_PROBE_S, _PROBE_STEP_S = 8, 4
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What the square wave shows of one lead."""
+
+    recorder: Recorder
+    zero_mv: float  # what the recorder stores for a steady input
+    period_s: float
+    rise_s: float  # a rising edge in the middle of the wave, from the first sample that was fitted
+    misfit_pct: float  # the RMS of what the model leaves of the typical cycle, over that of the cycle
+
+
+def fit_recorder(mv: Floats, sampling_hz: float) -> Calibration:
+    """Least squares on the harmonics of the median cycle of one lead. Raises NoSquareWaveError."""
+    if len(mv) < _SHORTEST_SPAN_S * sampling_hz:
+        raise NoSquareWaveError("it is too short")
+    cycles = regular_cycles(mv, sampling_hz)
+    period_s, share = cycles.period_s, len(cycles.rise_s) * cycles.period_s * sampling_hz / len(mv)
+    if share < _LEAST_WAVE_SHARE:
+        raise NoSquareWaveError(f"regular cycles fill only {share:.0%} of it")
+    harmonics = _median_harmonics(mv, sampling_hz, cycles)
+    hz = np.arange(1, len(harmonics)) / period_s
+    recorder, misfit_pct = _fit(hz, harmonics[1:], cycles)
+    if misfit_pct > _WORST_MISFIT_PCT:
+        raise NoSquareWaveError(f"its shape is {misfit_pct:.0f}% off that of any recorded square wave")
+    if not _GAINS[0] <= recorder.gain <= _GAINS[1]:
+        raise NoSquareWaveError(f"its wave is {recorder.gain:.3g} mV high, too far from 1 mV")
+    rise_s = float(cycles.rise_s[len(cycles.rise_s) // 2 - 1])
+    return Calibration(recorder, float(harmonics[0].real), period_s, rise_s, misfit_pct)
+
+
+def find_square_wave(recording: Recording, progress: Progress = no_progress) -> tuple[float, float] | None:
+    """The start and end in seconds of the first one within `SEARCHED_S` of either end."""
+    info, hz = recording.info, recording.info.sampling_hz
+    starts_s = np.arange(0, max(info.duration_s - _PROBE_S, 0) + 1, _PROBE_STEP_S)
+    starts_s = starts_s[(starts_s < SEARCHED_S) | (starts_s > info.duration_s - SEARCHED_S)]
+    for number, start_s in enumerate(starts_s.tolist()):
+        progress(number / len(starts_s))
+        first, after = round(start_s * hz), min(round((start_s + _PROBE_S) * hz), info.length)
+        for lead, mv in enumerate(recording.read(first, after)):
+            try:
+                fit_recorder(mv, hz)
+            except NoSquareWaveError:
+                continue
+            outer = max(first - (after - first) * 2, 0)
+            around = recording.read(outer, min(first + round(SEARCHED_S * hz), info.length))[lead]
+            from_s, to_s = whole_wave_s(around, hz, slice(first - outer, after - outer))
+            return round(outer / hz + from_s, 1), round(outer / hz + to_s, 1)
+    return None
+
+
+def _median_harmonics(mv: Floats, sampling_hz: float, cycles: Cycles) -> Complexes:
+    """The Fourier series of one cycle from its rising edge. The median ignores settling and drop-outs."""
+    from scipy.interpolate import CubicSpline
+
+    known = np.flatnonzero(~np.isnan(mv))
+    points = 4 * round(cycles.period_s * sampling_hz)
+    time_s = cycles.rise_s[:-1, None] + np.diff(cycles.rise_s)[:, None] * np.arange(points) / points
+    cycle_mv = np.median(CubicSpline(known / sampling_hz, mv[known])(time_s), axis=0)
+    highest = int(min(HIGHEST_SHARE * sampling_hz, 2 * HIGH_EDGE_HZ) * cycles.period_s)
+    return np.fft.rfft(cycle_mv)[: highest + 1] / points
+
+
+def _fit(hz: Floats, harmonics: Complexes, cycles: Cycles) -> tuple[Recorder, float]:
+    from scipy.optimize import least_squares
+
+    def recorder(values: Floats) -> Recorder:
+        gain, droop_hz, square_hz, high_hz, high_damping = values[:5].tolist()
+        return Recorder(gain, square_hz**0.5, droop_hz / (2 * square_hz**0.5), high_hz, high_damping)
+
+    def errors(values: Floats) -> Floats:
+        turn = -2j * np.pi * hz
+        wave = (np.exp(turn * (values[5] + values[6])) - np.exp(turn * values[5])) / (turn * cycles.period_s)
+        error = wave * recorder(values).response(hz) - harmonics
+        return np.r_[error.real, error.imag] / size
+
+    size = float(np.linalg.norm(harmonics))
+    start = [3 * size, 0.2, 0.05, 40.0, 0.7, -0.005, cycles.high_s]
+    bounds = ([0, *_LOWEST, -0.1, 0], [np.inf, *_HIGHEST, 0.1, cycles.period_s])
+    found = least_squares(errors, start, bounds=bounds, x_scale=np.abs(start), max_nfev=60)
+    return recorder(found.x), 100 * float(np.linalg.norm(found.fun))

@@ -1,0 +1,129 @@
+"""ST findings, and the words that the screen and the report share."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from holterui.ecg.st.criteria import StCriteria
+from holterui.ecg.st.episodes import StEpisode
+from holterui.ecg.st.measure import STEP_S
+from holterui.model.clock import length_text
+from holterui.model.labels import Label
+from holterui.model.spans import Spans
+from holterui.model.wording import UNKNOWN, counted
+from holterui.study.findings.base import Finding
+from holterui.study.graph import Results
+from holterui.study.stages.beats import label_counts
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.st import ischaemic_time, st_episodes, st_measured, st_resting, st_rules, st_trend
+from holterui.study.stages.timeline import diary, stamp
+
+PROTOCOL_TEXTS = {
+    "j60": "60 ms after the J point",
+    "j80": "80 ms after the J point, or 64 ms above 105/min",
+    "r100": "104 ms after the R peak, against 64 ms before it",
+    "r140": "140 ms after the R peak",
+}
+_LEAST_MEASURED_SHARE = 0.8
+
+
+def signed_text(value: float, digits: int = 2, unit: str = "") -> str:
+    """`+0.12`, `-0.24`, `0.00`, or a dash where it is unknown."""
+    if math.isnan(value):
+        return UNKNOWN
+    rounded = round(float(value), digits)
+    return f"{rounded:+.{digits}f}{unit}" if rounded else f"{0:.{digits}f}{unit}"
+
+
+def protocol_text(rules: StCriteria) -> str:
+    """Where the level is read, with any point that was set by hand."""
+    points = {"isoelectric": rules.isoelectric_ms, "J": rules.j_ms, "ST": rules.level_ms}
+    by_hand = ", ".join(f"{name} at R{ms:+g} ms" for name, ms in points.items() if ms is not None)
+    return (
+        f"{rules.protocol}, set by hand: {by_hand}"
+        if by_hand
+        else f"{rules.protocol}: {PROTOCOL_TEXTS[rules.protocol]}"
+    )
+
+
+def episode_reading(episode: StEpisode) -> str:
+    """Such as `ischaemic` or `elevation, postural?`."""
+    kind = "ischaemic" if episode.ischaemic else "elevation" if episode.extreme_mv > 0 else "not ischaemic"
+    return kind + ", postural?" * episode.postural
+
+
+def st_findings(results: Results) -> list[Finding]:
+    """Episodes that overlap in several leads count once."""
+    time, measured_s = results[ischaemic_time], results[st_measured].total_s
+    if time is None:
+        return [Finding("ST", "could not be measured: too few clean sinus beats")]
+    episodes, rules = results[st_episodes], results[st_rules]
+    if not episodes:
+        rule = f"{rules.episode_mv:g} mV for {rules.episode_s:g} s"
+        return [
+            Finding("ST", f"no shift of {rule} from the resting level in {length_text(measured_s)} measured")
+        ]
+    depressions = [episode for episode in episodes if episode.extreme_mv < 0]
+    elevations = [episode for episode in episodes if episode.extreme_mv > 0]
+    found = [
+        _worst(results, *each)
+        for each in (("ST depression", depressions), ("ST elevation", elevations))
+        if each[1]
+    ]
+    if len(time.total):
+        text = f"{length_text(time.total.total_s)} of {length_text(measured_s)} measured, in "
+        text += f"{counted(len(time.total), 'episode')}; {_symptom_text(results, time.silent, time.with_symptoms)}"
+        found.append(Finding("Ischaemic time", text, float(time.total.start_s[time.total.length_s.argmax()])))
+    return found
+
+
+def st_warnings(results: Results) -> list[str]:
+    ecg, rules, counts = results[ecg_facts], results[st_rules], results[label_counts]
+    measured_s, level_mv = results[st_measured].total_s, results[st_trend].level_mv
+    if not measured_s:
+        return []
+    warnings = []
+    lead_s = np.count_nonzero(~np.isnan(level_mv), axis=0) * STEP_S
+    if measured_s < _LEAST_MEASURED_SHARE * (ecg.duration_s - STEP_S):
+        warnings.append(
+            f"ST could be measured in only {length_text(measured_s)} of {length_text(ecg.duration_s)}"
+        )
+    elif poor := [lead for lead, seconds in zip(ecg.leads, lead_s, strict=True) if seconds < measured_s / 2]:
+        warnings.append(f"ST could not be measured in {', '.join(poor)} for most of the time")
+    if counts[Label.NB] > counts[Label.N] and results[st_episodes]:
+        warnings.append("Most beats show bundle branch block, in which an ST shift need not mean ischaemia")
+    resting = zip(ecg.leads, results[st_resting].usual_mv.tolist(), strict=True)
+    if shifted := [f"{lead} {signed_text(mv)} mV" for lead, mv in resting if abs(mv) >= 2 * rules.episode_mv]:
+        warnings.append(
+            f"The resting ST level is itself shifted, which makes no episode: {', '.join(shifted)}"
+        )
+    return warnings
+
+
+def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Finding:
+    worst = max(episodes, key=lambda episode: abs(episode.extreme_mv))
+    every, ischaemic, firm = (
+        Spans.of((each.start_s, each.end_s) for each in chosen)
+        for chosen in (
+            episodes,
+            [e for e in episodes if e.ischaemic],
+            [e for e in episodes if not e.postural],
+        )
+    )
+    text = counted(len(every), "episode")
+    if worst.extreme_mv < 0:
+        text += f", {np.count_nonzero(ischaemic.overlaps(every.start_s, every.end_s)) or 'none'} ischaemic"
+    if postural := np.count_nonzero(~firm.overlaps(every.start_s, every.end_s)):
+        text += f", {postural} probably postural"
+    text += f"; {'up to ' * (len(every) > 1)}{signed_text(worst.extreme_mv)} mV, {worst.shape}, "
+    text += f"in {results[ecg_facts].leads[worst.lead]} at {stamp(results, worst.extreme_s, seconds=False)}"
+    return Finding(title, text, worst.extreme_s)
+
+
+def _symptom_text(results: Results, silent: Spans, with_symptoms: Spans) -> str:
+    if not results[diary]:
+        return "no diary to tell if silent"
+    if not len(with_symptoms):
+        return "all silent"
+    return f"{length_text(silent.total_s)} silent" if len(silent) else "all with symptoms"
