@@ -42,6 +42,9 @@ def coloured_noise(rng: Generator, count: int) -> Floats:
     low_hz = log_uniform(rng, 0.1, 25)
     high_hz = low_hz * log_uniform(rng, 1.5, 100)
     gain = 1 / (1 + (low_hz / hz) ** 2) / (1 + (hz / high_hz) ** rng.uniform(1, 3))
+    if rng.random() < 0.2:
+        # The flutter of a tape, or a tremor.
+        gain += 8 * gain.max() * np.exp(-(((hz - rng.uniform(3, 12)) / 0.15) ** 2))
     noise = np.fft.irfft(np.fft.rfft(rng.standard_normal(count)) * gain, count)
     return noise / noise.std()
 

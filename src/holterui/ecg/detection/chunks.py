@@ -7,13 +7,22 @@ import numpy as np
 
 from holterui.ecg.detection.conditioning import bridge, fast_waves, flat_lines, remove_hum
 from holterui.ecg.detection.resample import WORKING_HZ, resample
-from holterui.model.arrays import Bools, Floats
+from holterui.ecg.rhythm.spikes import find_spikes, remove_spikes
+from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.recording import Recording
-from holterui.model.spans import runs
+from holterui.model.spans import Spans, runs
 
-# Values read at once, which bounds memory at high rates and with many leads.
-_PIECE_VALUES = 2_000_000
-_PIECE_MARGIN_S = 0.25
+# A few lost samples cannot hide a beat, and are no gap once they are bridged.
+_DROPOUT_S = 0.025
+
+
+@dataclass(frozen=True, eq=False)
+class Native:
+    """A chunk at the recording's own rate, with its gaps bridged and its pacemaker spikes removed."""
+
+    first: int  # the sample of the recording at which it starts
+    mv: Floats
+    spikes: Ints  # in samples from `first`
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,30 +34,32 @@ class Chunk:
     fast_mv: Floats  # its part over about 8 Hz
     gap: Bools  # nothing was recorded
     off: Bools  # in a gap, flat or saturated
+    hum_mv: Floats  # leads × seconds: the mains hum that was taken out of `mv`
+    native: Native
 
 
-def read_chunk(recording: Recording, start_s: int, end_s: int) -> Chunk:
-    info = recording.info
-    piece_s = max(int(_PIECE_VALUES / info.sampling_hz / len(info.leads)), 1)
-    pieces = [_read_piece(recording, at, min(at + piece_s, end_s)) for at in range(start_s, end_s, piece_s)]
-    mv, gap = (np.concatenate(part, axis=1) for part in zip(*pieces, strict=True))
+def read_chunk(recording: Recording, start_s: int, end_s: int, pacing_marks: Ints | None = None) -> Chunk:
+    """The stretch may reach beyond the recording; that time is a gap."""
+    info, hz = recording.info, recording.info.sampling_hz
+    first = max(math.floor(start_s * hz), 0)
+    native = recording.read(first, min(math.ceil(end_s * hz), info.length))
+    gap = np.zeros((len(native), (end_s - start_s) * WORKING_HZ), bool)
+    gap[:, : max(-start_s, 0) * WORKING_HZ] = True
+    gap[:, (math.ceil(info.duration_s) - start_s) * WORKING_HZ :] = True
+    recorded = np.isfinite(native)
+    if not recorded.all():
+        bridge(native, ~recorded)
+        time_s = start_s + np.arange(gap.shape[1]) / WORKING_HZ
+        for lead, present in enumerate(recorded):
+            missing = Spans.between(*((edge + first) / hz for edge in runs(~present)))
+            gap[lead] |= missing.select(missing.length_s > _DROPOUT_S).covers_sorted(time_s)
+    spikes = find_spikes(native, hz)
+    if pacing_marks is not None:
+        marked = pacing_marks[slice(*np.searchsorted(pacing_marks, [first, first + native.shape[1]]))]
+        spikes = marked - first
+    remove_spikes(native, hz, spikes)
+    mv = resample(native, hz, start_s * hz - first, gap.shape[1])
     off = gap | flat_lines(mv, gap)
     bridge(mv, off)
-    remove_hum(mv)
-    return Chunk(start_s, mv, fast_waves(mv), gap, off)
-
-
-def _read_piece(recording: Recording, start_s: int, end_s: int) -> tuple[Floats, Bools]:
-    hz = recording.info.sampling_hz
-    first = max(math.floor((start_s - _PIECE_MARGIN_S) * hz), 0)
-    native = recording.read(first, min(math.ceil((end_s + _PIECE_MARGIN_S) * hz), recording.info.length))
-    count = (end_s - start_s) * WORKING_HZ
-    gap = np.zeros((len(native), count), bool)
-    missing = ~np.isfinite(native)
-    if missing.any():
-        bridge(native, missing)
-        for lead, absent in enumerate(missing):
-            begin, end = (((edge + first) / hz - start_s) * WORKING_HZ for edge in runs(absent))
-            for a, b in zip(np.floor(begin).tolist(), np.ceil(end).tolist(), strict=True):
-                gap[lead, max(int(a), 0) : max(int(b), 0)] = True
-    return resample(native, hz, start_s * hz - first, count), gap
+    hum_mv = remove_hum(mv)
+    return Chunk(start_s, mv, fast_waves(mv), gap, off, hum_mv, Native(first, native, spikes))

@@ -13,11 +13,15 @@ SATURATED_S = 0.3
 _FLAT_STEP_MV = 2e-5
 _FLAT_BLOCK = 5
 # The step into a flat line, and the resampler's ringing, belong to it.
-_FLAT_EDGE = 15
+_FLAT_EDGE = 12
 
-_MAINS_HZ = (50, 60)
+# Each mains frequency, and about how much of it the resampler lets through.
+_MAINS_GAIN = {50: 0.8, 60: 0.25}
 _HUM_BLOCK = WORKING_HZ // 5  # whole cycles of both
 _HUM_MV = 0.01
+# Hum keeps its phase from block to block, and goes on for seconds; noise and QRS complexes do not.
+_HUM_COHERENCE = 0.85
+_HUM_PERSISTENCE = np.ones(15)
 _HUM_SMOOTHING = np.array([1, 2, 3, 4, 3, 2, 1.0])
 
 # Leaves what is faster than about 8 Hz: the QRS complex and muscle noise, but little of P and T.
@@ -60,22 +64,29 @@ def _at_rail(level: Floats, at: Ints) -> Bools:
     return np.asarray(np.abs(away) > 4 * beyond)
 
 
-def remove_hum(mv: Floats) -> None:
+def remove_hum(mv: Floats) -> Floats:
     """Subtract steady mains hum, in place, from whole seconds at the working rate.
 
     Its amplitude and phase are followed over about a second. Unlike a notch filter, this leaves a
-    stretch without hum untouched, so that nothing rings after the QRS complex.
+    stretch without hum untouched, so that nothing rings after the QRS complex. It returns the hum's
+    size, peak to peak, as leads × seconds.
     """
-    for hz in _MAINS_HZ:
+    size_mv = np.zeros((len(mv), mv.shape[1] // WORKING_HZ), np.float32)
+    for hz, gain in _MAINS_GAIN.items():
         angle = 2 * np.pi * hz / WORKING_HZ * np.arange(_HUM_BLOCK)
         waves = np.array([np.cos(angle), np.sin(angle)], np.float32)
-        for lead in mv:
+        for lead, size in zip(mv, size_mv, strict=True):
             blocks = lead.reshape(-1, _HUM_BLOCK)
-            hum = smooth(waves @ blocks.T * np.float32(2 / _HUM_BLOCK), _HUM_SMOOTHING)
-            strong = np.hypot(hum[:1], hum[1:]) > _HUM_MV
-            steady = smooth(strong.astype(np.float32), np.ones(11))[0] > 0.75
+            measured = waves @ blocks.T * np.float32(2 / _HUM_BLOCK)
+            hum = smooth(measured, _HUM_SMOOTHING)
+            amplitude = np.sqrt(np.square(hum).sum(axis=0, keepdims=True))
+            total = smooth(np.sqrt(np.square(measured).sum(axis=0, keepdims=True)), _HUM_SMOOTHING)
+            likely = amplitude > np.maximum(_HUM_MV, _HUM_COHERENCE * total)
+            steady = smooth(likely.astype(np.float32), _HUM_PERSISTENCE)[0] > 0.7
             if steady.any():
                 blocks -= (hum * steady).T @ waves
+                size += 2 / gain * (amplitude * steady).reshape(len(size), -1).max(axis=1)
+    return size_mv
 
 
 def fast_waves(mv: Floats) -> Floats:

@@ -17,6 +17,12 @@ class NoiseCriteria:
         {}, "Thresholds for single leads, by name", 1, MAX_THRESHOLD_PCT
     )
     leads_off: tuple[str, ...] = setting((), "Leads that are left out from start to end")
+    pause_threshold_pct: float = setting(
+        50.0, "A stretch without beats counts only if a lead's noise stays under this", 1, MAX_THRESHOLD_PCT
+    )
+    longest_pause_s: float = setting(
+        60.0, "A longer stretch without beats may be leads that came off, and is listed for review", 2, 86_400
+    )
 
     def threshold_for(self, lead: str) -> float:
         return self.lead_threshold_pct.get(lead, self.threshold_pct)

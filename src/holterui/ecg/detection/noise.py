@@ -3,14 +3,22 @@
 import numpy as np
 
 from holterui.ecg.detection.criteria import NoiseCriteria
-from holterui.ecg.detection.quality import FLAT_PCT
+from holterui.ecg.detection.quality import FLAT_PCT, MAX_NOISE_PCT
+from holterui.ecg.rhythm.vf import vf_spans
 from holterui.model.arrays import Floats
 from holterui.model.measurements import Detections
-from holterui.model.spans import Spans
+from holterui.model.spans import Spans, runs
 from holterui.model.usable import Usable
 
 # A detection in unanalysed time that is at least this certain stays as a beat of unknown type.
 PLAIN_BEAT_CERTAINTY = 0.6
+
+# Clean stretches this short, between noisy ones, go with the noise.
+_ISLAND_S = 2
+# The rhythm cannot be read where this many successive detections are, on average, less certain than this.
+_GUESSED_BEATS, _GUESSED_CERTAINTY = 7, 0.8
+# An interval this long might be called a pause. Near its ends lie the beats' own waves.
+_SILENCE_S, _BEAT_WAVES_S = 1.8, 0.4
 
 
 def usable_time(
@@ -22,15 +30,43 @@ def usable_time(
     marked_noise: Spans,
     marked_usable: Spans,
 ) -> Usable:
-    """Leave out each lead where its noise is over its threshold. The user's marks win, except in a gap."""
-    whole = Spans.of([(0, duration_s)])
-    left_out, analysed = [], Spans.of()
-    for lead, noise in zip(leads, detections.second_noise_pct.T, strict=True):
-        out = (Spans.where(noise > rules.threshold_for(lead)) - marked_usable) | marked_noise
-        out = whole if lead in rules.leads_off else (out | Spans.where(np.isinf(noise))) & whole
-        left_out.append(out)
-        analysed |= whole - out
-    return Usable(tuple(left_out), analysed, Spans.of())
+    """Which time is analysed, for each lead and in all.
+
+    A lead is left out where it is off or over its threshold, unless that is fibrillation. All leads are
+    left out where the detections are guesses, and where a stretch without beats may be a fault rather than
+    a pause. The user's marks win over all this, except in a gap.
+    """
+    whole, beat_s = Spans.of([(0, duration_s)]), detections.position / sampling_hz
+    noise_of = {
+        lead: np.ascontiguousarray(noise)
+        for lead, noise in zip(leads, detections.second_noise_pct.T, strict=True)
+        if lead not in rules.leads_off
+    }
+    vf = vf_spans(detections.second_vf_score)
+    seen_vf = vf - _on_all([Spans.where(noise >= MAX_NOISE_PCT) for noise in noise_of.values()])
+    noisy = {
+        lead: (Spans.where(noise > rules.threshold_for(lead)).bridged(_ISLAND_S) - seen_vf)
+        | Spans.where(noise >= FLAT_PCT)
+        for lead, noise in noise_of.items()
+    }
+    silences = _doubtful_silences(beat_s, duration_s, list(noise_of.values()), rules, seen_vf)
+    unreadable = (_guessed(beat_s, detections.certainty) | silences) - seen_vf
+    gaps = {lead: Spans.where(np.isinf(noise)) for lead, noise in noise_of.items()}
+    left_out = tuple(
+        (((noisy[lead] | unreadable) - marked_usable) | marked_noise | gaps[lead]) & whole
+        if lead in noise_of
+        else whole
+        for lead in leads
+    )
+    analysed = whole - _on_all(list(left_out))
+
+    # A silence that is plainly noise, or a gap, is no question for the reviewer.
+    plain = [
+        Spans.where((noise > rules.threshold_for(lead)) & (noise < FLAT_PCT)) | gaps[lead]
+        for lead, noise in noise_of.items()
+    ]
+    unclear = (((silences - _on_all(plain)) | vf) & whole) - analysed - marked_noise
+    return Usable(left_out, analysed, unclear.select(unclear.length_s >= _SILENCE_S - 2 * _BEAT_WAVES_S))
 
 
 def minute_noise(detections: Detections) -> tuple[Floats, Floats]:
@@ -38,3 +74,34 @@ def minute_noise(detections: Detections) -> tuple[Floats, Floats]:
     noise = np.where(detections.second_noise_pct < FLAT_PCT, detections.second_noise_pct, np.nan)
     minutes = np.arange(0, len(noise), 60)
     return np.fmin.reduceat(noise, minutes), np.fmax.reduceat(noise, minutes)
+
+
+def _on_all(leads: list[Spans]) -> Spans:
+    common = ~Spans.of()
+    for spans in leads:
+        common &= spans
+    return common
+
+
+def _guessed(beat_s: Floats, certainty: Floats) -> Spans:
+    total = np.r_[0, np.cumsum(certainty, dtype=float)]
+    first, after = runs(
+        total[_GUESSED_BEATS:] - total[:-_GUESSED_BEATS] < _GUESSED_BEATS * _GUESSED_CERTAINTY
+    )
+    return Spans.between(beat_s[first], beat_s[after + _GUESSED_BEATS - 2]).widened(0.1, 0.1)
+
+
+def _doubtful_silences(
+    beat_s: Floats, duration_s: float, noises: list[Floats], rules: NoiseCriteria, vf: Spans
+) -> Spans:
+    """The stretches without a beat in which no lead is quiet throughout, that last too long, or are open."""
+    edge_s = np.r_[-_BEAT_WAVES_S, beat_s, duration_s + _BEAT_WAVES_S]
+    long = np.flatnonzero(np.diff(edge_s) >= _SILENCE_S)
+    start_s, end_s = edge_s[long], edge_s[long + 1]
+    inner = start_s + _BEAT_WAVES_S, end_s - _BEAT_WAVES_S
+    quiet = np.zeros(len(long), bool)
+    for noise in noises:
+        quiet |= ~(Spans.where(noise > rules.pause_threshold_pct) - vf).overlaps(*inner)
+    closed = (long > 0) & (long < len(beat_s))
+    believed = quiet & closed & (end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s)
+    return Spans.between(inner[0][~believed], inner[1][~believed])

@@ -20,6 +20,10 @@ _PEAK_TO_PEAK_PER_RMS = 6
 _QRS_POINTS = slice(*np.searchsorted(WINDOW_MS, [-64, 65]))
 _SIZE_BEATS = 16
 _SURE = 0.9
+# Hum is removed, so it need not put a lead out; but it is a sign of loose leads, and must spoil a pause.
+_MOST_FOR_HUM = 0.55
+_AROUND_QRS = np.r_[-41:-11:3, 14:44:3]
+_SHAPE_CHANGE = 0.07
 
 
 def second_noise_mv(chunk: Chunk, beats: Floats) -> Floats:
@@ -42,6 +46,14 @@ def second_noise_mv(chunk: Chunk, beats: Floats) -> Floats:
     return np.asarray(noise.T)
 
 
+def lead_weights(chunk: Chunk, at: Floats, scale_mv: Floats) -> Floats:
+    """Beats × leads: the inverse of each lead's variance at a beat, from noise and from changes of shape."""
+    around = np.clip(at.astype(int)[:, None] + _AROUND_QRS, 0, chunk.mv.shape[1] - 1)
+    noise_mv = np.abs(chunk.fast_mv.take(around, axis=1)).mean(axis=2)
+    weight = ~chunk.off[:, at.astype(int)] / (np.square(noise_mv) + np.square(_SHAPE_CHANGE * scale_mv))
+    return np.asarray(weight.T)
+
+
 def qrs_size_mv(window_uv: Ints) -> Floats:
     """Beats × leads, peak to peak; NaN where the lead is off."""
     qrs = np.ascontiguousarray(np.moveaxis(window_uv[:, :, _QRS_POINTS], 2, 0), np.float32)
@@ -49,7 +61,9 @@ def qrs_size_mv(window_uv: Ints) -> Floats:
     return np.where(size > 0, size, np.nan)
 
 
-def second_noise_pct(noise_mv: Floats, beat_s: Floats, certainty: Floats, size_mv: Floats) -> Floats:
+def second_noise_pct(
+    noise_mv: Floats, hum_mv: Floats, beat_s: Floats, certainty: Floats, size_mv: Floats
+) -> Floats:
     """A whole recording's noise as a share of the median size of the sure beats nearby.
 
     The size is carried across stretches without beats, so that an asystole is quiet, not noisy.
@@ -62,7 +76,8 @@ def second_noise_pct(noise_mv: Floats, beat_s: Floats, certainty: Floats, size_m
             count = min(_SIZE_BEATS, len(sure))
             groups = sure[: len(sure) // count * count].reshape(-1, count)
             usual = moving_quantile(np.median(size[groups], axis=1), 1, 0.5)
-            share = noise_mv[:, lead] / np.interp(seconds, beat_s[groups[:, count // 2]], usual)
+            usual = np.interp(seconds, beat_s[groups[:, count // 2]], usual)
+            share = noise_mv[:, lead] / usual + np.minimum(hum_mv[:, lead] / usual, _MOST_FOR_HUM)
             noise_pct[:, lead] = np.minimum(100 * share, MAX_NOISE_PCT)
     noise_pct[np.isinf(noise_mv)] = FLAT_PCT
     noise_pct[np.isnan(noise_mv)] = np.inf

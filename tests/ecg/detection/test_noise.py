@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+
+from holterui.ecg.detection.criteria import NoiseCriteria
+from holterui.ecg.detection.noise import minute_noise, usable_time
+from holterui.ecg.detection.quality import FLAT_PCT, MAX_NOISE_PCT
+from holterui.model.measurements import Detections
+from holterui.model.spans import Spans
+from tests.ecg.detection.strips import HZ, Analysis, between, ecg, hiss, outside, sinus
+
+EVERY_SECOND = np.arange(100) + 0.5
+
+
+def measured(noise_pct, beat_s=EVERY_SECOND, certainty=1.0, vf=0.0):
+    beats = np.ones(len(beat_s))
+    vf_score = vf * np.ones(len(noise_pct))
+    return Detections(
+        beat_s * HZ, certainty * beats, np.empty(0), 0 * beats, noise_pct, vf_score, np.empty(0)
+    )
+
+
+def usable(detections, noise=(), usable=(), **criteria):
+    rules = NoiseCriteria(**{"threshold_pct": 100} | criteria)
+    return usable_time(detections, ("I", "II"), HZ, 100, rules, Spans.of(noise), Spans.of(usable))
+
+
+@pytest.fixture
+def noise():
+    return np.full((100, 2), 10.0)
+
+
+def test_analysis_stops_only_where_every_lead_is_over_its_threshold(noise):
+    noise[10:30, 0] = noise[20:40, 1] = 120
+    result = usable(measured(noise))
+    assert [list(lead) for lead in result.left_out] == [[(10, 30)], [(20, 40)]]
+    assert list(result.analysed) == [(0, 20), (30, 100)]
+    assert list(usable(measured(noise), lead_threshold_pct={"II": 130}).analysed) == [(0, 100)]
+    assert list(usable(measured(noise), leads_off=("I",)).analysed) == [(0, 20), (40, 100)]
+    assert list(usable(measured(noise), leads_off=("I", "II")).analysed) == []
+
+
+def test_a_moment_of_calm_inside_noise_is_not_analysed(noise):
+    noise[10:20] = noise[22:30] = noise[35:40] = 120
+    assert list(usable(measured(noise)).analysed) == [(0, 10), (30, 35), (40, 100)]
+
+
+def test_the_users_marks_win_except_in_a_gap(noise):
+    noise[10:20], noise[20:30], noise[30:40] = 300, FLAT_PCT, np.inf
+    result = usable(measured(noise), noise=[(60.5, 70)], usable=[(5, 45)])
+    assert list(result.analysed) == [(0, 30), (40, 60.5), (70, 100)]
+
+
+def test_noise_that_could_hide_beats_makes_no_pause(noise):
+    beat_s = outside(EVERY_SECOND, 50, 54)
+    assert usable(measured(noise, beat_s)).analysed.total_s == 100
+    noise[52] = 70
+    result = usable(measured(noise, beat_s))
+    assert list(result.unclear) == list(~result.analysed & Spans.of([(0, 100)])) == [(49.9, 54.1)]
+    assert usable(measured(noise, beat_s), pause_threshold_pct=80).analysed.total_s == 100
+
+
+def test_a_flat_line_is_unclear_but_plain_noise_and_gaps_are_not(noise):
+    noise[10:20], noise[40:50], noise[70:80] = 300, FLAT_PCT, np.inf
+    beat_s = EVERY_SECOND[noise[:, 0] == 10]
+    assert list(usable(measured(noise, beat_s)).unclear) == [pytest.approx((40, 50), abs=0.2)]
+
+
+def test_a_stretch_of_guessed_beats_is_not_analysed(noise):
+    certainty = np.where((EVERY_SECOND > 40) & (EVERY_SECOND < 60) | (EVERY_SECOND == 80.5), 0.6, 1)
+    analysed = usable(measured(noise, certainty=certainty)).analysed
+    assert analysed.contains([30, 41, 59, 70, 80.5]).tolist() == [True, False, False, True, True]
+
+
+def test_fibrillation_is_not_noise(noise):
+    noise[10:90] = 300
+    vf = noise[:, 0] == 300
+    assert list(usable(measured(noise, EVERY_SECOND[~vf], vf=vf)).analysed) == [(0, 100)]
+
+
+def test_fibrillation_with_no_beat_to_compare_it_with_is_unclear():
+    result = usable(measured(np.full((100, 2), MAX_NOISE_PCT), np.empty(0), vf=1))
+    assert (list(result.analysed), list(result.unclear)) == ([], [(0, 100)])
+
+
+def test_each_minute_has_its_least_and_most_noise_without_the_time_off(noise):
+    noise[5, 0], noise[6, 0], noise[7, 0], noise[60:, 1] = 2, 80, FLAT_PCT, np.inf
+    least, most = minute_noise(measured(noise))
+    np.testing.assert_equal(least, [[2, 10], [10, np.nan]])
+    np.testing.assert_equal(most, [[80, 10], [10, np.nan]])
+
+
+def test_noise_is_measured_as_a_share_of_the_qrs_size():
+    mv = ecg(sinus(120), 120)
+    mv[0, between(30, 40)] += hiss(10 * HZ, 0.2)
+    mv[0, between(70, 80)] += np.sin(2 * np.pi * 0.2 * np.arange(10 * HZ) / HZ)
+    noise = Analysis(mv).detections.second_noise_pct
+    # The QRS is 1.42 mV. Of white noise, 8 to 52 Hz of 180 is measured, at 6 SD from peak to peak.
+    assert np.median(noise[30:40, 0]) == pytest.approx(100 * 6 * 0.2 * np.sqrt(44 / 180) / 1.42, rel=0.2)
+    # The sine moves 0.8 mV a second on average.
+    assert noise[71:79, 0].mean() == pytest.approx(100 * 0.8 / 1.42, rel=0.25)
+    assert noise[45:65, 0].max() < 15
+    assert noise[2:-2, 1].max() < 15
