@@ -13,6 +13,7 @@ from holterui.study.edits.base import Edit
 from holterui.study.edits.report import ChooseStrip
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.findings.rhythm import event_size
+from holterui.study.findings.st import signed_text
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, intervals
 from holterui.study.stages.events import events, rate, rhythm_rules
@@ -40,6 +41,7 @@ _EVENT_STRIPS = (
 )
 # An episode that reaches this near an end of the recording was not seen to begin or end.
 _EDGE_S = 5.0
+_USUAL_RATE_SHARE = 0.08
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,8 @@ def _usual(results: Results) -> Iterator[Strip]:
     episodes = results[af]
     is_rare = episodes.overlaps(start_s, end_s) != (episodes.total_s > duration_s / 2)
     off_bpm = np.abs(heart.mean_between(start_s, end_s) - heart.mean_bpm)
-    best = np.lexsort((off_bpm, unusual, is_rare, noisy, np.isnan(off_bpm)))[0]
+    is_near = off_bpm <= _USUAL_RATE_SHARE * heart.mean_bpm
+    best = np.lexsort((off_bpm, unusual, is_rare, noisy, ~is_near, np.isnan(off_bpm)))[0]
     yield _moment(USUAL, "Usual rhythm", "", start_s[best] + STRIP_S / 2)
 
 
@@ -137,8 +140,8 @@ def _st(results: Results) -> Iterator[Strip]:
     ):
         if episodes := [each for each in results[st_episodes] if each.extreme_mv * sign > 0]:
             worst = max(episodes, key=lambda each: abs(each.extreme_mv))
-            detail = f"{worst.extreme_mv:+.2f} mV from rest in {results[ecg_facts].leads[worst.lead]}"
-            yield _moment(role, title, detail.replace("-", "−", 1), worst.extreme_s, worst.lead)
+            detail = f"{signed_text(worst.extreme_mv)} mV from rest in {results[ecg_facts].leads[worst.lead]}"
+            yield _moment(role, title, detail, worst.extreme_s, worst.lead)
 
 
 def symptoms_on_ecg(results: Results) -> list[Strip]:

@@ -1,47 +1,68 @@
 """Page one, which stands alone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 from holterui.model.clock import length_text
-from holterui.model.labels import Label
-from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
-from holterui.report.document import Block, Details, Heading, Paragraph, Row, Tile, Tiles
+from holterui.model.wording import counted
+from holterui.report.choice import USUAL, report_strips
+from holterui.report.document import Block, Details, Figure, Heading, Paragraph, Row
 from holterui.report.history import minute_text, signatures
 from holterui.report.sections.common import table
+from holterui.report.sections.ph import draw_ph, draw_routine_tracks
+from holterui.report.sections.strips import strip_figures
+from holterui.report.sections.tiles import headline_tiles
 from holterui.report.sections.trends import draw_rate, draw_rhythm_tracks, draw_symptom_track, whole_study
 from holterui.study.findings import findings
 from holterui.study.graph import Results
 from holterui.study.journal import Amendment, Journal
-from holterui.study.stages.beats import af, af_burden_pct, beat_total, label_counts
-from holterui.study.stages.events import events, rate
 from holterui.study.stages.recorder import correction_note, ecg_facts
-from holterui.study.stages.report import conclusion
-from holterui.study.stages.roots import has_ecg
-from holterui.study.stages.timeline import clock, duration_s, patient, ph_facts, stamp
+from holterui.study.stages.report import chosen_sections, conclusion
+from holterui.study.stages.roots import has_ecg, source
+from holterui.study.stages.timeline import clock, duration_s, has_ph, patient, ph_facts
 from holterui.study.stages.warnings import study_warnings
 
 _SEXES = {"F": "female", "M": "male"}
 _NOT_GIVEN = "not given"
+_TELLING_ROLES = ("vf", "vt", "pause", "af_onset", "af", "st_low", "svt", USUAL)
 
 
 def front_blocks(results: Results, journal: Journal) -> Iterator[Block]:
     yield Details((tuple(_patient(results)), tuple(_recording(results))))
     if notices := [*_amendments(journal), *study_warnings(results)]:
         yield Paragraph("\n".join(notice[0].upper() + notice[1:] for notice in notices), "warning")
-    yield Tiles(tuple(_ecg_tiles(results) if results[has_ecg] else ()))
+    yield headline_tiles(results)
     yield Heading("Findings")
-    yield table(
-        ["", ""], (Row((f.title, f.text), "critical" if f.critical else "plain") for f in findings(results))
+    rows = (
+        Row((each.title, each.text), "critical" if each.critical else "plain") for each in findings(results)
     )
-    stack = whole_study(results)
-    if results[has_ecg]:
-        draw_rate(stack, results, 17)
-    draw_symptom_track(stack, results)
-    yield stack.figure("", "The study at a glance", spare=True)
+    yield table(["", ""], rows)
+    yield _at_a_glance(results)
+    yield from _telling_strip(results)
     yield Heading("Conclusion")
     yield Paragraph(results[conclusion] or "No conclusion has been written.", "boxed")
     yield _signature(journal)
+
+
+def _at_a_glance(results: Results) -> Figure:
+    stack, has_both = whole_study(results), results[has_ecg] and results[has_ph]
+    if results[has_ecg]:
+        draw_rate(stack, results, 12 if has_both else 22)
+    if results[has_ph]:
+        draw_ph(stack, results, 12 if has_both else 36)
+    if not has_both:
+        (draw_rhythm_tracks if results[has_ecg] else draw_routine_tracks)(stack, results)
+    draw_symptom_track(stack, results)
+    return stack.figure("", "The study at a glance", spare=True)
+
+
+def _telling_strip(results: Results) -> Iterator[Figure]:
+    """Of the gravest event, or else of the usual rhythm."""
+    if results[has_ecg] and results[source] and "strips" in results[chosen_sections]:
+        strips = {strip.role: strip for strip in report_strips(results) if strip.on}
+        if strip := next((strips[role] for role in _TELLING_ROLES if role in strips), None):
+            yield replace(next(strip_figures(results, strip)), spare=True)
 
 
 def _patient(results: Results) -> Iterator[tuple[str, str]]:
@@ -88,32 +109,6 @@ def _amendments(journal: Journal) -> Iterator[str]:
             f"Amends the report that {signature.reviewer} signed on {minute_text(signed_at)}. "
             f"Reason ({entry.user}, {minute_text(entry.at)}): {amendment.reason}"
         )
-
-
-def _ecg_tiles(results: Results) -> Iterator[Tile]:
-    heart, total, pauses = results[rate], results[beat_total], results[events]["pause"]
-
-    def known(text: str) -> str:
-        return UNKNOWN if heart.mean_bpm is None else text
-
-    for word, extreme in (("Lowest", heart.lowest), ("Mean", None), ("Highest", heart.highest)):
-        bpm = extreme.bpm if extreme else heart.mean_bpm if word == "Mean" else None
-        when = f"at {stamp(results, extreme.time_s, seconds=False)}" if extreme else ""
-        yield Tile(f"{word} rate", number_text(bpm), f"/min {when}".strip())
-    for label in (Label.V, Label.S):
-        count = results[label_counts][label]
-        yield Tile(
-            f"{label.text} beats", known(f"{count:,}"), known(percent_text(100 * count / (total or 1)))
-        )
-    longest = f"longest {pauses.length_s.max():.2f} s" if len(pauses) else ""
-    yield Tile("Pauses", known(f"{len(pauses):,}"), longest, bool(len(pauses)))
-    episodes = len(results[af])
-    yield Tile(
-        "AF burden",
-        known(percent_text(results[af_burden_pct])),
-        counted(episodes, "episode") * bool(episodes),
-        bool(episodes),
-    )
 
 
 def _signature(journal: Journal) -> Block:

@@ -7,15 +7,16 @@ from itertools import count
 from holterui.model.wording import counted
 from holterui.report.document import Block, Details, Heading, Paragraph
 from holterui.report.history import minute_text, steps
-from holterui.report.sections.common import MOST_ROWS, cut_short, note, table
+from holterui.report.sections.common import MOST_ROWS, cut_short, note, table, without_empty_columns
 from holterui.study.criteria import Criteria, value_text
+from holterui.study.findings.diary import DIARY_HEADINGS, diary_cells
 from holterui.study.graph import Results
 from holterui.study.journal import Journal
 from holterui.study.stages.beats import beats
 from holterui.study.stages.recorder import correction_note
 from holterui.study.stages.review import review_queue
 from holterui.study.stages.roots import criteria, has_ecg
-from holterui.study.stages.timeline import clock, diary, has_ph, stamp
+from holterui.study.stages.timeline import clock, diary, has_ph
 
 _MOST_DIARY_ROWS = 300
 
@@ -23,15 +24,10 @@ _MOST_DIARY_ROWS = 300
 def diary_blocks(results: Results) -> Iterator[Block]:
     entries, numbers = results[diary], count(1)
     rows = [
-        (
-            stamp(results, entry.start_s, seconds=False),
-            "" if entry.end_s is None else stamp(results, entry.end_s, seconds=False),
-            f"symptom {next(numbers)}" if entry.kind == "symptom" else entry.kind,
-            entry.text,
-        )
+        (*diary_cells(results, entry), str(next(numbers)) if entry.kind == "symptom" else "")
         for entry in entries[:_MOST_DIARY_ROWS]
     ]
-    yield table(["Start", "End", "Kind", "Entry"], rows)
+    yield without_empty_columns(table([*DIARY_HEADINGS, "Symptom no."], rows))
     yield from cut_short("first entries", len(rows), len(entries))
 
 
@@ -52,9 +48,9 @@ def criteria_blocks(results: Results) -> Iterator[Block]:
     for key, value in rules.values().items():
         name, _, short = key.partition(".")
         if results[has_ph if name == "ph" else has_ecg] or name == "correlate":
-            tables.setdefault(name, []).append(f"{short}\N{NO-BREAK SPACE}{value_text(value)}")
+            tables.setdefault(name, []).append(f"{short}={value_text(value)}".replace(", ", ","))
     yield Heading("All criteria in force")
-    yield table(["Table", "Values"], ((name, " · ".join(values)) for name, values in tables.items()))
+    yield table(["Table", "Values"], ((name, ", ".join(values)) for name, values in tables.items()))
 
 
 def edit_blocks(results: Results, journal: Journal) -> Iterator[Block]:

@@ -9,8 +9,8 @@ from holterui.model.events import EVENT_KINDS
 from holterui.model.labels import Label, has_label
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.report.document import Block, Column, Details, Heading, Paragraph, Row
-from holterui.report.sections.common import cut_short, figures, note, table, weightiest
-from holterui.report.sections.trends import draw_rr, whole_study
+from holterui.report.sections.common import cut_short, figures, note, table, weightiest, without_empty_columns
+from holterui.report.sections.trends import draw_rr, step_text, whole_study
 from holterui.study.findings.rhythm import event_size
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, af_burden_pct, af_marks, beat_total, intervals, label_counts
@@ -39,7 +39,7 @@ def event_blocks(results: Results) -> Iterator[Block]:
     if results[rate].mean_bpm is None:
         yield Paragraph("The rhythm could not be analysed, so the absence of an event means nothing.")
     if rows := list(_event_counts(results)):
-        yield table(["Kind", *figures("Count", "An hour"), "Most marked", "At"], rows)
+        yield table(["Kind", *figures("Count", "Per hour"), "Longest, fastest or slowest", "At"], rows)
     found = results[events]
     listed = [
         key for key, kind in EVENT_KINDS.items() if (kind.critical or kind.arrhythmia) and len(found[key])
@@ -52,7 +52,7 @@ def event_blocks(results: Results) -> Iterator[Block]:
         for at in found[key].worst_first(EVENT_KINDS[key])[:_LISTED_OF_A_KIND]
     )
     yield Heading("Runs, pauses and rate episodes in order of time")
-    yield table(
+    listing = table(
         ["Start", "Kind", "Size", "Review"],
         (
             (
@@ -64,8 +64,9 @@ def event_blocks(results: Results) -> Iterator[Block]:
             for start_s, key, at in chosen
         ),
     )
+    yield without_empty_columns(listing)
     if len(chosen) < sum(len(found[key]) for key in listed):
-        yield note(f"Of each kind, the {_LISTED_OF_A_KIND} most marked are listed.")
+        yield note(f"Of each kind, the {_LISTED_OF_A_KIND} longest, fastest or slowest are listed.")
 
 
 def _beat_counts(results: Results) -> Iterator[Block]:
@@ -112,7 +113,7 @@ def af_blocks(results: Results) -> Iterator[Block]:
     is_accepted = results[af_marks].on.overlaps(episodes.start_s, episodes.end_s)
     listed = weightiest(episodes.length_s.tolist())
     columns = [Column("Length", True), *figures("Lowest", "Mean", "Highest", group="Heart rate, /min")]
-    yield table(
+    listing = table(
         ["No.", "Start", "End", *columns, "Review"],
         (
             (
@@ -120,11 +121,12 @@ def af_blocks(results: Results) -> Iterator[Block]:
                 *(stamp(results, edge_s[at]) for edge_s in (episodes.start_s, episodes.end_s)),
                 length_text(episodes.length_s[at]),
                 *(number_text(bpm[at]) for bpm in (low, mean, high)),
-                "accepted" if is_accepted[at] else UNKNOWN,
+                "accepted" * bool(is_accepted[at]),
             )
             for at in listed
         ),
     )
+    yield without_empty_columns(listing)
     yield from cut_short("longest episodes", len(listed), len(episodes))
 
 
@@ -148,7 +150,7 @@ def pacing_blocks(results: Results) -> Iterator[Block]:
         np.histogram(time_s, edges_s)[0]
         for time_s in (rhythm.time_s, rhythm.time_s[has_label(rhythm.code, Label.P)])
     )
-    chart = stack.chart("Paced beats, %", f"in each {length_text(step_s)}", 18, (0, 100))
+    chart = stack.chart("Paced beats, %", f"in each {step_text(step_s)}", 18, (0, 100))
     chart.bars(edges_s, 100 * own / np.maximum(every, 1), "P")
     failed = results[events]["no_capture"]
     stack.track("No capture").marks(failed.start_s, failed.end_s, "critical")

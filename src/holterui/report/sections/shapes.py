@@ -11,7 +11,7 @@ from holterui.model.measurements import WINDOW_MS
 from holterui.model.spans import Spans
 from holterui.model.wording import percent_text
 from holterui.report.document import WIDTH_MM, Block, Figure, Paragraph
-from holterui.report.ecg_paper import MM_PER_MV, MM_PER_S, ecg_grid, reach_mm
+from holterui.report.ecg_paper import MM_PER_MV, MM_PER_S, baselines_mm, cut_off_text, draw_trace, ecg_grid
 from holterui.report.palette import LABEL_COLOURS
 from holterui.report.sections.common import note
 from holterui.report.sections.strips import ranked_leads
@@ -22,9 +22,9 @@ from holterui.study.stages.classes import UNSORTED, classes, typical_shape_mv
 from holterui.study.stages.measurements import beat_windows
 from holterui.study.stages.recorder import ecg_facts, polarity
 
-_ACROSS = 7
-_CARD_MM = 25
-_MOST_OF_A_LABEL = {Label.V: 7, Label.N: 3, Label.NB: 3, Label.P: 3}
+_ACROSS = 6
+_CARD_MM, _CARD_STEP_MM = 25, 30
+_MOST_OF_A_LABEL = {Label.V: 6, Label.N: 3, Label.NB: 3, Label.P: 3}
 _MOST_OF_OTHERS = 2
 
 
@@ -65,24 +65,18 @@ def _cards(results: Results) -> tuple[list[_Card], int]:
 
 def _row(results: Results, cards: list[_Card], leads: list[int], is_first: bool) -> Figure:
     sketch, top_mm = Sketch(), 4.0
-    reaches_mm = [reach_mm(np.ravel([card.mv[lead] for card in cards]), (5, 5)) for lead in leads]
-    bottom_mm = top_mm + sum(map(sum, reaches_mm))
-    lefts_mm = np.linspace(0, WIDTH_MM - _CARD_MM, _ACROSS).round(1)
-    for card, left_mm in zip(cards, lefts_mm, strict=False):
+    every_mv = np.hstack([card.mv[leads] for card in cards])
+    *zeros_mm, bottom_mm = (top_mm + baselines_mm(every_mv, 10)).tolist()
+    for lead, zero_mm in zip(leads, zeros_mm, strict=True):
+        sketch.text(0, zero_mm + 0.8, results[ecg_facts].leads[lead][:7], "accent", size_pt=7.5, bold=True)
+    for place, card in enumerate(cards):
+        left_mm = WIDTH_MM - _CARD_MM - (_ACROSS - 1 - place) * _CARD_STEP_MM
         ecg_grid(sketch, (left_mm, left_mm + _CARD_MM), (top_mm, bottom_mm))
         share = percent_text(100 * card.count / results[beat_total])
         sketch.text(left_mm, 3, card.label.text, LABEL_COLOURS[card.label], size_pt=8.5, bold=True)
         sketch.text(left_mm + _CARD_MM, 3, f"{card.count:,} ({share})", "text", "end")
-        lane_mm = top_mm
-        for lead, (up_mm, down_mm) in zip(leads, reaches_mm, strict=True):
-            y_mm = MM_PER_MV * card.mv[lead]
-            x_mm = left_mm + 11 + WINDOW_MS * MM_PER_S / 1000
-            sketch.line(x_mm, lane_mm + up_mm - np.clip(y_mm, -down_mm, up_mm), "trace")
-            sketch.text(
-                left_mm + 0.6, lane_mm + 2.6, results[ecg_facts].leads[lead][:10], "accent", size_pt=6
-            )
-            if y_mm.max() > up_mm or y_mm.min() < -down_mm:
-                sketch.text(left_mm + _CARD_MM - 0.6, lane_mm + 2.6, "cut off", "critical", "end")
-            lane_mm += up_mm + down_mm
+        sketch.text(left_mm + 0.5, bottom_mm - 1, cut_off_text(card.mv[leads]), "critical", size_pt=5.5)
+        for lead, zero_mm in zip(leads, zeros_mm, strict=True):
+            draw_trace(sketch, left_mm + 11 + WINDOW_MS * MM_PER_S / 1000, zero_mm, card.mv[lead])
     remark = f"{MM_PER_S} mm/s, {MM_PER_MV} mm/mV"
     return Figure("The median beat of each main class" * is_first, remark, sketch.done(bottom_mm))

@@ -36,9 +36,7 @@ def strip_blocks(results: Results) -> Iterator[Block]:
         yield NO_RECORDING
         return
     legend = ", ".join(f"{label.text} {label.meaning}" for label in Label)
-    yield note(
-        f"Labels: {legend}. The pulse is 1 mV and 0.2 s. Only the baseline's drift is filtered. Print at 100%."
-    )
+    yield note(f"Labels: {legend}. The pulse is 1 mV. Only baseline drift is filtered. Print at 100%.")
     for strip in report_strips(results):
         if strip.on:
             yield from strip_figures(results, strip)

@@ -20,7 +20,7 @@ from holterui.study.stages.beats import af, intervals
 from holterui.study.stages.events import events, hourly, rate
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.timeline import clock, diary, duration_s, stamp
+from holterui.study.stages.timeline import clock, diary, duration_s, first_s, stamp
 
 _HOURLY_UP_TO_S = 4 * DAY_S
 _RR_TOP_S = 2.0
@@ -29,25 +29,27 @@ _EVENT_TRACKS: dict[str, tuple[tuple[str, ...], Colour]] = {
     "V runs": (("vt", "v_run"), "V"),
     "S runs": (("svt", "s_run"), "S"),
     "Pauses": (("pause",), "critical"),
-    "Brady": (("bradycardia",), "rate"),
-    "Tachy": (("tachycardia",), "rate"),
     "Paced": (("paced",), "P"),
 }
 
 
+def step_text(step_s: int) -> str:
+    return length_text(step_s).replace(".0 s", " s").removesuffix(" 00 min")
+
+
 def whole_study(results: Results) -> TimeStack:
-    return TimeStack(results[clock], (0, results[duration_s]))
+    return TimeStack(results[clock], (results[first_s], results[duration_s]))
 
 
 def not_analysed(results: Results) -> Spans:
-    return Spans.of([(0, results[duration_s])]) - results[analysed]
+    return Spans.of([(results[first_s], results[duration_s])]) - results[analysed]
 
 
 def draw_rate(stack: TimeStack, results: Results, height_mm: float) -> None:
     edges_s, step_s = stack.bin_edges(400)
     low, high = results[rate].range_within(edges_s)
     mean = results[rate].mean_between(edges_s[:-1], edges_s[1:])
-    remark = f"mean and range of each {length_text(step_s)}"
+    remark = f"mean and range of each {step_text(step_s)}"
     behind: list[tuple[Spans, Colour]] = [(not_analysed(results), "noise")]
     y_range = range_around(np.r_[low, high, mean], 60, 100, 20)
     chart = stack.chart("Heart rate, /min", remark, height_mm, y_range, behind)
@@ -87,18 +89,18 @@ def draw_symptom_track(stack: TimeStack, results: Results) -> None:
 
 def trend_blocks(results: Results) -> Iterator[Block]:
     stack, rhythm = whole_study(results), results[intervals]
-    draw_rate(stack, results, 36)
+    draw_rate(stack, results, 30)
     draw_rhythm_tracks(stack, results)
     draw_symptom_track(stack, results)
     stack.clock_axis()
-    draw_rr(stack, results, 30)
+    draw_rr(stack, results, 22)
     edges_s, step_s = stack.bin_edges(100)
     for label in (Label.V, Label.S):
         counts = np.histogram(rhythm.time_s[has_label(rhythm.code, label)], edges_s)[0]
         y_range = (0, max(1.05 * counts.max(), 4))
-        title, remark = f"{label.meaning.capitalize()} beats", f"in each {length_text(step_s)}"
+        title, remark = f"{label.meaning.capitalize()} beats", f"in each {step_text(step_s)}"
         behind: list[tuple[Spans, Colour]] = [(not_analysed(results), "noise")]
-        chart = stack.chart(title, remark, 13, y_range, behind, number_ticks(y_range, 4))
+        chart = stack.chart(title, remark, 9, y_range, behind, number_ticks(y_range, 3))
         chart.bars(edges_s, counts, LABEL_COLOURS[label])
     yield stack.figure("Heart rate, intervals and ectopy", "grey: not analysed")
 
@@ -136,5 +138,5 @@ def hourly_blocks(results: Results) -> Iterator[Block]:
     yield table(["From", *columns], [*rows, Row(cells("Total", slice(None)), "total")])
     if by_day:
         yield note(
-            f"A study of over {_HOURLY_UP_TO_S // HOUR_S} h is listed by the day; the CSV export has each hour."
+            f"Over {_HOURLY_UP_TO_S // HOUR_S} h, the table is by the day; the CSV export has each hour."
         )

@@ -38,6 +38,7 @@ class Fonts:
         self.regular = _registered(_FOLDER / "DejaVuSansCondensed.ttf")
         self._bold = _registered(_FOLDER / "DejaVuSansCondensed-Bold.ttf")
         self._site_files = [path for f in config_folders() for path in sorted(f.glob("fonts/*.tt[fc]"))]
+        self._widths_pt: dict[tuple[str, bool], float] = {}
         self.has_numbered = False
 
     def runs(self, text: str, bold: bool) -> list[tuple[TTFont, str]]:
@@ -52,10 +53,14 @@ class Fonts:
         return runs
 
     def width_mm(self, text: str, size_pt: float, bold: bool = False) -> float:
-        return MM_PER_PT * sum(font.stringWidth(piece, size_pt) for font, piece in self.runs(text, bold))
+        if (text, bold) not in self._widths_pt:
+            self._widths_pt[text, bold] = sum(font.stringWidth(run, 1) for font, run in self.runs(text, bold))
+        return self._widths_pt[text, bold] * size_pt * MM_PER_PT
 
     def wrapped(self, text: str, width_mm: float, size_pt: float, bold: bool = False) -> list[str]:
         """Broken at spaces, and within a word that is wider than a line."""
+        if self.width_mm(text, size_pt, bold) <= width_mm + 1e-6:
+            return [text]
         lines = [""]
         for word in plain_text(text).split():
             joined = f"{lines[-1]} {word}".lstrip()
@@ -63,10 +68,10 @@ class Fonts:
                 lines[-1] = joined
                 continue
             lines += [""] * bool(lines[-1])
-            for character in word:
-                if lines[-1] and self.width_mm(lines[-1] + character, size_pt, bold) > width_mm + 1e-6:
+            for piece in [word] if self.width_mm(word, size_pt, bold) <= width_mm else word:
+                if lines[-1] and self.width_mm(lines[-1] + piece, size_pt, bold) > width_mm + 1e-6:
                     lines.append("")
-                lines[-1] += character
+                lines[-1] += piece
         return lines
 
     def shortened(self, text: str, width_mm: float, size_pt: float, bold: bool = False) -> str:

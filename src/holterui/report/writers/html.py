@@ -38,7 +38,8 @@ def html_text(document: Document, paper: str) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=760">',
         _tag("title", f"{head.title}: {head.patient}"),
-        f"<style>:root{{{colours}}}\n{_STYLE.read_text('utf-8')}{_page_rule(head, paper)}</style></head><body>",
+        f"<style>:root{{{colours}}}\n{_STYLE.read_text('utf-8')}{_page_rule(head, paper)}</style>",
+        "</head><body>",
         f"<nav>{_tag('b', head.patient)}{status}</nav>",
     ]
     for number, section in enumerate(document.sections):
@@ -93,7 +94,7 @@ def _block(block: Block) -> str:
         case Figure():
             caption = f"<figcaption>{_tag('b', block.title)}{_tag('span', block.remark)}</figcaption>"
             drawing = _svg(block.drawing, block.title or block.remark)
-            return f"<figure>{caption * bool(block.title)}{drawing}</figure>"
+            return f"<figure{_class('spare' * block.spare)}>{caption * bool(block.title)}{drawing}</figure>"
 
 
 def _table(table: Table) -> str:

@@ -13,7 +13,8 @@ FOOTER_MM = 13.0  # from the bottom of the paper
 _FIRST_BODY_MM = TOP_MM + 17.5
 _BODY_MM = TOP_MM + 10.0
 _SHRINK_STEP = 0.96
-# A section begins on the next page rather than in less room than this.
+# A section up to this tall is kept whole; a taller one needs at least this much room to begin.
+_WHOLE_SECTION_MM = 100.0
 _LEAST_ROOM_MM = 55.0
 
 
@@ -40,7 +41,8 @@ def paginate(document: Document, fonts: Fonts, paper_mm: float) -> list[Page]:
     for section in document.sections[1:]:
         slices = [setter.section_title(section.title)]
         slices += [each for block in section.blocks for each in setter.slices(block)]
-        if len(pages) == 1 or room_mm - pages[-1].used_mm < min(height_mm(slices), _LEAST_ROOM_MM):
+        needed_mm = height_mm(slices) if height_mm(slices) <= _WHOLE_SECTION_MM else _LEAST_ROOM_MM
+        if len(pages) == 1 or pages[-1].used_mm + needed_mm > room_mm:
             pages.append(Page(_BODY_MM))
         for group in _unbreakable(slices, room_mm):
             if pages[-1].drawings and pages[-1].used_mm + height_mm(group) > room_mm:

@@ -60,17 +60,17 @@ class _TableSetter:
         return [self._row_part(row, [lines[at : at + _UNSPLIT_LINES] for lines in cells]) for at in firsts]
 
     def _row_part(self, row: Row, cells: list[list[str]]) -> Drawing:
-        sketch, tall_mm = Sketch(), 0.9 + _LINE_MM * max(map(len, cells))
+        sketch, tall_mm = Sketch(), 0.65 + _LINE_MM * max(map(len, cells))
         if row.style != "plain":
             tint: Colour = "panel" if row.style == "total" else "critical_tint"
             sketch.boxes(0, 0.06, self._width_mm, tall_mm, tint)
         if row.style == "critical":
-            sketch.text(1.3, 3.05, "▲", "critical", size_pt=7)
+            sketch.text(1.3, 2.9, "▲", "critical", size_pt=7)
         for at, lines in enumerate(cells):
             for number, line in enumerate(lines):
                 colour: Colour = "faint" if line in ("0", UNKNOWN) else "text"
                 colour = "critical" if row.style == "critical" and not at else colour
-                y_mm = 3.2 + _LINE_MM * number
+                y_mm = 3.05 + _LINE_MM * number
                 self._put(sketch, at, y_mm, line, colour, self._size_pt, self._is_bold(row, at))
         sketch.rules(0, tall_mm, self._width_mm, tall_mm, "rule", 0.1)
         return sketch.done(tall_mm)

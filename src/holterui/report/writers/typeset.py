@@ -153,4 +153,4 @@ class Typesetter:
             for line in remarks:
                 y_mm += 3.5
                 sketch.text(0, y_mm, line, "text", size_pt=7.5)
-        return [Slice(sketch.done(y_mm + 1.2), 0.8, keep=True), Slice(figure.drawing)]
+        return [Slice(sketch.done(y_mm + 0.9), 0.0, keep=True), Slice(figure.drawing)]

@@ -41,7 +41,7 @@ class ChooseSection(Edit, kind="choose_section"):
 
 @dataclass(frozen=True)
 class ChooseStrip(Edit, kind="choose_strip"):
-    """Drops or restores an automatic strip. If later edits make another moment the telling one, that shows."""
+    """Drops or restores an automatic strip. If an edit makes another moment the telling one, it shows."""
 
     role: str
     time_s: float

@@ -1,0 +1,146 @@
+"""The pH strip, the scores and the reflux table."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from holterui.model.clock import HOUR_S, length_text
+from holterui.model.spans import Spans
+from holterui.model.wording import UNKNOWN, number_text, percent_text
+from holterui.ph.scores import Scores
+from holterui.report.charts import Range, TimeStack
+from holterui.report.document import Block, Column, Heading, Paragraph, Row
+from holterui.report.palette import Colour
+from holterui.report.sections.common import cut_short, figures, note, table, weightiest
+from holterui.report.sections.trends import draw_symptom_track
+from holterui.report.thinning import extremes, simplified
+from holterui.study.findings import ph as words
+from holterui.study.findings.ph_doubts import ph_notes, why_no_score
+from holterui.study.graph import Results
+from holterui.study.stages.ph import (
+    ph_analysed,
+    ph_days,
+    ph_other_sensors,
+    ph_rules,
+    ph_scores,
+    ph_series,
+    ph_symptoms,
+    reflux_spans,
+    routine,
+)
+from holterui.study.stages.timeline import clock, ph_span, stamp
+
+_PH_RANGE = (0, 9)
+_ROW_S = 8 * HOUR_S
+_MOST_ROWS = 12
+_MOST_EPISODES = 120
+_MOST_SYMPTOM_NAMES = 30
+
+
+def draw_ph(stack: TimeStack, results: Results, height_mm: float) -> None:
+    series, acid_ph = results[ph_series], results[ph_rules].acid_ph
+    behind: list[tuple[Spans, Colour]] = [(Spans.of([results[ph_span]]) - results[ph_analysed], "noise")]
+    ticks = [(value, f"{value:g}") for value in ((0, 2, 4, 6, 8) if height_mm > 16 else (0, 4, 8))]
+    chart = stack.chart(
+        "pH", f"red: under pH {acid_ph:g}; grey: not analysed", height_mm, _PH_RANGE, behind, ticks
+    )
+    shown = slice(*np.searchsorted(series.time_s, stack.span))
+    time_s, ph = extremes(series.time_s[shown], series.ph[shown], 1200)
+    x_mm, y_mm = simplified(chart.x(time_s), chart.y(ph), 0.1)
+    acid_mm = np.full(len(x_mm), chart.y(acid_ph))
+    # A neighbour of an acid point lies on the line, so that even the briefest episode has an area.
+    is_near = np.convolve(np.pad(y_mm > acid_mm, 1), [1, 1, 1], "valid")[: len(x_mm)] > 0
+    stack.sketch.band(x_mm, acid_mm, np.where(is_near, np.maximum(y_mm, acid_mm), np.nan), "acid")
+    stack.sketch.line(x_mm, y_mm, "ph", 0.14)
+    chart.level(acid_ph, "critical")
+
+
+def draw_routine_tracks(stack: TimeStack, results: Results) -> None:
+    day = results[routine]
+    stack.track("Reflux").shade(results[reflux_spans], "acid")
+    tracks: tuple[tuple[str, Spans | None, Colour], ...] = (
+        ("Meals", day.meals, "meal"),
+        ("Supine", day.supine, "supine"),
+    )
+    for name, spans, colour in tracks:
+        if spans:
+            stack.track(name).shade(spans, colour)
+
+
+def ph_blocks(results: Results) -> Iterator[Block]:
+    yield from _scores(results)
+    yield from _associations(results)
+    start_s, end_s = results[ph_span]
+    rows = min(max(round((end_s - start_s) / _ROW_S), 1), _MOST_ROWS)
+    edges_s = np.linspace(start_s, end_s, rows + 1).tolist()
+    for span in pairwise(edges_s):
+        yield _strip(results, span)
+    episodes = results[reflux_spans]
+    if len(episodes):
+        listed = weightiest(episodes.length_s.tolist(), _MOST_EPISODES)
+        columns = [Column(title, title in ("Length", "Nadir")) for title in words.REFLUX_HEADINGS]
+        yield Heading("Reflux episodes")
+        yield table(["No.", *columns], ((str(at + 1), *words.reflux_cells(results, at)) for at in listed))
+        yield from cut_short("longest episodes", len(listed), len(episodes))
+
+
+def _strip(results: Results, span: Range) -> Block:
+    stack = TimeStack(results[clock], span)
+    draw_ph(stack, results, 26)
+    draw_routine_tracks(stack, results)
+    draw_symptom_track(stack, results)
+    start, end = (stamp(results, time_s, seconds=False) for time_s in span)
+    return stack.figure(
+        f"pH strip, {start} to {end}", f"sensor {results[ph_series].sensor}" * bool(results[ph_other_sensors])
+    )
+
+
+def _scores(results: Results) -> Iterator[Block]:
+    scores, rules = results[ph_scores], results[ph_rules]
+    if scores.analysed_s:
+        after_meals = f" After meals it is {percent_text(scores.postprandial_pct)}." * (
+            scores.postprandial_pct is not None
+        )
+        yield Paragraph(
+            f"Acid exposure is {percent_text(scores.total_pct)} of {length_text(scores.analysed_s)} "
+            f"analysed: {scores.lyon} by the Lyon consensus (normal under {rules.lyon_pct[0]:g}%, "
+            f"abnormal over {rules.lyon_pct[1]:g}%).{after_meals}"
+        )
+        rows = [
+            Row(tuple(words.parameter_cells(results, each)), "critical" if each.abnormal else "plain")
+            for each in scores.parameters
+        ]
+        verdict = {None: UNKNOWN, True: "abnormal", False: "normal"}[scores.demeester_abnormal]
+        score = number_text(scores.demeester, 1)
+        rows.append(Row(("DeMeester score", "", f"≤ {rules.demeester_limit:g}", verdict, score), "total"))
+        yield table((Column(title, bool(at)) for at, title in enumerate(words.PARAMETER_HEADINGS)), rows)
+    if remarks := " ".join(filter(None, [why_no_score(results), *ph_notes(results)])):
+        yield note(remarks)
+    if len(days := results[ph_days]) > 1:
+        yield from _compared("By the day", "Day", [(str(n), day) for n, day in enumerate(days, 1)])
+    if others := results[ph_other_sensors]:
+        yield from _compared("Other sensors", "Sensor", [(each.sensor, each.scores) for each in others])
+        yield note("The normal limits hold only for the distal sensor.")
+
+
+def _compared(heading: str, title: str, named: Sequence[tuple[str, Scores]]) -> Iterator[Block]:
+    yield Heading(heading)
+    yield table(
+        [title, *figures(*words.SCORES_HEADINGS)], ((name, *words.scores_cells(each)) for name, each in named)
+    )
+
+
+def _associations(results: Results) -> Iterator[Block]:
+    if every := results[ph_symptoms]:
+        listed, (first, *others) = every[:_MOST_SYMPTOM_NAMES], words.ASSOCIATION_HEADINGS
+        yield Heading("Symptoms and reflux")
+        yield table(
+            [first, *figures(*others), "With reflux"],
+            ((*words.association_cells(each), words.association_text(each)) for each in listed),
+        )
+        remarks = dict.fromkeys(words.association_note(results, each) for each in listed)
+        yield note(
+            " ".join(["SI: symptom index. SSI: sensitivity index. SAP: association probability.", *remarks])
+        )
+        yield from cut_short("commonest symptoms", len(listed), len(every))

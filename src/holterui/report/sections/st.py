@@ -1,0 +1,125 @@
+"""The ST trend and its episodes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from holterui.model.clock import length_text
+from holterui.model.measurements import WINDOW_MS
+from holterui.model.spans import Spans
+from holterui.model.ticks import range_around
+from holterui.model.wording import number_text
+from holterui.report.charts import TITLE_MM, TimeStack, number_ticks, side_by_side
+from holterui.report.document import Block, Column, Figure, Heading, Paragraph, Row
+from holterui.report.palette import Colour
+from holterui.report.sections.common import cut_short, figures, table, weightiest
+from holterui.report.sections.trends import draw_rate, draw_symptom_track, whole_study
+from holterui.report.sketch import Sketch
+from holterui.report.thinning import extremes
+from holterui.study.findings.st import episode_reading, protocol_text, signed_text
+from holterui.study.graph import Results
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.st import (
+    st_averaged_beat,
+    st_episodes,
+    st_measured,
+    st_resting,
+    st_rules,
+    st_shift_mv,
+    st_trend,
+)
+from holterui.study.stages.timeline import stamp
+
+_LEADS_IN_A_FIGURE = 8
+_COMPARED_EPISODES = 3
+_BOX_MM = 32
+
+
+def draw_st(stack: TimeStack, results: Results, lead: int, height_mm: float) -> None:
+    """Every lead is on one scale."""
+    shift_mv, least_mv = results[st_shift_mv], results[st_rules].episode_mv
+    episodes = Spans.of((each.start_s, each.end_s) for each in results[st_episodes] if each.lead == lead)
+    behind: list[tuple[Spans, Colour]] = [(episodes, "st_tint")]
+    resting = results[st_resting]
+    remark = f"resting level {signed_text(resting.usual_mv[lead], unit=' mV')}" + ", set by hand" * bool(
+        resting.by_hand[lead]
+    )
+    y_range = range_around(shift_mv, -0.2, 0.2, 0.1)
+    chart = stack.chart(
+        f"ST shift in {results[ecg_facts].leads[lead]}, mV", remark, height_mm, y_range, behind
+    )
+    for level_mv in (-least_mv, least_mv):
+        chart.level(level_mv, "faint")
+    chart.line(*extremes(results[st_trend].middle_s, shift_mv[:, lead], 1500), "st", 0.18)
+
+
+def st_blocks(results: Results) -> Iterator[Block]:
+    rules, count, episodes = results[st_rules], len(results[ecg_facts].leads), results[st_episodes]
+    if not len(results[st_measured]):
+        yield Paragraph("ST could not be measured: there are too few clean sinus beats.")
+        return
+    yield Paragraph(
+        f"Measured in {length_text(results[st_measured].total_s)} by protocol {protocol_text(rules)}. "
+        f"An episode is a shift of {rules.episode_mv:g} mV from rest for {rules.episode_s:g} s"
+        f"{'.' if episodes else '; there is none.'}"
+    )
+    for first in range(0, count, _LEADS_IN_A_FIGURE):
+        stack = whole_study(results)
+        for lead in range(count)[first : first + _LEADS_IN_A_FIGURE]:
+            draw_st(stack, results, lead, 18 if count <= 4 else 11)
+        draw_rate(stack, results, 16)
+        draw_symptom_track(stack, results)
+        yield stack.figure("ST trend" + " (continued)" * bool(first), "shaded: episodes; a gap: not measured")
+    if episodes:
+        yield from _episode_table(results)
+        yield _compared_beats(results)
+
+
+def _episode_table(results: Results) -> Iterator[Block]:
+    episodes = results[st_episodes]
+    listed = weightiest([abs(each.extreme_mv) for each in episodes])
+    rows = (
+        (
+            stamp(results, each.start_s),
+            results[ecg_facts].leads[each.lead],
+            length_text(each.length_s),
+            signed_text(each.extreme_mv),
+            stamp(results, each.extreme_s, seconds=False),
+            number_text(each.heart_rate),
+            each.shape,
+            episode_reading(each),
+        )
+        for each in (episodes[at] for at in listed)
+    )
+    extreme = figures("Shift, mV", "At", "Rate, /min", group="At the extreme")
+    yield Heading("Episodes, in each lead that shows them")
+    yield table(["Start", "Lead", Column("Length", True), *extreme, "Shape", "Reading"], map(Row, rows))
+    yield from cut_short("largest episodes", len(listed), len(episodes))
+
+
+def _compared_beats(results: Results) -> Figure:
+    """The largest episodes, each over the resting beat nearest its start."""
+    sketch, trend, episodes = Sketch(), results[st_trend], results[st_episodes]
+    span_ms, down_mm = (WINDOW_MS[0], WINDOW_MS[-1]), (TITLE_MM, TITLE_MM + _BOX_MM)
+    for place, at in enumerate(weightiest([abs(each.extreme_mv) for each in episodes], _COMPARED_EPISODES)):
+        each, row = episodes[at], trend.row_at(episodes[at].extreme_s)
+        at_rest = np.flatnonzero(
+            np.abs(results[st_shift_mv][:, each.lead]) < results[st_rules].episode_mv / 4
+        )
+        rows = [row, *at_rest[np.argsort(np.abs(at_rest - trend.row_at(each.start_s)))[:1]]]
+        beats_mv = [st_averaged_beat(results, int(one))[each.lead] for one in rows]
+        chart = side_by_side(
+            sketch, place, _COMPARED_EPISODES, down_mm, span_ms, range_around(beats_mv, 0, 0.2, 0.2)
+        )
+        when = stamp(results, each.extreme_s, seconds=False)
+        chart.title(
+            f"{results[ecg_facts].leads[each.lead]} at {when}, mV", signed_text(each.extreme_mv, unit=" mV")
+        )
+        chart.axes(number_ticks(span_ms, 5))
+        chart.uprights([trend.points[name][row] for name in ("isoelectric", "level")], "muted")
+        for beat_mv in beats_mv[1:]:
+            chart.line(WINDOW_MS, beat_mv, "faint", 0.3)
+        chart.line(WINDOW_MS, beats_mv[0], "st", 0.3)
+        chart.label_x(number_ticks(span_ms, 5), "ms")
+    remark = "grey: the nearest beat at rest; dashed: the measuring points"
+    return Figure("The averaged beat at the extreme", remark, sketch.done(down_mm[1] + 7.5))

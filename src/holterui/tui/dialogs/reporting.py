@@ -1,0 +1,116 @@
+"""The dialogs of the Report screen: the conclusion, signing, amending, and writing the file."""
+
+from collections import Counter
+from pathlib import Path
+
+from holterui.model.errors import InputError
+from holterui.model.events import EVENT_KINDS
+from holterui.model.wording import counted
+from holterui.report.history import signatures
+from holterui.report.output import check_report_path, write_report
+from holterui.report.signing import Signing, prepare_signing
+from holterui.study.edits.report import SetConclusion
+from holterui.study.graph import Results
+from holterui.study.stages.report import conclusion
+from holterui.study.stages.review import review_queue
+from holterui.study.stages.roots import has_ecg, source
+from holterui.study.stages.timeline import patient
+from holterui.tui.dialogs.form import Field, Form, path_field
+from holterui.tui.dialogs.writing import Writing
+from holterui.tui.review import Review
+
+# Page one holds this much without its type becoming hard to read.
+_MOST_CHARACTERS, _MOST_LINES = 2500, 25
+
+
+def loose_ends(results: Results) -> list[str]:
+    """What a reviewer would want to know before signing."""
+    ends = []
+    if results[has_ecg] and (queue := results[review_queue]):
+        kinds = Counter((item.subject, item.kind) for item in queue)
+        names = {"class": ("beat class", "beat classes"), "af": ("AF episode", "")}
+        parts = (
+            f"{count} {EVENT_KINDS[kind].title}" if kind else counted(count, *names[subject])
+            for (subject, kind), count in kinds.items()
+        )
+        ends.append(f"still to review: {', '.join(parts)}")
+    who = results[patient]
+    lacking = {
+        "no conclusion": not results[conclusion],
+        "no patient name or ID": not (who.name or who.id),
+        "no ECG strips, as the recording cannot be found": results[has_ecg] and not results[source],
+    }
+    return ends + [text for text, is_so in lacking.items() if is_so]
+
+
+def conclusion_dialog(review: Review) -> Writing:
+    def save(text: str) -> None:
+        if len(text) > _MOST_CHARACTERS or text.count("\n") >= _MOST_LINES:
+            raise InputError(
+                f"Page one holds {_MOST_CHARACTERS:,} characters in {_MOST_LINES} lines; shorten it"
+            )
+        if text != review[conclusion]:
+            review.apply(SetConclusion(text))
+
+    review.session.check_editable()
+    return Writing("Conclusion", review[conclusion], save)
+
+
+def sign_dialog(review: Review) -> Form:
+    session, shell = review.session, review.shell
+
+    def keep(signing: Signing) -> None:
+        session.sign(signing.entry, signing.stored)
+        shell.say(f"Signed. {shell.keymap.shown('write_file')} writes the file")
+
+    def sign(reviewer: str) -> None:
+        shell.run_job(
+            "Signing", lambda progress: prepare_signing(session, reviewer, shell.config.lab, progress), keep
+        )
+
+    def parse(text: str) -> str:
+        session.signature(text)
+        return text
+
+    session.check_editable()
+    ends = loose_ends(review.results)
+    intro = f"Before you sign: {'; '.join(ends)}." if ends else "Nothing is left to review."
+    note = (
+        "Signing fixes the report for good. Any later change needs an amendment, which the next report shows."
+    )
+    return Form("Sign the report", [Field("Reviewer", shell.config.reviewer, parse, note)], sign, intro)
+
+
+def amend_dialog(review: Review) -> Form:
+    def amend(reason: str) -> None:
+        review.session.amend(reason)
+        review.shell.say("Open for amendment; the report is unreviewed until it is signed again")
+
+    intro = "This study is signed. Amending opens it for edits; the signed report is kept."
+    return Form("Amend", [Field("Reason", note="It is printed on page one of the next report")], amend, intro)
+
+
+def write_dialog(review: Review, signature: int | None = None) -> Form:
+    """`signature` asks for an earlier signed report."""
+    session, shell = review.session, review.shell
+    count = len(signatures(session.journal))
+    number = signature or (count if session.journal.signed else None)
+    # Each state has a name of its own, so that accepting the offer never replaces a signed report.
+    ending = "-unreviewed" if number is None else f"-signed{f'-{number}' * (number > 1)}"
+
+    def write(path: Path) -> None:
+        check_report_path(path)
+        shell.run_job(
+            "Writing the report",
+            lambda progress: write_report(session, path, progress, number, shell.config),
+            lambda _: shell.say(f"Saved {path.absolute()}" + ", marked as unreviewed" * (number is None)),
+        )
+
+    folder = session.path.absolute().parent
+    field = path_field(
+        "File",
+        f"{session.path.stem}{ending}.pdf",
+        f"End it in .pdf, .html or .txt. In {folder}",
+        folder=folder,
+    )
+    return Form(f"Write signed report {signature}" if signature else "Write the report", [field], write)
