@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 
+from holterui.ecg.detection.signal_pass import detect
 from holterui.ecg.rhythm.spikes import find_spikes, remove_spikes, score_spikes
 from holterui.formats.ecg import open_recording
 from holterui.model.labels import Label
+from holterui.model.recording import ArrayRecording
 from holterui.validate.reference import read_reference
 from tests.shared_data import DATA, needs_shared
 
@@ -94,6 +96,15 @@ def test_spikes_blunted_by_tape_are_found_in_either_lead(name, change):
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["mitdb/108", "mitdb/203", "mitdb/207", "qtdb/sele0604", "svdb/810"])
+@pytest.mark.parametrize(
+    "name", ["mitdb/108", "mitdb/203", "mitdb/207", "qtdb/sele0604", "nstdb/118e06", "svdb/810"]
+)
 def test_notched_wide_or_noisy_beats_are_not_paced(name):
     assert not record_scores(name)[0].any()
+
+
+@needs_shared
+def test_a_demand_pacemaker_that_fires_now_and_then_is_found():
+    """The record is labelled as paced, though not beat by beat; most of its beats are its own."""
+    mv = open_recording(DATA / "vfdb" / "602.hea").read(0, 250 * 600)
+    assert 0.1 < (detect(ArrayRecording.of(mv, 250))[0].spike_score > 0.5).mean() < 0.4

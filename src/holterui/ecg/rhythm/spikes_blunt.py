@@ -2,12 +2,12 @@
 
 Such a spike is no sharper than some R waves. What marks it is its place: it rises out of a quiet
 baseline, and a wide complex follows. A notched or noisy QRS complex looks alike now and then, so spikes
-are believed only in a lead where many are plain, on beat after beat.
+are believed only in a lead where many are plain, few are half-way, and they come in runs.
 """
 
 import numpy as np
 
-from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.arrays import Floats, Ints
 
 _MIN_HZ = 200
 _BEST_HZ = 360
@@ -27,7 +27,6 @@ _PROMINENCE = (5.0, 10.0)
 
 _PLAIN = 0.9
 _MIN_PLAIN_SPIKES = 8
-_MIN_FOLLOWED = 0.65  # the share of plain spikes with another in the next two beats
 # Most patients have no pacemaker, so a lead is first tried on every fifth beat.
 _PROBE_STEP = 5
 
@@ -51,12 +50,13 @@ def find_blunt_spikes(mv: Floats, sampling_hz: float, beat_position: Floats) -> 
     for lead in mv[:, ::stride]:
         if (_lead_traits(lead, sampling_hz / stride, beat[::_PROBE_STEP])[0] >= _PLAIN).any():
             score, at = _lead_traits(lead, sampling_hz / stride, beat)
-            if _is_pacemaker(score >= _PLAIN):
+            if _is_pacemaker(score):
                 believed.append((score, at))
     if not believed:
         return nothing
     score, at = (np.array(column) for column in zip(*believed, strict=True))
-    return score.max(axis=0), at[score.argmax(axis=0), np.arange(len(beat))] * stride
+    # Where a pacemaker is known to be at work, a spike that noise has half hidden is likely one too.
+    return np.sqrt(score.max(axis=0)), at[score.argmax(axis=0), np.arange(len(beat))] * stride
 
 
 def _lead_traits(mv: Floats, sampling_hz: float, beat: Ints) -> tuple[Floats, Ints]:
@@ -96,6 +96,11 @@ def _ramp(trait: Floats, limits: tuple[float, float]) -> Floats:
     return np.clip((trait - limits[0]) / (limits[1] - limits[0]), 0, 1)
 
 
-def _is_pacemaker(plain: Bools) -> bool:
-    followed = int((plain[:-2] & (plain[1:-1] | plain[2:])).sum())
-    return followed >= max(_MIN_PLAIN_SPIKES, _MIN_FOLLOWED * int(plain.sum()))
+def _is_pacemaker(score: Floats) -> bool:
+    """Two shares are each near 1 for a pacemaker, and seldom over a half for a mimic; they must sum to 1."""
+    plain = score >= _PLAIN
+    if (count := int(plain.sum())) < _MIN_PLAIN_SPIKES:
+        return False
+    clear_cut = count / int((score > 0).sum())
+    in_runs = int((plain[:-2] & (plain[1:-1] | plain[2:])).sum()) / count
+    return clear_cut + in_runs >= 1
