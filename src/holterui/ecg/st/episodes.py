@@ -19,8 +19,8 @@ from holterui.model.spans import Spans
 _SMOOTHED_STEPS = 5
 # A shift goes on through a dip this short, and through a gap of one unmeasured row. Neither counts as time.
 _LONGEST_DIP_S, _LONGEST_GAP_S = 10, STEP_S + 2 * FINE_STEP_S
-# A step covers this share of an episode's shift between the rows either side of its start or end.
-_STEP_SHARE = 0.6
+# A step covers this share of an episode's shift between the rows either side of its start.
+_STEP_SHARE, _STEP_REACH_ROWS = 0.6, 3
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class StEpisode:
     slope_mv_s: float
     heart_rate: float  # NaN where it is unknown
     ischaemic: bool  # by depth and shape alone, even where it is flagged as postural
-    postural: bool  # probably: it starts or ends in a step that comes with a change of the QRS complex
+    postural: bool  # probably: it starts with a step that comes with a change of the QRS complex
 
     @property
     def length_s(self) -> float:
@@ -57,7 +57,10 @@ def find_episodes(
 
 def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> Spans:
     limit_mv, reach = rules.episode_mv - ROUNDING, _SMOOTHED_STEPS // 2
-    near = np.flatnonzero(np.convolve(shift_mv >= limit_mv, np.ones(_SMOOTHED_STEPS), "same"))
+    near = np.flatnonzero(shift_mv >= limit_mv)
+    if not len(near):
+        return Spans.of()
+    near = np.unique(near[:, None] + np.arange(-reach, reach + 1)).clip(0, len(shift_mv) - 1)
     around = sliding_window_view(np.pad(shift_mv, reach, constant_values=np.nan), _SMOOTHED_STEPS)
     is_over = np.zeros(len(shift_mv), bool)
     is_over[near] = (known_median(around[near]) >= limit_mv) & ~np.isnan(shift_mv[near])
@@ -92,33 +95,37 @@ def _describe(
         slope_mv_s=slope_mv_s,
         heart_rate=float(trend.heart_rate[row]),
         ischaemic=is_ischaemic(extreme_mv, j_shift_mv, shape, rules),
-        postural=any(
-            _is_postural(trend, lead, outside, inside, extreme_mv, rules)
-            for outside, inside in ((first - 1, first + 1), (after, after - 2))
-        ),
+        postural=_is_postural(trend, lead, first, after, extreme_mv, rules),
     )
 
 
 def _is_postural(
-    trend: StTrend, lead: int, outside: int, inside: int, extreme_mv: float, rules: StCriteria
+    trend: StTrend, lead: int, first: int, after: int, extreme_mv: float, rules: StCriteria
 ) -> bool:
-    """Turning over is itself noisy, so each of the two rows may give way to one a little further off."""
-    inwards = 1 if inside > outside else -1
-    before, after = _measured_row(trend, lead, outside, -inwards), _measured_row(trend, lead, inside, inwards)
-    if before is None or after is None:
+    """Judged at its start, as ischaemia too can end abruptly; at its end only if the start was not seen."""
+    edges = (_rows_across(trend, lead, first, 1), _rows_across(trend, lead, after - 1, -1))
+    rows = next(filter(None, edges), None)
+    if rows is None:
         return False
-    step_mv = trend.level_mv[after] - trend.level_mv[before]
+    outside, inside = rows
+    step_mv = trend.level_mv[inside] - trend.level_mv[outside]
     if step_mv[lead] / extreme_mv < _STEP_SHARE:
         return False
     # A true ST shift carries the end of the QRS complex with it, so that much of a change is allowed.
     change_mv = sum(
-        np.maximum(np.abs(wave[after] - wave[before]) - np.abs(step_mv) / 2, 0)
+        np.maximum(np.abs(wave[inside] - wave[outside]) - np.abs(step_mv) / 2, 0)
         for wave in (trend.qrs_top_mv, trend.qrs_bottom_mv)
     )
-    size_mv = np.where(np.isnan(step_mv), 0, trend.qrs_top_mv[before] - trend.qrs_bottom_mv[before])
+    size_mv = np.where(np.isnan(step_mv), 0, trend.qrs_top_mv[outside] - trend.qrs_bottom_mv[outside])
     return bool(100 * np.nansum(change_mv) >= rules.postural_qrs_pct * size_mv.sum())
 
 
-def _measured_row(trend: StTrend, lead: int, row: int, direction: int) -> int | None:
-    rows = (at for at in (row, row + direction, row + 2 * direction) if 0 <= at < len(trend))
-    return next((at for at in rows if not np.isnan(trend.level_mv[at, lead])), None)
+def _rows_across(trend: StTrend, lead: int, edge: int, inwards: int) -> tuple[int, int] | None:
+    """The measured rows on either side of an edge's row. Turning over is noisy, so they may lie further off."""
+    found = []
+    for direction in (-inwards, inwards):
+        rows = (edge + direction * distance for distance in range(1, _STEP_REACH_ROWS + 1))
+        found += [row for row in rows if 0 <= row < len(trend) and not np.isnan(trend.level_mv[row, lead])][
+            :1
+        ]
+    return (found[0], found[1]) if len(found) == 2 else None

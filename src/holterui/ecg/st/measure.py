@@ -89,7 +89,7 @@ def measure(source: StSource, steps: Ints) -> Measured:
     uv = source.windows.uv[row]
     uv[:, source.polarity < 0] *= -1
     qrs = np.diff(uv[:, :, _QRS].astype(np.int32))
-    clean = qrs.any(axis=2)
+    clean = _sizes(qrs) > 0
     for lead, left_out in enumerate(source.usable.left_out):
         clean[:, lead] &= ~left_out.overlaps(time_s - _CLEAN_S[0], time_s + _CLEAN_S[1])
     alike = _alike(qrs, clean, step, own & clean.any(axis=1), len(steps))
@@ -133,15 +133,19 @@ def _alike(qrs: Ints, clean: Bools, step: Ints, eligible: Bools, steps: int) -> 
 
 def _unlikeness(typical: Ints, other: Ints, clean: Bools) -> Floats:
     """Their difference over the leads that are clean in both, as a share of the first one's size."""
-    difference, size = (
-        (np.einsum("...i->...", np.abs(x)) * clean).sum(-1) for x in (other - typical, typical)
-    )
+    difference, size = (np.einsum("...i->...", _sizes(qrs) * clean) for qrs in (other - typical, typical))
     return np.asarray(np.where(size > 0, difference / np.maximum(size, 1), _UNLIKE_SHARE))
+
+
+def _sizes(qrs: Ints) -> Ints:
+    # On so short an axis, einsum is several times faster than sum.
+    return np.asarray(np.einsum("...i->...", np.abs(qrs)))
 
 
 def _averages(uv: Ints, counted: Bools, step: Ints, steps: int) -> Floats:
     first = np.searchsorted(step, np.arange(steps + 1)).tolist()
-    kept = uv * counted[:, :, None]
+    kept = uv.copy()
+    kept[~counted] = 0
     average_uv = np.empty((steps, *uv.shape[1:]), np.float32)
     for at, beats in enumerate(map(slice, first, first[1:])):
         average_uv[at] = kept[beats].sum(axis=0, dtype=np.int32)

@@ -80,11 +80,15 @@ def level_at(uv: Floats, time_ms: Floats, smoothed: bool = True) -> Floats:
     at = np.clip((time_ms - WINDOW_MS[0]) / WINDOW_STEP_MS, 1, len(WINDOW_MS) - 3)
     whole = at.astype(np.intp)
     part = (at - whole).astype(np.float32)[:, None]
-    taps = np.lib.stride_tricks.sliding_window_view(uv, 4, axis=2)[np.arange(len(uv)), :, whole - 1]
-    a, b, c, d = np.moveaxis(taps.astype(np.float32), 2, 0)
+    first = np.arange(0, uv.size, uv.shape[2]).reshape(uv.shape[:2]) + (whole - 1)[:, None]
+
+    def tap(number: int) -> Floats:
+        return np.asarray(uv.reshape(-1)[number:].take(first), np.float32)
+
+    before, after = tap(1), tap(2)
     if smoothed:
-        b, c = (a + 2 * b + c) / 4, (b + 2 * c + d) / 4
-    return np.asarray(b + part * (c - b))
+        before, after = (tap(0) + 2 * before + after) / 4, (before + 2 * after + tap(3)) / 4
+    return before + part * (after - before)
 
 
 def between(start_ms: Floats, end_ms: Floats) -> np.ndarray:
@@ -106,8 +110,8 @@ def _flattest_before(uv: Floats, onset_ms: Floats) -> Floats:
     """Places that are nearly as flat share the choice, so that noise cannot flip it between two."""
     steps = np.abs(np.diff(uv, append=uv[:, :, -1:])).sum(axis=1, keepdims=True)
     times_ms = onset_ms[:, None] - _PR_BEFORE_ONSET_MS
-    rough_uv = np.column_stack([level_at(steps, at - WINDOW_STEP_MS / 2) for at in times_ms.T])
-    cost_uv = rough_uv + _PR_UV_PER_MS * _PR_BEFORE_ONSET_MS
+    rough_uv = level_at(steps.repeat(times_ms.shape[1], axis=0), times_ms.ravel() - WINDOW_STEP_MS / 2)
+    cost_uv = rough_uv.reshape(times_ms.shape) + _PR_UV_PER_MS * _PR_BEFORE_ONSET_MS
     weight = 1 / (1 + (cost_uv - cost_uv.min(axis=1, keepdims=True)) / _PR_SOFTNESS_UV) ** 4
     return np.asarray((weight * times_ms).sum(axis=1) / weight.sum(axis=1))
 

@@ -10,8 +10,10 @@ from holterui.ecg.st.groups import known_median
 from holterui.ecg.st.trend import StTrend
 from holterui.model.arrays import Bools, Floats
 
-# In rows of the trend: a median over 20 minutes either side, taken every 5, where a quarter is at rest.
-_REACH_ROWS, _KNOT_ROWS, _FEWEST_ROWS = 40, 10, 20
+# In rows of the trend: a median over an hour either side, taken every 10 minutes, of 20 minutes or more.
+_REACH_ROWS, _KNOT_ROWS, _FEWEST_ROWS = 120, 20, 40
+# The J level that goes with a level set by hand comes from this many rows that are nearest to it.
+_NEAREST_ROWS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ def resting_levels(trend: StTrend, leads: tuple[str, ...], rules: StCriteria) ->
         crowd = _most_crowded_half(levels)
         usual, usual_j = float(np.median(levels[crowd])), float(np.median(j_levels[crowd]))
         if name in rules.resting_mv:
-            nearest = np.argsort(np.abs(levels - usual_mv[lead]))[: min(_KNOT_ROWS, crowd.sum())]
+            nearest = np.argsort(np.abs(levels - usual_mv[lead]))[: min(_NEAREST_ROWS, crowd.sum())]
             j_mv[:, lead] = usual_mv[lead] + np.median((j_levels - levels)[nearest])
             continue
         usual_mv[lead], at_rest = usual, np.abs(levels - usual) < rules.drift_mv

@@ -19,7 +19,7 @@ LARGEST_ERROR_MV = 0.025
 # between neighbours, over the root of their number.
 _ERROR_PER_DIFFERENCE = 1.15
 # Steps × leads measured at once, which bounds the memory.
-_BATCH = 360
+_BATCH = 600
 
 
 @dataclass(frozen=True, eq=False)

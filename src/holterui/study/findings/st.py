@@ -16,7 +16,15 @@ from holterui.study.findings.base import Finding
 from holterui.study.graph import Results
 from holterui.study.stages.beats import label_counts
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.st import ischaemic_time, st_episodes, st_measured, st_resting, st_rules, st_trend
+from holterui.study.stages.st import (
+    IschaemicTime,
+    ischaemic_time,
+    st_episodes,
+    st_measured,
+    st_resting,
+    st_rules,
+    st_trend,
+)
 from holterui.study.stages.timeline import diary, stamp
 
 PROTOCOL_TEXTS = {
@@ -72,8 +80,8 @@ def st_findings(results: Results) -> list[Finding]:
         if each[1]
     ]
     if len(time.total):
-        text = f"{length_text(time.total.total_s)} of {length_text(measured_s)} measured, in "
-        text += f"{counted(len(time.total), 'episode')}; {_symptom_text(results, time.silent, time.with_symptoms)}"
+        text = f"{length_text(time.total.total_s)} of {length_text(measured_s)} measured; "
+        text += symptom_text(results, time)
         found.append(Finding("Ischaemic time", text, float(time.total.start_s[time.total.length_s.argmax()])))
     return found
 
@@ -121,9 +129,9 @@ def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Findi
     return Finding(title, text, worst.extreme_s)
 
 
-def _symptom_text(results: Results, silent: Spans, with_symptoms: Spans) -> str:
+def symptom_text(results: Results, time: IschaemicTime) -> str:
     if not results[diary]:
         return "no diary to tell if silent"
-    if not len(with_symptoms):
+    if not len(time.with_symptoms):
         return "all silent"
-    return f"{length_text(silent.total_s)} silent" if len(silent) else "all with symptoms"
+    return f"{length_text(time.silent.total_s)} silent" if len(time.silent) else "all with symptoms"
