@@ -1,6 +1,6 @@
 """Which strips a report prints: the telling ones, and those that the reviewer kept."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from holterui.study.edits.report import ChooseStrip
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.findings.rhythm import event_size
 from holterui.study.findings.st import signed_text
+from holterui.study.findings.symptoms import symptom_text
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, intervals
 from holterui.study.stages.events import events, rate, rhythm_rules
@@ -22,7 +23,7 @@ from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.report import dropped_strips
 from holterui.study.stages.review import kept_strips
 from holterui.study.stages.st import st_episodes
-from holterui.study.stages.timeline import diary
+from holterui.study.stages.symptoms import symptom_signs
 
 STRIP_S = 7.0
 MOST_SYMPTOM_STRIPS = 20
@@ -144,15 +145,25 @@ def _st(results: Results) -> Iterator[Strip]:
             yield _moment(role, title, detail, worst.extreme_s, worst.lead)
 
 
-def symptoms_on_ecg(results: Results) -> list[Strip]:
-    """Numbered as in the diary."""
-    symptoms = [entry for entry in results[diary] if entry.kind == "symptom"]
-    return [
-        _moment("symptom", f"Symptom {number}: {entry.text}", "at the diary's time", entry.start_s)
-        for number, entry in enumerate(symptoms, 1)
-        if 0 <= entry.start_s <= results[ecg_facts].duration_s
-    ]
+def symptoms_on_ecg(results: Results) -> list[int]:
+    """Their places among the diary's symptoms."""
+    duration_s = results[ecg_facts].duration_s
+    return [at for at, each in enumerate(results[symptom_signs]) if 0 <= each.entry.start_s <= duration_s]
 
 
-def _symptoms(results: Results) -> list[Strip]:
-    return symptoms_on_ecg(results)[:MOST_SYMPTOM_STRIPS]
+def telling_symptoms(results: Results, places: Sequence[int], most: int) -> list[int]:
+    """Up to `most`, in order of time. Those that came with something of the heart are picked first."""
+
+    def weight(at: int) -> tuple[bool, ...]:
+        signs = results[symptom_signs][at]
+        return tuple(not sign.present for sign in (signs.arrhythmia, signs.st, signs.reflux))
+
+    return sorted(sorted(places, key=weight)[:most])
+
+
+def _symptoms(results: Results) -> Iterator[Strip]:
+    for at in telling_symptoms(results, symptoms_on_ecg(results), MOST_SYMPTOM_STRIPS):
+        entry = results[symptom_signs][at].entry
+        yield _moment(
+            "symptom", f"Symptom {at + 1}: {entry.text}", symptom_text(results, entry), entry.start_s
+        )

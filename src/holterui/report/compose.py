@@ -23,29 +23,29 @@ def compose(results: Results, journal: Journal, lab: str, progress: Progress = n
             progress(number / len(keys))
             blocks.append(block)
         sections.append(Section(key, TITLES[key], tuple(blocks)))
-    return Document(letterhead(results, journal, lab), tuple(sections))
+    return Document(_letterhead(results, journal, lab), tuple(sections))
 
 
-def letterhead(results: Results, journal: Journal, lab: str) -> Letterhead:
-    signals = {"Holter ECG": results[has_ecg], "oesophageal pH": results[has_ph]}
-    title = " and ".join(name for name, is_there in signals.items() if is_there)
-    who, day = results[patient], results[clock].start_date
-    names = [who.name, who.id and f"ID {who.id}", who.born and f"born {who.born}"]
-    names += [f"record {results[study_name]}" * (not who.name and not who.id), f"recorded {day}" * bool(day)]
+def status_text(journal: Journal) -> str:
     signed = signatures(journal)
     amended = ", amended" * (len(signed) > journal.signed)
-    status = f"UNREVIEWED: not signed{amended}"
-    if journal.signed:
-        status = f"Signed {minute_text(signed[-1][1])}{amended}: {signed[-1][0].reviewer}"
-    footer = (
-        f"Made with holterui {VERSION}. {DISCLAIMER}"
-        + " Synthetic data: not a real patient." * is_synthetic(results)
-    )
+    if not journal.signed:
+        return f"UNREVIEWED: not signed{amended}"
+    return f"Signed {minute_text(signed[-1][1])}{amended}: {signed[-1][0].reviewer}"
+
+
+def _letterhead(results: Results, journal: Journal, lab: str) -> Letterhead:
+    signals = {"Holter ECG": results[has_ecg], "oesophageal pH": results[has_ph]}
+    title = " and ".join(name for name, is_there in signals.items() if is_there)
+    who = results[patient]
+    particulars = {"ID": who.id, "born": who.born, "recorded": results[clock].start_date}
+    synthetic = " Synthetic data: not a real patient." * is_synthetic(results)
     return Letterhead(
-        f"{title[0].upper()}{title[1:]} report",
-        lab,
-        " · ".join(filter(None, names)),
-        status,
-        journal.signed,
-        footer,
+        title=f"{title[0].upper()}{title[1:]} report",
+        lab=lab,
+        patient=who.name or f"Record {results[study_name]}",
+        particulars=" · ".join(f"{name} {value}" for name, value in particulars.items() if value),
+        status=status_text(journal),
+        signed=journal.signed,
+        footer=f"{DISCLAIMER} Version {VERSION}.{synthetic}",
     )

@@ -147,9 +147,14 @@ class Letterhead:
     title: str
     lab: str
     patient: str
+    particulars: str
     status: str
     signed: bool
     footer: str
+
+    @property
+    def whose(self) -> str:
+        return " · ".join(filter(None, [self.patient, self.particulars]))
 
 
 @dataclass(frozen=True, eq=False)

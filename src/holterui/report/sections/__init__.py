@@ -13,22 +13,20 @@ from holterui.report.sections.rhythm import af_blocks, event_blocks, pacing_bloc
 from holterui.report.sections.shapes import shape_blocks
 from holterui.report.sections.st import st_blocks
 from holterui.report.sections.strips import strip_blocks
+from holterui.report.sections.symptoms import joint_blocks
 from holterui.report.sections.trends import hourly_blocks, trend_blocks
 from holterui.study.edits.report import SECTION_TITLES
-from holterui.study.graph import Results, only_if
+from holterui.study.graph import Results
 from holterui.study.journal import Journal
 from holterui.study.stages.averaging import kept_average
 from holterui.study.stages.beats import af
 from holterui.study.stages.events import pacing
-from holterui.study.stages.hrv import hrv
-from holterui.study.stages.review import review_queue
 from holterui.study.stages.roots import has_ecg
-from holterui.study.stages.st import st_episodes
+from holterui.study.stages.symptoms import diary_symptoms, has_both
 from holterui.study.stages.timeline import diary, has_ph
 
 FRONT = "summary"
 TITLES = {FRONT: "Summary", **SECTION_TITLES}
-SLOW_STAGES = (only_if(has_ecg, st_episodes), only_if(has_ecg, hrv), only_if(has_ecg, review_queue))
 
 _OF_RESULTS: dict[str, Callable[[Results], Iterator[Block]]] = {
     "trends": trend_blocks,
@@ -42,11 +40,11 @@ _OF_RESULTS: dict[str, Callable[[Results], Iterator[Block]]] = {
     "pacing": pacing_blocks,
     "ph": ph_blocks,
     "averaging": averaging_blocks,
+    "symptoms": joint_blocks,
     "diary": diary_blocks,
     "disclosure": disclosure_blocks,
     "criteria": criteria_blocks,
 }
-_OF_THE_JOURNAL = {FRONT: front_blocks, "edits": edit_blocks}
 
 
 def offered_sections(results: Results) -> list[str]:
@@ -58,13 +56,16 @@ def offered_sections(results: Results) -> list[str]:
         "pacing": ecg and results[pacing] is not None,
         "ph": results[has_ph],
         "averaging": results[kept_average] is not None,
+        "symptoms": results[has_both] or bool(results[diary_symptoms]),
         "diary": bool(results[diary]),
         "criteria": True,
         "edits": True,
     }
-    return [key for key in TITLES if has.get(key, ecg) and (key in _OF_RESULTS or key in _OF_THE_JOURNAL)]
+    return [key for key in TITLES if has.get(key, ecg)]
 
 
-def section_blocks(key: str, results: Results, journal: Journal) -> Iterator[Block]:
-    """Each block is made only when it is asked for."""
-    return _OF_THE_JOURNAL[key](results, journal) if key in _OF_THE_JOURNAL else _OF_RESULTS[key](results)
+def section_blocks(key: str, results: Results, journal: Journal, with_spare: bool = True) -> Iterator[Block]:
+    """Each block is made only when it is asked for. `with_spare` adds the spare figures of page one."""
+    if key == FRONT:
+        return front_blocks(results, journal, with_spare)
+    return edit_blocks(results, journal) if key == "edits" else _OF_RESULTS[key](results)

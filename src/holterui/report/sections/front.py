@@ -12,6 +12,7 @@ from holterui.report.history import minute_text, signatures
 from holterui.report.sections.common import table
 from holterui.report.sections.ph import draw_ph, draw_routine_tracks
 from holterui.report.sections.strips import strip_figures
+from holterui.report.sections.symptoms import ON_PAGE_ONE, symptom_table
 from holterui.report.sections.tiles import headline_tiles
 from holterui.report.sections.trends import draw_rate, draw_rhythm_tracks, draw_symptom_track, whole_study
 from holterui.study.findings import findings
@@ -20,6 +21,7 @@ from holterui.study.journal import Amendment, Journal
 from holterui.study.stages.recorder import correction_note, ecg_facts
 from holterui.study.stages.report import chosen_sections, conclusion
 from holterui.study.stages.roots import has_ecg, source
+from holterui.study.stages.symptoms import symptom_signs
 from holterui.study.stages.timeline import clock, duration_s, has_ph, patient, ph_facts
 from holterui.study.stages.warnings import study_warnings
 
@@ -28,7 +30,7 @@ _NOT_GIVEN = "not given"
 _TELLING_ROLES = ("vf", "vt", "pause", "af_onset", "af", "st_low", "svt", USUAL)
 
 
-def front_blocks(results: Results, journal: Journal) -> Iterator[Block]:
+def front_blocks(results: Results, journal: Journal, with_spare: bool) -> Iterator[Block]:
     yield Details((tuple(_patient(results)), tuple(_recording(results))))
     if notices := [*_amendments(journal), *study_warnings(results)]:
         yield Paragraph("\n".join(notice[0].upper() + notice[1:] for notice in notices), "warning")
@@ -38,8 +40,12 @@ def front_blocks(results: Results, journal: Journal) -> Iterator[Block]:
         Row((each.title, each.text), "critical" if each.critical else "plain") for each in findings(results)
     )
     yield table(["", ""], rows)
-    yield _at_a_glance(results)
-    yield from _telling_strip(results)
+    if results[symptom_signs]:
+        yield Heading("At each symptom")
+        yield from symptom_table(results, ON_PAGE_ONE)
+    if with_spare:
+        yield _at_a_glance(results)
+        yield from _telling_strip(results)
     yield Heading("Conclusion")
     yield Paragraph(results[conclusion] or "No conclusion has been written.", "boxed")
     yield _signature(journal)
@@ -48,9 +54,9 @@ def front_blocks(results: Results, journal: Journal) -> Iterator[Block]:
 def _at_a_glance(results: Results) -> Figure:
     stack, has_both = whole_study(results), results[has_ecg] and results[has_ph]
     if results[has_ecg]:
-        draw_rate(stack, results, 12 if has_both else 22)
+        draw_rate(stack, results, 9 if has_both else 22)
     if results[has_ph]:
-        draw_ph(stack, results, 12 if has_both else 36)
+        draw_ph(stack, results, 9 if has_both else 36)
     if not has_both:
         (draw_rhythm_tracks if results[has_ecg] else draw_routine_tracks)(stack, results)
     draw_symptom_track(stack, results)

@@ -9,7 +9,7 @@ from holterui.model.clock import HOUR_S, length_text
 from holterui.model.spans import Spans
 from holterui.model.wording import UNKNOWN, number_text, percent_text
 from holterui.ph.scores import Scores
-from holterui.report.charts import Range, TimeStack
+from holterui.report.charts import Chart, Range, TimeStack
 from holterui.report.document import Block, Column, Heading, Paragraph, Row
 from holterui.report.palette import Colour
 from holterui.report.sections.common import cut_short, figures, note, table, weightiest
@@ -31,7 +31,7 @@ from holterui.study.stages.ph import (
 )
 from holterui.study.stages.timeline import clock, ph_span, stamp
 
-_PH_RANGE = (0, 9)
+PH_RANGE = (0, 9)
 _ROW_S = 8 * HOUR_S
 _MOST_ROWS = 12
 _MOST_EPISODES = 120
@@ -39,20 +39,27 @@ _MOST_SYMPTOM_NAMES = 30
 
 
 def draw_ph(stack: TimeStack, results: Results, height_mm: float) -> None:
-    series, acid_ph = results[ph_series], results[ph_rules].acid_ph
+    acid_ph = results[ph_rules].acid_ph
     behind: list[tuple[Spans, Colour]] = [(Spans.of([results[ph_span]]) - results[ph_analysed], "noise")]
     ticks = [(value, f"{value:g}") for value in ((0, 2, 4, 6, 8) if height_mm > 16 else (0, 4, 8))]
     chart = stack.chart(
-        "pH", f"red: under pH {acid_ph:g}; grey: not analysed", height_mm, _PH_RANGE, behind, ticks
+        "pH", f"red: under pH {acid_ph:g}; grey: not analysed", height_mm, PH_RANGE, behind, ticks
     )
-    shown = slice(*np.searchsorted(series.time_s, stack.span))
+    draw_ph_trace(chart, results)
+
+
+def draw_ph_trace(chart: Chart, results: Results) -> None:
+    """With the acid line, and red where the trace is under it."""
+    series, acid_ph = results[ph_series], results[ph_rules].acid_ph
+    shown = slice(*np.searchsorted(series.time_s, chart.x_range))
     time_s, ph = extremes(series.time_s[shown], series.ph[shown], 1200)
     x_mm, y_mm = simplified(chart.x(time_s), chart.y(ph), 0.1)
     acid_mm = np.full(len(x_mm), chart.y(acid_ph))
+    is_acid = np.r_[False, y_mm > acid_mm, False]
     # A neighbour of an acid point lies on the line, so that even the briefest episode has an area.
-    is_near = np.convolve(np.pad(y_mm > acid_mm, 1), [1, 1, 1], "valid")[: len(x_mm)] > 0
-    stack.sketch.band(x_mm, acid_mm, np.where(is_near, np.maximum(y_mm, acid_mm), np.nan), "acid")
-    stack.sketch.line(x_mm, y_mm, "ph", 0.14)
+    is_near = is_acid[:-2] | is_acid[1:-1] | is_acid[2:]
+    chart.sketch.band(x_mm, acid_mm, np.where(is_near, np.maximum(y_mm, acid_mm), np.nan), "acid")
+    chart.sketch.line(x_mm, y_mm, "ph", 0.14)
     chart.level(acid_ph, "critical")
 
 

@@ -41,7 +41,7 @@ def strip_blocks(results: Results) -> Iterator[Block]:
         if strip.on:
             yield from strip_figures(results, strip)
     if (count := len(symptoms_on_ecg(results))) > MOST_SYMPTOM_STRIPS:
-        yield note(f"Of {count:,} symptoms, the first {MOST_SYMPTOM_STRIPS} have a strip of their own.")
+        yield note(f"Of {count:,} symptoms, the {MOST_SYMPTOM_STRIPS} most telling have a strip.")
 
 
 def strip_figures(results: Results, strip: Strip) -> Iterator[Figure]:

@@ -87,7 +87,7 @@ def _page_one(section: Section, fonts: Fonts, room_mm: float) -> Page:
 def page_header(head: Letterhead, fonts: Fonts, is_first: bool) -> Drawing:
     sketch = Sketch()
     colour: Colour = "good" if head.signed else "critical"
-    status = fonts.shortened(head.status, 70, 7.5, True)
+    status = fonts.shortened(head.status, 85, 7.5, True)
     left_mm = WIDTH_MM - fonts.width_mm(status, 7.5, True) - 5
     sketch.boxes(left_mm, 0, WIDTH_MM, 5, "good_tint" if head.signed else "critical_tint")
     sketch.text(WIDTH_MM - 2.5, 3.5, status, colour, "end", 7.5, True)
@@ -96,9 +96,9 @@ def page_header(head: Letterhead, fonts: Fonts, is_first: bool) -> Drawing:
         sketch.text(0, 12.4, head.title, "accent", size_pt=18, bold=True)
         sketch.rules(0, 15.4, WIDTH_MM, 15.4, "accent", 0.7)
     else:
-        sketch.text(
-            0, 3.5, fonts.shortened(head.patient, left_mm - 6, 8.5, True), "text", size_pt=8.5, bold=True
-        )
+        name = fonts.shortened(head.patient, left_mm - 6, 8.5, True)
+        sketch.text(0, 2.0 if head.particulars else 3.5, name, "text", size_pt=8.5, bold=True)
+        sketch.text(0, 5.1, fonts.shortened(head.particulars, left_mm - 6, 7), size_pt=7)
         sketch.rules(0, 6.4, WIDTH_MM, 6.4, "rule", 0.2)
     return sketch.done(0)
 

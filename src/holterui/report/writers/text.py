@@ -37,7 +37,7 @@ def report_text(document: Document) -> str:
     lines += [
         "",
         "=" * _WIDTH,
-        *_wrapped(f"{head.patient} · {head.status}", _WIDTH),
+        *_wrapped(f"{head.whose} · {head.status}", _WIDTH),
         *_wrapped(head.footer, _WIDTH),
     ]
     return "".join(f"{line.rstrip()}\n" for line in lines)
@@ -60,9 +60,8 @@ def block_lines(block: Block, width: int) -> list[Line]:
         case Details():
             return _details(block.columns, width)
         case Tiles():
-            pairs = [(tile.label, f"{tile.value} {tile.remark}") for tile in block.tiles]
-            half = -(-len(pairs) // 2)
-            return _details([pairs[:half], pairs[half:]], width)
+            # They repeat the findings for the eye.
+            return []
         case Table():
             return _table(block, width)
         case Figure():

@@ -30,7 +30,7 @@ def loose_ends(results: Results) -> list[str]:
         kinds = Counter((item.subject, item.kind) for item in queue)
         names = {"class": ("beat class", "beat classes"), "af": ("AF episode", "")}
         parts = (
-            f"{count} {EVENT_KINDS[kind].title}" if kind else counted(count, *names[subject])
+            f"{EVENT_KINDS[kind].title} ({count})" if kind else counted(count, *names[subject])
             for (subject, kind), count in kinds.items()
         )
         ends.append(f"still to review: {', '.join(parts)}")

@@ -4,9 +4,9 @@ from functools import partial
 from typing import Literal
 
 from holterui.model.errors import InputError
-from holterui.report.compose import letterhead
+from holterui.report.compose import status_text
 from holterui.report.history import Step, minute_text, signatures, steps
-from holterui.report.sections import SLOW_STAGES
+from holterui.study.findings import SLOW_FINDINGS
 from holterui.study.journal import Journal
 from holterui.tui.actions import Action, action
 from holterui.tui.canvas import Canvas
@@ -37,7 +37,7 @@ class ReportScreen(ListScreen):
     signed report again, choose its signature in the history and write the file.
     """
 
-    needs = SLOW_STAGES
+    needs = SLOW_FINDINGS
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
@@ -191,13 +191,13 @@ class ReportScreen(ListScreen):
         return self._previews[self._contents.index]
 
     def _draw_status(self, row: Canvas) -> None:
-        head = letterhead(self.review.results, self.review.session.journal, "")
-        ends = [] if head.signed else loose_ends(self.review.results) or ["ready to sign"]
+        journal = self.review.session.journal
+        ends = [] if journal.signed else loose_ends(self.review.results) or ["ready to sign"]
         row.pieces(
             0,
             0,
             [
-                (head.status, "good" if head.signed else "critical"),
+                (status_text(journal), "good" if journal.signed else "critical"),
                 *((f" · {end}", "warning") for end in ends),
             ],
         )

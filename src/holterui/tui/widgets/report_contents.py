@@ -35,7 +35,9 @@ def contents(session: Session) -> list[Item]:
     for key in offered_sections(results):
         on = key == FRONT or key in results[chosen_sections]
         switch = None if key == FRONT else ChooseSection(key, not on)
-        items.append(Item(TITLES[key], on, partial(section_blocks, key, results, journal), switch))
+        items.append(
+            Item(TITLES[key], on, partial(section_blocks, key, results, journal, with_spare=False), switch)
+        )
         if key == "strips" and on:
             items += [
                 Item(each.title, each.on, partial(strip_figures, results, each), each.switched(), each)

@@ -67,7 +67,7 @@ def _drawn(block: Block, width: int) -> Canvas:
         return Canvas.blank(width, 0) if block.spare else _figure(block, width)
     is_wide = isinstance(block, Table) and block.has_header
     lines: list[Line] = block_lines(block, max(width, _NARROWEST_TABLE * is_wide))
-    canvas = Canvas.blank(width, len(lines) + (not isinstance(block, Heading)))
+    canvas = Canvas.blank(width, len(lines) + (bool(lines) and not isinstance(block, Heading)))
     for y, (text, tone) in enumerate(lines):
         canvas.text(0, y, text.rstrip().replace("-", "─") if tone == "rule" else text.rstrip(), tone)
     return canvas
