@@ -25,3 +25,11 @@ class Built:
 
     def copy_of(self, name, folder):
         return folder.joinpath(shutil.copy(self.study(name), folder))
+
+
+def small_recording(folder, name="small"):
+    """The header of a minute of plain synthetic ECG."""
+    folder.mkdir(exist_ok=True)
+    recipe = folder / f"{name}.toml"
+    recipe.write_text("minutes = 1\n[ecg]\n")
+    return simulate(recipe, folder).ecg

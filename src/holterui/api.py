@@ -93,6 +93,18 @@ class Study:
         """What `holterui summary --json` prints."""
         return summarise(self._session.results)
 
+    def export(self, format: str, folder: str | Path, *, anonymous: bool = False) -> list[Path]:
+        """As `wfdb`, `csv`, `json`, `edf` or `archive`. Returns the files written."""
+        from holterui.export import export
+
+        return export(self._session, format, Path(folder), anonymous)
+
+    def report(self, path: str | Path) -> None:
+        """As PDF, HTML or text, by the file's suffix."""
+        from holterui.report.output import write_report
+
+        write_report(self._session, Path(path))
+
 
 def analyze(
     ecg: str | Path | None = None,

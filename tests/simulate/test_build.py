@@ -5,20 +5,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import wfdb
 
 from holterui.formats.diary import read_diary
 from holterui.formats.ecg import open_recording
 from holterui.formats.ph import read_ph
-from holterui.formats.wfdb_writer import annotation_bytes
+from holterui.formats.wfdb_writer import Annotation, annotation_bytes
 from holterui.model.errors import InputError
 from holterui.model.shipped import shipped_folder
 from holterui.simulate import recipe as recipe_tables
 from holterui.simulate.build import simulate
 from tests.simulate.signals import record_of, signal_of
-
-# wfdb makes calls that pandas deprecates, some of them while it is imported.
-wfdb = pytest.importorskip("wfdb")
-pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
 
 SAMPLES = shipped_folder("sample_data")
 SMALL = 'minutes = 1\ndiary = [{ at = "00:00:30", kind = "symptom", text = "pain, sharp" }]\n[ph]\n[ecg]\n'
@@ -51,7 +48,7 @@ def test_wfdb_reads_back_the_signal_with_its_gaps_and_checksums(run):
 def test_wfdb_reads_back_annotations_however_far_apart(tmp_path):
     marks = [(0, "+", "(N"), (1023, "N", ""), (2047, "V", ""), (2047, "+", "(AFIB"), (2**32 + 5, "/", "")]
     marks += [(2**32 + 9, symbol, "") for symbol in "FASQ~|B[]"]
-    (tmp_path / "a.atr").write_bytes(annotation_bytes(marks))
+    (tmp_path / "a.atr").write_bytes(annotation_bytes(Annotation(*mark) for mark in marks))
     read = wfdb.rdann(str(tmp_path / "a"), "atr")
     assert list(zip(read.sample.tolist(), read.symbol, read.aux_note, strict=True)) == marks
 

@@ -6,6 +6,7 @@ import click
 
 from holterui.cli.common import PATH, input_options, json_option, progress_bar
 from holterui.cli.summary import print_summary
+from holterui.lab.digest import study_digest
 from holterui.model.wording import plain_text
 from holterui.study.creation import Inputs, create_study
 from holterui.study.criteria import criteria_from
@@ -32,5 +33,6 @@ def command(
     with progress_bar("Analysing") as progress:
         path = create_study(inputs, out, progress)
     click.echo(f"Saved {plain_text(str(path))}", err=True)
-    with Session(path, write=False) as session:
+    with Session(path) as session:
+        study_digest(session)
         print_summary(session.results, as_json)

@@ -7,4 +7,15 @@ from holterui.model.settings import setting
 
 @dataclass(frozen=True)
 class CorrelateCriteria:
-    window_s: float = setting(600.0, "How far on either side of a symptom to look", 30, 3600)
+    window_s: float = setting(
+        600.0, "How far on either side of a symptom or a reflux onset to look", 60, 3600
+    )
+    least_seen_pct: float = setting(80.0, "With less of that window usable, none found is unknown", 1, 100)
+    pain_words: tuple[str, ...] = setting(
+        ("pain", "burn", "ache", "angina", "tight", "pressure", "discomfort"),
+        "A symptom whose name holds one of these is painful",
+    )
+    level_pct: float = setting(
+        5.0, "The whole-day test is positive where chance explains less than this", 0.1, 20
+    )
+    fewest_episodes: int = setting(3, "The whole-day test needs this many ST and reflux episodes", 1, 100)

@@ -4,6 +4,7 @@ import struct
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _ANNOTATION_CODES = {
     "[": 32, "]": 33,
 }  # fmt: skip
 # An annotation is a word of a 6-bit code and a 10-bit step in time; these codes extend it.
-_SKIP, _NOTE, _STEP_BITS = 59, 63, 10
+_SKIP, _SUBTYPE, _NOTE, _STEP_BITS = 59, 61, 63, 10
 
 
 @dataclass(frozen=True)
@@ -68,16 +69,25 @@ def header_text(
     return "".join(" ".join(line.split()) + "\n" for line in lines)
 
 
-def annotation_bytes(marks: Iterable[tuple[int, str, str]]) -> bytes:
-    """An annotation file of (sample, symbol, note) in order of time; a note is empty or like `(AFIB`."""
+class Annotation(NamedTuple):
+    sample: int
+    symbol: str
+    note: str = ""  # such as `(AFIB`
+    subtype: int = 0
+
+
+def annotation_bytes(marks: Iterable[Annotation]) -> bytes:
+    """An annotation file of marks that are in order of time."""
     encoded, previous = bytearray(), 0
-    for sample, symbol, note in marks:
+    for sample, symbol, note, subtype in marks:
         step, previous = sample - previous, sample
         while step >> _STEP_BITS:
             skipped = min(step, 2**31 - 1)
             encoded += struct.pack("<HhH", _SKIP << _STEP_BITS, skipped >> 16, skipped & 0xFFFF)
             step -= skipped
         encoded += struct.pack("<H", _ANNOTATION_CODES[symbol] << _STEP_BITS | step)
+        if subtype:
+            encoded += struct.pack("<H", _SUBTYPE << _STEP_BITS | subtype & 0xFF)
         if note:
             text = note.encode("ascii")
             encoded += struct.pack("<H", _NOTE << _STEP_BITS | len(text)) + text + bytes(len(text) % 2)

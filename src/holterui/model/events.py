@@ -74,8 +74,9 @@ class EventList:
 
     def worst_first(self, kind: EventKind) -> Ints:
         rate_bpm = np.nan_to_num(self.rate_bpm)
+        is_ectopic = kind.group in ("ventricular", "atrial") and self.beats.any()
         keys = {
-            "longest": (-rate_bpm, -self.length_s, -self.beats),
+            "longest": (-rate_bpm, -self.beats if is_ectopic else -self.length_s),
             "fastest": (-rate_bpm,),
             "slowest": (rate_bpm,),
         }

@@ -28,6 +28,11 @@ def percent_text(share_pct: float | None) -> str:
     return number_text(share_pct, 1, "%")
 
 
+def sureness(confidence: float) -> str:
+    """An automatic label is never shown as certain."""
+    return f"{min(100 * float(confidence), 99):.0f}%"
+
+
 def json_number(value: float | None, digits: int = 3) -> float | None:
     """A plain rounded float, or None where the value is unknown."""
     return None if value is None or not math.isfinite(value) else round(float(value), digits) + 0.0

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from holterui.formats.wfdb_writer import Annotation
 from holterui.model.arrays import Floats
 from holterui.model.progress import Progress, no_progress
 from holterui.model.spans import Spans
@@ -38,18 +39,19 @@ class EcgRecord:
             self._interference.draw(canvas)
             yield canvas.mv
 
-    def labels(self) -> list[tuple[int, str, str]]:
-        """WFDB annotations: sample, symbol and note. A beat that no lead recorded has none."""
+    def labels(self) -> list[Annotation]:
+        """A beat that no lead recorded has none."""
         hz, symbols = self._ecg.sampling_hz, {int(origin): shape.symbol for origin, shape in SHAPES.items()}
         recorded = ~self._unrecorded().contains(self.rhythm.time_s)
         samples = np.rint(self.rhythm.time_s[recorded] * hz).astype(int).tolist()
         beats = zip(samples, self.rhythm.origin[recorded].tolist(), strict=True)
-        marks = [(sample, symbols[origin], "") for sample, origin in beats if symbols[origin]]
-        changes = [(round(start_s * hz), "+", f"({name}") for start_s, name in self.rhythm.changes]
-        marks += [change for change in changes if change[0] < self._length]
+        marks = [Annotation(sample, symbols[origin]) for sample, origin in beats if symbols[origin]]
+        changes = [Annotation(round(start_s * hz), "+", f"({name}") for start_s, name in self.rhythm.changes]
+        marks += [change for change in changes if change.sample < self._length]
         for start_s, end_s in self.rhythm.spans("VF"):
-            marks += [(round(start_s * hz), "[", ""), (min(round(end_s * hz), self._length - 1), "]", "")]
-        return sorted(marks, key=lambda mark: mark[0])
+            last = min(round(end_s * hz), self._length - 1)
+            marks += [Annotation(round(start_s * hz), "["), Annotation(last, "]")]
+        return sorted(marks, key=lambda mark: mark.sample)
 
     def _unrecorded(self) -> Spans:
         everywhere = ~Spans.of()

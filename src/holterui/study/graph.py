@@ -130,6 +130,8 @@ class Results:
 
     def has_run(self, wanted: Stage[Any]) -> bool:
         """Whether its first run, the costly one, is over."""
+        if isinstance(wanted, _OnlyIf):
+            return not self[wanted.condition] or self.has_run(wanted.source)
         return wanted in self._memory.last
 
     def _evaluate(self, wanted: Stage[Any]) -> Any:

@@ -19,7 +19,7 @@ def is_writable(path: Path) -> bool:
 
 def find_study(recording: Path) -> Path | None:
     """`recording` is the file that opens it: the header of a WFDB record."""
-    return next((path for path in _candidates(recording) if _is_study_of(path, recording)), None)
+    return next((path for path in _candidates(recording) if is_study_of(path, recording)), None)
 
 
 def place_for_study(recording: Path) -> Path:
@@ -39,7 +39,7 @@ def _candidates(recording: Path) -> list[Path]:
     ]
 
 
-def _is_study_of(study: Path, recording: Path) -> bool:
+def is_study_of(study: Path, recording: Path) -> bool:
     if not study.exists():
         return False
     try:

@@ -49,8 +49,14 @@ class Source:
         return Source(str(folder.absolute()), found)
 
 
+# Of an archive, which holds its own ECG.
+EMBEDDED = Source("", ())
+
+
 def locate(source: Source, study: Path, given: Path | None) -> Source | None:
     """Look where the user says, else where the recording was, else beside the study. None if it is gone."""
+    if source == EMBEDDED:
+        return source
     if given:
         return source.verified_in(given if given.is_dir() else given.parent)
     refusal = None

@@ -20,6 +20,7 @@ from holterui.model.errors import InputError
 from holterui.model.settings import as_data, build
 from holterui.study.edits.base import EDIT_KINDS, Edit
 from holterui.study.journal import Amendment, Entry, Journal, Signature
+from holterui.study.packing import pack, unpack
 
 T = TypeVar("T")
 
@@ -32,8 +33,8 @@ PRAGMA page_size = 16384;
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE value (name TEXT PRIMARY KEY, data BLOB NOT NULL, crc INTEGER NOT NULL);
-CREATE TABLE array_part (name TEXT, part INTEGER, crc INTEGER NOT NULL, data BLOB NOT NULL,
-                         PRIMARY KEY (name, part));
+CREATE TABLE array_part (name TEXT, part INTEGER, size INTEGER NOT NULL, packed INTEGER NOT NULL,
+                         crc INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (name, part));
 CREATE TABLE journal (number INTEGER PRIMARY KEY, data BLOB NOT NULL, crc INTEGER NOT NULL);
 """
 _CONTENTS: dict[str, type] = {"sign": Signature, "amend": Amendment}
@@ -55,14 +56,16 @@ class Store:
         self.path = shown_as or path
         self._guard = threading.RLock()
         self._closed = False
+        self._packs = False
         with self._guarded():
             address = f"{path.resolve().as_uri()}?mode=rw"
             self._db = sqlite3.connect(address, _BUSY_WAIT_S, uri=True, check_same_thread=False)
 
     @classmethod
-    def create(cls, draft: Path, path: Path) -> Store:
+    def create(cls, draft: Path, path: Path, packed: bool = False) -> Store:
         """In an empty file that becomes `path` once it is whole, and so needs no journal or syncing."""
         store = cls(draft, path)
+        store._packs = packed
         with store._guarded():
             store._db.executescript(f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {_SCHEMA}")
         return store
@@ -83,15 +86,6 @@ class Store:
         with self._guard:
             self._closed = True
             self._db.close()
-
-    def copy_to(self, path: Path) -> None:
-        """A consistent copy, whoever is writing."""
-        copy = Store(path)
-        try:
-            with self._guard, copy._guarded():
-                self._db.backup(copy._db)
-        finally:
-            copy.close()
 
     def has(self, name: str) -> bool:
         return bool(self._rows("SELECT 1 FROM value WHERE name = ?", name))
@@ -122,6 +116,16 @@ class Store:
                 self._put(name, {key: [array.dtype.str, array.shape] for key, array in arrays.items()})
                 for key, array in arrays.items():
                     self._put_array(f"{name}/{key}", array)
+
+    def copy_arrays(self, other: Store, leaving_out: str) -> None:
+        """Every array of `other` whose name does not start with `leaving_out`."""
+        parts = other._rows("SELECT name, part FROM array_part")
+        parts = [(name, part) for name, part in parts if not name.startswith(leaving_out)]
+        with self._guarded(), self._db:
+            for table in {name.rpartition("/")[0] for name, _ in parts}:
+                self._put(table, other.get(table))
+            for name, part in parts:
+                self._put_part(name, part, other._part(name, part))
 
     def journal(self) -> Journal:
         journal = Journal()
@@ -163,21 +167,31 @@ class Store:
     def _put_array(self, name: str, array: NDArray[Any]) -> None:
         raw = array.reshape(-1).view(np.uint8)
         self._db.execute("DELETE FROM array_part WHERE name = ?", (name,))
-        for part, at in enumerate(range(0, len(raw), _PART_BYTES)):
-            data = raw[at : at + _PART_BYTES].data
-            self._db.execute(
-                "INSERT INTO array_part VALUES (?, ?, ?, ?)", (name, part, zlib.crc32(data), data)
-            )
+        # An empty array has one empty part, so that every array can be found in this table.
+        for part, at in enumerate(range(0, max(len(raw), 1), _PART_BYTES)):
+            self._put_part(name, part, raw[at : at + _PART_BYTES].data)
+
+    def _put_part(self, name: str, part: int, raw: bytes | memoryview) -> None:
+        data = pack(raw) if self._packs else raw
+        row = (name, part, len(raw), self._packs, zlib.crc32(data), data)
+        self._db.execute("INSERT INTO array_part VALUES (?, ?, ?, ?, ?, ?)", row)
+
+    def _part(self, name: str, part: int) -> bytes:
+        rows = self._rows(
+            "SELECT size, packed, data, crc FROM array_part WHERE name = ? AND part = ?", name, part
+        )
+        if not rows:
+            raise self._damaged(f"part of {name} is missing")
+        size, packed, *stored = rows[0]
+        data = self._verified(stored, name)
+        return unpack(data, size) if packed else data
 
     def _array(self, name: str, dtype: str, shape: list[int]) -> NDArray[Any]:
         array = np.empty(shape, dtype)
         raw = array.reshape(-1).view(np.uint8)
         # Part by part, so that an edit on another thread never waits for a whole array.
         for part, at in enumerate(range(0, len(raw), _PART_BYTES)):
-            rows = self._rows("SELECT data, crc FROM array_part WHERE name = ? AND part = ?", name, part)
-            if not rows:
-                raise self._damaged(f"part of {name} is missing")
-            raw[at : at + _PART_BYTES] = np.frombuffer(self._verified(rows[0], name), np.uint8)
+            raw[at : at + _PART_BYTES] = np.frombuffer(self._part(name, part), np.uint8)
         array.flags.writeable = False
         return array
 

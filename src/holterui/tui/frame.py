@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from holterui.lab.digest import study_digest
 from holterui.model.errors import InputError
 from holterui.study.session import Session
 from holterui.study.stages.roots import has_ecg
@@ -99,6 +100,9 @@ class StudyView(View):
     def close(self) -> None:
         self._is_closed = True
         self.review.session.remember("place", Place(self.review.screen, self.review.cursor_s))
+        with suppress(InputError):
+            if not self.review.session.read_only:
+                study_digest(self.review.session)
         self.review.session.close()
 
     @action("undo", "Undo")

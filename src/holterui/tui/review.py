@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from holterui.model.clock import Clock
+from holterui.model.clock import DAY_S, Clock
 from holterui.model.errors import InputError
 from holterui.study.changes import Figures, describe_change
 from holterui.study.edits.analysis import SetCriteria
@@ -13,7 +13,7 @@ from holterui.study.edits.base import Edit
 from holterui.study.graph import Results, Stage, T
 from holterui.study.session import Session
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.timeline import clock, duration_s
+from holterui.study.stages.timeline import clock, duration_s, first_s, stamp
 from holterui.study.typed_times import time_in_study
 from holterui.tui.dialogs.form import Field
 from holterui.tui.shell import Shell
@@ -62,6 +62,15 @@ class Review:
         return self[duration_s]
 
     @property
+    def whole(self) -> tuple[float, float]:
+        """The study's first and last moment. A pH trace may begin before time 0."""
+        return self[first_s], self.duration_s
+
+    @property
+    def length_s(self) -> float:
+        return self.duration_s - self[first_s]
+
+    @property
     def shown_leads(self) -> tuple[int, ...]:
         return self.strip.leads or tuple(range(len(self[ecg_facts].leads)))
 
@@ -75,17 +84,17 @@ class Review:
         self.strip.leads = tuple(dict.fromkeys(names.index(name.lower()) for name in wanted))
 
     def stamp(self, time_s: float, seconds: bool = True) -> str:
-        return self.clock.stamp(time_s, self.duration_s, seconds)
+        return stamp(self.results, time_s, seconds)
 
     def parse_time(self, text: str) -> float:
-        return time_in_study(text, self.clock, self.duration_s, self.cursor_s)
+        return time_in_study(text, self.clock, self.duration_s, self.cursor_s, self[first_s])
 
     def time_field(self, label: str, initial_s: float | None = None) -> Field:
-        note = f"A clock time, such as 13:56, 1356 or 1:56:20pm{', or d2 13:56' * (self.duration_s > 86400)}"
+        note = f"A clock time, such as 13:56, 1356 or 1:56:20pm{', or d2 13:56' * (self.length_s > DAY_S)}"
         return Field(label, "" if initial_s is None else self.stamp(initial_s), self.parse_time, note)
 
     def move_to(self, time_s: float) -> None:
-        self.cursor_s = min(max(float(time_s), 0.0), self.duration_s)
+        self.cursor_s = min(max(float(time_s), self[first_s]), self.duration_s)
 
     def go(self, screen: str, time_s: float | None = None) -> None:
         """Show another screen, so that going back returns here."""

@@ -1,13 +1,15 @@
 """What a reader of the results must be told."""
 
 from holterui.model.clock import length_text
+from holterui.study.findings.diary import diary_warnings
+from holterui.study.findings.ph_doubts import ph_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beat_total
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts, missing_recording
 from holterui.study.stages.roots import facts, has_ecg, source, store
-from holterui.study.stages.timeline import ph_facts
+from holterui.study.stages.timeline import has_ph, ph_facts
 
 _LEAST_ANALYSED_SHARE = 0.8
 
@@ -21,7 +23,9 @@ def study_warnings(results: Results) -> list[str]:
     warnings += results[facts].warnings
     if results[has_ecg]:
         warnings += _ecg_warnings(results)
-    return warnings
+    if results[has_ph]:
+        warnings += ph_warnings(results)
+    return warnings + diary_warnings(results)
 
 
 def _ecg_warnings(results: Results) -> list[str]:

@@ -5,9 +5,12 @@ from typing import Any
 from holterui.model.wording import json_number
 from holterui.study.graph import Results
 from holterui.study.stages.roots import has_ecg
-from holterui.study.stages.timeline import clock, duration_s
+from holterui.study.stages.symptoms import has_both
+from holterui.study.stages.timeline import clock, duration_s, has_ph
 from holterui.study.stages.warnings import is_synthetic, study_warnings
 from holterui.study.summary.ecg import ecg_summary
+from holterui.study.summary.ph import ph_summary
+from holterui.study.summary.symptoms import reflux_st_summary, symptoms_summary
 
 SCHEMA = 1
 
@@ -20,4 +23,7 @@ def summarise(results: Results) -> dict[str, Any]:
         "synthetic": is_synthetic(results),
         "warnings": study_warnings(results),
         "ecg": ecg_summary(results) if results[has_ecg] else None,
+        "ph": ph_summary(results) if results[has_ph] else None,
+        "symptoms": symptoms_summary(results),
+        "reflux_st": reflux_st_summary(results) if results[has_both] else None,
     }

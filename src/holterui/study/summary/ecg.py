@@ -9,6 +9,8 @@ from holterui.study.stages.beats import af, af_burden_pct, beat_total, label_cou
 from holterui.study.stages.events import events, pacing, rate
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.summary.hrv import hrv_summary
+from holterui.study.summary.st import st_summary
 
 # They would be most of the list, and every one is in the exported table of beats.
 _COUNTED_ONLY = ("v_single", "s_single")
@@ -33,6 +35,8 @@ def ecg_summary(results: Results) -> dict[str, Any]:
             "burden_pct": json_number(results[af_burden_pct]),
             "episodes": [{"start_s": round(start, 3), "end_s": round(end, 3)} for start, end in results[af]],
         },
+        "hrv": hrv_summary(results),
+        "st": st_summary(results),
         "pacing": paced and {"paced_pct": json_number(paced.paced_pct), "spikes": dict(paced.counts)},
     }
 

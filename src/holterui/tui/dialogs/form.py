@@ -1,6 +1,5 @@
 """Typed answers, checked at the field. What was typed stays until it is accepted."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 from holterui.model.errors import InputError
 from holterui.tui.canvas import Canvas, text_width, wrapped
 from holterui.tui.dialogs.base import Dialog
-from holterui.tui.widgets.text_field import Completer, TextField, complete_path
+from holterui.tui.widgets.text_field import Completer, TextField, complete_path, typed_path
 
 _WIDTH = 74
 
@@ -24,16 +23,21 @@ class Field:
 
 
 def path_field(
-    label: str, initial: str = "", note: str = "Tab completes the name", optional: bool = False
+    label: str,
+    initial: str = "",
+    note: str = "Tab completes the name",
+    optional: bool = False,
+    folder: Path | None = None,
 ) -> Field:
-    """Its value is a Path, or None where it is optional and left empty."""
+    """Its value is a Path, or None where it is optional and left empty. Names count from `folder`."""
+    within = folder or Path()
 
     def parse(text: str) -> Path | None:
         if not (text or optional):
             raise InputError("Type the name of a file")
-        return Path(os.path.expanduser(text)) if text else None  # noqa: PTH111 - Path's raises for ~nobody
+        return typed_path(text, within) if text else None
 
-    return Field(label, initial, parse, note, complete_path)
+    return Field(label, initial, parse, note, lambda typed: complete_path(typed, within))
 
 
 class FieldError(InputError):

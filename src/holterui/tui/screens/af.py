@@ -27,9 +27,9 @@ _SPLIT_GAP_S = 1.0
 
 
 class AfScreen(TimelineScreen, StripScreen):
-    """Each dot is one interval: a regular rhythm draws a thin line, ectopy several lines, and AF a cloud.
-    To add or clear AF, mark a span first, or type its times when asked. Trimming moves an end of the chosen
-    episode to the cursor, inwards or outwards.
+    """Each dot is one interval: a regular rhythm draws a thin line, S beats several lines, and AF a cloud.
+    Intervals next to a V beat are faint. To add or clear AF, mark a span first, or type its times when
+    asked. Trimming moves an end of the chosen episode to the cursor, inwards or outwards.
     """
 
     zooms_s = (60, 180, 600, 1800, 3600, 4 * 3600, 24 * 3600)
@@ -61,7 +61,7 @@ class AfScreen(TimelineScreen, StripScreen):
     def draw(self, canvas: Canvas) -> None:
         review, episodes = self.review, self.review[af]
         roomy = canvas.height >= 30
-        top, strip = canvas.rows(None, canvas.height * 3 // 10 if roomy else 6)
+        top, strip = canvas.rows(None, canvas.height * 3 // 10 if roomy else 6, gap=int(roomy))
         charts, side = top.columns(None, 38 if canvas.width > 110 else 26, gap=1)
         whole, near = charts.rows(None, None) if roomy else charts.rows(5, None)
         self._draw_chart(whole.titled("RR, s", "whole study"), (0, review.duration_s), roomy)

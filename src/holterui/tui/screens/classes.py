@@ -82,7 +82,7 @@ class ClassesScreen(LabellingScreen):
             canvas.notice("No beat was found.", "The Noise screen shows whether the leads were usable.")
             return
         roomy = canvas.width > 110
-        top, strip = canvas.rows(None, max(canvas.height * 3 // 10, 7))
+        top, strip = canvas.rows(None, max(canvas.height * 3 // 10, 7), gap=int(roomy))
         if roomy:
             gallery, side = top.columns(None, max(canvas.width * 3 // 10, 40))
             overlay, members = side.rows(None, max(side.height // 3, 5))
@@ -286,7 +286,9 @@ class ClassesScreen(LabellingScreen):
         rows, windows = review[beats].row, review[beat_windows]
         members = self._gallery.members(class_id)
         shapes = member_shapes_mv(windows, rows[members], _SUPERIMPOSED_BEATS)
-        area = canvas.titled(f"Class {class_id}", f"{len(shapes)} of {len(members):,} overlaid")
+        area = canvas.titled(
+            f"Class {class_id}", f"{len(shapes)} of {len(members):,}" + " overlaid" * (canvas.width > 32)
+        )
         if len(shapes):
             chosen = member_shapes_mv(windows, rows[[self._member()]], 1)
             draw_superimposed(area, review, shapes, chosen, LABEL_INKS[review[classes].code[class_id]])

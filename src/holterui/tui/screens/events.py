@@ -187,8 +187,8 @@ class EventsScreen(LabellingScreen):
             found, ink = self.review[events][kinds[index].key], _GROUP_INKS[kinds[index].group]
             bar = track(bars.row(y), whole)
             bar.canvas.fill("·", "rule")
-            bar.fill(found.spans, "▌", ink)
-            bar.ticks(found.start_s, "▌", ink)
+            bar.fill(found.spans, "▄", ink)
+            bar.ticks(found.start_s, "▄", ink)
             if index == self._kinds_table.index:
                 bar.ticks([found.start_s[self._chosen()[2]]], "█", "cursor")
 

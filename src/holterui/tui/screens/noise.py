@@ -167,12 +167,12 @@ class NoiseScreen(TimelineScreen, StripScreen):
         least, most = (
             np.append(np.log10(np.maximum(pct[:, lead], 1)), np.nan) for pct in review[noise_by_minute]
         )
-        minute = np.minimum(plot.dot_edges // MINUTE_S, len(least) - 1).astype(int)
+        minute = np.minimum(plot.dot_edges // MINUTE_S, len(least) - 1).clip(0).astype(int)
         reach = slice(0, max(minute[-1], minute[-2] + 1))
         plot.band(
             np.fmin.reduceat(least[reach], minute[:-1]), np.fmax.reduceat(most[reach], minute[:-1]), "accent"
         )
-        plot.level(math.log10(threshold_pct), "critical")
+        plot.on_top().level(math.log10(threshold_pct), "critical")
         plot.shade(self.marked, "marked")
         plot.cursor(review.cursor_s)
         row = labelled_track(band, "out", self.page)

@@ -4,7 +4,7 @@ from typing import Literal
 
 from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
-from holterui.study.findings import findings
+from holterui.study.findings import SLOW_FINDINGS, findings
 from holterui.study.findings.base import Finding
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import member_shapes_mv
@@ -29,7 +29,7 @@ from holterui.tui.widgets.table import Cell, Column, Table
 
 Pane = Literal["queue", "findings", "hours"]
 _PANES: tuple[Pane, ...] = ("queue", "findings", "hours")
-_TITLE_WIDTH = 14
+_TITLE_WIDTH = 18
 _TREND_STEPS = 120
 _OVERLAID_BEATS = 30
 
@@ -40,7 +40,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
     next takes its place. Then sign on the Report screen.
     """
 
-    needs = (beat_windows,)
+    needs = SLOW_FINDINGS
     hints = (
         ("up down", "choose"),
         ("accept", "accept"),
@@ -90,10 +90,10 @@ class OverviewScreen(ListKeys, LabellingScreen):
         if not self.review[has_ecg]:
             self._draw_findings(canvas)
         elif canvas.width > 110 and canvas.height >= 28:
-            top, strip = canvas.rows(None, canvas.height * 3 // 10)
-            left, right = top.columns(None, max(canvas.width // 2 - 3, 76))
+            top, strip = canvas.rows(None, max(canvas.height * 3 // 11, 11))
+            left, right = top.columns(None, max(canvas.width * 2 // 5, 72))
             self._text_width = left.width - _TITLE_WIDTH - 5
-            found, queue = left.rows(min(len(self._finding_lines()) + 1, left.height - 7), None)
+            found, queue = left.rows(min(len(self._finding_lines()) + 2, left.height - 6), None)
             hours = min(len(self.review[hourly].start_s) + 2, right.height * 3 // 5)
             trend, table = right.rows(None, hours)
             self._draw_findings(found)
@@ -209,7 +209,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
         )
 
     def _draw_trend(self, canvas: Canvas) -> None:
-        area, axis = canvas.titled("Heart rate", "a minute").rows(None, 1)
+        area, axis = canvas.titled("Heart rate", "beats a minute").rows(None, 1)
         draw_rate(area, self.review, (0, self.review.duration_s))
         time_axis(axis, self.review.clock, (0, self.review.duration_s))
 

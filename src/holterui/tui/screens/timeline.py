@@ -28,14 +28,14 @@ class TimelineScreen(Screen):
 
     @property
     def page_s(self) -> float:
-        return min(self.zooms_s[self.zoom], self.review.duration_s)
+        return min(self.zooms_s[self.zoom], self.review.length_s)
 
     @property
     def page(self) -> Range:
         """It holds still while the cursor is in it, so that a step redraws little."""
         if not 0.05 < (self.review.cursor_s - self._start_s) / self.page_s < 0.95:
             self._centre()
-        self._start_s = max(min(self._start_s, self.review.duration_s - self.page_s), 0)
+        self._start_s = max(min(self._start_s, self.review.duration_s - self.page_s), self.review.whole[0])
         return self._start_s, self._start_s + self.page_s
 
     @property
@@ -91,7 +91,7 @@ class TimelineScreen(Screen):
 
     @action("first", "To the start")
     def to_start(self) -> None:
-        self.review.move_to(0)
+        self.review.move_to(self.review.whole[0])
 
     @action("last", "To the end")
     def to_end(self) -> None:
@@ -118,7 +118,7 @@ class TimelineScreen(Screen):
 
     def _turn(self, pages: int) -> None:
         # With the whole study in view there is no other page, so this is a long step.
-        is_whole = self.page_s >= self.review.duration_s
+        is_whole = self.page_s >= self.review.length_s
         self._start_s += pages * self.page_s
         self._move(pages / 10 if is_whole else pages)
 

@@ -31,7 +31,7 @@ def labelled_track(row: Canvas, label: str, x_range: Range) -> Plot:
 
 def time_axis(row: Canvas, clock: Clock, x_range: Range, indent: int = GUTTER) -> None:
     row = row.part(x=indent)
-    _label(row, x_range, time_ticks(clock, *x_range, max(row.width // _TIME_LABEL_CELLS, 1)))
+    _label(row, x_range, time_ticks(clock, *x_range, max(row.width // _TIME_LABEL_CELLS, 2)))
 
 
 def value_axis(row: Canvas, x_range: Range, unit: str = "") -> None:

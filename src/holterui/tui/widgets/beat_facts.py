@@ -7,7 +7,7 @@ import numpy as np
 from holterui.model.beats import UNMEASURED
 from holterui.model.clock import length_text
 from holterui.model.labels import Label
-from holterui.model.wording import counted, number_text
+from holterui.model.wording import counted, number_text, sureness
 from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.classes import classes
 from holterui.study.stages.measurements import classification
@@ -37,7 +37,7 @@ def beat_facts(review: Review, at: int) -> list[Piece]:
     if found.edited[at]:
         facts.append("placed by the reviewer" if row == UNMEASURED else "labelled by the reviewer")
     elif found.code[at] == measured.code[row]:
-        facts.append(f"{100 * measured.confidence[row]:.0f}% sure")
+        facts.append(f"{sureness(measured.confidence[row])} sure")
     facts.append(f"class {review[classes].id[at]}")
     if row != UNMEASURED and not math.isnan(measured.pq_ms[row]):
         facts.append(f"PQ {measured.pq_ms[row]:.0f} ms")

@@ -13,6 +13,7 @@ from holterui.tui.widgets.strip import lead_range_mv
 
 _CARD_MS = (-130.0, 230.0)
 _FEWEST_LEAD_ROWS = 4
+_BUNDLE_DOTS = 3
 _SMOOTH_MS = np.arange(WINDOW_MS[0], WINDOW_MS[-1], 0.5)
 
 
@@ -30,7 +31,7 @@ def draw_shape(canvas: Canvas, review: Review, mv: Floats, ink: Ink) -> None:
 def draw_superimposed(
     canvas: Canvas, review: Review, members_mv: Floats, chosen_mv: Floats, ink: Ink
 ) -> None:
-    """Both are beats × leads × points. A stray member shows as a line outside the bundle."""
+    """Both are beats × leads × points. A stray member shows as a faint line outside the bundle."""
     leads = review.shown_leads[: max(canvas.height // _FEWEST_LEAD_ROWS, 1)][:3]
     for lead, area in zip(leads, canvas.rows(*[None] * len(leads)), strict=True):
         shapes, chosen = (mv[:, lead] * review[polarity][lead] for mv in (members_mv, chosen_mv))
@@ -38,7 +39,9 @@ def draw_superimposed(
         margin = max(0.15 * (high - low), 0.05)
         plot = Plot(area, (WINDOW_MS[0], WINDOW_MS[-1]), (low - margin, high + margin))
         smooth = np.array([np.interp(_SMOOTH_MS, WINDOW_MS, shape) for shape in shapes])
-        plot.points(np.tile(_SMOOTH_MS, len(shapes)), smooth.ravel(), "muted")
+        passes = plot.density(np.tile(_SMOOTH_MS, len(shapes)), smooth.ravel())
+        plot.dots(passes > 0, "faded")
+        plot.on_top().dots(passes > passes.sum(axis=0) / (_BUNDLE_DOTS * area.height), "text")
         for shape in chosen:
-            plot.line(WINDOW_MS, shape, ink)
+            plot.on_top().line(WINDOW_MS, shape, ink)
         area.pieces(0, 0, [(review[ecg_facts].leads[lead], "accent"), (f" {high - low:.1f} mV", "muted")])

@@ -6,6 +6,7 @@ import numpy as np
 
 from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import LABEL_TEXTS
+from holterui.model.wording import sureness
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import UNSORTED, Classes, class_doubt, classes, typical_shape_mv
 from holterui.study.stages.measurements import beat_windows
@@ -37,7 +38,7 @@ class Gallery:
     def draw(
         self, canvas: Canvas, order: Sequence[int], at: int, marked: Collection[int], focused: bool
     ) -> None:
-        card_width, card_height = (22, 8) if canvas.height >= 16 else (16, 5)
+        card_width, card_height = (20, 8) if canvas.height >= 16 else (16, 5)
         self.across, self.down = (
             max((canvas.width - 1) // card_width, 1),
             max(canvas.height // card_height, 1),
@@ -82,6 +83,6 @@ class Gallery:
         if not doubt.unreviewed[class_id]:
             card.right(0, "✓ ", "good")
         elif not np.isnan(sure):
-            card.right(0, f"{100 * sure:.0f}% ", "warning" if sure < _DOUBTFUL else "muted")
+            card.right(0, f"{sureness(sure)} ", "warning" if sure < _DOUBTFUL else "muted")
         if is_marked:
             card.row(0).shade("marked")

@@ -102,9 +102,9 @@ def _draw_tabs(row: Canvas, review: Review) -> None:
 
 
 def _draw_bar(row: Canvas, review: Review) -> None:
-    first = row.text(1, 0, f"{review.clock.hm(0)} ", "muted")
+    first = row.text(1, 0, f"{review.clock.hm(review.whole[0])} ", "muted")
     last = row.right(0, f" {review.stamp(review.duration_s, seconds=False)} ", "muted")
-    bar = track(row.part(first, width=last - first), (0, review.duration_s))
+    bar = track(row.part(first, width=last - first), review.whole)
     bar.canvas.fill("─", "rule")
     if review[has_ecg]:
         _mark_ecg(bar, review)
@@ -116,11 +116,7 @@ def _draw_bar(row: Canvas, review: Review) -> None:
 
 
 def _mark_ecg(bar: Plot, review: Review) -> None:
-    # Every real recording has moments of noise, so a cell shows it only where it is a good part of it.
-    edges = bar.dot_edges[::2]
-    noise = Spans.of([(0, review[ecg_facts].duration_s)]) - review[analysed]
-    noisy = noise.seconds_within(edges[:-1], edges[1:]) > np.diff(edges) / 5
-    bar.ticks(edges[:-1][noisy], "░", "noise")
+    bar.fill_where_much(Spans.of([(0, review[ecg_facts].duration_s)]) - review[analysed], "░", "noise")
     bar.fill(review[af], "~", "af")
     bar.ticks(np.concatenate([review[events][key].start_s for key in ("v_run", "s_run", "svt")]), "^", "S")
 

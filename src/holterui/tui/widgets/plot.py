@@ -35,6 +35,10 @@ class Plot:
         edges = self.dot_edges
         return (edges[:-1] + edges[1:]) / 2
 
+    def on_top(self) -> "Plot":
+        """The same plot, whose dots replace those in a cell instead of adding to them."""
+        return Plot(self.canvas, self.x_range, self.y_range)
+
     def column(self, x: float) -> int:
         """The cell; the end of the range counts as inside."""
         return self.canvas.width - 1 if x == self.x_range[1] else int(self._dot_x(x) // 2)
@@ -107,6 +111,11 @@ class Plot:
     def fill(self, spans: Spans, character: str, ink: Ink) -> None:
         """For a one-row track of when something was so."""
         self._fill_columns(self.covered(spans), character, ink)
+
+    def fill_where_much(self, spans: Spans, character: str, ink: Ink) -> None:
+        """Only cells of which the spans are a good part: every real recording has moments of noise."""
+        edges = self.dot_edges[::2]
+        self._fill_columns(spans.seconds_within(edges[:-1], edges[1:]) > np.diff(edges) / 5, character, ink)
 
     def ticks(self, x: ArrayLike, character: str, ink: Ink) -> None:
         """For a one-row track of moments."""

@@ -8,7 +8,6 @@ from holterui.study.stages.beats import af, intervals
 from holterui.study.stages.events import rate
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
-from holterui.tui.theme import LABEL_INKS
 from holterui.tui.widgets.axes import chart
 from holterui.tui.widgets.plot import Plot, Range
 
@@ -38,10 +37,15 @@ def draw_rr(canvas: Canvas, review: Review, span: Range, ectopics: bool) -> Plot
     plot = chart(canvas, span, (_RR_RANGE_S[0], top_s))
     rr_s = np.minimum(rr_s, top_s - 0.001)
     plot.shade(review[af], "af")
-    counts = plot.density(time_s, rr_s)
+    # The intervals around a V beat say nothing of the atria, so they lie faint beneath the rest.
+    is_v = has_label(rhythm.code[first:after], Label.V)
+    near_v = (is_v | np.roll(is_v, 1))[:: shown.step]
+    if ectopics:
+        plot.points(time_s[near_v], rr_s[near_v], "faded")
+    counts = plot.density(time_s[~near_v], rr_s[~near_v])
     # Where a column holds many beats, a stray one would hide the difference between line and cloud.
-    plot.dots(counts > counts.sum(axis=0) / 70, "rate")
-    for label in (Label.S, Label.V) if ectopics else ():
-        plot.points(time_s[has_label(code, label)], rr_s[has_label(code, label)], LABEL_INKS[label])
+    plot.on_top().dots(counts > counts.sum(axis=0) / 70, "rate")
+    if ectopics:
+        plot.points(time_s[has_label(code, Label.S)], rr_s[has_label(code, Label.S)], "S")
     plot.cursor(review.cursor_s)
     return plot

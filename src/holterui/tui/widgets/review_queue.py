@@ -9,7 +9,7 @@ from holterui.model.clock import length_text
 from holterui.model.errors import InputError
 from holterui.model.events import EVENT_KINDS
 from holterui.model.labels import Label
-from holterui.model.wording import counted
+from holterui.model.wording import counted, sureness
 from holterui.study.edits.base import Edit
 from holterui.study.edits.beats import ConfirmBeats
 from holterui.study.edits.rhythm import MarkAf
@@ -42,7 +42,7 @@ class QueueEntry:
         if self.item.subject == "class":
             label, sure = Label(results[classes].code[at]), results[class_doubt].confidence[at]
             size = counted(int(results[classes].count[at]), "beat")
-            return (f"{label.text} class {at}", LABEL_INKS[label]), f"{size}, {100 * sure:.0f}% sure"
+            return (f"{label.text} class {at}", LABEL_INKS[label]), f"{size}, {sureness(sure)} sure"
         start_s, end_s = self.span()
         if self.item.subject == "af":
             return ("AF", "af"), f"{length_text(end_s - start_s)}, {stamp(results, start_s)}"

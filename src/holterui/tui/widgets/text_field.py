@@ -16,13 +16,17 @@ def words_completer(words: Iterable[str]) -> Completer:
     return lambda typed: next((word for word in known if word.lower().startswith(typed.lower())), None)
 
 
-def complete_path(typed: str) -> str | None:
+def typed_path(typed: str, folder: Path) -> Path:
+    return folder / os.path.expanduser(typed)  # noqa: PTH111 - that of Path raises for an unknown user
+
+
+def complete_path(typed: str, folder: Path) -> str | None:
     """As far as the matching files agree, as a shell does."""
     head, slash, start = typed.rpartition("/")
     try:
-        found = [path for path in Path(head + slash).expanduser().iterdir() if path.name.startswith(start)]
+        found = [path for path in typed_path(head + slash, folder).iterdir() if path.name.startswith(start)]
         names = [path.name + "/" * path.is_dir() for path in found]
-    except (OSError, RuntimeError, ValueError):
+    except (OSError, ValueError):
         return None
     return head + slash + os.path.commonprefix(names) if names else None  # noqa: RUF071
 

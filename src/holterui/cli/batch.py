@@ -1,0 +1,39 @@
+"""`holterui batch`."""
+
+import os
+from collections import Counter
+from pathlib import Path
+
+import click
+
+from holterui.cli.common import PATH, criteria_options, progress_bar
+from holterui.lab.batch import SUMMARY_NAME, run_batch
+from holterui.model.wording import plain_text
+from holterui.study.criteria import criteria_from
+
+
+@click.command("batch")
+@click.argument("folder", type=PATH)
+@click.option("-o", "--out", type=PATH, metavar="FOLDER", required=True, help="Where the studies go.")
+@click.option(
+    "--jobs", type=click.IntRange(min=1), metavar="N", help="How many at once; default: every core."
+)
+@criteria_options
+def command(
+    folder: Path, out: Path, jobs: int | None, criteria_file: Path | None, assignments: tuple[str, ...]
+) -> int:
+    """Analyse every recording in FOLDER that has no study in the output folder, and write summary.csv there.
+
+    NAME_ph.csv and NAME_diary.csv go with the recording NAME. A bad file does not stop the rest, but makes
+    the exit status 2.
+    """
+    criteria = criteria_from(criteria_file, assignments)
+    with progress_bar("Analysing") as progress:
+        outcomes = run_batch(folder, out, criteria, jobs or os.cpu_count() or 1, progress)
+    for outcome in outcomes:
+        if outcome.error:
+            click.echo(f"holterui: {plain_text(outcome.error)}", err=True)
+    counts = Counter(outcome.result for outcome in outcomes)
+    tally = ", ".join(f"{counts[result]} {result}" for result in ("analysed", "skipped", "failed"))
+    click.echo(plain_text(f"{tally}; see {out / SUMMARY_NAME}"))
+    return 2 if counts["failed"] else 0

@@ -1,0 +1,33 @@
+"""Exports of a study's labels, tables and signals."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from holterui.export.archive import write_archive
+from holterui.export.content import Content, content_of
+from holterui.export.edf import write_edf
+from holterui.export.summary_json import write_json
+from holterui.export.tables import write_tables
+from holterui.export.wfdb import write_annotations
+from holterui.model.errors import InputError
+from holterui.model.progress import Progress, no_progress
+from holterui.study.session import Session
+
+EXPORTS: dict[str, Callable[[Content, Path, Progress], list[Path]]] = {
+    "wfdb": write_annotations,
+    "csv": write_tables,
+    "json": write_json,
+    "edf": write_edf,
+    "archive": write_archive,
+}
+
+
+def export(
+    session: Session, form: str, folder: Path, anonymous: bool = False, progress: Progress = no_progress
+) -> list[Path]:
+    """Returns the files written. Each is whole or absent, and none replaces a recording or a study."""
+    if form not in EXPORTS:
+        raise InputError(f"there is no export format {form!r}; the formats are {', '.join(EXPORTS)}")
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file, and exports go into a folder")
+    return EXPORTS[form](content_of(session, anonymous), folder, progress)

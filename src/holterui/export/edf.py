@@ -1,0 +1,125 @@
+"""The signals as EDF+, with the beats, episodes and diary as annotations."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from holterui.export.content import Content
+from holterui.formats.edf_writer import (
+    EdfLayout,
+    EdfNote,
+    EdfSignal,
+    finest_step,
+    is_ours,
+    record_for,
+    write_edf_plus,
+)
+from holterui.model.arrays import Floats
+from holterui.model.clock import Clock
+from holterui.model.errors import InputError
+from holterui.model.events import EVENT_KINDS
+from holterui.model.labels import LABEL_TEXTS
+from holterui.model.progress import Progress
+from holterui.model.recording import Recording
+from holterui.model.spans import Spans
+from holterui.ph.series import PhSeries
+from holterui.study.graph import Results
+from holterui.study.stages.beats import af, beats
+from holterui.study.stages.events import events
+from holterui.study.stages.noise import analysed
+from holterui.study.stages.ph import ph_every_series, reflux_spans
+from holterui.study.stages.recorder import ecg_facts, shown_signal
+from holterui.study.stages.roots import has_ecg, source
+from holterui.study.stages.st import st_episodes
+from holterui.study.stages.timeline import clock, diary, duration_s, first_s, has_ph, patient
+
+_STEPS_MV = (0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25)
+_STEP_PH = 0.001
+# EDF cannot mark a missing sample, so a gap is a value that no probe gives, and an ECG gap is flat.
+_PH_GAP = -1.0
+_SCAN_SAMPLES = 1 << 20
+_SCAN_SHARE = 0.3
+
+
+def write_edf(content: Content, folder: Path, progress: Progress) -> list[Path]:
+    results, path = content.results, content.path(folder, ".edf")
+    recording = results[shown_signal] if results[has_ecg] else None
+    _refuse_to_replace_a_recording(path, results)
+    sensors = results[ph_every_series] if results[has_ph] else ()
+    record_s, per_record = record_for(recording.info.sampling_hz) if recording else (1.0, 0)
+    ph_per_record = math.ceil(record_s)
+    # Whole records of lead-in, where the pH trace began before the ECG.
+    early = math.ceil(-results[first_s] / record_s)
+    signals = [EdfSignal(_ph_label(series), "pH", _STEP_PH, ph_per_record) for series in sensors]
+    if recording:
+        peaks_mv = _peaks_mv(recording, lambda share: progress(share * _SCAN_SHARE))
+        leads = zip(recording.info.leads, peaks_mv.tolist(), strict=True)
+        signals[:0] = [
+            EdfSignal(lead, "mV", finest_step(peak, _STEPS_MV), per_record) for lead, peak in leads
+        ]
+
+    def read(first: int, after: int) -> list[Floats]:
+        first, after = first - early, after - early
+        ecg = list(np.nan_to_num(recording.read(first * per_record, after * per_record))) if recording else []
+        time_s = (np.arange(first * ph_per_record, after * ph_per_record) + 0.5) * record_s / ph_per_record
+        return ecg + [_held(series, time_s) for series in sensors]
+
+    layout = EdfLayout(signals, record_s, early + math.ceil(results[duration_s] / record_s - 1e-9))
+    notes = [EdfNote(note.start_s + early * record_s, note.length_s, note.text) for note in _notes(results)]
+    start = results[clock].moment(-early * record_s)
+    subject = (results[patient], Clock(start.time(), results[clock].start_date and start.date()))
+    with content.writing(path) as draft:
+        write_edf_plus(
+            draft, layout, read, notes, subject, lambda s: progress(_SCAN_SHARE + s * (1 - _SCAN_SHARE))
+        )
+    return [path]
+
+
+def _refuse_to_replace_a_recording(path: Path, results: Results) -> None:
+    found = results[source]
+    is_the_source = found and found.files and path.exists() and path.samefile(found.path)
+    if is_the_source or (path.exists() and not is_ours(path)):
+        raise InputError(f"{path}: is a recording, and is never overwritten. Export into another folder")
+
+
+def _ph_label(series: PhSeries) -> str:
+    return series.sensor if "ph" in series.sensor.lower() else f"pH {series.sensor}"
+
+
+def _peaks_mv(recording: Recording, progress: Progress) -> Floats:
+    peaks_mv, length = np.zeros(len(recording.info.leads)), recording.info.length
+    for start in range(0, length, _SCAN_SAMPLES):
+        mv = recording.read(start, min(start + _SCAN_SAMPLES, length))
+        peaks_mv = np.fmax(peaks_mv, np.fmax.reduce(np.abs(mv), axis=1))
+        progress(start / length)
+    return peaks_mv
+
+
+def _held(series: PhSeries, time_s: Floats) -> Floats:
+    values = np.r_[np.nan, series.ph, np.nan][np.searchsorted(series.edges_s, time_s, "right")]
+    return np.nan_to_num(values, nan=_PH_GAP)
+
+
+def _notes(results: Results) -> list[EdfNote]:
+    spans: dict[str, Spans] = {"reflux": results[reflux_spans]} if results[has_ph] else {}
+    notes = [
+        EdfNote(e.start_s, 0 if e.end_s is None else e.end_s - e.start_s, f"{e.kind}: {e.text}".rstrip(": "))
+        for e in results[diary]
+    ]
+    if results[has_ecg]:
+        ecg, labelled = results[ecg_facts], results[beats]
+        spans |= {"AF": results[af], "not analysed": Spans.of([(0, ecg.duration_s)]) - results[analysed]}
+        spans |= {
+            kind.title: results[events][key].spans for key, kind in EVENT_KINDS.items() if kind.arrhythmia
+        }
+        times_s = (labelled.sample / ecg.sampling_hz).tolist()
+        notes += [
+            EdfNote(at, 0, LABEL_TEXTS[code])
+            for at, code in zip(times_s, labelled.code.tolist(), strict=True)
+        ]
+        notes += [
+            EdfNote(each.start_s, each.length_s, f"ST {each.extreme_mv:+.2f} mV in {ecg.leads[each.lead]}")
+            for each in results[st_episodes]
+        ]
+    return notes + [EdfNote(start, end - start, text) for text, each in spans.items() for start, end in each]

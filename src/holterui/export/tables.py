@@ -1,0 +1,87 @@
+"""Every table as a CSV file."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+
+from holterui.export.content import Content
+from holterui.export.ecg_tables import ecg_tables
+from holterui.export.ph_tables import ph_tables, response_table
+from holterui.formats.csv_writer import Table, from_rows, write_csv
+from holterui.model.progress import Progress
+from holterui.model.version import VERSION
+from holterui.study.criteria import value_text
+from holterui.study.edits.base import Edit
+from holterui.study.findings import findings
+from holterui.study.findings.symptoms import symptom_text
+from holterui.study.graph import Results
+from holterui.study.stages.roots import criteria, has_ecg
+from holterui.study.stages.symptoms import diary_symptoms, has_both
+from holterui.study.stages.timeline import clock, diary, duration_s, has_ph, patient, study_name
+from holterui.study.summary.symptoms import symptoms_summary
+
+
+def write_tables(content: Content, folder: Path, progress: Progress) -> list[Path]:
+    """No file takes its place until all are written, so a folder never mixes two states of a study."""
+    tables = dict(_tables(content))
+    paths = [folder / f"{name}.csv" for name in tables]
+    with ExitStack() as files:
+        for number, (path, table) in enumerate(zip(paths, tables.values(), strict=True), 1):
+            write_csv(files.enter_context(content.writing(path)), table)
+            progress(number / len(paths))
+    return paths
+
+
+def _tables(content: Content) -> Iterator[tuple[str, Table]]:
+    results = content.results
+    yield "study", _study(content)
+    yield "findings", from_rows(map(asdict, findings(results)), ["title", "text", "time_s", "critical"])
+    yield "diary_entries", from_rows(map(asdict, results[diary]), ["start_s", "end_s", "kind", "text"])
+    yield "symptoms", _symptoms(results)
+    yield "criteria", _pairs({key: value_text(value) for key, value in results[criteria].values().items()})
+    yield "edits", _edits(content)
+    if results[has_ecg]:
+        yield from ecg_tables(results)
+    if results[has_ph]:
+        yield from ph_tables(results)
+    if results[has_both]:
+        yield "reflux_responses", response_table(results)
+
+
+def _pairs(values: dict[str, object]) -> Table:
+    return [{"key": list(values), "value": list(values.values())}]
+
+
+def _study(content: Content) -> Table:
+    results = content.results
+    return _pairs(
+        {
+            "recording": results[study_name],
+            **{f"patient.{key}": value for key, value in asdict(results[patient]).items()},
+            "start": results[clock].iso,
+            "duration_s": results[duration_s],
+            "state": content.journal.state,
+            "version": VERSION,
+            **{f"warning.{number}": text for number, text in enumerate(content.warnings, 1)},
+        }
+    )
+
+
+def _symptoms(results: Results) -> Table:
+    pairs = zip(symptoms_summary(results), results[diary_symptoms], strict=True)
+    rows = (row | {"finding": symptom_text(results, entry)} for row, entry in pairs)
+    return from_rows(rows, ["time_s", "name", "reflux", "st_episode", "arrhythmia", "finding"])
+
+
+def _edits(content: Content) -> Table:
+    rows = (
+        {
+            "at": entry.at.isoformat(),
+            "user": entry.user,
+            "act": entry.act,
+            "edit": entry.content.describe(content.results[clock]) if isinstance(entry.content, Edit) else "",
+        }
+        for entry in content.journal.entries
+    )
+    return from_rows(rows, ["at", "user", "act", "edit"])

@@ -1,0 +1,44 @@
+"""Labels and rhythms as a WFDB annotation file."""
+
+from pathlib import Path
+
+from holterui.export.content import Content
+from holterui.formats.wfdb_writer import Annotation, annotation_bytes
+from holterui.model.progress import Progress
+from holterui.model.spans import Spans
+from holterui.study.graph import Results
+from holterui.study.stages.beats import af, beats
+from holterui.study.stages.noise import analysed, vf
+from holterui.study.stages.recorder import ecg_facts
+
+# By Label.
+_SYMBOLS = "NBSVF/Q|"
+# The subtypes of a `~` mark, as WFDB defines them.
+_UNREADABLE, _CLEAN = -1, 0
+
+
+def write_annotations(content: Content, folder: Path, progress: Progress) -> list[Path]:
+    path, marks = content.path(folder, ".hui"), _marks(content.results)
+    with content.writing(path) as draft:
+        draft.write_bytes(annotation_bytes(marks))
+    return [path]
+
+
+def _marks(results: Results) -> list[Annotation]:
+    ecg, labelled = results[ecg_facts], results[beats]
+    whole = Spans.of([(0, ecg.duration_s)])
+
+    def mark(time_s: float, symbol: str, note: str = "", subtype: int = 0) -> Annotation:
+        return Annotation(min(round(time_s * ecg.sampling_hz), ecg.length - 1), symbol, note, subtype)
+
+    marks = [mark(start_s, "+", "(N") for start_s, _ in whole - results[af]]
+    marks += [mark(start_s, "+", "(AFIB") for start_s, _ in results[af]]
+    marks += [each for start_s, end_s in results[vf] for each in (mark(start_s, "["), mark(end_s, "]"))]
+    marks += [mark(start_s, "~", subtype=_UNREADABLE) for start_s, _ in whole - results[analysed]]
+    marks += [mark(start_s, "~", subtype=_CLEAN) for start_s, _ in results[analysed] if start_s > 0]
+    codes = labelled.code.tolist()
+    marks += [
+        Annotation(sample, _SYMBOLS[code])
+        for sample, code in zip(labelled.sample.tolist(), codes, strict=True)
+    ]
+    return sorted(marks, key=lambda each: each.sample)

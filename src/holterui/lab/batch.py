@@ -1,0 +1,127 @@
+"""Analysing every recording of a folder, several at once."""
+
+import multiprocessing
+import signal
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from holterui.formats.atomic import written_whole
+from holterui.formats.csv_writer import from_rows, write_csv
+from holterui.lab.digest import study_digest
+from holterui.lab.folder import origin, read_folder
+from holterui.model.errors import InputError
+from holterui.model.progress import Progress
+from holterui.study.config import load_config
+from holterui.study.creation import Inputs, create_study
+from holterui.study.criteria import Criteria
+from holterui.study.places import SUFFIX, is_study_of
+from holterui.study.session import Session
+from holterui.study.summary import summarise
+
+SUMMARY_NAME = "summary.csv"
+# The columns that come from the summary, each with its keys there.
+_FIGURES = {
+    "start": "start",
+    "duration_s": "duration_s",
+    "analysed_s": "ecg.analysed_s",
+    "beats": "ecg.beats.total",
+    "v_beats": "ecg.beats.V",
+    "s_beats": "ecg.beats.S",
+    "mean_bpm": "ecg.heart_rate.mean",
+    "af_pct": "ecg.af.burden_pct",
+    "acid_pct": "ph.acid_pct.total",
+    "demeester": "ph.demeester",
+}
+_COLUMNS = ("file", "result", "study", "patient", "state", "critical", *_FIGURES, "warnings", "error")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    file: str
+    result: str  # analysed, skipped or failed
+    error: str = ""
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def run_batch(folder: Path, out: Path, criteria: Criteria, jobs: int, progress: Progress) -> list[Outcome]:
+    """A recording whose study is in `out` already is skipped. One that fails does not stop the rest."""
+    recordings = [replace(inputs, criteria=criteria) for inputs in read_folder(folder).recordings]
+    if not recordings:
+        raise InputError(f"{folder}: holds no ECG or pH recording")
+    names = Counter(origin(inputs).stem for inputs in recordings)
+    outcomes: list[Outcome] = []
+    # Opened first, so that a folder that cannot be written is refused before the work and not after.
+    with written_whole(out / SUMMARY_NAME, load_config().file_mode) as draft:
+        progress(0)
+        pool = ProcessPoolExecutor(
+            min(jobs, len(recordings)), multiprocessing.get_context("spawn"), _start_worker
+        )
+        try:
+            started = {}
+            for inputs in recordings:
+                path = origin(inputs)
+                study = out / f"{path.stem if names[path.stem] == 1 else path.name}{SUFFIX}"
+                started[pool.submit(_analyse, inputs, study)] = path.name
+            for done in as_completed(started):
+                broken = isinstance(done.exception(), BrokenProcessPool)
+                lost = Outcome(
+                    started[done], "failed", f"{started[done]}: its worker was stopped; run the batch again"
+                )
+                outcomes.append(lost if broken else done.result())
+                progress(len(outcomes) / len(recordings))
+        finally:
+            pool.shutdown(cancel_futures=True)
+        outcomes.sort(key=lambda outcome: outcome.file)
+        rows = [vars(outcome) | outcome.details for outcome in outcomes]
+        write_csv(draft, from_rows(rows, _COLUMNS))
+    return outcomes
+
+
+_was_interrupted = False
+
+
+def _start_worker() -> None:
+    """On Ctrl-C a worker gives up at its next report of progress, and so tidies up without a traceback."""
+
+    def note(*_: object) -> None:
+        global _was_interrupted
+        _was_interrupted = True
+
+    signal.signal(signal.SIGINT, note)
+
+
+def _stop_if_interrupted(share: float) -> None:
+    if _was_interrupted:
+        raise InputError("interrupted")
+
+
+def _analyse(inputs: Inputs, study: Path) -> Outcome:
+    file, is_done = origin(inputs), is_study_of(study, origin(inputs))
+    try:
+        if not is_done:
+            create_study(inputs, study, _stop_if_interrupted)
+        with Session(study, write=not is_done) as session:
+            digest, summary = study_digest(session), summarise(session.results)
+    except InputError as error:
+        return Outcome(file.name, "failed", str(error))
+    except Exception as error:
+        return Outcome(file.name, "failed", f"{file}: unexpected {type(error).__name__}")
+    details = {
+        "study": study.name,
+        "patient": digest.name,
+        "state": digest.state,
+        "critical": "; ".join(digest.critical),
+        "warnings": "; ".join(summary["warnings"]),
+        **{column: _look_up(summary, keys) for column, keys in _FIGURES.items()},
+    }
+    return Outcome(file.name, "skipped" if is_done else "analysed", details=details)
+
+
+def _look_up(summary: Any, keys: str) -> Any:
+    for key in keys.split("."):
+        summary = summary and summary[key]
+    return summary

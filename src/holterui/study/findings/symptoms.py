@@ -1,0 +1,147 @@
+"""Heart or gullet, in words. They say what coincided, and make no diagnosis."""
+
+import numpy as np
+
+from holterui.correlate.coincidence import Episode, Sign
+from holterui.correlate.response import MeanChange
+from holterui.model.clock import MINUTE_S, length_text
+from holterui.model.diary import DiaryEntry
+from holterui.model.wording import UNKNOWN, counted, number_text
+from holterui.ph.association import symptom_name
+from holterui.study.findings.base import Finding
+from holterui.study.graph import Results
+from holterui.study.stages.ph import reflux
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.roots import has_ecg
+from holterui.study.stages.symptoms import (
+    ResponseGroup,
+    SymptomSigns,
+    correlate_rules,
+    has_both,
+    reflux_responses,
+    symptom_signs,
+    whole_day_test,
+)
+from holterui.study.stages.timeline import has_ph, stamp
+
+COINCIDENCE_NOTE = "This is what coincided in time. It is not a diagnosis."
+_FULLY_SEEN_PCT = 95
+
+
+def symptom_verdict(signs: SymptomSigns) -> str:
+    """reflux, ST, arrhythmia, several, none, or unknown."""
+    present = [name for name, sign in _named(signs).items() if sign.present]
+    if present:
+        return present[0] if len(present) == 1 else "several"
+    return "unknown" if any(sign.present is None for sign in _named(signs).values()) else "none"
+
+
+def symptom_text(results: Results, entry: DiaryEntry) -> str:
+    """Such as `reflux 1 min before; no ST change; no arrhythmia`. Finds come in order of onset."""
+    signs = next(each for each in results[symptom_signs] if each.entry == entry)
+    episodes = sorted((s.episode for s in _named(signs).values() if s.episode), key=lambda each: each.start_s)
+    found = ", then ".join(f"{each.name} {_timing(each, entry.start_s)}" for each in episodes)
+    gullet = [_absence(signs.reflux, "reflux", "reflux")] if results[has_ph] else ["no pH recorded"]
+    heart = [_absence(signs.st, "ST", "ST change"), _absence(signs.arrhythmia, "rhythm", "arrhythmia")]
+    return "; ".join(filter(None, [found, *gullet, *(heart if results[has_ecg] else ["no ECG recorded"])]))
+
+
+def symptom_line(results: Results, entry: DiaryEntry) -> str:
+    return f"{stamp(results, entry.start_s, seconds=False)} {symptom_name(entry)}: {symptom_text(results, entry)}"
+
+
+def symptom_findings(results: Results) -> list[Finding]:
+    every = results[symptom_signs]
+    found = [Finding("Symptoms", _tally(results), every[0].entry.start_s)] if every else []
+    if results[has_both] and results[whole_day_test].positive:
+        found.append(Finding("Reflux and ST", whole_day_text(results)))
+    return found
+
+
+def whole_day_text(results: Results) -> str:
+    test, rules = results[whole_day_test], results[correlate_rules]
+    if test.expected is None:
+        return "Not tested: pH and ST were never usable at the same time."
+    if not test.st_episodes:
+        return "Not tested: there was no ST episode while the pH was analysed."
+    counts = (
+        f"{test.following} of {counted(test.st_episodes, 'ST episode')} began within "
+        f"{length_text(rules.window_s)} after reflux; chance gives {test.expected:.1f}."
+    )
+    if test.p is None:
+        return f"{counts} Not tested: that takes {rules.fewest_episodes} ST and reflux episodes."
+    p = "p<0.001" if test.p < 0.001 else f"p={test.p:.3f}"
+    return f"{counts} {'More than chance explains' if test.positive else 'No link is shown'} ({p})."
+
+
+def response_cells(results: Results, at: int) -> list[str]:
+    """Of one reflux episode: start, length, groups, the largest ST change and its lead, the rate change."""
+    responses, spans = results[reflux_responses], results[reflux].spans
+    st_mv = responses.st_mv[at]
+    lead = int(np.nan_to_num(np.abs(st_mv), nan=-1).argmax())
+    groups = ["painful"] * int(responses.painful[at]) + ["post-prandial"] * int(responses.postprandial[at])
+    return [
+        stamp(results, spans.start_s[at]),
+        length_text(spans.length_s[at]),
+        ", ".join(groups),
+        UNKNOWN if np.isnan(st_mv[lead]) else f"{_signed(st_mv[lead], 2)} {results[ecg_facts].leads[lead]}",
+        _signed(responses.rate_bpm[at], 0),
+    ]
+
+
+def group_cells(group: ResponseGroup, lead: int) -> list[str]:
+    """Its name, its episodes, and the mean ± SD of the ST change in one lead and of the rate change."""
+    return [
+        group.name,
+        str(group.episodes),
+        change_text(group.st_mv[lead], 3),
+        change_text(group.rate_bpm, 0),
+    ]
+
+
+def change_text(change: MeanChange, digits: int) -> str:
+    spread = "" if change.sd is None else f" ± {change.sd:.{digits}f}"
+    return UNKNOWN if change.mean is None else _signed(change.mean, digits) + spread
+
+
+def _named(signs: SymptomSigns) -> dict[str, Sign]:
+    return {"reflux": signs.reflux, "ST": signs.st, "arrhythmia": signs.arrhythmia}
+
+
+def _timing(episode: Episode, time_s: float) -> str:
+    """To the minute, as a diary is no finer."""
+    minutes = round((episode.start_s - time_s) / MINUTE_S)
+    if not minutes:
+        return "at the same time"
+    length = length_text(abs(minutes) * MINUTE_S)
+    if minutes > 0:
+        return f"{length} after"
+    return f"from {length} before" if episode.end_s > time_s else f"{length} before"
+
+
+def _absence(sign: Sign, signal: str, finding: str) -> str:
+    if sign.present is None:
+        return f"{signal} unknown"
+    partly = f" in the {sign.seen_pct:.0f}% seen" if sign.seen_pct < _FULLY_SEEN_PCT else ""
+    return "" if sign.present else f"no {finding}{partly}"
+
+
+def _tally(results: Results) -> str:
+    """Counting only the signals that the study has."""
+    every = [_named(signs) for signs in results[symptom_signs]]
+    words = {"reflux": "reflux"} if results[has_ph] else {}
+    words |= {"ST": "ST change", "arrhythmia": "arrhythmia"} if results[has_ecg] else {}
+    counts = {
+        f"with {word}": sum(bool(signs[name].present) for signs in every) for name, word in words.items()
+    }
+    others = [{signs[name].present for name in words} for signs in every]
+    counts[f"with no {' or '.join(words.values())}" if len(words) < 3 else "with no finding"] = others.count(
+        {False}
+    )
+    counts["unknown"] = sum(None in answers and True not in answers for answers in others)
+    return f"{len(every)}: " + ", ".join(f"{count} {text}" for text, count in counts.items() if count)
+
+
+def _signed(value: float, digits: int) -> str:
+    text = number_text(value, digits)
+    return f"+{text}" if np.round(value, digits) > 0 else text

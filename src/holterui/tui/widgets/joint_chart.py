@@ -1,0 +1,63 @@
+"""The pH, the ST level, the heart rate and the diary on one time axis."""
+
+from holterui.model.spans import Spans
+from holterui.study.stages.noise import analysed
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.roots import has_ecg
+from holterui.study.stages.st import st_episodes, st_measured
+from holterui.study.stages.symptoms import arrhythmia_signal
+from holterui.study.stages.timeline import has_ph
+from holterui.tui.canvas import Canvas
+from holterui.tui.review import Review
+from holterui.tui.theme import Ink
+from holterui.tui.widgets.axes import labelled_track, time_axis
+from holterui.tui.widgets.diary_track import DIARY_LEGEND, draw_diary_track
+from holterui.tui.widgets.ph_chart import draw_ph, draw_reflux_track
+from holterui.tui.widgets.plot import Plot, Range
+from holterui.tui.widgets.rate_chart import draw_rate
+from holterui.tui.widgets.st_chart import draw_st
+
+_ROOMY_ROWS = 20
+
+
+def draw_joint_chart(
+    canvas: Canvas, review: Review, span: Range, lead: int, window: Spans, title: str
+) -> None:
+    """With room, each chart has a heading and a track of its episodes. `window` is shaded in all."""
+    roomy = canvas.height >= _ROOMY_ROWS
+    names = ["pH"] if review[has_ph] else []
+    names += [f"ST in {review[ecg_facts].leads[lead]}, mV", "Heart rate"] if review[has_ecg] else []
+    legend = f"█ episode, ░ unknown, {DIARY_LEGEND}" if roomy else " · ".join(names)
+    charts, diary, axis = canvas.titled(f"Heart or gullet: {title}", legend).rows(None, 1, 1)
+    plots = [draw_diary_track(diary, review, span)]
+    for name, area in zip(names, charts.rows(*[None] * len(names)), strict=True):
+        chart, row = area.rows(None, int(roomy))
+        if name == "pH":
+            plot, track = draw_ph(chart, review, span), draw_reflux_track(row, review, span)
+        elif name == "Heart rate":
+            plot, track = draw_rate(chart, review, span), _arrhythmia_track(row, review, span)
+        else:
+            plot, track = draw_st(chart, review, span, lead), _st_track(row, review, span)
+        if roomy and name != "pH":
+            plot.canvas.text(1, 0, name, "accent")
+        plots += [plot, track]
+    for plot in plots:
+        plot.shade(window, "bar")
+    time_axis(axis, review.clock, span)
+
+
+def _st_track(row: Canvas, review: Review, span: Range) -> Plot:
+    episodes = Spans.of((each.start_s, each.end_s) for each in review[st_episodes])
+    return _episode_track(labelled_track(row, "ST", span), review[st_measured], episodes, "st")
+
+
+def _arrhythmia_track(row: Canvas, review: Review, span: Range) -> Plot:
+    episodes = Spans.of((each.start_s, each.end_s) for each in review[arrhythmia_signal].episodes)
+    return _episode_track(labelled_track(row, "event", span), review[analysed], episodes, "af")
+
+
+def _episode_track(track: Plot, seen: Spans, episodes: Spans, ink: Ink) -> Plot:
+    track.canvas.fill("·", "rule")
+    track.fill_where_much(~seen, "░", "noise")
+    track.fill(episodes, "█", ink)
+    return track

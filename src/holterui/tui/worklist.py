@@ -1,0 +1,198 @@
+"""The worklist: the view from which studies are opened and started."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from holterui.lab.folder import origin
+from holterui.lab.worklist import WorkItem, worklist
+from holterui.model.clock import length_text
+from holterui.model.errors import InputError
+from holterui.model.wording import DISCLAIMER, counted
+from holterui.study.creation import Inputs, create_study
+from holterui.study.criteria import criteria_from
+from holterui.study.session import Session
+from holterui.tui.actions import Action, action, actions_of
+from holterui.tui.canvas import Canvas, Piece
+from holterui.tui.dialogs.form import Field, Form, path_field
+from holterui.tui.opening import make_and_show_study, show_study
+from holterui.tui.screens.listing import ListKeys
+from holterui.tui.shell import Hint, Shell, View
+from holterui.tui.theme import Ink
+from holterui.tui.widgets.table import Column, Table
+
+_STATE_INKS: dict[str, Ink] = {"new": "key", "in review": "accent", "signed": "good", "unreadable": "warning"}
+
+
+def item_cells(item: WorkItem) -> list[Piece]:
+    digest = item.digest
+    if digest is None:
+        return [(item.name, "accent" if item.folder else "text"), *[("", "text")] * 6]
+    return [
+        (item.name, "text"),
+        (digest.name, "heading"),
+        (digest.id, "muted"),
+        ((digest.start or "").rpartition("T")[0], "text"),
+        ("" if digest.duration_s is None else length_text(digest.duration_s), "text"),
+        (digest.state, _STATE_INKS.get(digest.state, "muted")),
+        (", ".join(digest.critical), "critical"),
+    ]
+
+
+class WorklistView(ListKeys, View):
+    def __init__(self, shell: Shell, folder: Path) -> None:
+        self._shell, self._folder = shell, folder
+        self._items: list[WorkItem] = []
+        self._filter = ""
+        self._is_listing = False
+        # Stands for the latest listing; an earlier one that is still being read sees that it is not wanted.
+        self._wanted: object = None
+        self._table = Table(
+            [
+                Column("File"),
+                Column("Patient"),
+                Column("ID", 12, from_width=110),
+                Column("Date", 10),
+                Column("Length", 11, right=True),
+                Column("State", 12),
+                Column("Critical findings"),
+            ]
+        )
+
+    def appear(self) -> None:
+        """Show the list at once, and fill in its lines as their files are read."""
+        host, folder = self._shell.host, self._folder
+        self._shell.show(self)
+        self._is_listing = True
+        self._wanted = wanted = object()
+
+        def read() -> None:
+            try:
+                items = worklist(folder)
+            except InputError as error:
+                items = []
+                self._shell.say(str(error), "critical")
+            if self._wanted is wanted:
+                self._items, self._is_listing = items, False
+            for item in items:
+                host.from_background(lambda: None)
+                if self._wanted is wanted:
+                    item.describe()
+            host.from_background(lambda: None)
+
+        host.in_background(read)
+
+    def close(self) -> None:
+        self._wanted = None
+
+    def listed(self) -> tuple[Table, int]:
+        return self._table, len(self._shown())
+
+    def action_groups(self) -> dict[str, list[Action]]:
+        return {"Worklist": actions_of(self)}
+
+    def hints(self) -> Sequence[Hint]:
+        moving = [("up down", "choose"), ("show", "open")]
+        return [*moving, ("insert", "new study"), ("filter", "filter"), ("left", "folder above")]
+
+    def guide(self) -> str:
+        return (
+            "The recordings and studies in this folder. Opening a recording analyses it first, together with "
+            "NAME_ph.csv and NAME_diary.csv where those lie beside it. Quitting a study returns here."
+        )
+
+    def draw(self, canvas: Canvas) -> None:
+        heading, _, table, detail = canvas.rows(1, 1, None, 4)
+        shown = self._shown()
+        heading.shade("bar")
+        tally = counted(sum(not item.folder for item in shown), "item")
+        end = heading.right(0, f" {tally} matching {self._filter} " if self._filter else f" {tally} ")
+        heading.part(width=end).pieces(1, 0, [("Worklist ", "heading"), (str(self._folder), "muted")])
+        nothing = "No recording or study is here. To see a sample study, quit and run: holterui demo"
+        empty = "Reading the folder…" if self._is_listing else "Nothing matches." if self._filter else nothing
+        self._table.draw(table, len(shown), lambda index: item_cells(shown[index]), empty=empty)
+        detail = detail.part(1, 0, detail.width - 2)
+        if shown:
+            item = shown[self._table.index]
+            detail.titled(item.name).paragraph(0, *self._detail(item))
+        detail.right(detail.height - 1, DISCLAIMER, "muted")
+
+    @action("show", "Open the study, the recording or the folder")
+    def open(self) -> None:
+        item = self._chosen()
+        if item.folder:
+            self._enter(item.folder)
+        elif item.study:
+            show_study(self._shell, Session(item.study), self.appear)
+        elif item.inputs:
+            self._analyse(item.inputs)
+
+    @action("left", "To the folder above")
+    def up_a_folder(self) -> None:
+        self._enter(self._folder.parent)
+
+    @action("filter", "Filter by file, patient, date, state or finding")
+    def filter(self) -> None:
+        def narrow(text: str) -> None:
+            self._filter, self._table.index = text, 0
+
+        field = Field(
+            "Words", self._filter, note="Such as a name, 2026-03, signed or VT; empty lists everything"
+        )
+        self._shell.open(Form("Filter", [field], narrow))
+
+    @action("insert", "Start a study from an ECG, a pH file and a diary")
+    def new_study(self) -> None:
+        chosen = self._chosen() if self._shown() else None
+        known = chosen.inputs if chosen and chosen.inputs and not chosen.study else Inputs()
+        files = [
+            path_field(
+                label, path.name if path else "", "Tab completes the name; empty for none", True, self._folder
+            )
+            for label, path in (("ECG", known.ecg), ("pH", known.ph), ("Diary", known.diary))
+        ]
+        start = Field("Start", note="Only where the files lack it, such as 2026-03-01 09:00")
+        settings = Field("Settings", note="Only where a file needs one, such as input.date_order=dmy")
+        self._shell.open(Form("New study", [*files, start, settings], self._start_study))
+
+    def _start_study(
+        self, ecg: Path | None, ph: Path | None, diary: Path | None, start: str, settings: str
+    ) -> None:
+        if not (ecg or ph):
+            raise InputError("A study needs an ECG, a pH file or both")
+        self._analyse(Inputs(ecg, ph, diary, start or None, criteria_from(None, settings.split())))
+
+    def _analyse(self, inputs: Inputs) -> None:
+        title = f"Analysing {origin(inputs).name}"
+        make_and_show_study(
+            self._shell, title, lambda progress: create_study(inputs, None, progress), self.appear
+        )
+
+    def _enter(self, folder: Path) -> None:
+        self._folder, self._items, self._filter, self._table.index = folder, [], "", 0
+        self.appear()
+
+    def _shown(self) -> list[WorkItem]:
+        return [item for item in self._items if item.matches(self._filter)]
+
+    def _chosen(self) -> WorkItem:
+        shown = self._shown()
+        if not shown:
+            raise InputError("There is nothing to open")
+        return shown[min(self._table.index, len(shown) - 1)]
+
+    def _detail(self, item: WorkItem) -> Piece:
+        if item.digest and item.digest.problem:
+            return item.digest.problem, "warning"
+        if item.study:
+            critical = (
+                f"Critical: {', '.join(item.digest.critical)}. "
+                if item.digest and item.digest.critical
+                else ""
+            )
+            return f"{critical}Study: {item.study}", "text"
+        if item.inputs:
+            others = [
+                path.name for path in (item.inputs.ph, item.inputs.diary) if path and path.name != item.name
+            ]
+            return "Opening it analyses it" + (f", with {' and '.join(others)}." if others else "."), "text"
+        return "A folder.", "text"

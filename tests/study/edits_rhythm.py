@@ -1,0 +1,49 @@
+"""Random valid edits of beats, classes, AF, noise and events."""
+
+import numpy as np
+
+from holterui.model.labels import LABEL_TEXTS
+from holterui.study import editing
+from holterui.study.edits.analysis import SetCriteria
+from holterui.study.edits.beats import ConfirmBeats, DeleteBeats, PlaceBeat, Regroup
+from holterui.study.edits.rhythm import MarkNoise
+from holterui.study.edits.strips import KeepStrip
+from holterui.study.stages.beats import beats
+from holterui.study.stages.classes import classes
+from holterui.study.stages.events import events
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.verdicts import judge_event
+
+
+def some_edit(results, rng):
+    ecg, sample, class_id = results[ecg_facts], results[beats].sample, results[classes].id
+    at, label, on = int(rng.integers(len(sample) - 1)), str(rng.choice(LABEL_TEXTS)), bool(rng.integers(2))
+    few, one_class = sample[at : at + rng.integers(1, 6)], sample[class_id == rng.choice(np.unique(class_id))]
+    start_s = rng.uniform(0, ecg.duration_s - 1)
+    span = (start_s, start_s + rng.uniform(0.5, 200))
+    between = int(sample[at] + sample[at + 1]) // 2
+    kind = str(rng.choice([kind for kind, found in results[events].items() if len(found)]))
+    criteria = {
+        "rhythm.pause_s": rng.uniform(1, 3),
+        "rhythm.rate_beats": int(rng.integers(1, 20)),
+        "beats.class_level": int(rng.integers(5)),
+        "beats.s_early_pct": rng.uniform(8, 40),
+        "af.min_episode_s": rng.uniform(10, 120),
+        "noise.threshold_pct": rng.uniform(20, 200),
+        "noise.leads_off": [ecg.leads[0]] * on,
+    }
+    key = str(rng.choice(list(criteria)))
+    choices = [
+        editing.relabel(results, few, label),
+        editing.relabel(results, one_class, label),
+        ConfirmBeats(one_class),
+        DeleteBeats(few),
+        PlaceBeat(between, label, int(sample[at]) if on else None),
+        Regroup(np.union1d(few, one_class), label),
+        editing.mark_af(results, *span, on),
+        MarkNoise(*span, on),
+        judge_event(results, kind, int(rng.integers(len(results[events][kind]))), on),
+        KeepStrip(start_s, "a caption"),
+        SetCriteria({key: criteria[key]}),
+    ]
+    return choices[rng.integers(len(choices))]

@@ -1,0 +1,50 @@
+"""Heart or gullet, end to end on the short sample and in its screen."""
+
+from holterui.model.diary import DiaryEntry
+from holterui.study.edits.diary import ChangeDiary
+from holterui.study.edits.rhythm import MarkNoise
+from holterui.study.findings.symptoms import symptom_line
+from holterui.study.session import Session
+from holterui.study.stages.symptoms import diary_symptoms
+from holterui.study.summary import summarise
+
+
+def test_the_demo_patient_has_one_pain_of_each_kind(built):
+    with Session(built.study("demo"), write=False) as session:
+        pains = [each for each in summarise(session.results)["symptoms"] if each["name"] == "chest pain"]
+        lines = [symptom_line(session.results, entry) for entry in session.results[diary_symptoms]]
+    assert [(pain["reflux"], pain["st_episode"], pain["arrhythmia"]) for pain in pains] == [
+        (False, True, False),
+        (True, False, False),
+        (False, False, False),
+        (False, False, True),
+        (True, True, False),
+    ]
+    assert "14:32 chest pain: reflux from 1 min before; no ST change; no arrhythmia" in lines
+    assert any("reflux from 3 min before, then ST depression" in line for line in lines)
+
+
+def test_noise_over_a_symptom_makes_the_heart_unknown_and_leaves_the_gullet(session):
+    entry = DiaryEntry(1200, None, "symptom", "dizzy")
+    session.apply(ChangeDiary(added=(entry,)))
+    session.apply(MarkNoise(0, 2400, on=True))
+    dizzy = next(each for each in summarise(session.results)["symptoms"] if each["name"] == "dizzy")
+    assert (dizzy["reflux"], dizzy["st_episode"], dizzy["arrhythmia"]) == (True, None, None)
+    assert symptom_line(session.results, entry).endswith("; ST unknown; rhythm unknown")
+
+
+def test_without_an_ecg_the_heart_is_unknown(built):
+    with Session(built.study("ph_only"), write=False) as session:
+        summary = summarise(session.results)
+    assert {(each["st_episode"], each["arrhythmia"]) for each in summary["symptoms"]} == {(None, None)}
+    assert summary["reflux_st"] is None
+
+
+def test_the_screen_steps_through_symptoms_zooms_to_ten_minutes_and_shows_the_ecg(console):
+    symptoms = console.review[diary_symptoms]
+    console.press("m 1 up up up down z +")
+    assert console.review.cursor_s == symptoms[1].start_s
+    assert "Heart or gullet: 10 min" in console.text
+    assert symptom_line(console.review.results, symptoms[1])[:80] in console.text
+    assert "change from the minutes before" in console.press("tab").text
+    assert console.press("enter").review.screen == "ecg"

@@ -1,0 +1,206 @@
+"""Keyboard stories on the Overview, ECG, Classes, Events, AF, Noise and Criteria screens."""
+
+import re
+
+import numpy as np
+import pytest
+
+from holterui.model.labels import Label
+from holterui.study.session import Session
+from holterui.study.stages.beats import af, beats, label_counts
+from holterui.study.stages.classes import class_doubt, classes
+from holterui.study.stages.events import events
+from holterui.study.stages.measurements import classification
+from holterui.study.stages.noise import analysed, usable
+from holterui.study.stages.recorder import shown_signal
+from holterui.study.stages.review import kept_strips, review_queue
+from holterui.study.stages.roots import criteria
+from tests.keyboard import Keyboard
+
+
+def count(console, label):
+    return console.review[label_counts][label]
+
+
+def beat_at_cursor(console):
+    return console.review[beats].nearest(console.review.cursor_s)
+
+
+def class_at_cursor(console):
+    return console.review[classes].id[beat_at_cursor(console)]
+
+
+def class_count(console):
+    return np.count_nonzero(console.review[classes].count)
+
+
+def test_a_class_is_relabelled_with_one_key_and_the_edit_is_there_on_reopening(study_path):
+    console = Keyboard.on_study(Session(study_path)).press("3 V")
+    size, before = console.review[classes].count[class_at_cursor(console)], count(console, Label.V)
+    console.press("f")
+    assert console.message.startswith(f"{size} beats V → F")
+    assert f"V {before - size} " in console.text.splitlines()[0]
+    cursor_s = console.review.cursor_s
+    assert console.press("q").has_left
+    with Session(study_path) as session:
+        console = Keyboard.on_study(session)
+        assert (console.review.screen, console.review.cursor_s) == ("classes", cursor_s)
+        assert count(console, Label.V) == before - size
+        assert count(console.press("u"), Label.V) == before
+
+
+def test_marked_members_alone_take_the_label(console):
+    console.press("3 home tab down down * p")
+    assert (count(console, Label.P), console.message[:13]) == (3, "3 beats N → P")
+
+
+def test_a_main_class_takes_a_label_as_a_whole(console):
+    console.press("3 + + V")
+    grouped, chosen = console.review[classes], class_at_cursor(console)
+    family = (grouped.main == grouped.main[chosen]) & (grouped.code == Label.V)
+    assert count(console.press("* p"), Label.P) == grouped.count[family].sum()
+
+
+@pytest.mark.parametrize(("keys", "column"), [("o", "oddness"), ("o o", "prematurity_pct")])
+def test_members_are_ordered_with_the_extreme_one_first(console, keys, column):
+    console.press(f"3 home {keys}")
+    values = getattr(console.review[classification], column)
+    assert values[beat_at_cursor(console)] == np.nanmax(
+        values[console.review[classes].members(class_at_cursor(console))]
+    )
+
+
+def test_classes_split_and_merge_without_changing_a_label(console):
+    before, codes = class_count(console), console.review[beats].code
+    console.press("3 home tab space space |")
+    assert (class_count(console), console.review[classes].count[class_at_cursor(console)]) == (before + 1, 2)
+    console.press("tab space home M")
+    assert class_count(console) == before
+    assert (console.review[beats].code == codes).all()
+
+
+def test_the_queue_shortens_as_its_items_are_accepted(console):
+    queue = console.review[review_queue]
+    assert {"event", "af"} <= {item.subject for item in queue}
+    console.press("a " * len(queue))
+    assert "Nothing is left" in console.text
+    assert console.review[review_queue] == ()
+    assert console.press("u").review[review_queue] == queue[-1:]
+
+
+def test_accepting_a_class_ticks_it(console):
+    console.press("3 home")
+    chosen = class_at_cursor(console)
+    assert console.press("a").review[class_doubt].unreviewed[chosen] == 0
+    assert "✓" in console.text
+
+
+def test_enter_shows_the_ecg_and_going_back_returns_to_the_same_place(console):
+    shown, cursor_s = console.press("4 down right").text, console.review.cursor_s
+    assert console.press("enter").review.screen == "ecg"
+    assert console.review.cursor_s == cursor_s
+    assert console.press(". . escape").text == shown
+
+
+def test_the_ecg_goes_to_a_typed_time_and_refuses_one_outside_the_study(console):
+    console.press("2 g").type("1:05:30pm")
+    assert console.review.cursor_s == 330
+    console.press("g").type("0900")
+    assert "outside the study" in console.text
+    assert "0900" in console.text
+
+
+def test_the_next_v_beat_is_found_and_relabelled(console):
+    before = count(console, Label.V)
+    console.press("2 home V V R")
+    assert beat_at_cursor(console) == np.flatnonzero(console.review[beats].code == Label.V)[0]
+    assert count(console.press("n"), Label.V) == before - 1
+
+
+def test_a_marked_span_is_measured_and_relabelled(console):
+    console.press("2 home right right space right right")
+    time_s = console.review[beats].time_s
+    assert f"Calipers {1000 * (time_s[3] - time_s[1]):.0f} ms" in console.text
+    assert re.match(r"3 beats N → V; V runs \d+ → \d+", console.press("v").message)
+
+
+def test_a_beat_is_deleted_inserted_and_moved(console):
+    samples = console.review[beats].sample
+    console.press("2 home right right d")
+    assert samples[1] not in console.review[beats].sample
+    assert console.press("i").review[beats].sample.tolist() == samples.tolist()
+    moved = console.press("L L L c").review[beats].sample - samples
+    assert np.flatnonzero(moved).tolist() == [1]
+    assert moved[1] == pytest.approx(0.048 * console.review[shown_signal].info.sampling_hz, abs=1)
+
+
+def test_paging_shows_every_second_once(console):
+    console.press("2 home z")
+    first = re.findall(r"^ (\d\d:\d\d:\d\d)", console.text, re.MULTILINE)
+    second = re.findall(r"^ (\d\d:\d\d:\d\d)", console.press(".").text, re.MULTILINE)
+    assert first + second == [console.review.clock.hms(20 * line) for line in range(2 * len(first))]
+
+
+def test_only_the_chosen_leads_are_shown(console):
+    first, _, third = console.review[shown_signal].info.leads
+    console.press("2 /").type(third.lower())
+    assert f"{third} " in console.text
+    assert not re.search(rf"{first} [\d.]+ mV", console.text)
+
+
+def test_a_strip_is_kept_with_its_caption_and_dropped_by_the_same_key(console):
+    console.press("2 K").type("[red]felt dizzy")
+    assert [strip.caption for strip in console.review[kept_strips]] == ["[red]felt dizzy"]
+    assert console.press("K").review[kept_strips] == ()
+
+
+def test_a_rejected_event_leaves_the_counts_and_a_relabelled_one_changes_kind(console):
+    runs, v_beats = len(console.review[events]["vt"]), count(console, Label.V)
+    console.press("4 r")
+    assert (len(console.review[events]["vt"]), count(console, Label.V)) == (runs - 1, v_beats)
+    fast = len(console.review[events]["svt"])
+    console.press("u up up s")
+    assert len(console.review[events]["svt"]) == fast + 1
+
+
+def test_af_is_added_trimmed_split_and_rejected(console):
+    found = list(console.review[af])
+    console.press("5 i").type("13:00:10", "13:01:10")
+    assert list(console.review[af]) == [(10, 70), *found]
+    console.press("g").type("13:00:20").press("(").press("g").type("13:00:40").press("|")
+    assert list(console.review[af]) == [(20, 40), (41, 70), *found]
+    assert list(console.press("r").review[af]) == [(41, 70), *found]
+    assert list(console.press("space right d").review[af]) == [(50, 70), *found]
+
+
+def test_a_noise_threshold_moves_one_lead_and_switching_all_off_stops_the_analysis(console):
+    before = console.review[usable].left_out
+    console.press("6 c").type("3")
+    after = console.review[usable].left_out
+    assert after[0].total_s > before[0].total_s
+    assert after[1:] == before[1:]
+    console.press("d down d down d")
+    assert console.review[analysed].total_s == 0
+    assert "could not be analysed" in console.press("1").text
+
+
+def test_a_span_is_marked_as_noise_and_as_usable_again(console):
+    before_s = console.review[analysed].total_s
+    assert console.press("6 home space right r").review[analysed].total_s == before_s - 40
+    assert console.press("space home a").review[analysed].total_s == before_s
+
+
+def test_an_inverted_lead_is_drawn_upside_down_and_flagged(console):
+    before = console.review[shown_signal].read(0, 500)
+    after = console.press("6 I").review[shown_signal].read(0, 500)
+    np.testing.assert_array_equal(after, before * [[-1], [1], [1]])
+    assert "CORRECTED" in console.text
+
+
+def test_a_criterion_is_changed_and_a_bad_value_stays_in_its_field(console):
+    console.command("criteria").press("/").type("pause_s").press("enter").type("500")
+    assert "from 0.5 to 60, not 500" in console.text
+    console.press("backspace").type("")
+    assert console.review[criteria].rhythm.pause_s == 50
+    assert re.search(r"pauses \d+ → 0", console.message)
+    assert console.press("d").review[criteria].rhythm.pause_s == 2

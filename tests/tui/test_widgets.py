@@ -1,0 +1,55 @@
+"""Widgets as rows of text."""
+
+import numpy as np
+
+from holterui.tui.canvas import Canvas
+from holterui.tui.widgets.plot import Plot
+from holterui.tui.widgets.table import Column, Table
+from holterui.tui.widgets.text_field import TextField, complete_path, words_completer
+
+
+def test_a_spike_of_one_sample_reaches_its_full_height_however_long_the_line():
+    canvas, y = Canvas.blank(3, 2), np.zeros(6000)
+    y[2500] = 8
+    Plot(canvas, (0, 6000), (0, 8)).line(np.arange(6000), y, "trace")
+    assert canvas.lines() == [" ⡇ ", "⣀⣇⣀"]
+
+
+def test_a_line_is_joined_between_sparse_points_and_broken_at_a_gap():
+    joined, broken = Canvas.blank(2, 1), Canvas.blank(4, 1)
+    Plot(joined, (0, 4), (0, 4)).line([0, 4], [0.1, 3.9], "trace")
+    Plot(broken, (0, 80), (0, 4)).line(
+        np.arange(80), np.r_[np.zeros(19), np.full(42, np.nan), np.zeros(19)], "trace"
+    )
+    assert (joined.lines(), broken.lines()) == (["⡤⠞"], ["⣀  ⣀"])
+
+
+def test_a_table_asks_only_for_the_rows_in_view():
+    canvas, table, asked = Canvas.blank(12, 4), Table([Column("Row", right=True)]), []
+    table.move(500_000, 10**6)
+    table.draw(canvas, 10**6, lambda index: asked.append(index) or [str(index)])
+    assert asked == [499_998, 499_999, 500_000]
+    assert canvas.lines() == ["        Row ", "     499998│", "     499999█", "›    500000│"]
+
+
+def test_text_is_cut_at_the_edge_of_its_part():
+    canvas = Canvas.blank(8, 1)
+    canvas.part(1, 0, 5).text(0, 0, "palpitations")
+    assert canvas.lines() == [" palp…  "]
+
+
+def test_typing_replaces_the_first_text_and_tab_takes_the_completion():
+    field = TextField("old", words_completer(["chest pain", "heartburn"]))
+    for key in ("H", "e", "tab", "home", "delete"):
+        field.press(key)
+    assert field.value == "eartburn"
+
+
+def test_a_path_completes_as_far_as_the_files_agree(tmp_path):
+    for name in ("demo_ph.csv", "demo_diary.csv"):
+        (tmp_path / name).touch()
+    assert [complete_path(typed, tmp_path) for typed in ("d", "demo_p", "x")] == [
+        "demo_",
+        "demo_ph.csv",
+        None,
+    ]
