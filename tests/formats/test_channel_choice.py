@@ -1,0 +1,45 @@
+import pytest
+
+from holterui.formats.channels import ecg_channels, unique_names
+from holterui.formats.criteria import InputCriteria
+from holterui.formats.ecg import open_recording
+from holterui.formats.signals import Channel
+from holterui.model.errors import InputError
+from tests.formats.makers import waves, write_wfdb
+
+
+def kept(*channels):
+    return [channels[n][0] for n in ecg_channels([Channel(name, unit, 250, 1) for name, unit in channels])]
+
+
+def test_any_plausible_name_is_ecg():
+    names = (
+        "MLII,CM5,D3,ECG1,ESO,vx,ch1,,mod.V1,aVR,Lead II,EKG,ECG_A,MCL1,V4R,Channel 2,X,A-S,EcgWaveform,His"
+    )
+    for unit in ("mV", "µV"):
+        assert kept(*((name, unit) for name in names.split(","))) == names.split(",")
+
+
+def test_other_signals_are_left_out_even_in_millivolts():
+    names = "Accel_X,ABP,RESP,PLETH,EEG Fpz-Cz,pH,Marker,Temp,HR,Fp1,EMG chin,AccelY,ECG quality,Pacer"
+    assert [name for name in names.split(",") if kept((name, "mV"))] == []
+
+
+def test_a_unit_that_is_no_voltage_rules_a_channel_out():
+    assert kept(("X", "mg"), ("V", "m/s"), ("ch1", "mmHg"), ("II", "mV")) == ["II"]
+
+
+def test_an_unknown_name_is_ecg_in_millivolts_but_not_beside_eeg():
+    assert kept(("noise1", "mV"), ("pink", "uV")) == ["noise1"]
+    assert kept(("C3", "uV"), ("O2", "uV"), ("aux", "mV"), ("ECG", "uV")) == ["ECG"]
+
+
+def test_names_are_distinct_and_cannot_act_on_a_terminal():
+    assert unique_names(["II", "", "II", "V\x071\n"], "ECG") == ["II", "ECG2", "II#2", "V 1"]
+
+
+@pytest.mark.parametrize(("channels", "cause"), [((), "no ECG channel"), (("II",), "names 'ii'")])
+def test_a_refusal_lists_the_channels(tmp_path, channels, cause):
+    header = write_wfdb(tmp_path, waves(), names=["ABP", "RESP"], units=["mmHg", "mV"])
+    with pytest.raises(InputError, match=rf"{cause}.* 1 ABP \(mmHg\), 2 RESP \(mV\)"):
+        open_recording(header, InputCriteria(channels))

@@ -1,0 +1,222 @@
+import random
+
+import pytest
+
+from holterui.formats.criteria import InputCriteria
+from holterui.formats.diary import diary_kind, read_diary
+from holterui.formats.ecg import recognise
+from holterui.model.clock import Clock
+from holterui.model.errors import InputError
+from tests.formats.makers import write_lines
+
+HEAD = "start,end,kind,text"
+CLEAN = [
+    "12:30,13:00,meal,",
+    "15:00,,symptom,heartburn",
+    "23:00,07:00,supine,",
+    "02:30,,symptom,chest pain",
+    "08:00,08:30,meal,",
+]
+# Hours from 09:00.
+EXPECTED = [
+    (3.5, 4, "meal"),
+    (6, None, "heartburn"),
+    (14, 22, "supine"),
+    (17.5, None, "chest pain"),
+    (23, 23.5, "meal"),
+]
+
+
+def read(tmp_path, lines, hours=24, start="2026-03-01T09:00:00", **options):
+    diary, warnings = read_diary(
+        write_lines(tmp_path, lines), Clock.from_iso(start), hours * 3600, InputCriteria(**options)
+    )
+    rows = [
+        (e.start_s / 3600, e.end_s and e.end_s / 3600, e.text if e.kind == "symptom" else e.kind)
+        for e in diary
+    ]
+    return rows, " ".join(warnings)
+
+
+SPELLINGS = {
+    "clean": [HEAD, *CLEAN],
+    "no headings": CLEAN,
+    "titles and empty rows": [
+        "Diary of Zoe Brandt;;;",
+        "",
+        "START;END;KIND;TEXT",
+        ";;;",
+        *(r.replace(",", ";") for r in CLEAN),
+    ],
+    "other order": ["Notes\tType\tTo\tFrom", *("\t".join(row.split(",")[::-1]) for row in CLEAN)],
+    "everyday words": [
+        "Time,Event",
+        "12.30pm - 1pm,Lunch",
+        "1500,Heartburn",
+        "11pm,went to bed",
+        "2 30,Chest pain",
+        "7am,got up",
+        "0800,breakfast start",
+        "08:30,breakfast finished",
+    ],
+    "typed": [
+        "12:30-13:00 lunch",
+        "15:00 heartburn",
+        "23:00 to 07:00 lying down",
+        "2:30 symptom chest pain",
+        "8:00 8:30 meal",
+    ],
+    "dates that only the study settles": [
+        HEAD,
+        "03/01/2026 12:30,03/01/2026 13:00,meal,",
+        "03/01/2026 15:00,,symptom,heartburn",
+        "03/01/2026 23:00,07:00,supine,",
+        "03/02/2026 02:30,,symptom,chest pain",
+        "03/02/2026 08:00,08:30,meal,",
+    ],
+    "a date where it changes": [
+        "date,time,duration (min),activity,symptom",
+        "1 Mar,12:30,30,eating,",
+        ",15:00,,,heartburn",
+        ",23:00,8 h,sleep,",
+        "2 Mar,02:30,,,chest pain",
+        ",08:00,0:30,meal,",
+    ],
+    "elapsed seconds": [
+        "start_s,end_s,kind,text",
+        *(f"{a * 3600},{b * 3600 if b else ''},{c}," for a, b, c in EXPECTED),
+    ],
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_every_spelling_gives_the_same_diary(tmp_path, spelling):
+    assert read(tmp_path, SPELLINGS[spelling]) == (EXPECTED, "")
+    assert recognise(tmp_path / "rec.csv") == "diary"
+
+
+def test_within_one_day_the_order_of_the_rows_does_not_matter(tmp_path):
+    for seed in range(30):
+        assert read(tmp_path, [HEAD, *random.Random(seed).sample(CLEAN, 5)])[0] == EXPECTED
+
+
+TWO_DAYS = [
+    *CLEAN,
+    "12:00,12:30,meal,",
+    "14:30,,symptom,heartburn",
+    "22:30,06:00,supine,",
+    "05:00,,symptom,chest pain",
+    "07:00,07:30,meal,",
+]
+SECOND_DAY = [
+    (27, 27.5, "meal"),
+    (29.5, None, "heartburn"),
+    (37.5, 45, "supine"),
+    (44, None, "chest pain"),
+    (46, 46.5, "meal"),
+]
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        range(10),
+        range(9, -1, -1),
+        [0, 1, 2, 3, 4, 6, 5, 7, 9, 8],
+        [0, 4, 5, 9, 2, 7, 1, 3, 6, 8],
+    ],
+    ids=["in order", "newest first", "slightly out of order", "grouped by kind"],
+)
+def test_times_run_on_over_several_days(tmp_path, order):
+    assert read(tmp_path, [HEAD, *(TWO_DAYS[n] for n in order)], 48)[0] == EXPECTED + SECOND_DAY
+
+
+def test_a_day_that_the_order_does_not_settle_is_warned_of_and_a_day_number_settles_it(tmp_path):
+    rows, warning = read(tmp_path, [HEAD, "15:00,,symptom,cough", "14:00,,symptom,cough"], 48)
+    assert ([row[0] for row in rows], "line 3 has no date and is put on day 1" in warning) == ([5, 6], True)
+    rows, warning = read(tmp_path, [HEAD, "d1 15:00,,symptom,cough", "d2 14:00,,symptom,cough"], 48)
+    assert ([row[0] for row in rows], warning) == ([6, 29], "")
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        (
+            ["08:45,,note,hooked up", *CLEAN],
+            "line 2 (note hooked up, 08:45) is 15 min before the study starts",
+        ),
+        ([*CLEAN, "09:10,,symptom,cough"], "line 7 (symptom cough, 09:10) is 10 min after the study ends"),
+        ([*CLEAN, "2025-03-02 08:40,,symptom,cough"], "before the study starts"),
+    ],
+)
+def test_an_entry_outside_the_study_is_left_out_with_a_warning(tmp_path, rows, warning):
+    entries, warnings = read(tmp_path, [HEAD, *rows])
+    assert entries == EXPECTED
+    assert warning in warnings
+
+
+def test_a_diary_that_outlasts_the_recorder_is_not_folded_onto_the_first_day(tmp_path):
+    entries, warnings = read(tmp_path, [HEAD, *TWO_DAYS], 40)
+    assert entries == [*EXPECTED, *SECOND_DAY[:2], (37.5, 40, "supine")]
+    assert (warnings.count("after the study ends"), warnings.count("cut to fit")) == (2, 1)
+
+
+def test_the_minute_of_the_start_is_within_the_study(tmp_path):
+    assert read(tmp_path, [HEAD, "09:00,,symptom,cough"], start="09:00:40") == ([(0, None, "cough")], "")
+
+
+def test_dates_need_no_start_date(tmp_path):
+    rows = [HEAD, "2026-03-21 02:30,,symptom,cough", "2026-03-21 08:00,,symptom,cough"]
+    assert [row[0] for row in read(tmp_path, rows, start="09:00:00")[0]] == [17.5, 23]
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning", "kinds"),
+    [
+        (["12:00,,yoga,hard"], "'yoga' is not a kind", ["note"]),
+        (["23:00,,bed,"], "has no end", ["supine"]),
+        (["22:00,02:00,bed,", "01:00,06:00,bed,"], "lines 2 and 3 overlap", ["supine", "supine"]),
+        (["11:00,7:00,bed,"], "ends .* before it starts", None),
+        (["13:00,12:30,meal,"], "line 2: it ends .* before it starts", None),
+        (["25:00,,meal,"], "line 2: '25:00' is not a time", None),
+        ([",13:00,meal,"], "line 2: the entry has no start", None),
+        (["2026-05-01 12:00,,meal,"], "none of its entries lies within.*--start", None),
+        (['12:00,,note,"soup', "13:00,,meal,"], "line 2: a quotation mark is not closed", None),
+    ],
+)
+def test_nothing_is_dropped_or_guessed_in_silence(tmp_path, rows, warning, kinds):
+    if kinds is None:
+        with pytest.raises(InputError, match=warning):
+            read(tmp_path, [HEAD, *rows])
+    else:
+        entries, warnings = read(tmp_path, [HEAD, *rows])
+        assert ([entry[2] for entry in entries], warning in warnings) == (kinds, True)
+
+
+def test_another_column_does_not_change_a_symptoms_name(tmp_path):
+    rows, warning = read(tmp_path, [f"notes,{HEAD}", "checked,15:00,,symptom,cough"])
+    assert (rows, warning) == ([(6, None, "cough")], "The diary's column notes is not read.")
+
+
+def test_text_keeps_its_commas_and_accents(tmp_path):
+    path = write_lines(tmp_path, [HEAD, "12:00,,meal,soup, crème"], encoding="utf-16")
+    assert read_diary(path, Clock.from_iso("09:00"), 86400)[0][0].text == "soup, crème"
+
+
+def test_clock_times_need_the_start_of_the_recording(tmp_path):
+    with pytest.raises(InputError, match="--start"):
+        read(tmp_path, [HEAD, *CLEAN], start=None)
+
+
+def test_everyday_words_name_a_kind():
+    words = {
+        "meal": ["MEAL", "lunch", "Frühstück"],
+        "supine": ["bed", "lying down", "Lying-Down", "nap"],
+        "symptom": ["symptoms", "heartburn", "chest pain"],
+        "activity": ["walking"],
+        "medication": ["meds", "took tablets"],
+        None: ["got up", "no pain", "pain after lunch", "", "yoga"],
+    }
+    assert {
+        kind: [word for word in some if diary_kind(word) == kind] for kind, some in words.items()
+    } == words

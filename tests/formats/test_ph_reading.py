@@ -1,0 +1,210 @@
+from datetime import datetime, timedelta
+
+import edfio
+import numpy as np
+import pytest
+
+from holterui.formats.criteria import InputCriteria
+from holterui.formats.ecg import recognise
+from holterui.formats.ph import has_ph_channel, read_ph
+from holterui.model.errors import InputError
+from tests.formats.makers import edf_signal, waves, write_edf, write_lines, write_wfdb
+
+START = datetime(2026, 3, 1, 23, 50)
+PH = (5 + 2.5 * np.sin(np.arange(300) / 9)).round(2)
+PH[[0, 40, 41]] = np.nan
+TIME_S = 4.0 * np.arange(300)
+
+
+def lines(head, row, time_s=TIME_S, start=START):
+    cells = ("" if np.isnan(ph) else f"{ph:.2f}" for ph in np.resize(PH, len(time_s)))
+    return [*head, *(row(start + timedelta(seconds=s), s, ph) for s, ph in zip(time_s, cells, strict=True))]
+
+
+def read(tmp_path, text, **options):
+    return read_ph(write_lines(tmp_path, text), InputCriteria(**options))
+
+
+def iso(moment, _, ph):
+    return f"{moment},{ph}"
+
+
+DATED, UNDATED = "2026-03-01T23:50:00", "23:50:00"
+LAYOUTS = {
+    "clean": (["time,pH"], iso, DATED),
+    "no titles": ([], iso, DATED),
+    "columns swapped": (["PH,TIME"], lambda t, s, ph: f"{ph},{t.isoformat()}+01:00", DATED),
+    "german": (
+        ["sep=;", "Datum;Uhrzeit;pH-Wert"],
+        lambda t, s, ph: f"{t:%d.%m.%Y;%H:%M:%S};{ph.replace('.', ',')}",
+        DATED,
+    ),
+    "american": (["Time\tpH"], lambda t, s, ph: f"{t.month}/{t.day}/{t:%y %I:%M:%S %p}\t{ph}", DATED),
+    "month names": (
+        ['"when","pH"'],
+        lambda t, s, ph: f'"{t:%b %d, %Y %H:%M:%S}","{ph.replace(".", ",")}"',
+        DATED,
+    ),
+    "spaces": (["date time pH"], lambda t, s, ph: f"{t}   {ph or 'NaN'}", DATED),
+    "titles above": (["pH study,,", "Patient,Zoe Brandt,", "1 probe", ",,", "time,pH,"], iso, DATED),
+    "empty rows": (["time,pH", ""], lambda t, s, ph: f"{t},{ph or 'n/a'}\n,", DATED),
+    "row numbers first": (["No,time,pH"], lambda t, s, ph: f"{s / 4 + 1:.0f},{t},{ph}", DATED),
+    "seconds dropped": (["time,pH"], lambda t, s, ph: f"{t:%d/%m/%Y %H:%M},{ph}", DATED),
+    "spreadsheet days": (["time,pH"], lambda t, s, ph: f"{46082 + (85800 + s) / 86400:.6f},{ph}", DATED),
+    "start above": (
+        ["Date: 2026-03-01", "Start time: 23:50", "seconds,pH"],
+        lambda t, s, ph: f"{s},{ph}",
+        DATED,
+    ),
+    "clock": (["time,pH"], lambda t, s, ph: f"{t:%H:%M:%S},{ph}", UNDATED),
+    "dotted clock": (["time;pH"], lambda t, s, ph: f"{t:%H.%M.%S};{ph}", UNDATED),
+    "elapsed clock": (["time,pH"], lambda t, s, ph: f"{timedelta(seconds=s)},{ph}", None),
+    "minutes and seconds": (["time (mm:ss),pH"], lambda t, s, ph: f"{s // 60:.0f}:{s % 60:02.0f},{ph}", None),
+    "seconds": (["time_s,pH"], lambda t, s, ph: f"{s:.0f},{ph}", None),
+    "bare seconds": (["time,pH"], lambda t, s, ph: f"{s:.0f},{ph}", None),
+    "thousands": (["t [s];pH"], lambda t, s, ph: f"{s:_.0f};{ph}".replace(".", ",").replace("_", "."), None),
+    "rounded minutes": (["Time (min),pH"], lambda t, s, ph: f"{s / 60:.2f},{ph}", None),
+    "hours and a units row": (["time,probe", "h,pH"], lambda t, s, ph: f"{s / 3600:.5f},{ph}", None),
+    "interval above": (["# sample interval: 4 s", "pH"], lambda t, s, ph: ph or "NA", None),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_gives_the_same_trace(tmp_path, layout):
+    head, row, start = LAYOUTS[layout]
+    trace = read(tmp_path, lines(head, row))
+    np.testing.assert_allclose(trace.time_s, TIME_S, atol=1e-6)
+    np.testing.assert_array_equal(trace.values, [PH])
+    assert (trace.end_s, trace.unit, trace.clock.iso, trace.synthetic) == (1200, "pH", start, False)
+    assert bool(trace.warnings) == (layout in ("seconds dropped", "bare seconds"))
+
+
+def test_newest_first_a_footer_and_repeated_titles_change_nothing(tmp_path):
+    rows = lines([], iso)[::-1]
+    trace = read(tmp_path, ["# synthetic", "time,pH", *rows[:99], "time,pH", *rows[99:], "Mean,5.0"])
+    np.testing.assert_array_equal(trace.values, [PH])
+    assert (trace.synthetic, trace.clock.iso) == (True, DATED)
+    assert "line 304" in trace.warnings[0]
+
+
+def test_missing_rows_are_a_gap_from_the_end_of_the_last_sample(tmp_path):
+    trace = read(tmp_path, lines(["time,pH"], iso, np.delete(TIME_S, [100, *range(200, 250)])))
+    assert trace.time_s[np.isnan(trace.values[0])].tolist() == [0, 160, 164, 400, 800]
+    assert trace.time_s[201] == 1000
+
+
+def test_a_slower_rate_for_a_while_is_no_gap(tmp_path):
+    time_s = np.r_[0:1000:2, 1000:1100:10, 1100:1200:2].astype(float)
+    np.testing.assert_array_equal(read(tmp_path, lines(["time,pH"], iso, time_s)).time_s, time_s)
+
+
+@pytest.mark.parametrize(
+    ("start", "jump_h"), [(datetime(2026, 3, 29, 1, 50), 1), (datetime(2026, 10, 25, 2, 50), -1)]
+)
+def test_summer_time_shifts_nothing(tmp_path, start, jump_h):
+    def local(moment, s, _):
+        return moment + timedelta(hours=jump_h * int(s >= 600))
+
+    naive = lines(["time,pH"], lambda t, s, ph: f"{local(t, s, ph)},{ph}", start=start)
+    zoned = lines(
+        ["time,pH"], lambda t, s, ph: f"{local(t, s, ph)}+0{2 + jump_h * (s >= 600)}:00,{ph}", start=start
+    )
+    for text, warned in ((naive, True), (zoned, False)):
+        trace = read(tmp_path, text)
+        np.testing.assert_array_equal(trace.time_s, TIME_S)
+        assert any("summer time" in warning for warning in trace.warnings) == warned
+
+
+@pytest.mark.parametrize(("day", "options"), [(29, {"summer_time": False}), (25, {})])
+def test_a_missing_hour_stays_a_gap_on_a_weekday_or_when_the_user_says_so(tmp_path, day, options):
+    text = lines(["time,pH"], iso, TIME_S + 3600 * (TIME_S >= 600), datetime(2026, 3, day, 1, 50))
+    assert read(tmp_path, text, **options).end_s == 4800
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "options"),
+    [
+        (
+            ["time,pH"],
+            lambda t, s, ph: f"03/04/2026 {t - timedelta(hours=5):%H:%M:%S},{ph}",
+            {"date_order": "dmy"},
+        ),
+        (["pH"], lambda t, s, ph: ph or "-", {"ph_interval_s": 4}),
+        (["sample,pH"], lambda t, s, ph: f"{s / 4:.0f},{ph}", {"ph_interval_s": 4}),
+        ([",pH"], lambda t, s, ph: f"{s / 4:.0f},{ph}", {"ph_interval_s": 4}),
+        (["time,pH"], lambda t, s, ph: f"{s / 4:.0f},{ph}", {"ph_interval_s": 4}),
+        (["time,pH"], lambda t, s, ph: f"{s / 60:.4f},{ph}", {"ph_time_unit": "min"}),
+        (["time,pH1,pH2,pH3"], lambda t, s, ph: f"{t},7,{ph},7", {"ph_channels": ("pH2",)}),
+    ],
+)
+def test_an_ambiguous_table_names_the_option_that_settles_it(tmp_path, head, row, options):
+    with pytest.raises(InputError, match=rf"input\.{next(iter(options))}"):
+        read(tmp_path, lines(head, row))
+    trace = read(tmp_path, lines(head, row), **options)
+    np.testing.assert_allclose(trace.time_s, TIME_S)
+    np.testing.assert_array_equal(trace.values, [PH])
+
+
+@pytest.mark.parametrize(
+    ("line", "text", "cause"),
+    [
+        (51, "2026-03-01 23:40:00,6.5", "line 51: its time is .* before that of line 50"),
+        (51, "2026-03-01 23:5x:00,6.5", "line 51: .* is not a time"),
+        (3, "2026-03-01 23:50:04,6,5", "line 3: 3 values for 2 columns; decimal commas"),
+        (301, "2027-03-02 00:09:56,6.5", "limit is 31 days"),
+    ],
+)
+def test_a_row_that_cannot_be_placed_is_refused_by_its_line(tmp_path, line, text, cause):
+    rows = lines(["time,pH"], iso)
+    rows[line - 1] = text
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, rows)
+
+
+def test_text_among_the_values_is_a_gap_with_a_warning(tmp_path):
+    trace = read(tmp_path, lines(["time,pH"], lambda t, s, ph: f"{t},{'ERR' if s == 8 else ph}"))
+    assert (len(trace.time_s), np.isnan(trace.values[0, 2])) == (300, True)
+    assert "'ERR' on line 4" in trace.warnings[0]
+
+
+def test_the_distal_sensor_comes_first_and_other_columns_are_left_out(tmp_path):
+    trace = read(tmp_path, lines(["time,Proximal,Temp,Distal"], lambda t, s, ph: f"{t},7.0,36.6,{ph}"))
+    assert trace.sensors == ("Distal", "Proximal")
+    np.testing.assert_array_equal(trace.values[0], PH)
+
+
+def test_millivolts_are_never_taken_for_ph(tmp_path):
+    def row(moment, s, _):
+        return f"{moment},{s / 4 - 20}"
+
+    assert read(tmp_path, lines(["time,pH (mV)"], row)).unit == "mV"
+    assert read(tmp_path, lines(["time,mV"], row)).unit == "mV"
+    with pytest.raises(InputError, match=r"not pH.*input\.ph_units=mV"):
+        read(tmp_path, lines(["time,pH"], row))
+    assert read(tmp_path, lines(["time,pH"], row), ph_units="mV").values[0, -1] == 279
+
+
+def test_a_channel_of_an_edf_keeps_its_rate_and_exact_values(tmp_path):
+    path = write_edf(tmp_path, waves(), [edf_signal([4, 4, 3.9, 7], "Oesophageal pH", 1, "", 14)])
+    trace = read_ph(path)
+    assert (trace.values.tolist(), trace.end_s, trace.clock.iso) == (
+        [[4, 4, 3.9, 7]],
+        4,
+        "2026-03-01T09:30:15",
+    )
+    assert (has_ph_channel(path), recognise(path)) == (True, "ecg")
+    edfio.Edf([edf_signal([4, 5], "probe", 1, "pH", 14)]).write(path)
+    assert recognise(path) == "ph"
+
+
+def test_a_channel_at_the_rate_of_an_ecg_gives_a_value_a_second(tmp_path):
+    values = np.array([waves()[0], np.repeat([4, 6.5, np.nan, 2], 250)])
+    trace = read_ph(write_wfdb(tmp_path, values, names=["II", "pH"], units=["mV", "pH"]))
+    np.testing.assert_array_equal([trace.time_s, trace.values[0]], [[0, 1, 2, 3], [4, 6.5, np.nan, 2]])
+
+
+def test_a_recording_without_ph_lists_its_channels(tmp_path):
+    path = write_edf(tmp_path, waves())
+    assert not has_ph_channel(path)
+    with pytest.raises(InputError, match=r"no pH channel.*1 II \(uV\), 2 V5"):
+        read_ph(path)
