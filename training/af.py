@@ -51,7 +51,7 @@ def train(patients: list[np.ndarray]) -> dict[str, np.ndarray]:
     torch.manual_seed(0)
     sampler = Sampler(patients, seed=0)
     stretches = [sampler.draw(LENGTH) for _ in range(POOL)]
-    inputs = torch.tensor(np.array([network.step_inputs(beats[RR], beats[CODE]).T for beats in stretches]))
+    inputs = torch.tensor(np.array([network.step_inputs(beats[RR], beats[CODE]) for beats in stretches]))
     truth = torch.tensor(np.array([beats[TRUTH] for beats in stretches], np.float32))
     model = Network(inputs.shape[1])
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)

@@ -35,7 +35,7 @@ def shipped_weights() -> Weights:
 
 
 def step_inputs(rr_s: Floats, code: Ints) -> Floats:
-    """Steps × inputs, from the interval that ends at each step (NaN if blank) and its label.
+    """Inputs × steps, from the interval that ends at each step (NaN if blank) and its label.
 
     S counts as N: whether a beat is early is what the network is there to judge.
     """
@@ -52,7 +52,7 @@ def step_inputs(rr_s: Floats, code: Ints) -> Floats:
         inputs[row, back:] = 4 * change
         inputs[row + 1, back:] = 2 * np.abs(change) / (np.abs(change) + 0.06)
     inputs[np.isnan(inputs)] = 0
-    return np.asarray(np.rint(inputs.T * ACTIVATION_UNITS, order="C") / ACTIVATION_UNITS)
+    return np.asarray(np.rint(inputs * ACTIVATION_UNITS) / ACTIVATION_UNITS)
 
 
 def af_log_odds(time_s: Floats, rr_s: Floats, code: Ints) -> Floats:
@@ -64,7 +64,7 @@ def af_log_odds(time_s: Floats, rr_s: Floats, code: Ints) -> Floats:
     step_rr_s[step], step_code[step] = rr_s, code
     inputs = step_inputs(step_rr_s, step_code) * ACTIVATION_UNITS
     blocks = [
-        _forward(inputs[first : first + _BLOCK_STEPS + 2 * REACH_STEPS], shipped_weights())
+        _forward(inputs[:, first : first + _BLOCK_STEPS + 2 * REACH_STEPS], shipped_weights())
         for first in range(0, steps - 2 * REACH_STEPS, _BLOCK_STEPS)
     ]
     return np.concatenate(blocks).take(step - REACH_STEPS)
@@ -74,13 +74,13 @@ def _forward(state: Floats, weights: Weights) -> Floats:
     """In units of 1 / `ACTIVATION_UNITS`. The result is `REACH_STEPS` shorter at each end."""
     for layer, dilation in enumerate(DILATIONS):
         before, here, after = weights[f"taps{layer}"]
-        centre = state[dilation:-dilation]
-        total = state[: -2 * dilation] @ before
-        total += centre @ here
-        total += state[2 * dilation :] @ after
-        total += weights[f"bias{layer}"] * ACTIVATION_UNITS
-        np.rint(np.maximum(total, 0, out=total), out=total)
+        centre = state[:, dilation:-dilation]
+        total = before.T @ state[:, : -2 * dilation]
+        total += here.T @ centre
+        total += after.T @ state[:, 2 * dilation :]
+        total += weights[f"bias{layer}"][:, None] * ACTIVATION_UNITS
+        np.rint(total.clip(0, np.inf, out=total), out=total)
         if layer:
             total += centre
-        state = np.minimum(total, MAX_ACTIVATION * ACTIVATION_UNITS, out=total)
-    return np.asarray(state @ weights["out"] / ACTIVATION_UNITS + weights["out_bias"])
+        state = total.clip(0, MAX_ACTIVATION * ACTIVATION_UNITS, out=total)
+    return np.asarray(weights["out"] @ state / ACTIVATION_UNITS + weights["out_bias"])

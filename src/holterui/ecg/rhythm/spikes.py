@@ -4,9 +4,11 @@ Before detection: `find_spikes`, then `remove_spikes` at those samples and at an
 After it: `score_spikes`.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from holterui.ecg.rhythm.spikes_blunt import find_blunt_spikes, rows_at
+from holterui.ecg.rhythm.spikes_blunt import bends, find_blunt_spikes, samples_around
 from holterui.model.arrays import Bools, Floats, Ints
 
 # Below this rate an R wave can be a single sample, so only a marker channel tells of pacing.
@@ -30,9 +32,10 @@ _DOUBTFUL_DELAY_S, _SOON_S, _UNDER_WAY = 0.09, 0.07, 0.25
 def find_spikes(mv: Floats, sampling_hz: float) -> Ints:
     """The samples of lone pulses too narrow to come from the heart. `mv` is leads × samples."""
     half = _half_width(sampling_hz)
-    if sampling_hz < _MIN_HZ or mv.shape[1] <= 2 * half:
+    if sampling_hz < _MIN_HZ:
         return np.empty(0, np.int64)
-    found = np.unique(np.concatenate([_lead_spikes(lead, half, sampling_hz) for lead in mv]))
+    parts = [part for lead in mv for part in _lead_spikes(lead, half, sampling_hz)]
+    found = np.sort(np.concatenate([np.empty(0, np.int64), *parts]))
     return found[np.diff(found, prepend=-np.inf) > 2 * half]
 
 
@@ -64,42 +67,27 @@ def _half_width(sampling_hz: float) -> int:
     return max(round(_HALF_WIDTH_S * sampling_hz), 2 if sampling_hz >= 200 else 1)
 
 
-def _lead_spikes(mv: Floats, half: int, sampling_hz: float) -> Ints:
+def _lead_spikes(mv: Floats, half: int, sampling_hz: float) -> Iterator[Ints]:
     # Where a spike takes a sample or two, neighbours tell it from a QRS complex best.
-    step = half if half > 2 else 1
-    at = _bends_over(mv, step, _MIN_HEIGHT_MV * (2 if half > 2 else 1))
-    if not len(at):
-        return at
-
-    def bend(at: Ints) -> Floats:
-        return np.abs(
-            2 * mv.take(at, mode="clip") - mv.take(at - step, mode="clip") - mv.take(at + step, mode="clip")
-        )
-
-    # Each look drops most of what is left, which keeps noise, hum and sharp R waves cheap.
-    limit = _ALONE_SHARE * bend(at)
-    for back in range(2 * half, round(_ALONE_S * sampling_hz), step):
-        alone = bend(at - back) < limit
-        at, limit = at[alone], limit[alone]
-        if not len(at):
-            return at
-    around = rows_at(mv, at, -3 * half, 3 * half + 1)
-    before, after = around[:, : 2 * half + 1], around[:, -2 * half - 1 :]
-    rise, fall = around[:, 3 * half] - before[:, -1], around[:, 3 * half] - after[:, 0]
-    height = np.where(rise * fall > 0, np.minimum(np.abs(rise), np.abs(fall)), 0)
-    calm = (np.ptp(before, axis=1) < _CALM_BEFORE * height) & (np.ptp(after, axis=1) < _CALM_AFTER * height)
-    return np.compress(calm & (height > _MIN_HEIGHT_MV), at)
-
-
-def _bends_over(mv: Floats, step: int, least_mv: float) -> Ints:
-    """The samples at which the second difference over `step` is larger than `least_mv`."""
-    found = []
+    step, least_mv = (half, 2 * _MIN_HEIGHT_MV) if half > 2 else (1, _MIN_HEIGHT_MV)
     for first in range(0, len(mv) - 2 * step, _BLOCK_SAMPLES):
-        block = mv[first : first + _BLOCK_SAMPLES + 2 * step]
-        slope = block[step:] - block[:-step]
-        bend = slope[step:] - slope[:-step]
-        found.append(np.flatnonzero(np.abs(bend, out=bend) > least_mv) + first + step)
-    return np.concatenate(found)
+        bend = bends(mv[first : first + _BLOCK_SAMPLES + 2 * step], step)
+        at = np.flatnonzero(bend > least_mv)
+        # One look back drops most R waves and most noise, before the costly look at each candidate.
+        at = at[(at < 2 * half) | (bend.take(at - 2 * half, mode="clip") < _ALONE_SHARE * bend[at])]
+        if len(at):
+            yield _lone_pulses(mv, at + first + step, half, step, sampling_hz)
+
+
+def _lone_pulses(mv: Floats, at: Ints, half: int, step: int, sampling_hz: float) -> Ints:
+    around = samples_around(mv, at, -3 * half, 3 * half)
+    before, peak, after = around[: 2 * half + 1], around[3 * half], around[-2 * half - 1 :]
+    rise, fall = peak - before[-1], peak - after[0]
+    height = np.where(rise * fall > 0, np.minimum(np.abs(rise), np.abs(fall)), 0)
+    calm = (np.ptp(before, axis=0) < _CALM_BEFORE * height) & (np.ptp(after, axis=0) < _CALM_AFTER * height)
+    at = np.compress(calm & (height > _MIN_HEIGHT_MV), at)
+    bend = bends(samples_around(mv, at, -round(_ALONE_S * sampling_hz), step), step)
+    return np.compress(bend[: -2 * half].max(axis=0) < _ALONE_SHARE * bend[-1], at)
 
 
 def _started_by_spike(mv: Floats, sampling_hz: float, beat_position: Floats, spike_sample: Ints) -> Bools:
@@ -109,7 +97,7 @@ def _started_by_spike(mv: Floats, sampling_hz: float, beat_position: Floats, spi
     doubtful = np.flatnonzero(started & (delay_s > _DOUBTFUL_DELAY_S))
     if len(doubtful):
         soon, whole = (round(time_s * sampling_hz) for time_s in (_SOON_S, VENTRICULAR_DELAY_S[1]))
-        after = np.stack([rows_at(lead, spike_sample[last[doubtful] - 1], 0, whole) for lead in mv])
-        early, total = (np.nansum(np.ptp(after[..., :end], axis=2), axis=0) for end in (soon, whole))
+        after = np.stack([samples_around(lead, spike_sample[last[doubtful] - 1], 0, whole) for lead in mv])
+        early, total = (np.nansum(np.ptp(after[:, :end], axis=1), axis=0) for end in (soon, whole))
         started[doubtful] = early > _UNDER_WAY * total
     return started

@@ -31,24 +31,28 @@ _MIN_PLAIN_SPIKES = 8
 _PROBE_STEP = 5
 
 
-def rows_at(mv: Floats, at: Ints, first: int, after: int) -> Floats:
-    """The samples from `first` to before `after` around each of `at`; a row near an end is moved inside."""
-    if len(mv) < after - first:
-        return np.full((len(at), after - first), np.nan, mv.dtype)
-    rows = np.lib.stride_tricks.sliding_window_view(mv, after - first)
-    return rows[np.clip(at + first, 0, len(rows) - 1)]
+def samples_around(mv: Floats, at: Ints, first: int, last: int) -> Floats:
+    """Offsets from `first` to `last` × `at`, in which order numpy reduces short stretches fastest."""
+    return mv.take(at + np.arange(first, last + 1)[:, None], mode="clip")
+
+
+def bends(mv: Floats, step: int) -> Floats:
+    """The size of the second difference over `step` samples, along the first axis."""
+    slope = mv[step:] - mv[:-step]
+    bend = slope[step:] - slope[:-step]
+    return np.asarray(np.abs(bend, out=bend))
 
 
 def find_blunt_spikes(mv: Floats, sampling_hz: float, beat_position: Floats) -> tuple[Floats, Ints]:
     """For each beat, from 0 to 1 that such a spike starts it, and the spike's sample."""
     nothing = np.zeros(len(beat_position), np.float32), np.zeros(len(beat_position), np.int64)
-    if sampling_hz < _MIN_HZ or len(beat_position) < _MIN_PLAIN_SPIKES:
+    if sampling_hz < _MIN_HZ or len(beat_position) < _MIN_PLAIN_SPIKES or not mv.size:
         return nothing
     stride = max(round(sampling_hz / _BEST_HZ), 1)
     beat = np.rint(beat_position / stride).astype(np.int64)
     believed = []
-    for lead in mv[:, ::stride]:
-        if (_lead_traits(lead, sampling_hz / stride, beat[::_PROBE_STEP])[0] >= _PLAIN).any():
+    for lead in map(np.ascontiguousarray, mv[:, ::stride]):
+        if (_lead_traits(lead, sampling_hz / stride, beat[::_PROBE_STEP])[0] >= _PLAIN).sum() > 1:
             score, at = _lead_traits(lead, sampling_hz / stride, beat)
             if _is_pacemaker(score):
                 believed.append((score, at))
@@ -66,15 +70,10 @@ def _lead_traits(mv: Floats, sampling_hz: float, beat: Ints) -> tuple[Floats, In
         return round(time_ms * sampling_hz / 1000)
 
     def around(at: Ints, span_ms: tuple[float, float]) -> Floats:
-        """Samples × beats, in which order numpy reduces short rows fastest."""
-        return np.ascontiguousarray(rows_at(mv, at, samples(span_ms[0]), samples(span_ms[1]) + 1).T)
-
-    def bends(rows: Floats) -> Floats:
-        slope = rows[step:] - rows[:-step]
-        return np.abs(slope[step:] - slope[:-step])
+        return samples_around(mv, at, samples(span_ms[0]), samples(span_ms[1]))
 
     step = samples(_BEND_MS)
-    bend = bends(around(beat, _SEARCH_MS))
+    bend = bends(around(beat, _SEARCH_MS), step)
     at, bend_mv = beat + samples(_SEARCH_MS[0]) + step + bend.argmax(axis=0), bend.max(axis=0)
 
     height_mv = np.ptp(around(at, _SPIKE_MS), axis=0) + 1e-6
@@ -84,10 +83,12 @@ def _lead_traits(mv: Floats, sampling_hz: float, beat: Ints) -> tuple[Floats, In
     score = _ramp(sharpness, _SHARPNESS) * _ramp(np.ptp(before, axis=0) / height_mv, _SWING_BEFORE)
     left = np.flatnonzero((score > 0) & (bend_mv > _MIN_BEND_MV))
     final = np.zeros(len(beat), np.float32)
+    if not len(left):
+        return final, at
     final[left] = (
         score[left]
         * _ramp(np.ptp(around(at[left], _AFTER_MS), axis=0) / height_mv[left], _SWING_AFTER)
-        * _ramp(bend_mv[left] / (bends(before[:, left]).mean(axis=0) + 1e-6), _PROMINENCE)
+        * _ramp(bend_mv[left] / (bends(before[:, left], step).mean(axis=0) + 1e-6), _PROMINENCE)
     )
     return np.nan_to_num(final), at
 

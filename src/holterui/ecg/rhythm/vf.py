@@ -73,4 +73,5 @@ def _screen(mv: Floats) -> tuple[Bools, Bools, Bools]:
 
 
 def _window_mean(by_second: Floats) -> Floats:
-    return np.asarray(np.lib.stride_tricks.sliding_window_view(by_second, WINDOW_S, axis=1).mean(-1))
+    windows = by_second.shape[1] - WINDOW_S + 1
+    return np.asarray(sum(by_second[:, first : first + windows] for first in range(WINDOW_S)) / WINDOW_S)
