@@ -8,6 +8,7 @@ from typing import Any
 import tomli
 
 from holterui.correlate.criteria import CorrelateCriteria
+from holterui.ecg.averaging.criteria import AveragingCriteria
 from holterui.ecg.detection.criteria import NoiseCriteria
 from holterui.ecg.hrv.criteria import HrvCriteria
 from holterui.ecg.labelling.criteria import BeatCriteria
@@ -30,6 +31,7 @@ class Criteria:
     af: AfCriteria = field(default_factory=AfCriteria)
     st: StCriteria = field(default_factory=StCriteria)
     hrv: HrvCriteria = field(default_factory=HrvCriteria)
+    averaging: AveragingCriteria = field(default_factory=AveragingCriteria)
     ph: PhCriteria = field(default_factory=PhCriteria)
     correlate: CorrelateCriteria = field(default_factory=CorrelateCriteria)
     recorder: RecorderCriteria = field(default_factory=RecorderCriteria)
