@@ -29,6 +29,8 @@ class Reflux:
 def find_episodes(levels: Levels, analysed: Spans, recovery_s: float) -> Spans:
     """From the first acid sample to the first of a long enough recovery, or to the end of analysed time."""
     acid, cleared = levels.acid & analysed, levels.cleared & analysed
+    # An exclusion that has moved with the trace can miss a sample's edge by a rounding error.
+    acid = acid.select(acid.length_s > TIME_SLACK_S)
     recoveries_s = cleared.start_s[cleared.length_s >= recovery_s - TIME_SLACK_S]
     ends_s = np.sort(np.r_[recoveries_s, analysed.end_s])
     return Spans.between(acid.start_s, ends_s[np.searchsorted(ends_s, acid.start_s, "right")])

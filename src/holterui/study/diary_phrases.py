@@ -44,8 +44,8 @@ class Phrases:
         self._offered = [
             *(each.text for each in commonest),
             *(f"{kind} " if kind in ("symptom", "note") else kind for kind in DIARY_KINDS),
-            *_USUAL_SYMPTOMS,
             *_USUAL_WORDS,
+            *_USUAL_SYMPTOMS,
             *(f"symptom {name}" for name in symptoms),
         ]
 
@@ -87,7 +87,7 @@ def _with_kind(phrase: str) -> Happening | None:
     first, _, rest = phrase.partition(" ")
     most, _, last = phrase.rpartition(" ")
     leading = meaning(first)
-    if leading and not (leading.ends or leading.names):
+    if leading and not leading.ends and (not leading.names or leading.kind.startswith(first.lower())):
         return Happening(leading.kind, rest)
     for kind in DIARY_KINDS:
         if last.lower() == kind:

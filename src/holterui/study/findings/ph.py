@@ -24,7 +24,7 @@ def ph_findings(results: Results) -> list[Finding]:
     if scores.episodes is None:
         return [Finding("pH", "could not be analysed")]
     found = [Finding("Acid exposure", _exposure(results))]
-    text = f"{counted(scores.episodes, 'episode')}"
+    text = counted(scores.episodes, "episode")
     longest_s = float(episodes.start_s[episodes.length_s.argmax()]) if len(episodes) else None
     if longest_s is not None:
         text += f", longest {length_text(episodes.length_s.max())} at {stamp(results, longest_s, False)}"
@@ -78,13 +78,12 @@ def association_cells(each: Association) -> list[str]:
 def association_note(results: Results, each: Association) -> str:
     """What makes an index positive, or why none is."""
     rules = results[ph_rules]
-    note = (
-        f"{POSITIVE_SIGN} SI from {rules.si_pct:g}, SSI over {rules.ssi_pct:g}, SAP over {rules.sap_pct:g}%."
-    )
+    limits = f"SI ≥ {rules.si_pct:g}%, SSI > {rules.ssi_pct:g}%, SAP > {rules.sap_pct:g}%"
+    note = f"{POSITIVE_SIGN} positive: {limits}"
     if each.judged < rules.fewest_symptoms:
         note = f"No verdict under {counted(rules.fewest_symptoms, 'symptom')}."
     unseen = each.count - each.judged
-    return note + f" {unseen} of {each.count} had no analysed pH to be judged by." * bool(unseen)
+    return f"{unseen} of {each.count} had no analysed pH to be judged by. " * bool(unseen) + note
 
 
 def reflux_cells(results: Results, at: int) -> list[str]:

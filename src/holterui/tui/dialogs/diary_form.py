@@ -8,7 +8,7 @@ from holterui.model.errors import InputError
 from holterui.study.diary_entry import EndError, end_entry, entry_end_s, entry_start_s, put_entry
 from holterui.study.diary_phrases import SPAN_KINDS, Happening, Phrases
 from holterui.study.ph_files import written_entries
-from holterui.study.stages.timeline import diary, first_s, stamp
+from holterui.study.stages.timeline import diary, first_s
 from holterui.tui.canvas import Canvas
 from holterui.tui.dialogs.form import Field, FieldError, Form
 from holterui.tui.review import Review
@@ -104,7 +104,7 @@ class DiaryForm(Form):
 
     def _texts(self, entry: DiaryEntry) -> tuple[str, str, str]:
         start, end = (
-            "" if at_s is None else stamp(self._review.results, at_s, seconds=False)
+            "" if at_s is None else self._review.stamp(at_s, seconds=False)
             for at_s in (entry.start_s, entry.end_s)
         )
         return start, Happening(entry.kind, entry.text).phrase, end
@@ -113,7 +113,7 @@ class DiaryForm(Form):
         """How the entry is understood so far, then what the field takes."""
         understood = ""
         with suppress(InputError):
-            understood = stamp(self._review.results, self._value(_TIME), seconds=False)
+            understood = self._review.stamp(self._value(_TIME), seconds=False)
             what = self._value(_WHAT)
             understood += (
                 f" end of {what.kind}" if what.ends else f" {what.kind}{': ' * bool(what.text)}{what.text}"

@@ -10,11 +10,13 @@ from holterui.model.wording import UNKNOWN, counted
 from holterui.study.edits.diary import ChangeDiary
 from holterui.study.findings.diary import DIARY_HEADINGS, diary_cells, diary_warnings, is_outside
 from holterui.study.findings.ph import ph_figures
+from holterui.study.findings.symptoms import symptom_text
 from holterui.study.graph import Results
 from holterui.study.ph_files import load_diary, written_entries
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import has_ecg
-from holterui.study.stages.timeline import diary, first_s, has_ph, patient, stamp
+from holterui.study.stages.symptoms import symptom_signs
+from holterui.study.stages.timeline import diary, has_ph, patient
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas, Piece
 from holterui.tui.dialogs.diary_form import DiaryForm
@@ -28,7 +30,7 @@ from holterui.tui.widgets.ph_chart import draw_ph, draw_reflux_track
 from holterui.tui.widgets.strip import draw_context
 from holterui.tui.widgets.table import Cell, Column, Table
 
-_ROOMY_HEIGHT, _CONTEXT_ROWS, _FORM_ROWS = 30, 11, 8
+_ROOMY_HEIGHT, _CONTEXT_ROWS, _FORM_ROWS, _DETAIL_ROWS = 30, 11, 8, 2
 _PH_REACH_S = 900
 _TRACKS: dict[str, tuple[DiaryKind, ...]] = {
     "meal": ("meal",),
@@ -44,6 +46,7 @@ class DiaryScreen(ListScreen):
     and "got up" ends the last time in bed. Every entry is an edit, which changes the results at once.
     """
 
+    needs = (symptom_signs,)
     hints = (
         ("insert", "add"),
         ("change", "change"),
@@ -84,7 +87,7 @@ class DiaryScreen(ListScreen):
         who, line, listed, context = canvas.rows(3 * (is_roomy or not is_typing), tracks + 2, None, low)
         self._draw_patient(who.titled("Patient"))
         self._draw_time_line(line.titled("Time line", DIARY_LEGEND), is_roomy)
-        self._draw_entries(listed)
+        self._draw_entries(listed, with_detail=not is_typing)
         if context.height and not is_typing:
             self._draw_context(context, entries[self._table.index])
 
@@ -176,7 +179,7 @@ class DiaryScreen(ListScreen):
 
     def _draw_time_line(self, canvas: Canvas, is_roomy: bool) -> None:
         review = self.review
-        span = (review[first_s], review.duration_s)
+        span = review.whole
         tracks = _TRACKS if is_roomy else {"diary": tuple(DIARY_SIGNS)}
         plots = [
             draw_diary_track(canvas.row(y), review, span, kinds, label)
@@ -188,14 +191,14 @@ class DiaryScreen(ListScreen):
             plot.canvas.part(plot.column(review.cursor_s), width=1).shade("selected")
         time_axis(canvas.row(len(plots)), review.clock, span)
 
-    def _draw_entries(self, canvas: Canvas) -> None:
+    def _draw_entries(self, canvas: Canvas, with_detail: bool) -> None:
         review, keymap = self.review, self.review.shell.keymap
-        entries, time_cells = review[diary], len(stamp(review.results, 0, seconds=False))
+        entries, time_cells = review[diary], len(review.stamp(0, seconds=False))
         start, end, length, kind, text = DIARY_HEADINGS
         longest = max((len(entry.text) for entry in entries), default=0)
         self._table.columns = [
             *(Column(start, time_cells), Column(end, time_cells), Column(length, 11, True, 100)),
-            *(Column(kind, 12), Column(text, min(max(longest, len(text)), canvas.width // 4) + 1)),
+            *(Column(kind, 12), Column(text, min(max(longest, len(text)), canvas.width // 6) + 1)),
             Column("Heart and gullet"),
         ]
         canvas = canvas.titled("Diary", counted(len(entries), "entry", "entries"), focused=True)
@@ -206,7 +209,12 @@ class DiaryScreen(ListScreen):
             f"No entry yet. Press {keymap.shown('insert')} to type the diary card, "
             f"or {keymap.shown('add_file')} to load a file."
         )
-        self._table.draw(canvas, len(entries), self._row, empty=empty)
+        listed, in_full = canvas.rows(None, _DETAIL_ROWS * with_detail)
+        self._table.draw(listed, len(entries), self._row, empty=empty)
+        if entries and entries[self._table.index].text:
+            entry = entries[self._table.index]
+            text = ": ".join(filter(None, [entry.text, self._remark(entry)[0]]))
+            in_full.part(x=1).paragraph(0, text, "accent")
 
     def _row(self, index: int) -> list[Cell]:
         entry = self.review[diary][index]
@@ -214,16 +222,18 @@ class DiaryScreen(ListScreen):
         sign, ink = DIARY_SIGNS[entry.kind]
         return [*times, (f"{sign} {kind}", ink), text, self._remark(entry)]
 
-    def _remark(self, entry: DiaryEntry) -> Cell:
+    def _remark(self, entry: DiaryEntry) -> Piece:
         if is_outside(self.review.results, entry):
             return "outside the study", "warning"
+        if entry.kind == "symptom":
+            return symptom_text(self.review.results, entry), "text"
         if entry.kind == "supine" and entry.end_s is None:
             return "needs its end", "warning"
-        return ""
+        return "", "text"
 
     def _draw_context(self, canvas: Canvas, entry: DiaryEntry) -> None:
         review, has_strip = self.review, self._has_ecg_at(entry)
-        time = stamp(review.results, entry.start_s)
+        time = review.stamp(entry.start_s)
         if review[has_ph]:
             gullet, canvas = canvas.columns(canvas.width // 3 if has_strip else canvas.width, None, gap=1)
             span = (entry.start_s - _PH_REACH_S, entry.start_s + _PH_REACH_S)

@@ -12,7 +12,8 @@ from holterui.model.wording import number_text, percent_text
 from holterui.ph.routine import spans_of
 from holterui.study import ph_editing
 from holterui.study.editing import set_criteria
-from holterui.study.findings.ph import demeester_text, ph_figures, ph_warnings
+from holterui.study.findings.ph import demeester_text, ph_figures
+from holterui.study.findings.ph_doubts import ph_notes, ph_warnings
 from holterui.study.graph import Results
 from holterui.study.ph_files import check_can_attach
 from holterui.study.stages import ph
@@ -43,10 +44,10 @@ _TWO_PANES_WIDTH, _THREE_PANES_WIDTH, _SIDE_WIDTH = 112, 150, 44
 
 
 class PhScreen(TimelineScreen):
-    """The pH over the dotted acid line. Under it: █ a reflux episode, ░ not analysed, x excluded by you,
-    M meal, ▬ supine, ◆ symptom, a activity, + medication. The table and the cursor follow each other.
-    Rejecting an episode, such as an acid drink, leaves its time out of the analysis. The ST and ECG screens
-    open at the cursor.
+    """The pH over the dotted acid line. Under it: ▂▄█ the share of the time in reflux, ░ not analysed,
+    x excluded by you, M meal, ▬ supine, ◆ symptom, a activity, + medication. The table and the cursor follow
+    each other. Rejecting an episode, such as an acid drink, leaves its time out of the analysis. The ST and
+    ECG screens open at the cursor.
     """
 
     zooms_s = (120, 600, 3600, 4 * 3600, 24 * 3600, math.inf)
@@ -99,7 +100,7 @@ class PhScreen(TimelineScreen):
         review, warnings = self.review, ph_warnings(self.review.results)
         is_tall = canvas.height >= _TWO_CHARTS_HEIGHT
         banner, charts, panes = canvas.rows(
-            min(len(warnings), 2 if is_tall else 1), None, 16 if is_tall else 9
+            min(len(warnings), 2 if is_tall else 1), None, 14 + 2 * self._has_days if is_tall else 9
         )
         for y in range(banner.height):
             more = len(warnings) - banner.height if y == banner.height - 1 else 0
@@ -127,7 +128,9 @@ class PhScreen(TimelineScreen):
 
     @action("pane", "Next table: reflux, scores, symptoms, days, notes")
     def next_pane(self) -> None:
-        names = [name for name in self._panes if name != "days" or self._has_days]
+        results = self.review.results
+        has = {"days": self._has_days, "notes": ph_warnings(results) or ph_notes(results)}
+        names = [name for name in self._panes if has.get(name, True)]
         self._pane = names[(names.index(self._pane) + 1) % len(names)] if self._pane in names else names[0]
 
     @action("order", "Sort the episodes: by time, length, nadir, posture or meal")
@@ -259,6 +262,8 @@ class PhScreen(TimelineScreen):
         plot.shade(spans_of(review[diary], "supine"), "band")
         plot.shade(spans_of(review[diary], "meal"), "inactive")
         plot.shade(self.marked, "marked")
+        if span[0] <= review.cursor_s <= span[1]:
+            plot.canvas.part(plot.column(review.cursor_s), width=1).shade("selected")
         for entry in review[diary]:
             if entry.kind == "symptom":
                 plot.cursor(entry.start_s, "symptom", "╎")
@@ -275,11 +280,11 @@ class PhScreen(TimelineScreen):
         """Those that fit, and always the one that has the keys."""
         areas = {self._pane: canvas}
         if canvas.width >= _THREE_PANES_WIDTH:
-            left, middle, right = canvas.columns(None, _SIDE_WIDTH - 1, _SIDE_WIDTH, gap=1)
+            left, middle, right = canvas.columns(None, _SIDE_WIDTH, _SIDE_WIDTH, gap=1)
             areas = {"reflux": left, "scores": middle, "symptoms": right}
             if self._pane in ("days", "notes"):
                 areas = {"reflux": left, self._pane: canvas.part(x=left.width + 1)}
-            elif self._has_days and canvas.height >= 14:
+            elif self._has_days and canvas.height > 14:
                 rows = min(len(DaysPane.rows(self.review)), 4) + 2
                 areas["symptoms"], areas["days"] = right.rows(None, rows)
         elif canvas.width >= _TWO_PANES_WIDTH:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from holterui.model.spans import Spans
-from holterui.study.stages.ph import ph_analysed, ph_excluded, ph_rules, ph_series, reflux_spans
+from holterui.study.stages.ph import ph_analysed, ph_excluded, ph_levels, ph_rules, ph_series, reflux_spans
 from holterui.study.stages.timeline import ph_span
 from holterui.tui.canvas import INK_CODES, Canvas
 from holterui.tui.review import Review
@@ -11,7 +11,9 @@ from holterui.tui.widgets.axes import GUTTER, labelled_track
 from holterui.tui.widgets.plot import Plot, Range
 
 _PH_RANGE = (0, 8)
-REFLUX_LEGEND = "█ reflux, ░ not analysed, x excluded"
+# By the share of a cell's time that is reflux, so that brief episodes do not look like hours.
+_BARS = {1e-9: "▂", 0.25: "▄", 0.5: "▆", 0.75: "█"}
+REFLUX_LEGEND = "▂▄█ reflux, ░ not analysed, x excluded"
 
 
 def draw_ph(canvas: Canvas, review: Review, span: Range) -> Plot:
@@ -19,12 +21,12 @@ def draw_ph(canvas: Canvas, review: Review, span: Range) -> Plot:
     series, acid_ph = review[ph_series], review[ph_rules].acid_ph
     plot = Plot(canvas.part(x=GUTTER), span, _PH_RANGE)
     _draw_scale(canvas, plot, acid_ph)
-    plot.level(acid_ph, "rule")
+    plot.level(acid_ph, "warning")
     first, after = np.searchsorted(series.time_s, span)
     near = slice(max(first - 1, 0), after + 1)
     plot.line(series.time_s[near], series.ph[near], "ph")
-    below = plot.canvas.inks[plot.row(acid_ph) + 1 :]
-    below[below == INK_CODES["ph"]] = INK_CODES["acid"]
+    below = plot.canvas.inks[plot.row(acid_ph) :]
+    below[(below == INK_CODES["ph"]) & plot.covered(review[ph_levels].acid)] = INK_CODES["acid"]
     plot.canvas.inks[:, ~plot.covered(review[ph_analysed])] = INK_CODES["faded"]
     plot.cursor(review.cursor_s)
     return plot
@@ -36,7 +38,10 @@ def draw_reflux_track(row: Canvas, review: Review, span: Range) -> Plot:
     plot.fill(trace, "·", "rule")
     plot.fill(trace - review[ph_analysed], "░", "noise")
     plot.fill(review[ph_excluded], "x", "warning")
-    plot.fill(review[reflux_spans], "█", "acid")
+    edges_s = plot.dot_edges[::2]
+    share = review[reflux_spans].seconds_within(edges_s[:-1], edges_s[1:]) / np.diff(edges_s)
+    for least, bar in _BARS.items():
+        plot.ticks(plot.dot_centres[::2][share > least], bar, "acid")
     return plot
 
 

@@ -11,7 +11,6 @@ from holterui.ph.scores import Scores
 from holterui.study.findings import ph as words
 from holterui.study.findings.ph_doubts import ph_notes, ph_warnings, why_no_score
 from holterui.study.stages.ph import ph_days, ph_other_sensors, ph_rules, ph_scores, ph_symptoms, reflux
-from holterui.study.stages.timeline import stamp
 from holterui.tui.canvas import Canvas, wrapped
 from holterui.tui.review import Review
 from holterui.tui.theme import Ink
@@ -43,7 +42,7 @@ class RefluxPane:
         rows = ordered(review[reflux], self.order).tolist()
         start, end, length, nadir, posture, *_ = words.REFLUX_HEADINGS
         self.table.columns = [
-            Column(start, len(stamp(review.results, 0))),
+            Column(start, len(review.stamp(0))),
             Column(end, 8),
             Column(length, 11, right=True),
             Column(nadir, 5, right=True),

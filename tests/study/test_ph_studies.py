@@ -1,0 +1,189 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from holterui.model.diary import BUTTON_TEXT, DiaryEntry
+from holterui.model.errors import InputError
+from holterui.study import editing, ph_editing
+from holterui.study.edits.diary import ChangeDiary, SetStart
+from holterui.study.findings.diary import diary_warnings
+from holterui.study.findings.ph import ph_findings, ph_warnings
+from holterui.study.graph import Memory
+from holterui.study.ph_files import load_diary
+from holterui.study.session import Session
+from holterui.study.stages.events import events, rate
+from holterui.study.stages.ph import ph_excluded, reflux
+from holterui.study.stages.roots import results_of
+from holterui.study.stages.timeline import diary, duration_s, first_s
+from holterui.study.summary.ph import ph_summary
+from tests.shared_data import needs_shared, run_tool
+from tests.study.edits_ph import some_edit
+from tests.study.ph_studies import attach, diary_file, ph_file, ph_study
+
+ONE_EPISODE = [(6.5, 10), (2.0, 2), (6.5, 28)]
+
+
+def warned(session):
+    return " | ".join(ph_warnings(session.results))
+
+
+def change(session, key, value):
+    session.apply(editing.set_criteria(session.results, {key: value}))
+
+
+def assert_holds(found, truth):
+    if isinstance(truth, dict):
+        for key, value in truth.items():
+            assert_holds(found[key], value)
+    elif isinstance(truth, list):
+        for one, other in zip(found, truth, strict=True):
+            assert_holds(one, other)
+    else:
+        assert found == pytest.approx(truth, abs=0.05)
+
+
+@needs_shared
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_day_with_known_results_gives_every_one(tmp_path, seed):
+    run_tool("make_ph.py", tmp_path, seed)
+    with ph_study(tmp_path / "ph.csv", tmp_path / "diary.csv") as study:
+        assert_holds(ph_summary(study.results), json.loads((tmp_path / "ph.truth.json").read_text()))
+        assert not ph_warnings(study.results)
+
+
+def test_without_a_diary_the_summary_has_nulls_and_says_why(tmp_path):
+    with ph_study(ph_file(tmp_path, ONE_EPISODE)) as study:
+        found = json.loads(json.dumps(ph_summary(study.results), allow_nan=False))
+        assert found["acid_pct"] == {"total": 5, "upright": None, "supine": None}
+        assert found["episodes"] == [
+            {"start_s": 600, "end_s": 720, "nadir": 2, "posture": None, "postprandial": None}
+        ]
+        assert (found["demeester"], found["lyon"], found["symptoms"]) == (None, "inconclusive", {})
+        assert "there is no diary" in warned(study)
+        assert "Only 40 min of pH" in warned(study)
+        assert ph_findings(study.results)[0].text == "5.0% of only 40 min, inconclusive (Lyon)"
+
+
+def test_two_days_and_two_sensors_each_have_results(tmp_path):
+    pieces = [("2,3", 36), ("2,7", 36), ("7,7", 1368), ("2,7", 144), ("7,7", 1296)]
+    ph = ph_file(tmp_path, pieces, columns="pH distal,pH proximal", step_s=60)
+    with ph_study(ph, diary_file(tmp_path, "2026-03-01 23:00,2026-03-02 07:00,supine,")) as study:
+        found = ph_summary(study.results)
+        assert [day["acid_pct"]["total"] for day in found["days"]] == [5, 10]
+        assert (found["acid_pct"]["total"], found["other_sensors"][0]["acid_pct"]["total"]) == (7.5, 1.25)
+        assert "day 2 has no supine entry" in warned(study)
+        assert "slipped into the stomach" in warned(study)
+        assert "sampled only every 1 min" in warned(study)
+        change(study, "ph.sensor", 2)
+        assert ph_summary(study.results)["acid_pct"]["total"] == 1.25
+        assert "only for the distal one" in warned(study)
+
+
+def test_millivolts_are_unknown_until_they_are_calibrated(tmp_path):
+    with ph_study(ph_file(tmp_path, [(380, 9), (150, 1)], columns="pH (mV)")) as study:
+        found = ph_summary(study.results)
+        assert (found["acid_pct"]["total"], found["episodes"], found["long_episodes"]) == (None, None, None)
+        assert "until it is calibrated" in warned(study)
+        change(study, "ph.readings_before", [400, 103])
+        assert ph_summary(study.results)["acid_pct"]["total"] == 10
+
+
+def test_a_start_given_to_a_ph_study_renames_time_0(tmp_path):
+    with ph_study(ph_file(tmp_path, ONE_EPISODE), start="10:00") as study:
+        study.apply(SetStart("2026-05-01T11:00:00"))
+        change(study, "ph.offset_s", 300)
+        assert (list(study.results[reflux].spans), study.results[duration_s]) == ([(600, 720)], 2400)
+
+
+def test_a_new_start_keeps_written_entries_on_the_clock_and_presses_on_the_recording(session):
+    press, unnamed = (DiaryEntry(at_s, None, "symptom", BUTTON_TEXT) for at_s in (100.5, 200.5))
+    study = replace(session.facts, diary=(DiaryEntry(60, 120, "meal"), press, unnamed))
+    edits = (ChangeDiary((press,), (replace(press, text="cough"),)), SetStart("2031-01-01T13:05:00"))
+    results = results_of(study, edits, session.store, None, Memory())
+    assert [(e.start_s, e.end_s) for e in results[diary]] == [(-240, -180), (100.5, None), (200.5, None)]
+
+
+def test_entries_that_a_new_start_leaves_outside_are_kept_and_warned_of(tmp_path):
+    with ph_study(ph_file(tmp_path, ONE_EPISODE), diary_file(tmp_path, "09:11,,symptom,cough")) as study:
+        study.apply(SetStart("2026-03-01T09:30:00"))
+        assert diary_warnings(study.results) == ["1 diary entry lies outside the study: check the start time"]
+        assert ph_summary(study.results)["symptoms"]["cough"]["si_pct"] is None
+
+
+def test_ph_that_starts_before_the_ecg_is_analysed_whole_with_its_diary(session, tmp_path):
+    attach(session, ph_file(tmp_path, [*ONE_EPISODE, (6.5, 50)], start="2026-03-02T12:30"))
+    card = diary_file(tmp_path, "12:35,12:50,supine,", "12:41,,symptom,cough")
+    session.apply(load_diary(session.results, card, replace=True))
+    found = ph_summary(session.results)
+    assert (session.results[first_s], session.results[duration_s], found["analysed_s"]) == (-1800, 3600, 5400)
+    assert [(each["start_s"], each["posture"]) for each in found["episodes"]] == [(-1200, "supine")]
+    assert found["symptoms"]["cough"]["si_pct"] == 100
+    assert "assumed" not in warned(session)
+
+
+def test_the_offset_moves_the_trace_and_what_was_excluded_from_it(session, tmp_path):
+    attach(session, ph_file(tmp_path, ONE_EPISODE, start="2026-03-02T13:00"))
+    session.apply(ph_editing.exclude_ph(session.results, 600, 660))
+    change(session, "ph.offset_s", 90)
+    assert (list(session.results[reflux].spans), session.results[duration_s]) == ([(750, 810)], 2490)
+    attach(session, tmp_path / "probe.csv")
+    assert not len(session.results[ph_excluded])
+
+
+@pytest.mark.parametrize(
+    ("start", "warning"),
+    [
+        (None, "assumed to start together"),
+        ("2026-03-02T15:00", "do not overlap"),
+        ("2020-01-01T13:00", "do not overlap"),
+    ],
+)
+def test_an_assumed_or_missing_overlap_is_warned_of(session, tmp_path, start, warning):
+    attach(session, ph_file(tmp_path, ONE_EPISODE, start=start))
+    assert warning in warned(session)
+    assert len(session.results[reflux]) == 1
+
+
+def test_a_rejected_episode_counts_neither_as_acid_nor_as_analysed(tmp_path):
+    with ph_study(ph_file(tmp_path, [*ONE_EPISODE, (3, 2)])) as study:
+        study.apply(ph_editing.reject_reflux(study.results, 0))
+        found = ph_summary(study.results)
+        assert (found["episode_count"], found["analysed_s"], found["acid_pct"]["total"]) == (1, 2400, 5)
+        with pytest.raises(InputError, match="no pH trace in that span"):
+            ph_editing.exclude_ph(study.results, 3000, 4000)
+
+
+def test_a_rejected_episode_stays_rejected_at_any_offset(session):
+    count = len(session.results[reflux])
+    change(session, "ph.offset_s", 0.7)
+    session.apply(ph_editing.reject_reflux(session.results, 0))
+    for offset_s in (0.1, -33.3, 1234.567, 7.77):
+        change(session, "ph.offset_s", offset_s)
+        assert len(session.results[reflux]) == count - 1
+
+
+def test_a_diary_edit_runs_no_ecg_stage_and_reads_no_ph_sample(session):
+    def ask():
+        return session.results[events], session.results[rate], ph_summary(session.results)
+
+    ask()
+    before = session.memory.run_counts.copy()
+    session.apply(ChangeDiary(added=(DiaryEntry(300, 600, "meal"),)))
+    ask()
+    ran = {name for name in session.memory.run_counts - before if not name.startswith("edits:")}
+    assert ran == {
+        *("diary", "routine", "ph_left_out", "ph_analysed", "reflux_spans", "reflux"),
+        *("ph_scores", "ph_days", "ph_other_sensors", "ph_symptoms"),
+    }
+
+
+def test_after_any_edits_the_results_equal_those_of_the_study_opened_afresh(session):
+    rng = np.random.default_rng(4)
+    for _ in range(25):
+        session.undo() if rng.random() < 0.15 else session.apply(some_edit(session.results, rng))
+        with Session(session.path, write=False) as fresh:
+            assert ph_summary(session.results) == ph_summary(fresh.results)
+            assert ph_findings(session.results) == ph_findings(fresh.results)
+            assert session.results[diary] == fresh.results[diary]
