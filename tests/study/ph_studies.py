@@ -2,6 +2,8 @@
 
 from datetime import datetime, timedelta
 
+import numpy as np
+
 from holterui.formats.ph import read_ph
 from holterui.study.creation import Inputs, create_study
 from holterui.study.criteria import Criteria
@@ -18,6 +20,19 @@ def ph_file(folder, pieces, start="2026-03-01T09:00", columns="pH", step_s=10):
     path = folder / "probe.csv"
     path.write_text(f"{'time' if start else 'seconds'},{columns}\n{rows}")
     return path
+
+
+def ecg_record(folder, start=""):
+    """A minute at 100 Hz: a spike each second, and a pH channel that is acid from 10 s to 20 s."""
+    sample = np.arange(6000)
+    channels = [100 * (sample % 100 == 50), np.where(sample // 1000 == 1, 200, 650)]
+    np.column_stack(channels).astype("<i2").tofile(folder / "both.dat")
+    signals = (
+        f"both.dat 16 100/{unit} 16 0 {counts[0]} {counts.sum() % 65536} 0 {name}\n"
+        for unit, name, counts in zip(("mV", "pH"), ("II", "pH"), channels, strict=True)
+    )
+    (folder / "both.hea").write_text(f"both 2 100 6000 {start}\n{''.join(signals)}")
+    return folder / "both.hea"
 
 
 def diary_file(folder, *rows):

@@ -7,6 +7,7 @@ import pytest
 from holterui.model.diary import BUTTON_TEXT, DiaryEntry
 from holterui.model.errors import InputError
 from holterui.study import editing, ph_editing
+from holterui.study.creation import Inputs, create_study
 from holterui.study.edits.diary import ChangeDiary, SetStart
 from holterui.study.findings.diary import diary_warnings
 from holterui.study.findings.ph import ph_findings, ph_warnings
@@ -20,7 +21,7 @@ from holterui.study.stages.timeline import diary, duration_s, first_s
 from holterui.study.summary.ph import ph_summary
 from tests.shared_data import needs_shared, run_tool
 from tests.study.edits_ph import some_edit
-from tests.study.ph_studies import attach, diary_file, ph_file, ph_study
+from tests.study.ph_studies import attach, diary_file, ecg_record, ph_file, ph_study
 
 ONE_EPISODE = [(6.5, 10), (2.0, 2), (6.5, 28)]
 
@@ -144,6 +145,15 @@ def test_an_assumed_or_missing_overlap_is_warned_of(session, tmp_path, start, wa
     attach(session, ph_file(tmp_path, ONE_EPISODE, start=start))
     assert warning in warned(session)
     assert len(session.results[reflux]) == 1
+
+
+def test_an_ecg_with_no_clock_is_assumed_to_start_with_the_ph_until_it_is_given_one(tmp_path):
+    inputs = Inputs(ecg_record(tmp_path), ph_file(tmp_path, ONE_EPISODE))
+    with Session(create_study(inputs)) as study:
+        assert "The ECG does not say when it starts" in warned(study)
+        study.apply(SetStart("2026-03-01T09:10:00"))
+        assert list(study.results[reflux].spans) == [(0, 120)]
+        assert "assumed" not in warned(study)
 
 
 def test_a_rejected_episode_counts_neither_as_acid_nor_as_analysed(tmp_path):
