@@ -121,7 +121,7 @@ def _is_postural(
 
 
 def _rows_across(trend: StTrend, lead: int, edge: int, inwards: int) -> tuple[int, int] | None:
-    """The measured rows on either side of an edge's row. Turning over is noisy, so they may lie further off."""
+    """The measured rows on either side of an edge's row. Turning over is noisy, so rows may be skipped."""
     found = []
     for direction in (-inwards, inwards):
         rows = (edge + direction * distance for distance in range(1, _STEP_REACH_ROWS + 1))

@@ -128,7 +128,8 @@ def _alike(qrs: Ints, clean: Bools, step: Ints, eligible: Bools, steps: int) -> 
     typical = candidates[np.arange(steps), central][step]
     usual = np.sort(apart[np.arange(steps), central])[:, _CANDIDATES // 2 - 1]
     limit = np.maximum(_UNLIKE_SHARE, _UNLIKE_TIMES * usual)
-    return (count[step, 0] > 0) & (_unlikeness(qrs[typical], qrs, clean & clean[typical]) <= limit[step])
+    unlikeness = _unlikeness(qrs[typical], qrs, clean & clean[typical])
+    return np.asarray((count[step, 0] > 0) & (unlikeness <= limit[step]))
 
 
 def _unlikeness(typical: Ints, other: Ints, clean: Bools) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from holterui.ecg.st.criteria import Reading
-from holterui.model.arrays import Floats
+from holterui.model.arrays import Floats, Ints
 from holterui.model.measurements import WINDOW_CENTRE, WINDOW_MS, WINDOW_STEP_MS
 
 # In milliseconds from the beat's position. The slope runs from `slope_from` to `level`.
@@ -75,7 +75,7 @@ def qrs_bounds(uv: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def level_at(uv: Floats, time_ms: Floats, smoothed: bool = True) -> Floats:
+def level_at(uv: Floats | Ints, time_ms: Floats, smoothed: bool = True) -> Floats:
     """Beats × leads: each beat's level at its own time, weighted 1:2:1 with the levels 8 ms either side."""
     at = np.clip((time_ms - WINDOW_MS[0]) / WINDOW_STEP_MS, 1, len(WINDOW_MS) - 3)
     whole = at.astype(np.intp)
@@ -88,7 +88,7 @@ def level_at(uv: Floats, time_ms: Floats, smoothed: bool = True) -> Floats:
     before, after = tap(1), tap(2)
     if smoothed:
         before, after = (tap(0) + 2 * before + after) / 4, (before + 2 * after + tap(3)) / 4
-    return before + part * (after - before)
+    return np.asarray(before + part * (after - before))
 
 
 def between(start_ms: Floats, end_ms: Floats) -> np.ndarray:

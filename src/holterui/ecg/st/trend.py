@@ -18,6 +18,8 @@ LARGEST_ERROR_MV = 0.025
 # For Gaussian noise, the standard error of the middle half's mean is this many median differences
 # between neighbours, over the root of their number.
 _ERROR_PER_DIFFERENCE = 1.15
+# A few beats can agree by chance, so this many are not counted towards that.
+_SPENT_BEATS = 4
 # Steps × leads measured at once, which bounds the memory.
 _BATCH = 600
 
@@ -84,7 +86,11 @@ def _fill(rows: np.ndarray, source: StSource, steps: Ints) -> None:
     step, points = measured.step, measured.points
     j_mv, level_mv, slope_mv_s = measured.segments()
     beats = np.column_stack([np.bincount(step[lead], minlength=len(steps)) for lead in measured.counts.T])
-    error_mv = _ERROR_PER_DIFFERENCE * _scatter(level_mv, step, len(steps)) / np.sqrt(np.maximum(beats, 1))
+    error_mv = (
+        _ERROR_PER_DIFFERENCE
+        * _scatter(level_mv, step, len(steps))
+        / np.sqrt(np.maximum(beats - _SPENT_BEATS, 1))
+    )
     known = (beats >= FEWEST_BEATS) & (error_mv <= LARGEST_ERROR_MV)
     average_uv = measured.average_uv - level_at(measured.average_uv, points["isoelectric"])[:, :, None]
     qrs_uv = average_uv * between(points["onset"], points["j"])

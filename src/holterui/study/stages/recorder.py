@@ -18,7 +18,7 @@ from holterui.model.recording import Recording
 from holterui.model.spans import Spans
 from holterui.study.criteria import Criteria
 from holterui.study.facts import EcgFacts, Facts
-from holterui.study.graph import stage, use
+from holterui.study.graph import Results, stage, use
 from holterui.study.sources import Source
 from holterui.study.stages.roots import criterion, facts, first_criteria, source, store
 from holterui.study.store import Store
@@ -156,6 +156,17 @@ def corrected(
     rules: RecorderCriteria = use(_pass_rules),
 ) -> Recording:
     """What the signal pass reads. No lead is inverted yet, so that inverting one needs no new pass."""
+    return _corrected(recording, fits, rules)
+
+
+def with_correction(results: Results, rules: RecorderCriteria) -> Recording:
+    """`corrected` as it would be with other trims."""
+    return _corrected(results[real_time], results[calibrations], rules)
+
+
+def _corrected(
+    recording: Recording, fits: tuple[Calibration | None, ...], rules: RecorderCriteria
+) -> Recording:
     if not any(fits) and rules.gain == 1:
         return recording
     info = recording.info

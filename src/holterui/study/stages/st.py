@@ -36,6 +36,8 @@ _symptom_reach_s = criterion("correlate.window_s", lambda every: every.correlate
 _st_edits = edits_of(JudgeStEpisode)
 # A verdict lapses when less than this share of an episode is the one that was judged.
 _SAME_EPISODE_SHARE = 0.6
+# An example of rest may be this much further from the resting level for each row that it is nearer.
+_RESTING_MV_PER_ROW = 0.0002
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,8 @@ def st_shift_mv(trend: StTrend = use(st_trend), resting: Resting = use(st_restin
 @stage
 def st_measured(trend: StTrend = use(st_trend), ecg: EcgFacts = use(ecg_facts)) -> Spans:
     """Where at least one lead has a level. Elsewhere, "no episode" is unknown."""
-    return Spans.where(~np.isnan(trend.level_mv).all(axis=1), STEP_S) & Spans.of([(0, ecg.duration_s)])
+    any_lead = np.count_nonzero(~np.isnan(trend.level_mv), axis=1) > 0
+    return Spans.where(any_lead, STEP_S) & Spans.of([(0, ecg.duration_s)])
 
 
 @stage
@@ -154,12 +157,25 @@ def st_beats(results: Results, beats: slice = slice(None)) -> StBeats:
     return beat_table(_source(results), beats)
 
 
-def st_averaged_beat(results: Results, row: int) -> Floats:
+def st_averaged_beat(results: Results, row: int, reading: Reading | None = None) -> Floats:
     """Leads × `WINDOW_MS`, in mV: the beat behind a row of the trend."""
-    return averaged_beat(_source(results), row)
+    return averaged_beat(_source(results, reading), row)
 
 
-def _source(results: Results) -> StSource:
-    return StSource(
-        results[intervals], results[beat_windows], results[usable], results[polarity], results[_reading]
-    )
+def st_row(results: Results, row: int, reading: Reading) -> StTrend:
+    """That one row of the trend as it would be with other points."""
+    if reading == results[_reading]:
+        return StTrend.of(results[_st_rows][row : row + 1])
+    return StTrend.of(trend_rows(_source(results, reading), np.array([row])))
+
+
+def resting_row(results: Results, lead: int, row: int) -> int | None:
+    """A row near this one in which the lead is at its resting level; None if it was never measured."""
+    shift_mv = results[st_shift_mv][:, lead]
+    cost_mv = np.abs(shift_mv) + _RESTING_MV_PER_ROW * np.abs(np.arange(len(shift_mv)) - row)
+    return None if np.isnan(cost_mv).all() else int(np.nanargmin(cost_mv))
+
+
+def _source(results: Results, reading: Reading | None = None) -> StSource:
+    measured = (results[intervals], results[beat_windows], results[usable], results[polarity])
+    return StSource(*measured, reading or results[_reading])

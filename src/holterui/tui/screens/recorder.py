@@ -1,0 +1,355 @@
+"""The Recorder screen."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from holterui.ecg.recorder.calibration import SEARCHED_S, Calibration, find_square_wave
+from holterui.ecg.recorder.criteria import NO_TRIM, WEIGHT_NAMES, RecorderCriteria, Weights
+from holterui.ecg.recorder.response import compensator_for
+from holterui.model.errors import InputError
+from holterui.model.labels import is_sinus
+from holterui.model.settings import as_data
+from holterui.study import editing
+from holterui.study.criteria import parse_value
+from holterui.study.stages.beats import intervals
+from holterui.study.stages.recorder import (
+    calibrations,
+    correction_note,
+    ecg_facts,
+    lead_correction,
+    polarity,
+    real_time,
+    recorder_rules,
+    with_correction,
+)
+from holterui.tui.actions import action
+from holterui.tui.canvas import Canvas
+from holterui.tui.dialogs.form import Field, Form
+from holterui.tui.review import Review
+from holterui.tui.screens.labelling import StripScreen
+from holterui.tui.screens.listing import ListKeys
+from holterui.tui.shell import Hint
+from holterui.tui.widgets.recorder_charts import (
+    band_text,
+    draw_beat,
+    draw_response,
+    draw_square_wave,
+    responses,
+)
+from holterui.tui.widgets.strip import draw_context
+from holterui.tui.widgets.table import Cell, Column, Table
+
+_ROWS = ("calibration_s", "response", *WEIGHT_NAMES, "gain", "inverted", "speed")
+_WEIGHT_MEANINGS = {
+    "a2": "levels the tops of the square wave",
+    "a3": "takes the bow out of its tops",
+    "b2": "damps the ringing after an edge",
+    "b3": "steepens an edge",
+}
+_NUMBERS = {
+    "gain": ("Gain", "Multiplies every lead: 1.25 if a 1 mV pulse reads 0.8 mV"),
+    "speed": ("Tape speed", "Times real time at which the tape was replayed"),
+}
+# One step of a trim is this share of the fitted weight, or of 1 where that is less.
+_TRIM_SHARE = 0.02
+_HINTS: tuple[Hint, ...] = (
+    ("calibrate", "calibrate"),
+    ("up down", "choose"),
+    ("change", "change"),
+    ("decrease increase", "trim"),
+    ("lead", "lead"),
+    ("delete", "reset"),
+    ("left right", "beat"),
+    ("invert", "invert"),
+)
+_TRIMMING_HINTS: tuple[Hint, ...] = (("accept", "apply"), ("reject", "discard"), *_HINTS[1:])
+
+
+class RecorderScreen(ListKeys, StripScreen):
+    """A narrow-band recorder bends the ST segment. Calibrating finds the 1 mV square wave, fits each lead to
+    it, and corrects gain and response. Grey is as recorded; the corrected wave should have level tops and
+    square corners. Trims are tried on these charts, and the signal is analysed again once you accept them.
+    """
+
+    needs = (calibrations,)
+
+    def __init__(self, review: Review) -> None:
+        super().__init__(review)
+        self._table = Table([Column("", 14), Column("", 25), Column("")], header=False)
+        self._trims: dict[str, Weights] = {}
+        self._corrected = lru_cache(1)(lambda results, trims: with_correction(results, self._rules))
+
+    def listed(self) -> tuple[Table, int]:
+        return self._table, len(_ROWS)
+
+    def arrive(self) -> None:
+        self._trims = {}
+
+    def draw(self, canvas: Canvas) -> None:
+        review, roomy = self.review, canvas.height >= 30
+        self.hints = _TRIMMING_HINTS if self._trims else _HINTS
+        charts, settings, strip = canvas.rows(None, len(_ROWS) + 1, canvas.height // 4 if roomy else 0)
+        self._draw_charts(charts)
+        if canvas.width > 120:
+            settings, fits = settings.columns(None, 62)
+            self._draw_fits(fits)
+        note = "trying trims: not applied yet" if self._trims else review[correction_note] or "none is on"
+        self._table.draw(settings.titled("Correction", note), len(_ROWS), self._row)
+        if roomy:
+            draw_context(strip.titled("ECG", "as analysed"), review, review.cursor_s)
+
+    @action("calibrate", "Find the 1 mV square wave and calibrate from it")
+    def calibrate(self) -> None:
+        self.review.session.check_editable()
+        recording = self.review[real_time]
+
+        def offer(span_s: tuple[float, float] | None) -> None:
+            missed = (
+                f"No square wave was found within {SEARCHED_S // 60} minutes of either end. Give its times."
+            )
+            self._ask_span(span_s, "A square wave was found here." if span_s else missed)
+
+        self.review.shell.run_job(
+            "Looking for the square wave", lambda progress: find_square_wave(recording, progress), offer
+        )
+
+    @action("change", "Change the chosen setting")
+    def change(self) -> None:
+        self.review.session.check_editable()
+        key, rules = _ROWS[self._table.index], self.review[recorder_rules]
+        if key == "calibration_s":
+            self._ask_span(rules.calibration_s, "")
+        elif key == "response":
+            self._set({key: not rules.response})
+        elif key == "inverted":
+            self.invert_lead()
+        elif key in WEIGHT_NAMES:
+            fitted = self._fitted_weight()
+            field = Field("Weight", f"{fitted + self._trim:.3f}", _parse_number, f"Fitted: {fitted:.3f}")
+            self.review.shell.open(
+                Form(f"{key} of {self._name}", [field], lambda value: self._try(value - fitted))
+            )
+        else:
+            title, note = _NUMBERS[key]
+            field = Field("Factor", f"{getattr(rules, key):g}", _parse_number, note)
+            self.review.shell.open(Form(title, [field], lambda value: self._set({key: value})))
+
+    @action("increase", "Try a larger weight")
+    def raise_weight(self) -> None:
+        self._nudge(1)
+
+    @action("decrease", "Try a smaller weight")
+    def lower_weight(self) -> None:
+        self._nudge(-1)
+
+    @action("accept", "Apply the trims, and analyse the signal again")
+    def apply_trims(self) -> None:
+        if not self._trims:
+            raise InputError("No trim is being tried")
+        trims, self._trims = {lead: trim for lead, trim in self._rules.trim.items() if any(trim)}, {}
+        self._set({"trim": trims}, "Weights trimmed")
+
+    @action("reject", "Discard the trims that are being tried")
+    def discard_trims(self) -> None:
+        self._trims = {}
+        self.review.shell.say("The weights are as they were", "muted")
+
+    @action("delete", "Switch the chosen correction off")
+    def reset(self) -> None:
+        key = _ROWS[self._table.index]
+        if key in WEIGHT_NAMES:
+            self._fitted_weight()
+            self._try(0)
+        else:
+            self._set({key: as_data(RecorderCriteria())[key]})
+
+    @action("invert", "Invert the lead, or restore it")
+    def invert_lead(self) -> None:
+        leads = sorted(set(self.review[recorder_rules].inverted) ^ {self._name})
+        self._set(
+            {"inverted": leads}, f"Lead {self._name} {'' if self._name in leads else 'no longer '}inverted"
+        )
+
+    @action("left", "Previous beat")
+    def previous_beat(self) -> None:
+        self.review.move_to(self._beat_s(-1) or self.review.cursor_s)
+
+    @action("right", "Next beat")
+    def next_beat(self) -> None:
+        self.review.move_to(self._beat_s(1) or self.review.cursor_s)
+
+    @property
+    def _lead(self) -> int:
+        return self.review.shown_leads[0]
+
+    @property
+    def _name(self) -> str:
+        return self.review[ecg_facts].leads[self._lead]
+
+    @property
+    def _rules(self) -> RecorderCriteria:
+        """With the trims that are being tried."""
+        rules = self.review[recorder_rules]
+        return replace(rules, trim={**rules.trim, **self._trims})
+
+    @property
+    def _fit(self) -> Calibration | None:
+        return self.review[calibrations][self._lead]
+
+    @property
+    def _trim(self) -> float:
+        return self._rules.trim.get(self._name, NO_TRIM)[WEIGHT_NAMES.index(_ROWS[self._table.index])]
+
+    def _fitted_weights(self) -> Weights | None:
+        if self._fit is None or not self._rules.response:
+            return None
+        return compensator_for(self._fit.recorder, self.review[ecg_facts].sampling_hz).weights
+
+    def _fitted_weight(self) -> float:
+        self.review.session.check_editable()
+        key, weights = _ROWS[self._table.index], self._fitted_weights()
+        if weights is None:
+            raise InputError(f"The response of {self._name} is not corrected, so it has no weights to trim")
+        if key not in WEIGHT_NAMES:
+            raise InputError("Choose one of the four weights first")
+        return weights[WEIGHT_NAMES.index(key)]
+
+    def _nudge(self, steps: int) -> None:
+        step = float(f"{_TRIM_SHARE * max(abs(self._fitted_weight()), 1):.1g}")
+        self._try(self._trim + steps * step)
+
+    def _try(self, trim: float) -> None:
+        old, key = self._rules.trim.get(self._name, NO_TRIM), _ROWS[self._table.index]
+        a2, a3, b2, b3 = (
+            round(trim, 4) + 0.0 if name == key else was for name, was in zip(WEIGHT_NAMES, old, strict=True)
+        )
+        editing.set_criteria(self.review.results, {"recorder.trim": {self._name: (a2, a3, b2, b3)}})
+        self._trims[self._name] = (a2, a3, b2, b3)
+        keys = self.review.shell.keymap
+        self.review.shell.say(
+            f"{keys.shown('accept')} applies the trims, {keys.shown('reject')} discards them", "warning"
+        )
+
+    def _ask_span(self, span_s: tuple[float, float] | None, intro: str) -> None:
+        def submit(start_s: float, end_s: float) -> None:
+            edit = editing.set_criteria(self.review.results, {"recorder.calibration_s": [start_s, end_s]})
+            # Fitting now keeps a refusal, and what was typed, in the form.
+            self.review.session.preview(edit)[calibrations]
+            self._set({"calibration_s": [start_s, end_s]}, "Calibrated from the square wave")
+
+        texts = [f"{at_s:g}" for at_s in span_s] if span_s else ["", ""]
+        note = "Seconds from the start of the recording. This span is left out of the analysis"
+        fields = [
+            Field(label, text, _parse_number, note)
+            for label, text in zip(("From, s", "To, s"), texts, strict=True)
+        ]
+        self.review.shell.open(Form("The 1 mV square wave", fields, submit, intro))
+
+    def _set(self, values: dict[str, Any], saying: str | None = None) -> None:
+        edit = editing.set_criteria(self.review.results, {"recorder": values})
+        if edit.changes:
+            self.review.apply(edit, saying)
+        else:
+            self.review.shell.say("Nothing changed", "muted")
+
+    def _beat_s(self, step: int = 0) -> float | None:
+        """The sinus beat at or after the cursor, or one `step` from it."""
+        rhythm = self.review[intervals]
+        time_s = rhythm.time_s[is_sinus(rhythm.code)]
+        at = int(np.searchsorted(time_s, self.review.cursor_s - 0.1)) + step
+        return float(time_s[min(max(at, 0), len(time_s) - 1)]) if len(time_s) else None
+
+    def _draw_charts(self, canvas: Canvas) -> None:
+        review, fit, rules, wide = self.review, self._fit, self._rules, canvas.width > 120
+        hz, name = review[ecg_facts].sampling_hz, self._name
+        signals = (review[real_time], self._corrected(review.results, tuple(self._trims.items())))
+        wave, beat, response = (
+            canvas.columns(None, None, None, gap=1) if fit else (*canvas.columns(None, None), canvas)
+        )
+        beat, beat_s = beat.titled(f"{name} beat", "mV" + " · grey is as recorded" * wide), self._beat_s()
+        if beat_s is None:
+            beat.notice("There is no sinus beat.")
+        else:
+            draw_beat(beat, signals, self._lead, beat_s, review[polarity][self._lead])
+        wave = wave.titled(f"{name} square wave", "mV")
+        if fit is None:
+            key = review.shell.keymap.shown("calibrate")
+            advice = f"If the recording has a 1 mV square wave, {key} finds it and corrects the recorder."
+            wave.notice(f"{name} is not calibrated.", advice)
+            return
+        draw_square_wave(wave, signals, self._lead, fit)
+        draw_response(
+            response.titled(f"{name} response", "dB"),
+            *responses(fit, lead_correction(fit, name, rules, hz), hz),
+        )
+
+    def _draw_fits(self, canvas: Canvas) -> None:
+        ecg, fits = self.review[ecg_facts], self.review[calibrations]
+
+        def row(lead: int) -> Sequence[Cell]:
+            name, fit = ecg.leads[lead], fits[lead]
+            if fit is None:
+                return [name, "", "as recorded", "", ""]
+            hz, curves = responses(
+                fit, lead_correction(fit, name, self._rules, ecg.sampling_hz), ecg.sampling_hz
+            )
+            return [
+                name,
+                f"{fit.recorder.gain:.3f}",
+                *(band_text(hz, curve) for curve in curves),
+                f"{fit.misfit_pct:.1f}%",
+            ]
+
+        table = Table(
+            [
+                Column("Lead"),
+                Column("1 mV is", 7, True),
+                Column("Band before", 16, True),
+                Column("Band after", 16, True),
+                Column("Misfit", 6, True),
+            ]
+        )
+        table.index = self._lead
+        table.draw(
+            canvas.titled("Recorder", "fitted to the square wave"),
+            len(fits) * any(fits),
+            row,
+            False,
+            "Not calibrated.",
+        )
+
+    def _row(self, index: int) -> Sequence[Cell]:
+        key, rules = _ROWS[index], self._rules
+        if key in WEIGHT_NAMES:
+            weights, at = self._fitted_weights(), WEIGHT_NAMES.index(key)
+            trim = rules.trim.get(self._name, NO_TRIM)[at]
+            value = f"{weights[at] + trim:.2f}" + f" (trimmed by {trim:+g})" * bool(trim) if weights else "–"
+            return [
+                f"  {key} of {self._name}",
+                (value, "warning" if weights and trim else "text"),
+                (_WEIGHT_MEANINGS[key], "muted"),
+            ]
+        span = "{:g} to {:g} s".format(*rules.calibration_s) if rules.calibration_s else "none"
+        title, value, meaning = {
+            "calibration_s": ("Square wave", span, "1 mV; left out of the analysis"),
+            "response": (
+                "Corrects",
+                "gain and response" if rules.response else "gain only",
+                "once there is a square wave",
+            ),
+            "gain": ("Gain", f"×{rules.gain:g}", "multiplies every lead"),
+            "inverted": ("Inverted", ", ".join(rules.inverted) or "none", "leads recorded upside down"),
+            "speed": ("Tape speed", f"{rules.speed:g}× real time", "at which it was replayed"),
+        }[key]
+        return [title, value, (meaning, "muted")]
+
+
+def _parse_number(text: str) -> float:
+    value = parse_value(text)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise InputError("Type a number")
+    return float(value)
