@@ -1,4 +1,5 @@
 import random
+import time
 
 import pytest
 
@@ -51,8 +52,8 @@ SPELLINGS = {
     "other order": ["Notes\tType\tTo\tFrom", *("\t".join(row.split(",")[::-1]) for row in CLEAN)],
     "everyday words": [
         "Time,Event",
-        "12.30pm - 1pm,Lunch",
-        "1500,Heartburn",
+        "12.30 - 1pm,Lunch",
+        "1500,Symptom: Heartburn",
         "11pm,went to bed",
         "2 30,Chest pain",
         "7am,got up",
@@ -201,6 +202,15 @@ def test_another_column_does_not_change_a_symptoms_name(tmp_path):
 def test_text_keeps_its_commas_and_accents(tmp_path):
     path = write_lines(tmp_path, [HEAD, "12:00,,meal,soup, crème"], encoding="utf-16")
     assert read_diary(path, Clock.from_iso("09:00"), 86400)[0][0].text == "soup, crème"
+
+
+def test_a_change_of_summer_time_during_the_study_is_warned_of(tmp_path):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
+        time.tzset()
+        over, before = (read(tmp_path, [HEAD, *CLEAN], start=f"2026-03-{day}T09:00") for day in (28, 27))
+    time.tzset()
+    assert (over[0], "Summer time" in over[1], before) == (EXPECTED, True, (EXPECTED, ""))
 
 
 def test_clock_times_need_the_start_of_the_recording(tmp_path):

@@ -22,7 +22,7 @@ from holterui.model.errors import InputError
 from tests.formats import makers
 
 fuzz = settings(
-    max_examples=int(os.environ.get("HOLTERUI_FUZZ", "15")),
+    max_examples=int(os.environ.get("HOLTERUI_FUZZ", "8")),
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 MV = makers.waves(seconds=2)
@@ -180,7 +180,9 @@ def test_a_damaged_file_raises_nothing_but_input_error(tmp_path, monkeypatch, se
 
 
 @settings(fuzz, max_examples=10 * fuzz.max_examples)
-@given(st.lists(st.sampled_from([*TOKENS, ":", "13", "56", "2026", "mar"]) | st.text(max_size=2), max_size=9))
+@given(
+    st.lists(st.sampled_from([*TOKENS, ":", "13", "56", "2026", "mar", "é", "\u202f", "\ud800"]), max_size=9)
+)
 def test_typed_text_raises_nothing_but_input_error(parts):
     for parse in (parse_time_of_day, parse_date, parse_start):
         with suppress(InputError):

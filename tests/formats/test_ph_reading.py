@@ -57,6 +57,9 @@ LAYOUTS = {
         DATED,
     ),
     "clock": (["time,pH"], lambda t, s, ph: f"{t:%H:%M:%S},{ph}", UNDATED),
+    "compact clock": (["time,pH"], lambda t, s, ph: f"{int(f'{t:%H%M%S}')},{ph}", UNDATED),
+    "compact stamps": (["time,pH"], lambda t, s, ph: f"{t:%Y%m%d%H%M%S},{ph}", DATED),
+    "shares of a day": (["time,pH"], lambda t, s, ph: f"{(85800 + s) / 86400 % 1:.8f},{ph}", UNDATED),
     "dotted clock": (["time;pH"], lambda t, s, ph: f"{t:%H.%M.%S};{ph}", UNDATED),
     "elapsed clock": (["time,pH"], lambda t, s, ph: f"{timedelta(seconds=s)},{ph}", None),
     "minutes and seconds": (["time (mm:ss),pH"], lambda t, s, ph: f"{s // 60:.0f}:{s % 60:02.0f},{ph}", None),
@@ -134,6 +137,7 @@ def test_a_missing_hour_stays_a_gap_on_a_weekday_or_when_the_user_says_so(tmp_pa
         ([",pH"], lambda t, s, ph: f"{s / 4:.0f},{ph}", {"ph_interval_s": 4}),
         (["time,pH"], lambda t, s, ph: f"{s / 4:.0f},{ph}", {"ph_interval_s": 4}),
         (["time,pH"], lambda t, s, ph: f"{s / 60:.4f},{ph}", {"ph_time_unit": "min"}),
+        (["time,pH"], lambda t, s, ph: f"{s // 60:02.0f}:{s % 60:02.0f},{ph}", {"ph_time_unit": "min"}),
         (["time,pH1,pH2,pH3"], lambda t, s, ph: f"{t},7,{ph},7", {"ph_channels": ("pH2",)}),
     ],
 )
@@ -159,6 +163,11 @@ def test_a_row_that_cannot_be_placed_is_refused_by_its_line(tmp_path, line, text
     rows[line - 1] = text
     with pytest.raises(InputError, match=cause):
         read(tmp_path, rows)
+
+
+def test_a_decimal_comma_is_not_split_into_the_next_column(tmp_path):
+    with pytest.raises(InputError, match="decimal comma"):
+        read(tmp_path, lines(["time,pH,note"], lambda t, s, ph: f"{t},{ph.replace('.', ',')},"))
 
 
 def test_text_among_the_values_is_a_gap_with_a_warning(tmp_path):

@@ -31,7 +31,7 @@ _MISSING = {
     "null",
     "none",
 }
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?P<fraction>(?!\1)[.,]\d*)?")
 _LARGEST = 1e20
 
@@ -133,6 +133,8 @@ def split_title(cell: str) -> Title:
         if is_unit(unit) or not re.search(r"\d|dist|prox|gastr|oeso|eso|lead", unit.lower()):
             return Title(bracketed[1], unit)
     ending = re.fullmatch(r"(.+?)(?: in |[ _/,.-]+|(?<=[a-z]{3})(?=[A-Z]))([^\W\d_]+)", text)
+    if ending and text.endswith("_V") and not re.search("ecg|ekg|lead", ending[1].lower()):
+        return Title(ending[1], "V")
     # In `ECG V` the V is a lead, and `P H` is not in hours.
     if ending and is_unit(ending[2]) and ending[2] not in ("v", "V", "d", "D", "H", "HR"):
         return Title(ending[1], ending[2])

@@ -67,6 +67,8 @@ def read_diary(
 def _items(path: Path, row: DiaryRow, time: RowTime, warnings: list[str]) -> list[_Item]:
     """A row is one entry, or two where it has a symptom and something else."""
     word, text = (row.kind, row.text) if row.kind else (row.text, "")
+    if (labelled := re.fullmatch(r"([^:(]+)[:(] ?(.+?)\)?", word)) and meaning(labelled[1]):  # `meal (soup)`
+        word, text = labelled[1].strip(), "; ".join(filter(None, [labelled[2], text]))
     found = meaning(word)
     parts = [(Meaning("symptom"), row.symptom)] if row.symptom else []
     if found and found.kind == "symptom":

@@ -66,7 +66,7 @@ def place(rows: Sequence[Mention], duration_s: float) -> Placement:
 def _groups(rows: Sequence[Mention], key: Callable[[Mention], Hashable]) -> list[list[int]]:
     """The rows of each key, if those stand together; otherwise nothing."""
     groups = [list(group) for _, group in groupby(range(len(rows)), lambda n: key(rows[n]))]
-    return groups if 1 < len(groups) == len(set(map(key, rows))) else []
+    return groups if 1 < len(groups) == len(set(map(key, rows))) < len(rows) else []
 
 
 def _run_on(

@@ -74,6 +74,8 @@ def row_times(
         summer_s = 0.0 if time.ahead_s is None else time.ahead_s - first_ahead_s
         return days.get(time.day, 0) * DAY_S + time.seconds - summer_s - clock.start_of_day_s
 
+    if clock.start_date and not any(start.ahead_s is not None for start in starts):
+        warnings += _summer_time_warnings(clock, duration_s)
     times = []
     for row, start, end in zip(rows, starts, ends, strict=True):
         if end and end.day and start.day:
@@ -88,12 +90,25 @@ def row_times(
     return rows, times
 
 
+def _summer_time_warnings(clock: Clock, duration_s: float) -> list[str]:
+    """Neither recording nor diary names its time zone, so this computer's is the best hint."""
+    if len({clock.moment(time_s).astimezone().utcoffset() for time_s in (0, duration_s)}) == 1:
+        return []
+    return [
+        "Summer time starts or ends during the study. Diary times are read on the clock of the start: "
+        "move those after the change by an hour if the patient's watch followed it."
+    ]
+
+
 def _with_range(row: DiaryRow) -> DiaryRow:
     """`12:30-13:00` in one cell."""
     match = None if row.end else _RANGE.fullmatch(folded(row.start))
     if not match or (re.search(r"\d:\d\d:\d\d$", match[1]) and not re.search(r":\d\d:", match[2])):
         return row
-    return replace(row, start=match[1], end=match[2])
+    # In `1:00-1:30pm` both are in the afternoon; in `11:00-1:30pm` they are not.
+    hours = re.fullmatch(r"(\d\d?)(?:[:.]\d\d)?-(\d\d?)\S* ?p\.?m\.?", f"{match[1]}-{match[2]}")
+    afternoon = hours and int(hours[1]) % 12 <= int(hours[2]) % 12
+    return replace(row, start=match[1] + "pm" * bool(afternoon), end=match[2])
 
 
 def _elapsed(path: Path, row: DiaryRow, unit_s: float) -> RowTime:

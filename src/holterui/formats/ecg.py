@@ -11,9 +11,11 @@ from holterui.formats.detect import Source, find_source, open_binary, parent_hea
 from holterui.formats.diary_table import is_diary
 from holterui.formats.ecg_table import open_ecg_table
 from holterui.formats.leads import FileRecording, as_recording
+from holterui.formats.limits import MIN_SAMPLING_HZ
 from holterui.formats.signals import Channel
 from holterui.formats.stamps import find_time_source, value_columns
 from holterui.formats.table import open_table
+from holterui.formats.timeline import stated_interval_s
 from holterui.model.errors import InputError
 from holterui.model.recording import Recording
 
@@ -63,8 +65,9 @@ def _recognise_text(path: Path) -> FileKind | None:
     source = find_time_source(table)
     columns = [n for n in value_columns(table, source) if table.columns[n].content != "text"]
     channels = column_channels(table, columns)
-    # Any table of numbers could be a recording, so only a name that is certain counts.
-    return _kind([channel for channel in channels if role(channel) in ("ecg", "ph")])
+    # Any table of numbers could be a recording: it takes a name that is certain, or an ECG's stated rate.
+    ecg_rate = (stated_interval_s(table) or 1) <= 1 / MIN_SAMPLING_HZ
+    return _kind([channel for channel in channels if ecg_rate or role(channel) in ("ecg", "ph")])
 
 
 def _kind(channels: Sequence[Channel]) -> FileKind | None:

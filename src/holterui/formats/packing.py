@@ -54,7 +54,8 @@ def _words(data: bytes) -> NDArray[np.uint32]:
 
 
 def _unpack_24(data: bytes) -> Ints:
-    return (_words(data) << 8).view("<i4") >> 8
+    samples: Ints = (_words(data) << 8).view("<i4") >> 8
+    return samples
 
 
 def _unpack_212(data: bytes) -> Ints:

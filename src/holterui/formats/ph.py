@@ -71,6 +71,8 @@ def _from_table(table: Table, options: InputCriteria) -> PhTrace:
         if role(channels[n]) == "maybe_ecg" or (len(numeric) == 1 and _may_be_ph(channels[n]))
     ]
     chosen = _choose(table.path, channels, likely or rest, options)
+    if not options.ph_units:
+        _check_not_split(table, columns[chosen[0]])
     line, values = read_samples(table, source, [columns[n] for n in chosen], options)
     chosen, values, empty = _without_empty(table.path, channels, chosen, values)
     sensors, unit, values = _measured(table.path, channels, chosen, values, options)
@@ -79,6 +81,21 @@ def _from_table(table: Table, options: InputCriteria) -> PhTrace:
     return PhTrace(
         line.time_s[:-1], values, end_s, sensors, unit, line.clock, warnings, table.details.synthetic
     )
+
+
+def _check_not_split(table: Table, column: int) -> None:
+    """Between commas, `6,52` is two whole numbers, of which the first looks like a pH."""
+    cells = [[cell for cell in own.sample if cell] for own in table.columns[column : column + 2]]
+    if (
+        table.delimiter == ","
+        and len(cells) == 2
+        and all(own and all(map(str.isdigit, own)) for own in cells)
+    ):
+        raise InputError(
+            f"{table.path}: {cells[0][0]},{cells[1][0]} looks like one pH with a decimal comma, which needs "
+            "quotes, or semicolons between columns; if the pH is in whole numbers, use --set "
+            "input.ph_units=pH"
+        )
 
 
 def _may_be_ph(channel: Channel) -> bool:

@@ -1,10 +1,11 @@
 """When each row of a pH table was sampled."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
-from holterui.formats.cells import seconds_per_unit
+from holterui.formats.cells import bare, seconds_per_unit
 from holterui.formats.columns import ValueReader
 from holterui.formats.criteria import InputCriteria
 from holterui.formats.limits import check_duration
@@ -67,8 +68,14 @@ def read_samples(
 def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Timeline:
     table, source, values = times.table, times.source, stamps.values
     if source.kind == "clock":
+        _check_hours_or_minutes(table, source, values, options)
         line = clock_timeline(times, stamps, usual_step(values), options)
         return replace(line, time_s=line.time_s.round(6))
+    if (
+        values.min() >= 0 and values.max() < 1 and np.diff(values).min() < -0.5
+    ):  # a spreadsheet's shares of a day
+        stamps = replace(stamps, values=(values * DAY_S).round(2))
+        return clock_timeline(times, stamps, usual_step(stamps.values), options)
     warnings: tuple[str, ...] = ()
     unit_s = seconds_per_unit(options.ph_time_unit or source.unit)
     if source.kind != "number" and not (options.ph_time_unit and source.kind == "counter"):
@@ -95,6 +102,18 @@ def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Tim
     time_s = (values - values[0]) * unit_s
     clock = stated_clock(table, options, float(values[0]) * unit_s)
     return Timeline(_unrounded(time_s) if unit_s > 1 else time_s.round(6), clock, warnings)
+
+
+def _check_hours_or_minutes(table: Table, source: TimeSource, values: Floats, options: InputCriteria) -> None:
+    """Rows timed 00:00, 00:04, 00:08 are 4 minutes apart, or 4 seconds."""
+    sample = table.columns[source.column].sample
+    two_parts = all(re.fullmatch(r"\d+:\d\d", bare(cell)) for cell in sample) and source.date_column is None
+    said = options.ph_time_unit or ":" in source.unit
+    if two_parts and not said and values[0] <= usual_step(values) and values[1] > values[0]:
+        raise InputError(
+            f"{table.path}: its times ({bare(sample[0])} … {bare(sample[-1])} …) may be hours and minutes, "
+            f"or minutes and seconds; say which with --set input.ph_time_unit=h (or min)"
+        )
 
 
 def _only_possible_unit_s(table: Table, values: Floats) -> float:

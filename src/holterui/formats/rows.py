@@ -13,7 +13,7 @@ DELIMITERS = ("\t", ";", "|", ",", SPACES)
 
 # Between spaces, a quotation, a date with its time, and a title with its unit are each one cell.
 _SPACED_CELL = re.compile(
-    r"""\"[^"]*"|'[^']*'|\[[^\]]*\]"""
+    r"""\"[^"]{0,200}"|'[^']{0,200}'|\[[^\]]{0,200}\]"""
     r"|(?:\d{1,4}[-./]\d\d?[-./]\d{1,4} +)?\d{1,4}:\d\S*(?: [ap]m\b)?"
     r"|\S+(?: [(\[][^()\[\]]*[)\]])?",
     re.IGNORECASE,

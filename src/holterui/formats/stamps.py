@@ -21,6 +21,7 @@ _COUNTER_NAME = re.compile(
 _LENGTH = re.compile(
     r"(?:(\d{1,3})(?: days?,? |d |\.))?(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?", re.ASCII
 )
+_COMPACT_TIME = re.compile(r"((?:19|20)\d{6})?([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
 _LONGEST_STAMP, _MOST_FOOTER_ROWS = 48, 30
 
 
@@ -33,6 +34,7 @@ class TimeSource:
     date_column: int | None = None
     unit: str = ""
     elapsed: bool = False  # its title says so
+    compact: bool = False  # 093015 or 20260301093015
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ def find_time_source(table: Table) -> TimeSource:
     for n, column in numeric:
         if _TIME_NAME.search(column.name.lower()) and all(map(_is_dotted_time, column.sample[:20])):
             return TimeSource("clock", n, dated if dated != n else None, column.unit, _says_elapsed(column))
+        if _TIME_NAME.search(column.name.lower()) and _is_compact_time(column):
+            return TimeSource("clock", n, dated if dated != n else None, compact=True)
     numeric = [(n, column) for n, column in numeric if column.content == "number"]
     timed = [
         (n, column) for n, column in numeric if _TIME_NAME.search(column.name.lower()) or _is_unit(column)
@@ -108,6 +112,20 @@ def _is_dotted_time(cell: str) -> bool:
     return bool(re.fullmatch(r"\d\d?\.[0-5]\d\.[0-5]\d", cells.bare(cell)))
 
 
+def _is_compact_time(column: Column) -> bool:
+    """Elapsed seconds or milliseconds would soon end in 60 to 99."""
+    digits = [cells.bare(cell).zfill(6) for cell in column.sample]
+    if cells.seconds_per_unit(column.unit) or not all(map(_COMPACT_TIME.fullmatch, digits)):
+        return False
+    return len(digits[0]) > 6 or len({text[:4] for text in digits}) > 2 < len({text[4:] for text in digits})
+
+
+def _with_colons(cell: str) -> str:
+    text = cells.bare(cell)
+    match = _COMPACT_TIME.fullmatch(text.zfill(6)) if text else None
+    return f"{match[1] or ''} {match[2]}:{match[3]}:{match[4]}" if match else text
+
+
 def _rises(column: Column) -> bool:
     steps = np.diff(column.sample_values)
     return len(steps) > 1 and bool((steps >= 0).all() and (steps > 0).mean() > 0.9)
@@ -141,6 +159,7 @@ class StampReader:
         dates: Ints = np.full(len(texts), -1, np.int32)
         ahead_s: Floats = np.full(len(texts), np.nan, np.float32)
         if self.source.kind == "clock":
+            texts = list(map(_with_colons, texts)) if self.source.compact else texts
             if self.source.date_column is not None:
                 days = block.columns[self.source.date_column]
                 texts = [

@@ -87,7 +87,8 @@ class Table:
 
     def _regular(self, text: str, line: int) -> Block | None:
         """The quick way, for lines that are all rows of values."""
-        if any(odd in text for odd in ("#", "//", "```", *self.titles)):
+        # Looking for one character first is far quicker.
+        if any(odd[-1] in text and odd in text for odd in ("#", "//", "```", *self.titles)):
             return None
         columns, width = split_even_lines(text, self.delimiter), len(self.columns)
         if not columns or len(columns) < width or any(map(any, columns[width:])):

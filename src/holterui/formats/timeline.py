@@ -148,11 +148,12 @@ def absolute_timeline(values: Floats, unit_s: float | None, step: float) -> Time
 
 def stated_clock(table: Table, options: InputCriteria, first_s: float = 0.0) -> Clock:
     """The start that the rows above the table give, moved on to the first row's elapsed time."""
-    text = table.details.values.get("start", "")
-    if ":" not in text:
+    facts = table.details.values
+    text = next((facts[key] for key in ("start", "date") if ":" in facts.get(key, "")), "")
+    if not text:
         return Clock()
     if not re.search(r"[-/]|\.\d+\.|[a-z]{3}", text.lower()):
-        text = f"{table.details.values.get('date', '')} {text}"
+        text = f"{facts.get('date', '')} {text}"
     try:
         clock = parse_start(text, options.date_order)
     except InputError as error:
@@ -161,8 +162,9 @@ def stated_clock(table: Table, options: InputCriteria, first_s: float = 0.0) -> 
 
 
 def _stated_date(table: Table, options: InputCriteria) -> date | None:
+    facts = table.details.values
     try:
-        return parse_date(table.details.values.get("date", ""), options.date_order)
+        return parse_date(facts.get("date") or facts.get("start", ""), options.date_order)
     except InputError:
         return None
 
