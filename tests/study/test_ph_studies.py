@@ -68,7 +68,7 @@ def test_without_a_diary_the_summary_has_nulls_and_says_why(tmp_path):
 
 
 def test_two_days_and_two_sensors_each_have_results(tmp_path):
-    pieces = [("2,3", 36), ("2,7", 36), ("7,7", 1368), ("2,7", 144), ("7,7", 1296)]
+    pieces = [("2.1,3.1", 36), ("2.1,7.1", 36), ("7.1,7.1", 1368), ("2.1,7.1", 144), ("7.1,7.1", 1296)]
     ph = ph_file(tmp_path, pieces, columns="pH distal,pH proximal", step_s=60)
     with ph_study(ph, diary_file(tmp_path, "2026-03-01 23:00,2026-03-02 07:00,supine,")) as study:
         found = ph_summary(study.results)
@@ -185,7 +185,7 @@ def test_a_diary_edit_runs_no_ecg_stage_and_reads_no_ph_sample(session):
     ran = {name for name in session.memory.run_counts - before if not name.startswith("edits:")}
     assert ran == {
         *("diary", "routine", "ph_left_out", "ph_analysed", "reflux_spans", "reflux"),
-        *("ph_scores", "ph_days", "ph_other_sensors", "ph_symptoms"),
+        *("ph_scorer", "ph_scores", "ph_days", "ph_other_sensors", "ph_symptoms"),
     }
 
 

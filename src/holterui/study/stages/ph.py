@@ -1,5 +1,6 @@
 """The pH analysis, on the study's time axis. Ask for these only where `has_ph`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -155,34 +156,34 @@ def reflux(
 
 
 @stage
-def ph_scores(
-    span: Span = use(ph_span),
+def ph_scorer(
     analysed: Spans = use(ph_analysed),
     levels: Levels = use(ph_levels),
     episodes: Spans = use(reflux_spans),
     day: Routine = use(routine),
     rules: PhCriteria = use(ph_rules),
-) -> Scores:
-    return score(span, analysed, levels.acid, episodes, day, rules)
+) -> Callable[[Span], Scores]:
+    """Scores any part of the trace."""
+    return lambda span: score(span, analysed, levels.acid, episodes, day, rules)
+
+
+@stage
+def ph_scores(scorer: Callable[[Span], Scores] = use(ph_scorer), span: Span = use(ph_span)) -> Scores:
+    return scorer(span)
+
+
+@stage
+def ph_days(
+    scorer: Callable[[Span], Scores] = use(ph_scorer), span: Span = use(ph_span)
+) -> tuple[Scores, ...]:
+    """For each 24 h from the start of the trace."""
+    return tuple(map(scorer, days_of(span)))
 
 
 @stage
 def ph_is_short(analysed: Spans = use(ph_analysed), rules: PhCriteria = use(ph_rules)) -> bool:
     """Whether too little is analysed for the normal limits to hold."""
     return analysed.total_s < rules.least_analysed_h * HOUR_S
-
-
-@stage
-def ph_days(
-    span: Span = use(ph_span),
-    analysed: Spans = use(ph_analysed),
-    levels: Levels = use(ph_levels),
-    episodes: Spans = use(reflux_spans),
-    day: Routine = use(routine),
-    rules: PhCriteria = use(ph_rules),
-) -> tuple[Scores, ...]:
-    """For each 24 h from the start of the trace."""
-    return tuple(score(part, analysed, levels.acid, episodes, day, rules) for part in days_of(span))
 
 
 @stage
