@@ -16,14 +16,13 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from tests.ecg.his_signals import varied_heart
-
 from holterui.ecg.averaging.average import Request, average_beats
 from holterui.ecg.averaging.beats import beats_around
 from holterui.ecg.averaging.criteria import AveragingCriteria
 from holterui.ecg.averaging.leads import usual_trigger
 from holterui.formats.ecg import open_recording
 from holterui.model.progress import no_progress
+from tests.ecg.his_signals import varied_heart
 
 
 def average(recording, beats, lead, end_s=None):

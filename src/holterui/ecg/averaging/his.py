@@ -132,15 +132,16 @@ def _unit(waves: Floats) -> tuple[Floats, Floats]:
 
 
 def _onset_ms(grid_ms: Floats, slow: Floats, mean_uv: Floats, start_ms: float, end_ms: float) -> float:
-    """From the trace itself, as a fitted shape is only roughly the deflection's: the foot of its first phase."""
+    """The foot of the first phase in the trace itself, as the fitted shape is only roughly its own."""
     near = (grid_ms >= start_ms - _ONSET_REACH_MS) & (grid_ms <= end_ms)
     baseline_uv = slow @ np.linalg.lstsq(slow[~near], mean_uv[~near])[0]
     rest_uv = smoothed((mean_uv - baseline_uv)[None], 1000 / _STEP_MS, _ONSET_SMOOTHING_MS)[0]
     peak_uv = np.abs(rest_uv[near]).max()
     limit_uv = np.clip(4 * rest_uv[~near].std(), 0.2 * peak_uv, 0.7 * peak_uv)
     rise = int((near & (np.abs(rest_uv) >= limit_uv)).argmax())
-    is_level = ~near | (rest_uv * np.sign(rest_uv[rise]) <= 0.2 * peak_uv)
-    return float(grid_ms[np.flatnonzero(is_level[:rise])[-1]])
+    level = np.flatnonzero((near & (rest_uv * np.sign(rest_uv[rise]) <= 0.2 * peak_uv))[:rise])
+    # Where the baseline is too uncertain for the trace to reach it, the fit is the better guide.
+    return float(grid_ms[level[-1]] if len(level) else start_ms)
 
 
 def _best_rival(grid_ms: Floats, slow: Floats, mean_uv: Floats) -> float:

@@ -10,7 +10,7 @@ HV_CAUTION = "The HV measurement has been checked on synthetic signals only."
 
 
 def intervals_text(average: Average) -> str:
-    """Such as `PH 122 ms, HV 48 ms`, or why there is no HV. It says where the reviewer overruled the program."""
+    """Such as `PH 122 ms, HV 48 ms`, or why there is no HV, and whether the reviewer had a hand in it."""
     onsets, suggested = average.onsets, average.suggested
     if onsets.hv_ms is None:
         return f"no HV: {average.verdict if suggested.h_ms is None else 'the reviewer removed H'}"
