@@ -23,8 +23,9 @@ _RIGHT_MM = WIDTH_MM - 4
 _THINNEST_MM = 0.3
 _TRACK_MM = 3.2
 _CELL_MM = 0.3
+_FEW_POINTS = 1000
 _LETTER_MM = 1.2
-_BIN_LENGTHS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200)
+_BIN_LENGTHS_S = (5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200)
 
 
 def number_ticks(span: Range, most: int) -> Ticks:
@@ -100,7 +101,8 @@ class Chart:
     def density(self, x: Floats, y: Floats, levels: Iterable[tuple[float, Colour]]) -> None:
         """Points on a fine lattice: each level colours the cells that hold at least so many."""
         known = ~np.isnan(x + y)
-        sizes = round((self.right - self.left) / _CELL_MM), round((self.bottom - self.top) / _CELL_MM)
+        cell_mm = _CELL_MM * (1.7 if len(x) < _FEW_POINTS else 1)
+        sizes = round((self.right - self.left) / cell_mm), round((self.bottom - self.top) / cell_mm)
         across, up = (
             np.clip((values[known] - low) / (high - low) * size, 0, size - 1).astype(np.intp)
             for values, (low, high), size in zip((x, y), (self.x_range, self.y_range), sizes, strict=True)

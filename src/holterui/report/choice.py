@@ -84,7 +84,7 @@ def _usual(results: Results) -> Iterator[Strip]:
         return
     start_s = np.arange(0, max(duration_s - STRIP_S, 1), STRIP_S)
     end_s = start_s + STRIP_S
-    unusual_s = rhythm.time_s[~has_label(rhythm.code, Label(np.bincount(rhythm.code).argmax()))]
+    unusual_s = rhythm.time_s[~has_label(rhythm.code, Label(int(np.bincount(rhythm.code).argmax())))]
     unusual = np.searchsorted(unusual_s, end_s) - np.searchsorted(unusual_s, start_s)
     noisy = np.sum([lead.overlaps(start_s, end_s) for lead in results[usable].left_out], axis=0)
     episodes = results[af]
@@ -108,14 +108,16 @@ def _events(results: Results) -> Iterator[Strip]:
 
     def strip(role: str, word: str, key: str, at: int) -> Strip:
         title = EVENT_KINDS[key].title + f", the {word} of {len(found[key]):,}" * (len(found[key]) > 1)
-        span_s = (round(float(edge[at]), 2) for edge in (found[key].start_s, found[key].end_s))
-        return Strip(role, title, event_size(key, found[key], at), *span_s)
+        start_s, end_s = (round(float(edge[at]), 2) for edge in (found[key].start_s, found[key].end_s))
+        if not (EVENT_KINDS[key].critical or EVENT_KINDS[key].arrhythmia):
+            end_s = min(end_s, start_s + STRIP_S / 2)  # of a pattern, its start is enough
+        return Strip(role, title, event_size(key, found[key], at), start_s, end_s)
 
     for keys in _EVENT_STRIPS:
         if key := next((key for key in keys if len(found[key])), None):
             kind = EVENT_KINDS[key]
             worst = int(found[key].worst_first(kind)[0])
-            yield strip(key, "earliest" if key.endswith("single") else kind.worst, key, worst)
+            yield strip(key, "most premature" if key.endswith("single") else kind.worst, key, worst)
             if key == "vt" and (fastest := int(found[key].rate_bpm.argmax())) != worst:
                 yield strip("fastest_vt", "fastest", key, fastest)
 

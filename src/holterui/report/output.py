@@ -1,5 +1,6 @@
 """Writing a study's report to a file."""
 
+import re
 from pathlib import Path
 
 from holterui.formats.atomic import written_whole
@@ -45,11 +46,9 @@ def write_report(
 
 
 def check_report_path(path: Path) -> None:
-    """A recording, a pH trace, a diary or a study may have any name, so only a report is ever replaced."""
+    """A recording, a diary or a study may have any name, so no file of figures is replaced but a report."""
     if path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: a report's name must end in .pdf, .html or .txt")
-    head = read_head(path, _HEAD_BYTES) if is_file(path) else b""
-    if head and not (
-        head.startswith((b"%PDF", DOCTYPE.encode())) or is_report_text(head.decode(errors="replace"))
-    ):
+    head = read_head(path, _HEAD_BYTES).decode(errors="replace") if is_file(path) else ""
+    if re.search(r"[\0\d]", head) and not (head.startswith(("%PDF", DOCTYPE)) or is_report_text(head)):
         raise InputError(f"{path}: exists and is not a report, so it is not overwritten; choose another name")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from holterui.model.wording import counted
-from holterui.report.document import Block, Details, Heading, Paragraph
+from holterui.report.document import Block, Details, Paragraph
 from holterui.report.history import minute_text, steps
 from holterui.report.sections.common import MOST_ROWS, cut_short, note, table, without_empty_columns
 from holterui.study.criteria import Criteria, value_text
@@ -19,6 +19,14 @@ from holterui.study.stages.roots import criteria, has_ecg
 from holterui.study.stages.timeline import clock, diary, has_ph
 
 _MOST_DIARY_ROWS = 300
+# The criteria that a physician needs in order to read the findings.
+_DEFINITIONS = (
+    *("rhythm.pause_s", "rhythm.bradycardia_bpm", "rhythm.tachycardia_bpm", "rhythm.run_beats"),
+    *("rhythm.vt_bpm", "rhythm.svt_bpm", "beats.s_early_pct", "af.min_episode_s"),
+    *("st.protocol", "st.episode_mv", "st.episode_s"),
+    *("ph.acid_ph", "ph.recovery_ph", "ph.long_episode_s", "ph.exclude_meals", "ph.symptom_window_s"),
+    "correlate.window_s",
+)
 
 
 def diary_blocks(results: Results) -> Iterator[Block]:
@@ -32,25 +40,27 @@ def diary_blocks(results: Results) -> Iterator[Block]:
 
 
 def criteria_blocks(results: Results) -> Iterator[Block]:
-    rules, defaults = results[criteria], Criteria().values()
-    if results[has_ecg]:
-        yield Paragraph(f"Recorder corrections: {results[correction_note] or 'none'}.")
-    if changed := rules.differences(Criteria()):
-        meanings = rules.meanings()
-        yield Heading("Changed from the defaults")
-        yield table(
-            ["Criterion", "Value", "Default", "Meaning"],
-            ((key, value_text(v), value_text(defaults[key]), meanings[key]) for key, v in changed.items()),
-        )
-    else:
-        yield Paragraph("Every criterion has its default value.")
-    tables: dict[str, list[str]] = {}
-    for key, value in rules.values().items():
-        name, _, short = key.partition(".")
-        if results[has_ph if name == "ph" else has_ecg] or name == "correlate":
-            tables.setdefault(name, []).append(f"{short}={value_text(value)}".replace(", ", ","))
-    yield Heading("All criteria in force")
-    yield table(["Table", "Values"], ((name, ", ".join(values)) for name, values in tables.items()))
+    rules, defaults, meanings = results[criteria], Criteria().values(), Criteria().meanings()
+    changed = rules.differences(Criteria())
+    values = {
+        key: value_text(value)
+        for key, value in rules.values().items()
+        if key in changed
+        or key.startswith("correlate.")
+        or results[has_ph if key.startswith("ph.") else has_ecg]
+    }
+    corrections = f"Recorder corrections: {results[correction_note] or 'none'}. " if results[has_ecg] else ""
+    differing = (
+        counted(len(changed), "criterion differs", "criteria differ") if changed else "No criterion differs"
+    )
+    yield Paragraph(f"{corrections}{differing} from the defaults.")
+    explained = [key for key in dict.fromkeys([*changed, *_DEFINITIONS]) if key in values]
+    rows = (
+        (meanings[key], values[key], value_text(defaults[key]) * (key in changed), key) for key in explained
+    )
+    yield without_empty_columns(table(["Definition", "Value", "Changed from", "Criterion"], rows))
+    others = (f"{key}={text.replace(', ', ',')}" for key, text in values.items() if key not in explained)
+    yield note(f"The other criteria: {', '.join(others)}.")
 
 
 def edit_blocks(results: Results, journal: Journal) -> Iterator[Block]:

@@ -11,7 +11,7 @@ from holterui.model.measurements import WINDOW_MS
 from holterui.model.spans import Spans
 from holterui.model.wording import percent_text
 from holterui.report.document import WIDTH_MM, Block, Figure, Paragraph
-from holterui.report.ecg_paper import MM_PER_MV, MM_PER_S, baselines_mm, cut_off_text, draw_trace, ecg_grid
+from holterui.report.ecg_grid import MM_PER_S, SCALE_TEXT, Lanes
 from holterui.report.palette import LABEL_COLOURS
 from holterui.report.sections.common import note
 from holterui.report.sections.strips import ranked_leads
@@ -64,19 +64,18 @@ def _cards(results: Results) -> tuple[list[_Card], int]:
 
 
 def _row(results: Results, cards: list[_Card], leads: list[int], is_first: bool) -> Figure:
-    sketch, top_mm = Sketch(), 4.0
-    every_mv = np.hstack([card.mv[leads] for card in cards])
-    *zeros_mm, bottom_mm = (top_mm + baselines_mm(every_mv, 10)).tolist()
-    for lead, zero_mm in zip(leads, zeros_mm, strict=True):
-        sketch.text(0, zero_mm + 0.8, results[ecg_facts].leads[lead][:7], "accent", size_pt=7.5, bold=True)
+    sketch, lanes = Sketch(), Lanes.holding(np.hstack([card.mv[leads] for card in cards]), 4, 10)
+    for lead, zero_mm in zip(leads, lanes.baselines_mm, strict=True):
+        sketch.text(0, zero_mm + 0.8, results[ecg_facts].leads[lead][:6], "accent", size_pt=7.5, bold=True)
     for place, card in enumerate(cards):
         left_mm = WIDTH_MM - _CARD_MM - (_ACROSS - 1 - place) * _CARD_STEP_MM
-        ecg_grid(sketch, (left_mm, left_mm + _CARD_MM), (top_mm, bottom_mm))
+        lanes.draw_grid(sketch, (left_mm, left_mm + _CARD_MM))
         share = percent_text(100 * card.count / results[beat_total])
         sketch.text(left_mm, 3, card.label.text, LABEL_COLOURS[card.label], size_pt=8.5, bold=True)
         sketch.text(left_mm + _CARD_MM, 3, f"{card.count:,} ({share})", "text", "end")
-        sketch.text(left_mm + 0.5, bottom_mm - 1, cut_off_text(card.mv[leads]), "critical", size_pt=5.5)
-        for lead, zero_mm in zip(leads, zeros_mm, strict=True):
-            draw_trace(sketch, left_mm + 11 + WINDOW_MS * MM_PER_S / 1000, zero_mm, card.mv[lead])
-    remark = f"{MM_PER_S} mm/s, {MM_PER_MV} mm/mV"
-    return Figure("The median beat of each main class" * is_first, remark, sketch.done(bottom_mm))
+        sketch.text(
+            left_mm + 0.5, lanes.bottom_mm - 1, lanes.cut_off_text(card.mv[leads]), "critical", size_pt=5.5
+        )
+        for lane, lead in enumerate(leads):
+            lanes.draw_trace(sketch, lane, left_mm + 11 + WINDOW_MS * MM_PER_S / 1000, card.mv[lead])
+    return Figure("The median beat of each main class" * is_first, SCALE_TEXT, sketch.done(lanes.bottom_mm))

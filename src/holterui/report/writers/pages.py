@@ -39,8 +39,7 @@ def paginate(document: Document, fonts: Fonts, paper_mm: float) -> list[Page]:
     pages = [_page_one(document.sections[0], fonts, bottom_mm - _FIRST_BODY_MM)]
     setter, room_mm = Typesetter(fonts, WIDTH_MM), bottom_mm - _BODY_MM
     for section in document.sections[1:]:
-        slices = [setter.section_title(section.title)]
-        slices += [each for block in section.blocks for each in setter.slices(block)]
+        slices = setter.section(section)
         needed_mm = height_mm(slices) if height_mm(slices) <= _WHOLE_SECTION_MM else _LEAST_ROOM_MM
         if len(pages) == 1 or pages[-1].used_mm + needed_mm > room_mm:
             pages.append(Page(_BODY_MM))

@@ -1,7 +1,7 @@
 """The PDF: vectors at their true size, with the fonts embedded."""
 
 import io
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from reportlab import rl_config
@@ -24,13 +24,13 @@ _SHARE_BEFORE = {"start": 0, "middle": 0.5, "end": 1}
 def pdf_bytes(document: Document, paper: Literal["A4", "Letter"], progress: Progress = no_progress) -> bytes:
     """The same document always gives the same bytes."""
     # ASCII85 makes the file a quarter larger, and reportlab encodes it slowly.
-    rl_config.useA85 = 0  # type: ignore[misc]
+    rl_config.useA85 = 0
     fonts, head, file = Fonts(), document.letterhead, io.BytesIO()
     wide_mm, tall_mm = (size * MM_PER_PT for size in _PAPERS_PT[paper])
     pages = paginate(document, fonts, tall_mm)
-    canvas = Canvas(
-        file, _PAPERS_PT[paper], invariant=True, initialFontName=fonts.regular.fontName, lang="en"
-    )
+    # Starting in our own font keeps a font that is not embedded out of the file.
+    first_font: Any = fonts.regular.fontName
+    canvas = Canvas(file, _PAPERS_PT[paper], invariant=True, initialFontName=first_font, lang="en")
     canvas.setTitle(head.title)
     canvas.setAuthor(plain_text(head.lab))
     canvas.setSubject(plain_text(head.status))

@@ -10,6 +10,7 @@ from holterui.report.document import (
     Figure,
     Heading,
     Paragraph,
+    Section,
     Table,
     Tiles,
 )
@@ -49,7 +50,16 @@ class Typesetter:
     def __init__(self, fonts: Fonts, width_mm: float) -> None:
         self._fonts, self._width_mm = fonts, width_mm
 
-    def section_title(self, title: str) -> Slice:
+    def section(self, section: Section) -> list[Slice]:
+        """A paragraph that opens it stays with what it introduces."""
+        made = [self._section_title(section.title)]
+        for number, block in enumerate(section.blocks, 1):
+            made += self.slices(block)
+            if isinstance(block, Paragraph) and number == 1 < len(section.blocks):
+                made[-1] = replace(made[-1], keep=True)
+        return made
+
+    def _section_title(self, title: str) -> Slice:
         sketch = Sketch()
         sketch.text(0, 4.4, title, "accent", size_pt=12.5, bold=True)
         sketch.rules(0, 6.4, self._width_mm, 6.4, "accent", 0.4)

@@ -9,7 +9,7 @@ from holterui.report.history import Step, minute_text, signatures, steps
 from holterui.study.findings import SLOW_FINDINGS
 from holterui.study.journal import Journal
 from holterui.tui.actions import Action, action
-from holterui.tui.canvas import Canvas
+from holterui.tui.canvas import Canvas, Piece
 from holterui.tui.dialogs.reporting import (
     amend_dialog,
     conclusion_dialog,
@@ -218,7 +218,7 @@ class ReportScreen(ListScreen):
         if not self._steps:
             area.text(1, 0, "No edits yet.", "muted")
         for y, step in enumerate(self._steps[: area.height]):
-            when = (f"{step.entry.at:%H:%M} {step.entry.user} ", "muted")
+            when: Piece = (f"{step.entry.at:%H:%M} {step.entry.user} ", "muted")
             area.pieces(1, y, [when, (step.text(self.review.clock), _ink(step))])
 
     def _item_row(self, index: int) -> list[Cell]:

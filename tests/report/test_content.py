@@ -1,0 +1,203 @@
+"""What the report says."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from holterui.model.diary import DiaryEntry
+from holterui.model.patient import Patient
+from holterui.report.choice import report_strips
+from holterui.report.compose import compose
+from holterui.report.document import Figure, Table, Tiles
+from holterui.report.sections import section_blocks
+from holterui.report.sections.strips import strip_figures
+from holterui.study import editing
+from holterui.study.config import Config
+from holterui.study.creation import Inputs, create_study
+from holterui.study.edits.averaging import KeepAverage
+from holterui.study.edits.diary import ChangeDiary, SetPatient
+from holterui.study.edits.report import SECTION_TITLES, ChooseSection, SetConclusion
+from holterui.study.edits.rhythm import JudgeEvent, MarkNoise
+from holterui.study.edits.strips import KeepStrip
+from holterui.study.findings import findings
+from holterui.study.session import Session
+from holterui.study.stages.beats import beats
+from holterui.study.summary import summarise
+from tests.keyboard import Keyboard
+from tests.report.reading import Html, every_text, keep_sections, pdf_margins_mm, pdf_pages, words, written
+from tests.study import edits_averaging
+from tests.study.ph_studies import diary_file, ecg_record, ph_file, ph_study
+
+HOSTILE = "<script>alert(1)</script> [red]x[/red] <b>&amp; =1+1 </style> (a\\b) %d"
+
+
+def blocks_of(session, key, kind):
+    return [
+        block for block in section_blocks(key, session.results, session.journal) if isinstance(block, kind)
+    ]
+
+
+def tiles_of(session):
+    return {tile.label: tile.value for tile in blocks_of(session, "summary", Tiles)[0].tiles}
+
+
+def strip_of(session, role):
+    return next((strip for strip in report_strips(session.results) if strip.role == role), None)
+
+
+def test_the_report_the_screen_and_the_json_give_the_same_numbers(session):
+    session.apply(editing.relabel(session.results, session.results[beats].sample[100:104], "V"))
+    summary, tiles = summarise(session.results), tiles_of(session)
+    ecg, ph = summary["ecg"], summary["ph"]
+    expected = {
+        "Lowest rate": (ecg["heart_rate"]["min"], 0.55),
+        "Mean rate": (ecg["heart_rate"]["mean"], 0.55),
+        "Highest rate": (ecg["heart_rate"]["max"], 0.55),
+        "V beats": (ecg["beats"]["V"], 0),
+        "S beats": (ecg["beats"]["S"], 0),
+        "Pauses": (ecg["event_counts"]["pause"], 0),
+        "AF burden": (ecg["af"]["burden_pct"], 0.051),
+        "Acid exposure": (ph["acid_pct"]["total"], 0.051),
+        "DeMeester": (ph["demeester"], 0.051),
+    }
+    for label, (value, rounding) in expected.items():
+        assert float(re.sub("[,%]", "", tiles[label])) == pytest.approx(value, abs=rounding), label
+    total = blocks_of(session, "hourly", Table)[0].rows[-1].cells
+    assert [total[at] for at in (2, 6, 9)] == [f"{ecg['beats'][name]:,}" for name in ("total", "V", "S")]
+    assert total[3:6] == (tiles["Lowest rate"], tiles["Mean rate"], tiles["Highest rate"])
+    assert len(blocks_of(session, "ph", Table)[-1].rows) == len(ph["episodes"])
+    st_rows = blocks_of(session, "st", Table)[0].rows
+    assert [float(row.cells[3]) for row in st_rows] == pytest.approx(
+        [each["extreme_mv"] for each in ecg["st"]["episodes"]], abs=0.0056
+    )
+    assert float(blocks_of(session, "hrv", Table)[0].rows[0].cells[3]) == pytest.approx(
+        ecg["hrv"]["sdnn_ms"], abs=0.06
+    )
+    keep_sections(session)
+    texts = every_text(session) | {"screen": words(Keyboard.on_study(session, (320, 70)).text)}
+    for name, text in texts.items():
+        for finding in findings(session.results):
+            assert words(f"{finding.title} {finding.text}") in text, name
+
+
+def test_a_full_report_has_every_section_and_every_page_is_marked(session):
+    session.apply(editing.relabel(session.results, session.results[beats].sample[200:220], "P"))
+    session.apply(KeepAverage(edits_averaging.some_average(("II", "V1"), 48)))
+    session.apply(ChooseSection("disclosure", True))
+    path = written(session, ".pdf", config=Config(lab="Harbour Lab"))
+    pages = pdf_pages(path)
+    with_titles = [title for title in SECTION_TITLES.values() if any(title in page for page in pages[1:])]
+    assert with_titles == list(SECTION_TITLES.values())
+    for number, page in enumerate(pages, 1):
+        for text in ("UNREVIEWED", "Short Sample", "not a certified medical device", "Synthetic data"):
+            assert text in page
+        assert f"Page {number} of {len(pages)}" in page
+    for text in ("Harbour Lab", "The recording is synthetic", "13:14 chest pain", "Conclusion"):
+        assert text in pages[0]
+    assert pages[0].index("▲") < pages[0].index("ECG analysed")
+    assert pdf_margins_mm(path).min() > 8
+    assert b"Helvetica" not in path.read_bytes()
+
+
+def test_a_section_that_is_left_out_comes_back_with_undo(session):
+    def keys():
+        return [section.key for section in compose(session.results, session.journal, "").sections]
+
+    keep_sections(session, "diary")
+    session.apply(ChooseSection("diary", False))
+    assert keys() == ["summary"]
+    session.undo()
+    assert keys() == ["summary", "diary"]
+
+
+def test_the_telling_strips_lie_where_the_recipe_put_their_events(session):
+    expected_s = {"vt": 510, "af_onset": 1380, "pause": 1980, "lowest": 2185, "st_low": 870}
+    slack_s = {"vt": 3, "af_onset": 20, "pause": 3, "lowest": 35, "st_low": 120}
+    for role, time_s in expected_s.items():
+        assert strip_of(session, role).start_s == pytest.approx(time_s, abs=slack_s[role]), role
+    symptoms = [strip.start_s for strip in report_strips(session.results) if strip.role == "symptom"]
+    assert symptoms == [420, 840, 1440]
+
+
+def test_a_dropped_strip_goes_and_a_kept_one_comes(session):
+    session.apply(strip_of(session, "lowest").switched())
+    session.apply(KeepStrip(100.0, "Look at this"))
+    titles = [figure.title for figure in blocks_of(session, "strips", Figure)]
+    assert "Lowest heart rate" not in titles
+    assert titles[-1] == "Look at this"
+    session.apply(strip_of(session, "lowest").switched())
+    assert strip_of(session, "lowest").on
+
+
+def test_dropping_a_strip_does_not_hide_the_event_that_later_takes_its_place(session):
+    first = strip_of(session, "vt")
+    session.apply(first.switched())
+    session.apply(editing.relabel(session.results, session.results[beats].sample[100:130], "V"))
+    session.apply(editing.set_criteria(session.results, {"rhythm.vt_bpm": 60}))
+    session.apply(JudgeEvent("vt", first.start_s - 1, first.end_s + 1, False))
+    assert strip_of(session, "vt").on
+
+
+@pytest.mark.parametrize(("length_s", "sequel"), [(4, None), (10, "(continued)"), (40, "(its end)")])
+def test_a_long_event_shows_both_of_its_ends(session, length_s, sequel):
+    strip = replace(strip_of(session, "usual"), role="vt", title="VT", start_s=300, end_s=300 + length_s)
+    figures = list(strip_figures(session.results, strip))
+    assert [figure.title for figure in figures] == ["VT", *[f"VT {sequel}"] * bool(sequel)]
+    lettered = {each.text for figure in figures for each in figure.drawing.lettering}
+    assert {"13:05:00", f"13:05:{length_s - 1:02}"} <= lettered
+
+
+def test_users_text_stays_text_in_every_format(session):
+    keep_sections(session, "diary")
+    session.apply(
+        SetPatient(Patient(name=f"{HOSTILE}\x1b[31m", indication="Жуков Ωμέγα Łódź Nguyễn Zoe\u0308"))
+    )
+    session.apply(ChangeDiary(added=(DiaryEntry(60.0, None, "note", "note\x07 " + HOSTILE),)))
+    session.apply(SetConclusion(f"So: {HOSTILE}\u202e"))
+    for name, text in every_text(session).items():
+        assert f"So: {HOSTILE}" in text, name
+        assert "Жуков Ωμέγα Łódź Nguyễn Zo" in text, name
+        assert not re.search("[\x1b\x07\u202e]|U\\+", text), name
+    page = Html(written(session, ".html"))
+    assert "script" not in page.tags
+    assert page.tags.count("style") == 1
+    assert not {"src", "href"} & page.attributes
+
+
+def test_a_character_that_the_pdf_cannot_print_is_numbered_and_explained(session):
+    keep_sections(session)
+    session.apply(SetPatient(Patient(name="王 Li", id="علي")))
+    texts = every_text(session)
+    for text in ("[U+738B] Li", "[U+0639][U+0644][U+064A]", "is the Unicode number"):
+        assert text in texts["pdf"]
+    assert all("王 Li" in texts[name] and "علي" in texts[name] for name in ("html", "txt"))
+
+
+def test_a_ph_study_has_no_heart_sections(tmp_path):
+    ph = ph_file(tmp_path, [(6.5, 45), (2.0, 6), (6.5, 9)])
+    with ph_study(ph, diary_file(tmp_path, "09:46,,symptom,heartburn")) as session:
+        keys = [section.key for section in compose(session.results, session.journal, "").sections]
+        assert keys == ["summary", "ph", "symptoms", "diary", "criteria", "edits"]
+        assert (tiles_of(session)["Acid exposure"], tiles_of(session)["DeMeester"]) == ("10.0%", "–")
+        for text in every_text(session).values():
+            assert "09:45:00 09:51:00 6 min 2.0" in text
+            assert "Heart rate" not in text
+
+
+def test_what_could_not_be_analysed_is_unknown_and_never_nought(tmp_path):
+    with Session(create_study(Inputs(ecg_record(tmp_path)))) as session:
+        session.apply(MarkNoise(0, 60, True))
+        session.apply(ChooseSection("disclosure", True))
+        tiles = tiles_of(session)
+        assert {tiles[name] for name in ("Mean rate", "V beats", "Pauses", "AF burden")} == {"–"}
+        assert set(blocks_of(session, "hourly", Table)[0].rows[0].cells[1:]) == {"–"}
+        assert all("None of the ECG could be analysed" in text for text in every_text(session).values())
+
+
+def test_changed_criteria_and_corrections_are_printed(session):
+    keep_sections(session, "criteria")
+    session.apply(editing.set_criteria(session.results, {"rhythm.pause_s": 2.5, "recorder.inverted": ["V1"]}))
+    text = words(written(session, ".txt").read_text())
+    assert "2.5 2 rhythm.pause_s" in text
+    assert re.search(r"Corrections [^.]*V1", text)

@@ -1,0 +1,124 @@
+"""The Report screen, as stories of key presses."""
+
+import pytest
+
+from holterui.study.edits.strips import KeepStrip
+from holterui.study.session import Session
+from holterui.study.stages.report import chosen_sections, conclusion, dropped_strips
+from holterui.study.stages.review import kept_strips
+from holterui.tui.canvas import Canvas
+from holterui.tui.widgets.text_area import TextArea
+from tests.keyboard import Keyboard
+from tests.study.ph_studies import ph_file, ph_study
+
+
+@pytest.fixture
+def report(console):
+    return console.press("0")
+
+
+@pytest.fixture
+def small(tmp_path):
+    with ph_study(ph_file(tmp_path, [(6.5, 45), (2.0, 6), (6.5, 9)])) as session:
+        yield Keyboard.on_study(session).press("0")
+
+
+def choose(console, title):
+    console.press("home")
+    for _ in range(60):
+        if any(line.lstrip().startswith("›") and title in line[:54] for line in console.text.splitlines()):
+            return console
+        console.press("down")
+    raise AssertionError(f"{title} is not in the contents")
+
+
+def test_space_leaves_a_section_out_and_undo_brings_it_back(report):
+    choose(report, "Hourly table").press("space")
+    assert "hourly" not in report.review[chosen_sections]
+    assert "[ ] Hourly table" in report.text
+    assert "[✓] Hourly table" in report.press("u").text
+    assert report.press("home space").message == "Page one is always in the report"
+
+
+def test_a_strip_shows_its_ecg_and_can_be_dropped(report):
+    report.review.apply(KeepStrip(100.0, "My own"))
+    choose(report, "Symptom 2: chest pain").press("space")
+    assert report.review[dropped_strips] == {("symptom", 840.0)}
+    assert (report.press("enter").review.screen, report.review.cursor_s) == ("ecg", 840.0)
+    report.press("escape down down space")
+    assert report.review[kept_strips] == ()
+
+
+@pytest.mark.parametrize("size", [(160, 45), (80, 24)])
+def test_every_row_of_the_contents_has_a_preview(session, size):
+    report = Keyboard.on_study(session, size).press("0")
+    seen = set()
+    for _ in range(32):
+        seen.add("".join(line[-45:] for line in report.text.splitlines()[5:-2]))
+        report.press("down")
+    assert len(seen) >= 25
+    assert "Edits in force" in report.text
+    assert "Conclusion" in report.press("home tab end").text
+
+
+def test_the_conclusion_takes_lines_and_survives_a_slip_of_escape(small):
+    small.press("c").type("Acid reflux, quite a lot.")
+    small.shell.paste("Second\r\nthird\x1b")
+    small.press("escape")
+    assert small.review[conclusion] == ""
+    small.press("c tab")
+    assert small.review[conclusion] == "Acid reflux, quite a lot.\nSecond\nthird"
+    assert "Acid reflux, quite a lot." in small.text
+    assert small.press("c space x tab").review[conclusion].endswith("third x")
+
+
+def test_too_long_a_conclusion_is_refused_and_kept_for_shortening(small):
+    small.press("c").shell.paste("word " * 600)
+    assert "shorten it" in small.press("tab").text
+    assert small.shell.dialogs[-1].area.value == "word " * 600
+
+
+def test_the_cursor_moves_through_wrapped_rows():
+    area, canvas = TextArea("one two three four\nfive"), Canvas.blank(12, 4)
+    area.draw(canvas, True)
+    assert [line.rstrip() for line in canvas.lines()] == ["one two", "three four", "five", ""]
+    for key in ("up", "X", "up", "end", "Y", "down", "home", "Z"):
+        area.press(key)
+    assert area.value == "one twoY ZthreXe four\nfive"
+
+
+def test_signing_first_says_what_is_unreviewed(report):
+    text = " ".join(report.press("G").text.replace("│", " ").split())
+    assert "Before you sign: still to review:" in text
+    assert "AF episode" in text
+    assert "no conclusion" in text
+    assert "needs the reviewer's name" in report.press("enter").text
+    assert not report.review.session.journal.signed
+
+
+def test_sign_write_amend_and_have_the_signed_one_again(small, tmp_path):
+    session = small.review.session
+    small.press("c").type("First.").press("tab G").type("Dr Ada Quill")
+    assert session.journal.signed
+    assert "is signed" in small.press("c").message
+    signed = small.press("W enter") and (tmp_path / "probe-signed.pdf").read_bytes()
+    small.press("G").type("Wrong word").press("c").type("Second.").press("tab u")
+    assert "UNREVIEWED" in small.text
+    rows = [line for line in small.press("tab tab").text.splitlines() if " tester " in line]
+    told = ["undo: conclusion", "written (undone)", "opened: Wrong word", "signed by Dr Ada Quill", "written"]
+    assert all(text in row for text, row in zip(told, rows, strict=True))
+    small.press("down down down W").type("again.pdf")
+    assert (tmp_path / "again.pdf").read_bytes() == signed
+    small.command("signed report 1").type("palette.pdf")
+    assert (tmp_path / "palette.pdf").read_bytes() == signed
+    assert small.press("home W").type("now.txt").message.endswith("marked as unreviewed")
+    assert "Wrong word" in (tmp_path / "now.txt").read_text()
+
+
+def test_a_second_opener_can_write_the_report_but_not_sign_it(small, tmp_path):
+    with Session(small.review.session.path) as second:
+        console = Keyboard.on_study(second).press("0")
+        assert "read-only" in console.press("G").message
+        assert "must end in .pdf" in console.press("W").type("report.doc").text
+        console.press("ctrl+u").type("report.html")
+    assert (tmp_path / "report.html").exists()
