@@ -20,7 +20,7 @@ class Detections:
     certainty: Floats  # 0 to 1: that this is a QRS complex at all
     noise_pct: Floats  # beats × leads, as a share of the QRS size; inf where the lead is off
     spike_score: Floats  # 0 to 1: that a pacemaker spike starts this QRS complex
-    second_noise_pct: Floats  # seconds × leads; inf in a gap and where the lead is off
+    second_noise_pct: Floats  # seconds × leads; inf in a gap, and 10,000 where the lead is flat
     second_vf_score: Floats  # 0 to 1 for each second: ventricular flutter or fibrillation
     spike_position: Floats  # every candidate pacemaker spike, in samples
 

@@ -20,11 +20,14 @@ _MATCH_BASELINE, _DEFLECTION_BASELINE = 9, 20
 
 _SAME, _AKIN = 0.9, 0.65  # correlations
 _MAX_SHAPES = 16
+_MEMORY = 0.8  # what a beat counts for one chunk later
 _NEW_SHAPES_PER_CHUNK = 6
 _LEAST_MEMBERS = 3
 _SEEDS, _VOTERS = 12, 120
 # An earlier deflection is the main one from this share of the largest: R rather than a deeper S.
 _MAIN_SHARE = 0.65
+# The first lead is the one that people read, so it decides unless it is much the worse.
+_FIRST_LEAD_WEIGHT = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,7 @@ class Alignment:
     at: Floats
     likeness: Floats  # the correlation with the nearest known shape
     size: Floats  # relative to that shape
+    share: Floats  # that shape's share of the recent sure beats
 
 
 @dataclass(eq=False)
@@ -71,8 +75,8 @@ class Aligner:
             shift[novel], likeness[novel], size[novel], nearest[novel] = self._match(beats.select(novel))
         alone = likeness < _AKIN
         shift[alone] = _main_deflection(_strength(raw[alone], weight[alone]))
-        self._forget(nearest[sure & ~alone])
-        return Alignment(middle + shift, likeness, size)
+        share = self._tally(nearest[sure & (likeness >= _SAME)])
+        return Alignment(middle + shift, likeness, size, share[nearest])
 
     def _match(self, beats: _Beats) -> tuple[Floats, Floats, Floats, Ints]:
         """For each beat: the shift to its position, its likeness and size, and the nearest shape."""
@@ -112,10 +116,13 @@ class Aligner:
         self._shapes.append(_Shape(_band_passed(mean, _COMPARED, _MATCH_BASELINE)[0], deflection, 0))
         return True
 
-    def _forget(self, nearest: Ints) -> None:
+    def _tally(self, nearest: Ints) -> Floats:
+        """Count a chunk's beats to their shapes, forget the rarest, and give the share that each had."""
         for shape, count in zip(self._shapes, np.bincount(nearest, minlength=len(self._shapes)), strict=True):
-            shape.use = 0.8 * shape.use + count
+            shape.use = _MEMORY * shape.use + count
+        use = np.array([shape.use for shape in self._shapes] or [0.0])
         self._shapes = sorted(self._shapes, key=lambda shape: -shape.use)[:_MAX_SHAPES]
+        return np.asarray(use / max(use.sum(), 1))
 
 
 def _spread(count: int, most: int) -> Ints:
@@ -142,6 +149,7 @@ def _correlations(beats: _Beats, waves: Floats) -> tuple[Floats, Floats]:
 def _strength(raw: Floats, weight: Floats) -> Floats:
     """Beats × samples: how far the leads together are from their baseline."""
     deflections = _band_passed(raw, _DEFLECTION, _DEFLECTION_BASELINE)
+    weight = weight * np.r_[_FIRST_LEAD_WEIGHT, np.ones(weight.shape[1] - 1)]
     return np.asarray(np.sqrt((np.square(deflections) * weight[:, :, None]).sum(axis=1)))
 
 

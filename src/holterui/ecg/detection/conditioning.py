@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from holterui.ecg.detection.filters import smooth
+from holterui.ecg.detection.filters import moving_mean, smooth
 from holterui.ecg.detection.resample import WORKING_HZ
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.spans import runs
@@ -21,7 +21,7 @@ _HUM_BLOCK = WORKING_HZ // 5  # whole cycles of both
 _HUM_MV = 0.01
 # Hum keeps its phase from block to block, and goes on for seconds; noise and QRS complexes do not.
 _HUM_COHERENCE = 0.85
-_HUM_PERSISTENCE = np.ones(15)
+_HUM_PERSISTENCE = 15
 _HUM_SMOOTHING = np.array([1, 2, 3, 4, 3, 2, 1.0])
 
 # Leaves what is faster than about 8 Hz: the QRS complex and muscle noise, but little of P and T.
@@ -72,23 +72,23 @@ def remove_hum(mv: Floats) -> Floats:
     size, peak to peak, as leads × seconds.
     """
     size_mv = np.zeros((len(mv), mv.shape[1] // WORKING_HZ), np.float32)
-    for hz, gain in _MAINS_GAIN.items():
-        angle = 2 * np.pi * hz / WORKING_HZ * np.arange(_HUM_BLOCK)
-        waves = np.array([np.cos(angle), np.sin(angle)], np.float32)
-        for lead, size in zip(mv, size_mv, strict=True):
-            blocks = lead.reshape(-1, _HUM_BLOCK)
-            measured = waves @ blocks.T * np.float32(2 / _HUM_BLOCK)
-            hum = smooth(measured, _HUM_SMOOTHING)
-            amplitude = np.sqrt(np.square(hum).sum(axis=0, keepdims=True))
-            total = smooth(np.sqrt(np.square(measured).sum(axis=0, keepdims=True)), _HUM_SMOOTHING)
-            likely = amplitude > np.maximum(_HUM_MV, _HUM_COHERENCE * total)
-            steady = smooth(likely.astype(np.float32), _HUM_PERSISTENCE)[0] > 0.7
-            if steady.any():
-                blocks -= (hum * steady).T @ waves
-                size += 2 / gain * (amplitude * steady).reshape(len(size), -1).max(axis=1)
+    angles = 2 * np.pi / WORKING_HZ * np.outer(list(_MAINS_GAIN), np.arange(_HUM_BLOCK))
+    waves = np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(-1, _HUM_BLOCK).astype(np.float32)
+    gains = np.array(list(_MAINS_GAIN.values()), np.float32)
+    for lead, size in zip(mv, size_mv, strict=True):
+        blocks = lead.reshape(-1, _HUM_BLOCK)
+        measured = waves @ blocks.T * np.float32(2 / _HUM_BLOCK)
+        hum = smooth(measured, _HUM_SMOOTHING)
+        amplitude, unsmoothed = (np.sqrt(np.square(v[::2]) + np.square(v[1::2])) for v in (hum, measured))
+        likely = amplitude > np.maximum(_HUM_MV, _HUM_COHERENCE * smooth(unsmoothed, _HUM_SMOOTHING))
+        steady = moving_mean(likely.astype(np.float32), _HUM_PERSISTENCE) > 0.7
+        if steady.any():
+            blocks -= (hum * steady.repeat(2, axis=0)).T @ waves
+            size[:] = (2 / gains @ (amplitude * steady)).reshape(len(size), -1).max(axis=1)
     return size_mv
 
 
 def fast_waves(mv: Floats) -> Floats:
     """What is faster than about 8 Hz, at the working rate."""
-    return mv - smooth(mv, _SLOW_WAVES)
+    slow = smooth(mv, _SLOW_WAVES)
+    return np.subtract(mv, slow, out=slow)

@@ -11,7 +11,7 @@ MAX_THRESHOLD_PCT = 500.0
 @dataclass(frozen=True)
 class NoiseCriteria:
     threshold_pct: float = setting(
-        150.0, "A lead is left out where its noise is over this share of its QRS size", 1, MAX_THRESHOLD_PCT
+        120.0, "A lead is left out where its noise is over this share of its QRS size", 1, MAX_THRESHOLD_PCT
     )
     lead_threshold_pct: Mapping[str, float] = setting(
         {}, "Thresholds for single leads, by name", 1, MAX_THRESHOLD_PCT

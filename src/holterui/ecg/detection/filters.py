@@ -18,6 +18,12 @@ def smooth(rows: Floats, weights: Floats) -> Floats:
     return np.stack([np.correlate(row, kernel) for row in edge_padded(rows, len(kernel) // 2)])
 
 
+def moving_mean(rows: Floats, width: int) -> Floats:
+    """Each row's centred mean over an odd number of values."""
+    total = np.cumsum(edge_padded(rows, width // 2 + 1), axis=-1, dtype=float)
+    return ((total[..., width:-1] - total[..., : -width - 1]) / width).astype(rows.dtype)
+
+
 def moving_quantile(values: Floats, reach: int, share: float) -> Floats:
     """The value that `share` of those within `reach` lie under. NaN is left out, and given where all are."""
     padding = [(0, 0)] * (values.ndim - 1) + [(reach, reach)]

@@ -19,6 +19,8 @@ _ISLAND_S = 2
 _GUESSED_BEATS, _GUESSED_CERTAINTY = 7, 0.8
 # An interval this long might be called a pause. Near its ends lie the beats' own waves.
 _SILENCE_S, _BEAT_WAVES_S = 1.8, 0.4
+# A silence with this much that is not plain noise is listed for review, however long the rest.
+_LONG_CALM_S = 10
 
 
 def usable_time(
@@ -60,13 +62,16 @@ def usable_time(
     )
     analysed = whole - _on_all(list(left_out))
 
-    # A silence that is plainly noise, or a gap, is no question for the reviewer.
-    plain = [
-        Spans.where((noise > rules.threshold_for(lead)) & (noise < FLAT_PCT)) | gaps[lead]
-        for lead, noise in noise_of.items()
-    ]
-    unclear = (((silences - _on_all(plain)) | vf) & whole) - analysed - marked_noise
-    return Usable(left_out, analysed, unclear.select(unclear.length_s >= _SILENCE_S - 2 * _BEAT_WAVES_S))
+    # A silence that is mostly plain noise, or a gap, is no question for the reviewer.
+    plain = _on_all(
+        [
+            Spans.where((noise > rules.threshold_for(lead)) & (noise < FLAT_PCT)) | gaps[lead]
+            for lead, noise in noise_of.items()
+        ]
+    )
+    calm_s = silences.length_s - plain.seconds_within(silences.start_s, silences.end_s)
+    open_question = silences.select(calm_s >= np.minimum(silences.length_s / 2, _LONG_CALM_S)) | vf
+    return Usable(left_out, analysed, (open_question & whole) - analysed - marked_noise)
 
 
 def minute_noise(detections: Detections) -> tuple[Floats, Floats]:
@@ -104,4 +109,4 @@ def _doubtful_silences(
         quiet |= ~(Spans.where(noise > rules.pause_threshold_pct) - vf).overlaps(*inner)
     closed = (long > 0) & (long < len(beat_s))
     believed = quiet & closed & (end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s)
-    return Spans.between(inner[0][~believed], inner[1][~believed])
+    return Spans.between(inner[0][~believed], inner[1][~believed]).bridged(_ISLAND_S)

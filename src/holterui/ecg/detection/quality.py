@@ -3,7 +3,7 @@
 import numpy as np
 
 from holterui.ecg.detection.chunks import Chunk
-from holterui.ecg.detection.filters import moving_quantile, smooth
+from holterui.ecg.detection.filters import moving_mean, moving_quantile
 from holterui.ecg.detection.resample import WORKING_HZ
 from holterui.model.arrays import Floats, Ints
 from holterui.model.measurements import WINDOW_MS
@@ -20,6 +20,7 @@ _PEAK_TO_PEAK_PER_RMS = 6
 _QRS_POINTS = slice(*np.searchsorted(WINDOW_MS, [-64, 65]))
 _SIZE_BEATS = 16
 _SURE = 0.9
+_RUN_RR_S = 0.65
 # Hum is removed, so it need not put a lead out; but it is a sign of loose leads, and must spoil a pause.
 _MOST_FOR_HUM = 0.55
 _AROUND_QRS = np.r_[-41:-11:3, 14:44:3]
@@ -39,8 +40,8 @@ def second_noise_mv(chunk: Chunk, beats: Floats) -> Floats:
     blocks = np.maximum(between.reshape(-1, _BLOCKS_PER_S).sum(axis=1), 1)
     muscle = np.sqrt((power * between).reshape(leads, -1, _BLOCKS_PER_S).sum(axis=2) / blocks)
     level = chunk.mv.reshape(leads, -1, _BLOCK) @ mean
-    baseline = smooth(level, np.ones(_BLOCKS_PER_S)).reshape(leads, -1, _BLOCKS_PER_S)
-    noise = _PEAK_TO_PEAK_PER_RMS * muscle + np.ptp(baseline, axis=2)
+    baseline = moving_mean(level, _BLOCKS_PER_S).reshape(leads, -1, _BLOCKS_PER_S).transpose(2, 0, 1).copy()
+    noise = _PEAK_TO_PEAK_PER_RMS * muscle + np.ptp(baseline, axis=0)
     noise[chunk.off.reshape(leads, -1, WORKING_HZ).any(axis=2)] = np.inf
     noise[chunk.gap.reshape(leads, -1, WORKING_HZ).any(axis=2)] = np.nan
     return np.asarray(noise.T)
@@ -66,7 +67,8 @@ def second_noise_pct(
 ) -> Floats:
     """A whole recording's noise as a share of the median size of the sure beats nearby.
 
-    The size is carried across stretches without beats, so that an asystole is quiet, not noisy.
+    The size is carried across stretches without beats, so that an asystole is quiet, not noisy. A run
+    of larger beats is compared with its own size, so that a ventricular tachycardia is not noise either.
     """
     noise_pct = np.full(noise_mv.shape, MAX_NOISE_PCT, np.float32)
     seconds = np.arange(len(noise_mv)) + 0.5
@@ -77,6 +79,11 @@ def second_noise_pct(
             groups = sure[: len(sure) // count * count].reshape(-1, count)
             usual = moving_quantile(np.median(size[groups], axis=1), 1, 0.5)
             usual = np.interp(seconds, beat_s[groups[:, count // 2]], usual)
+            fast = np.flatnonzero(np.diff(beat_s[sure]) < _RUN_RR_S)
+            for beats in (sure[fast], sure[fast + 1]):
+                np.maximum.at(
+                    usual, beat_s[beats].astype(int), np.minimum(size[sure[fast]], size[sure[fast + 1]])
+                )
             share = noise_mv[:, lead] / usual + np.minimum(hum_mv[:, lead] / usual, _MOST_FOR_HUM)
             noise_pct[:, lead] = np.minimum(100 * share, MAX_NOISE_PCT)
     noise_pct[np.isinf(noise_mv)] = FLAT_PCT

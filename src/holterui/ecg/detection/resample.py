@@ -13,7 +13,8 @@ WORKING_HZ = 125
 _KERNEL_REACH = 6
 _KAISER_BETA = 5.0
 _CUT_OFF_HZ = 55.0
-_PHASES_PER_POINT = 40
+# Starts are rounded to this part of a sample.
+_PHASES = 20
 _BLOCK_POINTS = 25
 
 
@@ -27,41 +28,35 @@ def resample(mv: Floats, sampling_hz: float, first: float = 0.0, count: int | No
         count = max(math.ceil((mv.shape[1] - first) / step - 1e-9), 0)
     starts = first + np.arange(0, count, _BLOCK_POINTS) * step
     blocks = interpolate_rows(mv, sampling_hz, starts, _BLOCK_POINTS)
-    return blocks.reshape(len(mv), -1)[:, :count]
+    return blocks.transpose(1, 0, 2).reshape(len(mv), -1)[:, :count]
 
 
 def interpolate_rows(mv: Floats, sampling_hz: float, starts: Floats, points: int) -> Floats:
-    """Leads × rows × points: rows at `WORKING_HZ` that begin at the fractional samples `starts`.
+    """Rows × leads × points: rows at `WORKING_HZ` that begin at the fractional samples `starts`.
 
     The kernel is a Kaiser-windowed sinc. Beyond its ends the signal keeps its last value.
     """
-    rows = np.empty((len(mv), len(starts), points), np.float32)
+    rows = np.empty((len(starts), len(mv), points), np.float32)
     if not len(starts):
         return rows
     step = sampling_hz / WORKING_HZ
-    phases = _PHASES_PER_POINT if step < 20 else 5
-    whole, phase = np.divmod(np.rint(starts * phases).astype(np.int64), phases)
-    reach = reach_samples(sampling_hz)
+    whole, phase = np.divmod(np.rint(starts * _PHASES).astype(np.int64), _PHASES)
+    reach = math.ceil(_KERNEL_REACH * max(step, 1))
     width = len(_kernels(step, points, reach, 0.0))
     whole -= reach
     before, after = max(-int(whole.min()), 0), max(int(whole.max()) + width - mv.shape[1], 0)
     if before or after:
-        mv = np.pad(mv, ((0, 0), (before, after)), "edge")
-    stretches = sliding_window_view(mv.astype(np.float32, copy=False), width, axis=1)
+        mv = np.concatenate([mv[:, :1].repeat(before, 1), mv, mv[:, -1:].repeat(after, 1)], axis=1)
+    stretches = sliding_window_view(mv.astype(np.float32, copy=False), width, axis=1).transpose(1, 0, 2)
     for value in np.flatnonzero(np.bincount(phase)).tolist():
         chosen = np.flatnonzero(phase == value)
-        kernels = _kernels(step, points, reach, value / phases)
-        for lead in range(len(mv)):
-            rows[lead, chosen] = stretches[lead][whole[chosen] + before] @ kernels
+        samples = stretches[whole[chosen] + before].reshape(-1, width)
+        made = samples @ _kernels(step, points, reach, value / _PHASES)
+        rows[chosen] = made.reshape(len(chosen), -1, points)
     return rows
 
 
-def reach_samples(sampling_hz: float) -> int:
-    """How far from a point the samples lie that it is made from."""
-    return math.ceil(_KERNEL_REACH * max(sampling_hz / WORKING_HZ, 1))
-
-
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=128)
 def _kernels(step: float, points: int, reach: int, fraction: float) -> Floats:
     """Samples × points: each point's weights."""
     samples = np.arange(-reach, math.ceil((points - 1) * step) + reach + 2)

@@ -22,7 +22,7 @@ from holterui.ecg.detection.chunks import Chunk, read_chunk
 from holterui.ecg.detection.network import FRAME_SAMPLES, SHIPPED_WEIGHTS, load_weights
 from holterui.ecg.detection.qrs import Candidates, find_candidates, lead_scale_mv
 from holterui.ecg.detection.resample import WORKING_HZ
-from holterui.ecg.detection.selection import REFRACTORY_S, select_beats
+from holterui.ecg.detection.selection import REFRACTORY_S, SURE_LOGIT, select_beats
 from holterui.ecg.detection.windows import cut_windows
 from holterui.ecg.rhythm.spikes import score_spikes
 from holterui.ecg.rhythm.vf import vf_scores
@@ -123,7 +123,10 @@ class _Results:
     def add(self, scan: _Scan, end_s: int) -> None:
         chunk, hz = scan.chunk, self._info.sampling_hz
         start_s = chunk.start_s + _MARGIN_S
-        at, certainty = select_beats(chunk.mv, scan.candidates, scan.lead_weight, self._aligner)
+        found = scan.candidates
+        aligned = self._aligner.align(chunk.mv, found.at, scan.lead_weight, found.logit > SURE_LOGIT)
+        beats, certainty = select_beats(found.logit, aligned)
+        at = aligned.at[beats]
         seconds = slice(_MARGIN_S, end_s - chunk.start_s)
         noise_mv = quality.second_noise_mv(chunk, at)[seconds]
 

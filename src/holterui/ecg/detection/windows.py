@@ -17,9 +17,9 @@ def cut_windows(mv: Floats, sampling_hz: float, position: Floats, off: Bools | N
     starts = np.asarray(position, float) + WINDOW_MS[0] * sampling_hz / 1000
     rows = interpolate_rows(mv, sampling_hz, starts, len(WINDOW_MS))
     if off is not None:
-        rows[off.T] = 0
-    offset_mv = rows.mean(axis=2)
+        rows[off] = 0
+    offset_mv = rows @ np.full(len(WINDOW_MS), 1 / len(WINDOW_MS), np.float32)
     rows -= offset_mv[:, :, None]
     rows *= 1000
     np.clip(np.rint(rows, out=rows), -_LIMIT_UV, _LIMIT_UV, out=rows)
-    return BeatWindows(rows.transpose(1, 0, 2).astype(np.int16, order="C"), offset_mv.T.copy())
+    return BeatWindows(rows.astype(np.int16), offset_mv)
