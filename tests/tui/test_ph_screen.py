@@ -59,7 +59,9 @@ def test_with_no_diary_it_says_why_there_is_no_score(tmp_path):
 
 
 def test_millivolts_are_calibrated_and_the_other_sensor_chosen(tmp_path):
-    ph = ph_file(tmp_path, [("380,380", 9), ("150,380", 1)], columns="pH distal (mV),pH proximal (mV)")
+    ph = ph_file(
+        tmp_path, [("380.5,380.5", 9), ("150.5,380.5", 1)], columns="pH distal (mV),pH proximal (mV)"
+    )
     with ph_study(ph) as study:
         keys = Keyboard.on_study(study)
         assert "press % to calibrate" in keys.text

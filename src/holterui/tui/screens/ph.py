@@ -99,9 +99,8 @@ class PhScreen(TimelineScreen):
     def draw(self, canvas: Canvas) -> None:
         review, warnings = self.review, ph_warnings(self.review.results)
         is_tall = canvas.height >= _TWO_CHARTS_HEIGHT
-        banner, charts, panes = canvas.rows(
-            min(len(warnings), 2 if is_tall else 1), None, 14 + 2 * self._has_days if is_tall else 9
-        )
+        pane_rows = 14 + 2 * self._has_days if is_tall else max(canvas.height // 2, 9)
+        banner, charts, panes = canvas.rows(min(len(warnings), 2 if is_tall else 1), None, pane_rows)
         for y in range(banner.height):
             more = len(warnings) - banner.height if y == banner.height - 1 else 0
             banner.text(0, y, f"! {f'({more} more) ' * bool(more)}{warnings[y]}", "warning")
@@ -284,7 +283,7 @@ class PhScreen(TimelineScreen):
             areas = {"reflux": left, "scores": middle, "symptoms": right}
             if self._pane in ("days", "notes"):
                 areas = {"reflux": left, self._pane: canvas.part(x=left.width + 1)}
-            elif self._has_days and canvas.height > 14:
+            elif self._has_days and canvas.height > 15:
                 rows = min(len(DaysPane.rows(self.review)), 4) + 2
                 areas["symptoms"], areas["days"] = right.rows(None, rows)
         elif canvas.width >= _TWO_PANES_WIDTH:
