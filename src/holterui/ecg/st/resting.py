@@ -27,42 +27,37 @@ class Resting:
 
 
 def resting_levels(trend: StTrend, leads: tuple[str, ...], rules: StCriteria) -> Resting:
-    """The usual level is the median of the most crowded half of the trend.
+    """A running median of the rows that lie within `drift_mv` of the median of the whole trend.
 
-    The resting level is a running median of the rows within `drift_mv` of that. So it follows the
-    drift of a day, but holds still through a larger shift however long that lasts.
+    So it follows the drift of a day, but holds still through a larger shift, even one of hours.
     """
-    usual_mv = np.full(len(leads), np.nan)
-    level_mv, j_mv = np.full((2, *trend.level_mv.shape), np.nan)
-    for lead, name in enumerate(leads):
+    usual_mv = np.array([rules.resting_mv.get(name, np.nan) for name in leads])
+    by_hand = ~np.isnan(usual_mv)
+    level_mv, j_mv = np.tile(usual_mv, (2, len(trend), 1))
+    for lead in range(len(leads)):
         levels, j_levels = trend.level_mv[:, lead], trend.j_mv[:, lead]
-        if name in rules.resting_mv:
-            usual_mv[lead] = level_mv[:, lead] = rules.resting_mv[name]
-        if np.isnan(levels).all():
+        ordered = np.sort(levels[~np.isnan(levels)])
+        if not len(ordered):
             continue
-        crowd = _most_crowded_half(levels)
-        usual, usual_j = float(np.median(levels[crowd])), float(np.median(j_levels[crowd]))
-        if name in rules.resting_mv:
-            nearest = np.argsort(np.abs(levels - usual_mv[lead]))[: min(_NEAREST_ROWS, crowd.sum())]
-            j_mv[:, lead] = usual_mv[lead] + np.median((j_levels - levels)[nearest])
+        if by_hand[lead]:
+            nearest = np.argsort(np.abs(levels - usual_mv[lead]))[: min(_NEAREST_ROWS, len(ordered))]
+            j_mv[:, lead] += np.median((j_levels - levels)[nearest])
             continue
-        usual_mv[lead], at_rest = usual, np.abs(levels - usual) < rules.drift_mv
-        level_mv[:, lead] = _drift(levels, at_rest, usual)
-        j_mv[:, lead] = _drift(j_levels, at_rest, usual_j)
-    return Resting(usual_mv, level_mv, j_mv, np.array([name in rules.resting_mv for name in leads]))
+        # A level that occurred, and not the mean of two that may lie far apart.
+        middle_mv = min(ordered[(len(ordered) - 1) // 2], ordered[len(ordered) // 2], key=abs)
+        at_rest = np.abs(levels - middle_mv) <= rules.drift_mv
+        usual_mv[lead], level_mv[:, lead] = _drift(levels, at_rest)
+        j_mv[:, lead] = _drift(j_levels, at_rest)[1]
+    return Resting(usual_mv, level_mv, j_mv, by_hand)
 
 
-def _most_crowded_half(levels: Floats) -> Bools:
-    ordered = np.sort(levels[~np.isnan(levels)])
-    half = len(ordered) // 2
-    first = int((ordered[half:] - ordered[: len(ordered) - half]).argmin())
-    return np.asarray((levels >= ordered[first]) & (levels <= ordered[first + half]))
-
-
-def _drift(levels: Floats, at_rest: Bools, usual_mv: float) -> Floats:
-    padded = np.pad(np.where(at_rest, levels, np.nan), _REACH_ROWS, constant_values=np.nan)
+def _drift(levels: Floats, at_rest: Bools) -> tuple[float, Floats]:
+    """The median of the rows at rest, and their running median."""
+    padded = np.full(len(levels) + 2 * _REACH_ROWS, np.nan, np.float32)
+    padded[_REACH_ROWS:-_REACH_ROWS][at_rest] = levels[at_rest]
+    usual_mv = float(known_median(padded))
     around = sliding_window_view(padded, 2 * _REACH_ROWS + 1)[::_KNOT_ROWS]
     knots = np.flatnonzero(np.count_nonzero(~np.isnan(around), axis=1) >= _FEWEST_ROWS)
     if not len(knots):
-        return np.full(len(levels), usual_mv)
-    return np.asarray(np.interp(np.arange(len(levels)), knots * _KNOT_ROWS, known_median(around[knots])))
+        return usual_mv, np.full(len(levels), usual_mv)
+    return usual_mv, np.interp(np.arange(len(levels)), knots * _KNOT_ROWS, known_median(around[knots]))

@@ -56,6 +56,8 @@ _NUMBERS = {
 }
 # One step of a trim is this share of the fitted weight, or of 1 where that is less.
 _TRIM_SHARE = 0.02
+# The first beat shown is this far on, where the recorder has settled.
+_SETTLED_BEATS = 20
 _HINTS: tuple[Hint, ...] = (
     ("calibrate", "calibrate"),
     ("up down", "choose"),
@@ -88,6 +90,8 @@ class RecorderScreen(ListKeys, StripScreen):
 
     def arrive(self) -> None:
         self._trims = {}
+        if not self.review.cursor_s:
+            self.review.move_to(self._beat_s(_SETTLED_BEATS) or 0)
 
     def draw(self, canvas: Canvas) -> None:
         review, roomy = self.review, canvas.height >= 30
@@ -242,7 +246,7 @@ class RecorderScreen(ListKeys, StripScreen):
             self._set({"calibration_s": [start_s, end_s]}, "Calibrated from the square wave")
 
         texts = [f"{at_s:g}" for at_s in span_s] if span_s else ["", ""]
-        note = "Seconds from the start of the recording. This span is left out of the analysis"
+        note = "Seconds from the start. The span is left out of the analysis"
         fields = [
             Field(label, text, _parse_number, note)
             for label, text in zip(("From, s", "To, s"), texts, strict=True)

@@ -124,7 +124,8 @@ class StScreen(TimelineScreen, StripScreen):
             draw_averaged_beat(beat, self.review, self._beat, self._point)
         if self._view == "beats":
             title = f"{self.review[ecg_facts].leads[self._lead]} beat by beat"
-            draw_beats(detail.titled(title, "ms and mV"), self.review, self._beats, self._lead)
+            note = "mV" + " · at: ms from the R peak" * roomy
+            draw_beats(detail.titled(title, note), self.review, self._beats, self._lead)
         elif roomy or self._view == "ECG":
             draw_context(detail.titled("ECG"), self.review, self.review.cursor_s)
 

@@ -17,7 +17,9 @@ from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.st import resting_row, st_averaged_beat, st_resting, st_row, st_rules, st_trend
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
+from holterui.tui.theme import Ink
 from holterui.tui.widgets.axes import chart, labelled_track, value_axis
+from holterui.tui.widgets.plot import Plot
 
 # By their names in `POINTS`: the title and the mark under the chart.
 MOVABLE_POINTS = {"isoelectric": ("isoelectric", "I"), "j": ("J", "J"), "level": ("ST", "S")}
@@ -56,9 +58,10 @@ class ShownBeat:
 
 def draw_averaged_beat(canvas: Canvas, review: Review, beat: ShownBeat, chosen: str) -> None:
     name, count = review[ecg_facts].leads[beat.lead], int(beat.values.beats[0, beat.lead])
-    canvas = canvas.titled(name, f"mean of {counted(count, 'beat')}" + " over rest (grey)" * beat.is_measured)
+    note = "mean of " * (canvas.width >= 50) + f"{counted(count, 'beat')} · grey is rest"
+    canvas = canvas.titled(name, note if beat.is_measured else "averaged beat")
     if not beat.is_measured:
-        canvas.notice("ST cannot be measured here.", "There are too few clean sinus beats, or they scatter.")
+        canvas.notice("ST cannot be measured here.", "Too few clean sinus beats agree.")
         return
     is_tall = canvas.height >= 11
     area, marks, axis, numbers = canvas.rows(None, 1, int(is_tall), 2 if is_tall else 1)
@@ -67,8 +70,8 @@ def draw_averaged_beat(canvas: Canvas, review: Review, beat: ShownBeat, chosen: 
     plot = chart(area, _SHOWN_MS, range_around(1.2 * beat.mv[segment], *_LEAST_RANGE_MV, 0.05))
     plot.level(0, "rule")
     if beat.resting:
-        plot.line(*beat.resting, "faded")
-    plot.on_top().line(time_ms, beat.mv, "st")
+        _draw_within(plot, *beat.resting, "faded")
+    _draw_within(plot.on_top(), time_ms, beat.mv, "st")
     row = labelled_track(marks, "", _SHOWN_MS)
     for point, (_, mark) in MOVABLE_POINTS.items():
         at_ms, is_chosen = beat.point_ms(point), point == chosen
@@ -76,6 +79,13 @@ def draw_averaged_beat(canvas: Canvas, review: Review, beat: ShownBeat, chosen: 
         row.canvas.text(row.column(at_ms) - is_chosen, 0, f"‹{mark}›" if is_chosen else mark, "key")
     value_axis(axis, _SHOWN_MS, "ms")
     _draw_numbers(numbers, review, beat)
+
+
+def _draw_within(plot: Plot, time_ms: Floats, mv: Floats, ink: Ink) -> None:
+    """The QRS complex leaves the chart, rather than run along its edge like a saturated signal."""
+    fine_ms = np.arange(*_SHOWN_MS, 0.25)
+    fine_mv = np.interp(fine_ms, time_ms, mv)
+    plot.line(fine_ms, np.where(fine_mv == fine_mv.clip(*plot.y_range), fine_mv, np.nan), ink)
 
 
 def _draw_numbers(canvas: Canvas, review: Review, beat: ShownBeat) -> None:

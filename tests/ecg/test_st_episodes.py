@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+
+from holterui.ecg.st.criteria import StCriteria
+from holterui.ecg.st.episodes import find_episodes
+from holterui.ecg.st.resting import resting_levels
+from holterui.ecg.st.shape import st_shape
+from tests.ecg.st_beats import drawn_trend
+
+
+def episodes(trend, **criteria):
+    rules = StCriteria(**criteria)
+    return find_episodes(trend, resting_levels(trend, ("II",), rules), 30.0 * len(trend), rules)
+
+
+def times(trend, **criteria):
+    return [(episode.start_s, episode.end_s) for episode in episodes(trend, **criteria)]
+
+
+@pytest.mark.parametrize(
+    ("slope_mv_s", "shape"),
+    [
+        (-0.41, "downsloping"),
+        (-0.4, "horizontal"),
+        (0.4, "horizontal"),
+        (0.41, "slowly upsloping"),
+        (1.0, "slowly upsloping"),
+        (1.01, "rapidly upsloping"),
+    ],
+)
+def test_shapes_on_both_sides_of_each_limit(slope_mv_s, shape):
+    assert st_shape(slope_mv_s, StCriteria()) == shape
+
+
+@pytest.mark.parametrize(("mv", "count"), [(-0.099, 0), (-0.1, 1), (0.099, 0), (0.1, 1)])
+def test_an_episode_is_a_tenth_of_a_millivolt_from_the_patients_own_level(mv, count):
+    found = episodes(drawn_trend((600, 780, mv), rest_mv=-0.15))
+    assert [episode.extreme_mv for episode in found] == pytest.approx([mv] * count, abs=1e-6)
+
+
+@pytest.mark.parametrize("start_s", [600, 605, 615, 625])
+def test_an_episode_lasts_a_minute_wherever_it_falls_in_the_trend(start_s):
+    assert times(drawn_trend((start_s, start_s + 55, -0.4))) == []
+    assert times(drawn_trend((start_s, start_s + 60, -0.4))) == [(start_s, start_s + 60)]
+
+
+def test_it_is_a_new_episode_after_two_minutes_at_rest():
+    assert times(drawn_trend((600, 690, -0.2), (805, 900, -0.2))) == [(600, 900)]
+    assert times(drawn_trend((600, 690, -0.2), (810, 900, -0.2))) == [(600, 690), (810, 900)]
+
+
+def test_short_shifts_do_not_add_up_to_an_episode():
+    assert times(drawn_trend((600, 640, -0.3), (670, 710, -0.3))) == []
+
+
+def test_a_depression_and_an_elevation_are_never_one_episode():
+    assert times(drawn_trend((600, 690, -0.2), (690, 780, 0.2))) == [(600, 690), (690, 780)]
+
+
+def test_unmeasured_time_neither_ends_an_episode_nor_counts_towards_it():
+    assert times(drawn_trend((600, 630, -0.2), (630, 660, np.nan), (660, 690, -0.2))) == [(600, 690)]
+    assert times(drawn_trend((600, 630, -0.2), (630, 660, np.nan), (660, 680, -0.2))) == []
+    assert times(drawn_trend((0, 1800, np.nan))) == []
+
+
+@pytest.mark.parametrize(
+    ("mv", "slope_mv_s", "j_mv", "ischaemic"),
+    [
+        (-0.15, -1, -0.05, True),
+        (-0.15, 0.4, -0.15, True),
+        (-0.15, 0.41, -0.199, False),
+        (-0.15, 0.41, -0.2, True),
+        (-0.15, 2, -0.199, False),
+        (-0.15, 2, -0.2, True),
+        (0.3, 0, 0.3, False),
+    ],
+)
+def test_an_upsloping_depression_is_ischaemic_only_with_a_deep_j_point(mv, slope_mv_s, j_mv, ischaemic):
+    (episode,) = episodes(drawn_trend((600, 780, mv), rest_mv=0.05, slope_mv_s=slope_mv_s, j_share=j_mv / mv))
+    assert episode.ischaemic is ischaemic
+
+
+@pytest.mark.parametrize(("qrs_mv", "postural"), [(1.0, False), (1.29, False), (1.31, True), (0.69, True)])
+def test_a_step_with_a_change_of_the_qrs_is_postural(qrs_mv, postural):
+    # 20% of the 1 mV complex, and half the 0.2 mV shift.
+    (episode,) = episodes(drawn_trend((600, 900, -0.2), qrs_mv=qrs_mv))
+    assert episode.postural is postural
+
+
+def test_a_gradual_shift_is_not_postural_whatever_the_qrs_does():
+    ramp = [(600 + 30 * step, 1100, -0.03 * step) for step in range(1, 11)]
+    (episode,) = episodes(drawn_trend(*ramp, qrs_mv=1.6, minutes=60))
+    assert not episode.postural
+
+
+def test_the_resting_level_follows_a_days_drift():
+    drift_mv = 0.09 * np.sin(np.linspace(0, 2 * np.pi, 17280))
+    # At 06:00 the drift hides this depression from the day's median, and at 18:00 it would make one.
+    found = episodes(
+        drawn_trend((21600, 21900, -0.15), (64800, 65100, -0.05), rest_mv=drift_mv, minutes=1440)
+    )
+    assert [(each.start_s, each.extreme_mv) for each in found] == [(21600, pytest.approx(-0.15, abs=0.01))]
+
+
+def test_a_shift_of_hours_does_not_become_the_resting_level():
+    (episode,) = episodes(drawn_trend((10800, 36000, 0.15), minutes=1440))
+    assert (episode.start_s, episode.end_s, episode.extreme_mv) == (10800, 36000, pytest.approx(0.15))
+
+
+def test_a_resting_level_set_by_hand_wins():
+    trend = drawn_trend((0, 300, 0.25), rest_mv=-0.2)
+    assert times(trend) == [(0, 300)]
+    (episode,) = episodes(trend, resting_mv={"II": 0.05})
+    assert (episode.start_s, episode.extreme_mv) == (300, pytest.approx(-0.25))
