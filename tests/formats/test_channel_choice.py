@@ -13,9 +13,7 @@ def kept(*channels):
 
 
 def test_any_plausible_name_is_ecg():
-    names = (
-        "MLII,CM5,D3,ECG1,ESO,vx,ch1,,mod.V1,aVR,Lead II,EKG,ECG_A,MCL1,V4R,Channel 2,X,A-S,EcgWaveform,His"
-    )
+    names = "MLII,CM5,D3,ECG1,ESO,vx,ch1,,mod.V1,aVR,Lead II,EKG,ECG_A,MCL1,V4R,X,A-S,EcgWaveform,RA-LL,V1-V2"
     for unit in ("mV", "µV"):
         assert kept(*((name, unit) for name in names.split(","))) == names.split(",")
 

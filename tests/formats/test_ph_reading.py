@@ -212,6 +212,10 @@ def test_a_channel_at_the_rate_of_an_ecg_gives_a_value_a_second(tmp_path):
     np.testing.assert_array_equal([trace.time_s, trace.values[0]], [[0, 1, 2, 3], [4, 6.5, np.nan, 2]])
 
 
+def test_a_channel_with_no_probe_does_not_make_a_ph_study(tmp_path):
+    assert not has_ph_channel(write_edf(tmp_path, waves(), [edf_signal([0] * 4, "pH", 1, "pH", 14)]))
+
+
 def test_a_recording_without_ph_lists_its_channels(tmp_path):
     path = write_edf(tmp_path, waves())
     assert not has_ph_channel(path)

@@ -61,7 +61,7 @@ _NAMES: tuple[tuple[Role, str], ...] = (
         r"|e ?s|a ?[si]|o?eso\w*|his|hbe|lead( \d+| [a-z])?)( \d+)?$",
     ),
     ("maybe_ecg", r"^((ch|chan|channel|kanal|canal|sig|signal|col|column|c|value|voltage|amplitude) ?)?\d*$"),
-    ("maybe_ecg", r"^[xyz]$"),
+    ("maybe_ecg", r"^([xyz]$|(i{1,3}|av[rlf]|v \d|ch \d+|(ra|la|ll) (ra|la|ll))\b)"),
 )
 
 
@@ -120,12 +120,12 @@ def printable(text: str) -> str:
     return " ".join(plain_text(re.sub(r"\x1b\[[\d;]*m", "", text)).split())
 
 
-def listing(channels: Sequence[Channel], most: int = 24) -> str:
-    """The channels for a message, with the numbers that choose them."""
+def listing(channels: Sequence[Channel], blank: str, most: int = 24) -> str:
+    """The channels for a message, with the numbers and names that choose them."""
     items = []
-    for number, channel in enumerate(channels[:most], 1):
-        notes = ", ".join(filter(None, [printable(channel.unit)[:20], channel.flaw]))
-        items.append(f"{number} {printable(channel.name)[:40] or 'unnamed'}" + f" ({notes})" * bool(notes))
+    for number, name in enumerate(unique_names([channel.name for channel in channels[:most]], blank)):
+        notes = ", ".join(filter(None, [printable(channels[number].unit)[:20], channels[number].flaw]))
+        items.append(f"{number + 1} {name}" + f" ({notes})" * bool(notes))
     return ", ".join(items) + f" and {len(channels) - most} more" * (len(channels) > most)
 
 
@@ -138,7 +138,9 @@ def named_channels(
     chosen = []
     for word in (printable(word).casefold() for word in wanted):
         if word not in names and word not in numbers:
-            raise InputError(f"{path}: {option} names {word!r}, but its channels are {listing(channels)}")
+            raise InputError(
+                f"{path}: {option} names {word!r}, but its channels are {listing(channels, blank)}"
+            )
         chosen.append((names if word in names else numbers).index(word))
         if channels[chosen[-1]].flaw:
             raise InputError(f"{path}: channel {word!r} cannot be read: {channels[chosen[-1]].flaw}")

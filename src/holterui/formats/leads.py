@@ -163,11 +163,13 @@ def choose_leads(path: Path, channels: Sequence[Channel], options: InputCriteria
             if any(role(channel) == "ph" for channel in channels)
             else "If one is ECG, choose it with --set input.channels=NAME"
         )
-        raise InputError(f"{path}: it has no ECG channel. Its channels are {listing(channels)}. {advice}")
+        raise InputError(
+            f"{path}: it has no ECG channel. Its channels are {listing(channels, 'ECG')}. {advice}"
+        )
     if len(chosen) > limits.MAX_LEADS:
         raise InputError(
             f"{path}: it has {len(chosen)} ECG leads; the limit is {limits.MAX_LEADS}. "
-            f"Choose with --set input.channels=NAME,NAME from {listing(channels)}"
+            f"Choose with --set input.channels=NAME,NAME from {listing(channels, 'ECG')}"
         )
     return chosen
 

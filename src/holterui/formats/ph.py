@@ -11,7 +11,7 @@ from holterui.formats.channels import listing, mv_per_unit, named_channels, role
 from holterui.formats.columns import column_channels
 from holterui.formats.criteria import FROM_THE_FILE, InputCriteria
 from holterui.formats.detect import find_source, open_binary
-from holterui.formats.limits import MAX_PH_SENSORS, MAX_TEXT_BYTES, check_duration
+from holterui.formats.limits import MAX_DURATION_S, MAX_PH_SENSORS, MAX_TEXT_BYTES, check_duration
 from holterui.formats.ph_table import read_samples
 from holterui.formats.signals import BLOCK_VALUES, Channel, Signals
 from holterui.formats.stamps import find_time_source, value_columns
@@ -27,6 +27,7 @@ _SENSOR_NAME = re.compile(
 )
 _PH_SCALE = (0, 14)
 _GASTRIC_PH = 0.5  # a trace that stays under this is in volts
+_ZERO_WITHIN = 0.01
 _FASTEST_KEPT_HZ = 10
 _COARSE_STEP_S = 15
 # A stored 4.0 must not come back as 3.9999.
@@ -47,14 +48,22 @@ def has_ph_channel(path: Path) -> bool:
         source = find_source(path)
         if source.format == "text":
             table = open_table(source.path, FROM_THE_FILE)
-            channels: Sequence[Channel] = column_channels(
-                table, value_columns(table, find_time_source(table))
-            )
-        else:
-            channels = open_binary(source, FROM_THE_FILE).channels
+            return "ph" in map(role, column_channels(table, value_columns(table, find_time_source(table))))
+        signals = open_binary(source, FROM_THE_FILE)
+        return any(
+            role(channel) == "ph" and _is_in_use(signals, n) for n, channel in enumerate(signals.channels)
+        )
     except InputError:
         return False
-    return any(role(channel) == "ph" and not channel.flaw for channel in channels)
+
+
+def _is_in_use(signals: Signals, number: int) -> bool:
+    """A recorder with no probe plugged in stores zeros or gaps throughout."""
+    channel = signals.channels[number]
+    blocks = (signals.read([number], at, at + BLOCK_VALUES) for at in range(0, channel.length, BLOCK_VALUES))
+    if channel.flaw or channel.length > MAX_DURATION_S * channel.sampling_hz:
+        return False
+    return any((np.abs(block) > _ZERO_WITHIN).any() for block in blocks)
 
 
 def _from_table(table: Table, options: InputCriteria) -> PhTrace:
@@ -148,7 +157,7 @@ def _choose(
         chosen = sorted(calibrated or named or otherwise, key=lambda n: _rank(channels[n].name.lower()))
     if not 0 < len(chosen) <= MAX_PH_SENSORS:
         has = f"{len(chosen)} pH channels, and the limit is {MAX_PH_SENSORS}" if chosen else "no pH channel"
-        among = f"Its channels are {listing(channels)}. Choose with --set input.ph_channels=NAME"
+        among = f"Its channels are {listing(channels, 'pH')}. Choose with --set input.ph_channels=NAME"
         raise InputError(f"{path}: it has {has}. {among if channels else 'It has no column of values'}")
     return chosen
 
