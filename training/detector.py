@@ -1,6 +1,8 @@
 """Train the QRS network. It needs PyTorch.
 
-python -m training.detector DATA OUT.npz [--leave-out FOLD] [--steps N] [--start WEIGHTS.npz]
+python -m training.detector DATA OUT.npz [--leave-out FOLD] [--steps N] [--rate R] [--start STATE.pt]
+
+Beside the weights it writes OUT.pt, from which a later run can start.
 """
 
 import argparse
@@ -21,6 +23,7 @@ from holterui.ecg.detection.network import (
     PEAK_REACH,
     RHYTHM_DILATIONS,
 )
+from holterui.ecg.detection.resample import WORKING_HZ
 from training import corpus
 from training.detector_examples import SAMPLES, Examples
 
@@ -75,13 +78,14 @@ class Network(nn.Module):
         nn.init.constant_(self.beat.bias, -3)
 
     def filters(self) -> Tensor:
-        return self.bank - self.bank.mean(1, keepdim=True)
+        """They sum to nothing, so the baseline is unseen; their gain puts a QRS on the logarithm's curve."""
+        return 8 * (self.bank - self.bank.mean(1, keepdim=True))
 
     def forward(self, signal: Tensor, on: Tensor) -> Tensor:
         strips, leads, _ = signal.shape
-        layers, reach = self.layers, FILTER_TAPS // 2
-        padded = functional.pad(signal, (reach + 2, reach - 3), "replicate").flatten(0, 1)
-        x = torch.log1p((padded.unfold(1, FILTER_TAPS, FILTER_STEP) @ self.filters().T * 8).abs())
+        layers, before = self.layers, FILTER_TAPS // 2 + FILTER_STEP // 2
+        padded = functional.pad(signal, (before, FILTER_TAPS - 1 - before), "replicate").flatten(0, 1)
+        x = torch.log1p((padded.unfold(1, FILTER_TAPS, FILTER_STEP) @ self.filters().T).abs())
         x = layers["shape1"](x[:, None].permute(0, 3, 1, 2))
         x = x + layers["shape2"](x)
         pool = (1, CONTEXT_FRAMES)
@@ -99,7 +103,7 @@ class Network(nn.Module):
 
     def save(self, path: Path) -> None:
         matrices = {name: layer.matrix() for name, layer in self.layers.items()}
-        matrices["filters"] = self.filters() * 8
+        matrices["filters"] = self.filters()
         matrices["lead"] = self.lead.weight
         matrices["lead_context"] = torch.cat([self.lead_context.weight, self.lead_context.bias[:, None]], 1)
         matrices["beat"] = as_matrix(self.beat.weight, self.beat.bias)
@@ -108,7 +112,7 @@ class Network(nn.Module):
 
 def wavelets() -> Tensor:
     """The filters to start from: even and odd wavelets from 3 to 40 Hz."""
-    time_s = (torch.arange(FILTER_TAPS) - FILTER_TAPS // 2) / 125
+    time_s = (torch.arange(FILTER_TAPS) - FILTER_TAPS // 2) / WORKING_HZ
     hz = torch.logspace(np.log10(3), np.log10(40), FILTERS // 2)[:, None]
     turns, envelope = 2 * torch.pi * hz * time_s, torch.exp(-0.5 * (time_s * hz / 0.3) ** 2)
     bank = torch.cat([envelope * torch.cos(turns), envelope * torch.sin(turns)])
@@ -164,10 +168,9 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder of the databases")
     parser.add_argument("out", type=Path)
     parser.add_argument("--leave-out", type=int, choices=range(FOLDS), help="a fold of patients")
-    parser.add_argument("--steps", type=int, default=12_000)
-    parser.add_argument("--rate", type=float, default=0.01)
+    parser.add_argument("--steps", type=int, default=8000)
+    parser.add_argument("--rate", type=float, default=0.01, help="the highest learning rate")
     parser.add_argument("--start", type=Path)
-    parser.add_argument("--state", type=Path)
     args = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
@@ -177,11 +180,10 @@ def main() -> None:
     ]
     network = Network().to(memory_format=torch.channels_last)
     if args.start:
-        network.load_state_dict(torch.load(args.start))
+        network.load_state_dict(torch.load(args.start, weights_only=True))
     train(network, Examples(args.data, records, np.random.default_rng(args.steps)), args.steps, args.rate)
     network.save(args.out)
-    if args.state:
-        torch.save(network.state_dict(), args.state)
+    torch.save(network.state_dict(), args.out.with_suffix(".pt"))
 
 
 if __name__ == "__main__":

@@ -59,6 +59,14 @@ def test_noise_that_could_hide_beats_makes_no_pause(noise):
     assert usable(measured(noise, beat_s), pause_threshold_pct=80).analysed.total_s == 100
 
 
+def test_a_long_pause_may_stir_at_its_ends_but_not_in_its_middle(noise):
+    beat_s = outside(EVERY_SECOND, 50, 59)
+    noise[50] = noise[58] = 70
+    assert usable(measured(noise, beat_s)).analysed.total_s == 100
+    noise[54] = 70
+    assert list(usable(measured(noise, beat_s)).unclear) == [(49.9, 59.1)]
+
+
 def test_a_flat_line_is_unclear_but_plain_noise_and_gaps_are_not(noise):
     noise[10:20], noise[40:50], noise[70:80] = 300, FLAT_PCT, np.inf
     beat_s = EVERY_SECOND[noise[:, 0] == 10]

@@ -54,10 +54,10 @@ def read_chunk(recording: Recording, start_s: int, end_s: int, pacing_marks: Int
             missing = Spans.between(*((edge + first) / hz for edge in runs(~present)))
             gap[lead] |= missing.select(missing.length_s > _DROPOUT_S).covers_sorted(time_s)
     spikes = find_spikes(native, hz)
-    if pacing_marks is not None:
-        marked = pacing_marks[slice(*np.searchsorted(pacing_marks, [first, first + native.shape[1]]))]
-        spikes = marked - first
     remove_spikes(native, hz, spikes)
+    if pacing_marks is not None:
+        spikes = pacing_marks[slice(*np.searchsorted(pacing_marks, [first, first + native.shape[1]]))] - first
+        remove_spikes(native, hz, spikes)
     mv = resample(native, hz, start_s * hz - first, gap.shape[1])
     off = gap | flat_lines(mv, gap)
     bridge(mv, off)

@@ -21,7 +21,7 @@ def smooth(rows: Floats, weights: Floats) -> Floats:
 def moving_mean(rows: Floats, width: int) -> Floats:
     """Each row's centred mean over an odd number of values."""
     total = np.cumsum(edge_padded(rows, width // 2 + 1), axis=-1, dtype=float)
-    return ((total[..., width:-1] - total[..., : -width - 1]) / width).astype(rows.dtype)
+    return np.asarray((total[..., width:-1] - total[..., : -width - 1]) / width, rows.dtype)
 
 
 def moving_quantile(values: Floats, reach: int, share: float) -> Floats:
