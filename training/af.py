@@ -6,9 +6,6 @@
 Needs torch. mitdb and cpsc2021 are never trained on.
 """
 
-import argparse
-from pathlib import Path
-
 import numpy as np
 import torch
 from torch import nn
@@ -16,6 +13,7 @@ from torch import nn
 from holterui.ecg.rhythm import af_network as network
 from holterui.validate.reference import read_reference
 from training.af_rhythms import CODE, RR, TRUTH, Sampler, doubt_unexplained, stretch_of
+from training.folds import label_files, parse_arguments, write_folds
 
 CHANNELS, STEPS, BATCH, LENGTH, FOLDS = 24, 3000, 16, 320, 2
 POOL = 16_000  # stretches; making one costs more than learning from it
@@ -71,28 +69,16 @@ def train(patients: list[np.ndarray]) -> dict[str, np.ndarray]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--folds", type=Path)
-    args = parser.parse_args()
-    torch.set_num_threads(1)
-    paths = [
-        path for name in ("ltafdb", "nsrdb", "svdb") for path in sorted((args.data / name).glob("*.atr"))
-    ]
+    args = parse_arguments(__doc__)
+    paths = label_files(args.data, "ltafdb", "nsrdb", "svdb")
     patients = {path: stretch_of(read_reference(path)[0]) for path in paths}
     for path, beats in patients.items():
         if path.parent.name == "svdb":
             doubt_unexplained(beats)
     if not args.folds:
         np.savez_compressed(network.WEIGHTS_PATH, **train(list(patients.values())))
-        return
-    for fold in range(FOLDS):
-        left_out = paths[fold::FOLDS]
-        weights = train([beats for path, beats in patients.items() if path not in left_out])
-        for path in left_out:
-            target = args.folds / "af" / path.parent.name / f"{path.stem}.npz"
-            target.parent.mkdir(parents=True, exist_ok=True)
-            np.savez_compressed(target, **weights)
+    else:
+        write_folds(args.folds / "af", patients, FOLDS, train)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@
 Needs torch.
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +16,7 @@ from torch import nn
 from holterui.ecg.detection.resample import resample
 from holterui.ecg.rhythm import vf_network as network
 from holterui.validate.reference import read_reference
+from training.folds import label_files, parse_arguments, write_folds
 from training.vf_windows import Patient, Sampler
 
 CHANNELS = (2, 16, 16, 24, 24)
@@ -70,25 +70,15 @@ def read_signal(path: Path) -> np.ndarray:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--folds", type=Path)
-    args = parser.parse_args()
-    torch.set_num_threads(1)
-    paths = [path for name in ("vfdb", "mitdb", "svdb") for path in sorted((args.data / name).glob("*.atr"))]
+    args = parse_arguments(__doc__)
+    paths = label_files(args.data, "vfdb", "mitdb", "svdb")
     patients = {path: Patient(read_signal(path), read_reference(path)[0]) for path in paths}
     noise_mv = np.vstack([read_signal(args.data / "noise" / name) for name in ("em", "em", "ma")])
     noise_mv = noise_mv[:, : noise_mv.shape[1] * 2 // 3]
     if not args.folds:
         np.savez_compressed(network.WEIGHTS_PATH, **train(list(patients.values()), noise_mv))
-        return
-    for fold in range(FOLDS):
-        left_out = paths[fold::FOLDS]
-        weights = train([patient for path, patient in patients.items() if path not in left_out], noise_mv)
-        for path in left_out:
-            target = args.folds / "vf" / path.parent.name / f"{path.stem}.npz"
-            target.parent.mkdir(parents=True, exist_ok=True)
-            np.savez_compressed(target, **weights)
+    else:
+        write_folds(args.folds / "vf", patients, FOLDS, lambda kept: train(kept, noise_mv))
 
 
 if __name__ == "__main__":
