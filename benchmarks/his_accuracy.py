@@ -6,8 +6,6 @@ DATA_FOLDER holds `ptbdb`. `--tools` is the folder of `make_his.py`, a generator
 """
 
 import argparse
-import json
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -23,6 +21,9 @@ from holterui.ecg.averaging.leads import usual_trigger
 from holterui.formats.ecg import open_recording
 from holterui.model.progress import no_progress
 from tests.ecg.his_signals import varied_heart
+
+# The method was developed on lower seeds.
+_FIRST_SEED = 1000
 
 
 def average(recording, beats, lead, end_s=None):
@@ -45,22 +46,23 @@ def print_row(title, pairs):
 
 
 def outside_generator(tools, seeds):
-    for size_uv in (0, 2, 5, 20):
+    sys.dont_write_bytecode = True
+    sys.path.append(str(tools))
+    from make_his import make
+
+    for size_uv in (0, 5):
         pairs = []
         for seed in range(seeds):
             with tempfile.TemporaryDirectory() as folder:
-                record = Path(folder, "his")
-                command = [sys.executable, "-B", tools / "make_his.py", record, str(seed), str(size_uv)]
-                subprocess.run(command, check=True)
-                recording = open_recording(record)
-                truth = json.loads(next(Path(folder).glob("*.json")).read_text())
+                truth = make(Path(folder, "his"), _FIRST_SEED + seed, size_uv)
+                recording = open_recording(Path(folder, "his"))
                 pairs.append((average(recording, found_beats(recording), 1).onsets.hv_ms, truth["hv_ms"]))
         print_row(f"make_his.py, {size_uv} µV", pairs)
 
 
-def varied_hearts(count):
-    for size_uv in (0, 5, 20):
-        hearts = (varied_heart(seed, size_uv) for seed in range(count))
+def varied_hearts(seeds):
+    for size_uv, count in ((0, 10 * seeds), (5, 3 * seeds), (20, 3 * seeds)):
+        hearts = (varied_heart(_FIRST_SEED + seed, size_uv) for seed in range(count))
         pairs = [(average(h.recording, h.beats, 1).onsets.hv_ms, h.hv_ms) for h in hearts]
         print_row(f"varied hearts, {size_uv} µV", pairs)
 
@@ -87,6 +89,6 @@ if __name__ == "__main__":
     given = parser.parse_args()
     if given.tools:
         outside_generator(given.tools, given.seeds)
-    varied_hearts(10 * given.seeds)
     for header in sorted((given.data / "ptbdb").glob("*.hea")):
         real_record(header)
+    varied_hearts(given.seeds)

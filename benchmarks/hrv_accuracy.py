@@ -30,9 +30,11 @@ def sdnn_and_rmssd(time_s, sinus):
 
 def compare(header, reference):
     """The reference's values, and our errors in percent: end to end, and from timing alone."""
-    with tempfile.TemporaryDirectory() as folder:
-        with Session(create_study(Inputs(header), Path(folder, "study.holter"))) as session:
-            ours, time_s = session.results[hrv], session.results[nn].time_s
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Session(create_study(Inputs(header), Path(folder, "study.holter"))) as session,
+    ):
+        ours, time_s = session.results[hrv], session.results[nn].time_s
     sinus, match = is_sinus(reference.code), nearest_beats(time_s, reference.time_s, 0.15)
     expected = sdnn_and_rmssd(reference.time_s, sinus)
     timed = sdnn_and_rmssd(time_s[match], sinus & (match >= 0))
@@ -56,9 +58,7 @@ def main(folder, names):
     for name, pct, limit in zip(
         ("SDNN", "rMSSD"), np.transpose(errors), (SDNN_LIMIT_PCT, RMSSD_LIMIT_PCT), strict=True
     ):
-        print(
-            f"{name}: {(pct <= limit).sum()} of {len(pct)} within {limit}%; median error {np.median(pct):.1f}%"
-        )
+        print(f"{name}: {(pct <= limit).sum()} of {len(pct)} within {limit}%; median {np.median(pct):.1f}%")
 
 
 if __name__ == "__main__":

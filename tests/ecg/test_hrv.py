@@ -99,6 +99,12 @@ def test_there_is_no_spectrum_where_over_12_percent_of_beats_are_not_sinus(every
     assert (measured(rhythm).hf_ms2 is not None) == has_spectrum
 
 
+def test_bridging_ectopic_beats_costs_hf_power_about_in_proportion():
+    time_s = modulated(0.8, 0.25)
+    found = measured(rhythm_at(time_s, dict.fromkeys(range(7, len(time_s), 101), Label.V)))
+    assert found.hf_ms2 == pytest.approx(0.98 * 40**2 / 2, rel=0.02)
+
+
 def test_there_is_no_spectrum_across_a_long_gap():
     nn = nn_intervals(rhythm_at(modulated(0.8, 0.1)), Spans.of([(500, 530)]))
     start_s = window_starts_s(900)

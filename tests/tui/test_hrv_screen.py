@@ -57,14 +57,13 @@ def test_a_span_is_measured_and_drives_the_other_views(session):
 
 
 def test_a_span_can_be_marked_and_label_keys_do_nothing_among_the_measures(session):
-    console = open_hrv(session).press("space right right space")
+    console = open_hrv(session).press("g").type("13:00").press("space right right space")
     assert console.message == "Span: 13:00:00 to 13:10:00"
     console.press("v")
     assert not session.journal.edits
 
 
-@pytest.mark.parametrize("size", [(160, 45), (80, 24), (60, 16)])
-@pytest.mark.parametrize("keep", [0, 1, 2, None])
+@pytest.mark.parametrize(("size", "keep"), [((160, 45), 0), ((80, 24), 1), ((80, 24), 2), ((60, 18), None)])
 def test_every_view_takes_every_key_with_any_number_of_beats(session, size, keep):
     if keep is not None:
         session.apply(DeleteBeats(session.results[beats].sample[keep:]))

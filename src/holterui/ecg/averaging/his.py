@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from holterui.ecg.averaging.criteria import AveragingCriteria
 from holterui.ecg.averaging.filters import smoothed
@@ -27,7 +28,7 @@ _SLOW_WIDTHS_MS = (32, 42)
 _OVER_RIPPLE = 2.0
 _OVER_RIVAL = 1.03
 _OVER_RIVAL_SD = 3
-_ONSET_REACH_MS = 5
+_ONSET_REACH_MS = 4
 _ONSET_SMOOTHING_MS = 2
 
 # Of the share of its width that has passed, from 0 to 1.
@@ -90,13 +91,14 @@ def find_his(
         return HisSearch(None, "no deflection clears the noise")
 
     apart = inside & ((end_ms <= onset_ms[best]) | (onset_ms >= end_ms[best]))
-    ripple = np.abs(units[apart] @ (mean_uv - fits[best] * units[best])).max(initial=0)
+    rest_uv = mean_uv - fits[best] * units[best]
+    ripple = np.abs(units @ rest_uv)[apart].max(initial=0)
     if size_uv < rules.least_his_uv or fit < _OVER_RIPPLE * ripple:
         return HisSearch(None, "no deflection stands out from the ripple")
     rival = np.hypot(_OVER_RIVAL * _best_rival(grid_ms, slow, mean_uv), _OVER_RIVAL_SD * noise)
     if fit < max(rival, np.abs(fits[~inside]).max()):
         return HisSearch(None, "the only deflection may be part of the P wave or the QRS")
-    at_ms = _onset_ms(grid_ms, slow, mean_uv, onset_ms[best], end_ms[best])
+    at_ms = _onset_ms(grid_ms, rest_uv + fits[best] / gain[best] * waves[best], onset_ms[best], end_ms[best])
     if not shortest_ms <= -at_ms <= longest_ms or at_ms - p_ms[0] < _SHORTEST_PH_MS:
         return HisSearch(None, f"the deflection {-at_ms:.0f} ms before the QRS is too early or late for His")
     return HisSearch(at_ms, f"a deflection of {size_uv:.1f} µV, {min(clearance, 999):.0f} SD over its noise")
@@ -117,30 +119,29 @@ def _placed(
     """Onsets, ends and waves: a row for each shape and width, and a column for each time of its middle."""
     width_ms = np.array(widths_ms)[:, None]
     onset_ms = grid_ms - width_ms / 2
-    share = np.clip((grid_ms - onset_ms[..., None]) / width_ms[..., None], 0, 1)
-    waves = np.concatenate([shape(share) for shape in shapes])
+    share = np.clip(np.arange(1 - len(grid_ms), len(grid_ms)) * _STEP_MS / width_ms + 0.5, 0, 1)
+    waves = sliding_window_view(np.concatenate([shape(share) for shape in shapes]), len(grid_ms), 1)[:, ::-1]
     return np.tile(onset_ms, (len(shapes), 1)), np.tile(onset_ms + width_ms, (len(shapes), 1)), waves
 
 
 def _without(waves: Floats, slow: Floats) -> Floats:
-    return np.asarray(waves - waves @ slow @ slow.T)
+    rows = waves.reshape(-1, len(slow))
+    return np.asarray(rows - rows @ slow @ slow.T).reshape(waves.shape)
 
 
 def _unit(waves: Floats) -> tuple[Floats, Floats]:
-    length = np.linalg.norm(waves, axis=-1) + 1e-6
+    length = np.sqrt(np.einsum("...t,...t->...", waves, waves)) + 1e-6
     return waves / length[..., None], length
 
 
-def _onset_ms(grid_ms: Floats, slow: Floats, mean_uv: Floats, start_ms: float, end_ms: float) -> float:
-    """The foot of the first phase in the trace itself, as the fitted shape is only roughly its own."""
+def _onset_ms(grid_ms: Floats, trace_uv: Floats, start_ms: float, end_ms: float) -> float:
+    """The foot of the first phase in a trace without its baseline, as the fitted shape is only a likeness."""
     near = (grid_ms >= start_ms - _ONSET_REACH_MS) & (grid_ms <= end_ms)
-    baseline_uv = slow @ np.linalg.lstsq(slow[~near], mean_uv[~near])[0]
-    rest_uv = smoothed((mean_uv - baseline_uv)[None], 1000 / _STEP_MS, _ONSET_SMOOTHING_MS)[0]
-    peak_uv = np.abs(rest_uv[near]).max()
-    limit_uv = np.clip(4 * rest_uv[~near].std(), 0.2 * peak_uv, 0.7 * peak_uv)
-    rise = int((near & (np.abs(rest_uv) >= limit_uv)).argmax())
-    level = np.flatnonzero((near & (rest_uv * np.sign(rest_uv[rise]) <= 0.2 * peak_uv))[:rise])
-    # Where the baseline is too uncertain for the trace to reach it, the fit is the better guide.
+    smooth_uv = smoothed(trace_uv[None], 1000 / _STEP_MS, _ONSET_SMOOTHING_MS)[0]
+    peak_uv = np.abs(smooth_uv[near]).max()
+    limit_uv = np.clip(4 * smooth_uv[~near].std(), 0.35 * peak_uv, 0.7 * peak_uv)
+    rise = int((near & (np.abs(smooth_uv) >= limit_uv)).argmax())
+    level = np.flatnonzero((near & (smooth_uv * np.sign(smooth_uv[rise]) <= 0.2 * peak_uv))[:rise])
     return float(grid_ms[level[-1]] if len(level) else start_ms)
 
 

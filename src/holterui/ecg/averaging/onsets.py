@@ -13,6 +13,8 @@ _EARLIEST_QRS_MS = 160
 _QRS_SHARE = 0.025
 _QUIET_MS = 12
 _NOISE_SD = 4
+_SHORTEST_PQ_MS = 50
+# At a fast heart rate and at a slow one.
 _LONGEST_PQ_MS = (200, 350)
 _QT_AT_60_MS = 420
 _SMALLEST_P_UV = 20
@@ -56,7 +58,7 @@ def p_wave(
     steepness = (steepness / steepness.max(axis=1, keepdims=True)).mean(axis=0)
     steep = Spans.where(steepness > _P_SLOPE_SHARE * steepness.max()).bridged(_P_GAP_MS * per_ms)
     start, end = map(int, max(steep, key=lambda span: steepness[int(span[0]) : int(span[1])].sum()))
-    if start == 0:
+    if start == 0 or first + start > qrs - _SHORTEST_PQ_MS * per_ms:
         return None
     # Smoothing moved the start; the forward-filtered trace has nothing before the true one.
     near = slice(first + start - reach, first + start + 2 * reach)

@@ -23,6 +23,7 @@ _NOISE_MS = ((-350, -60), (100, 220))
 _LARGEST_SHIFT_MS = 12
 _SAMPLED_BEATS = 40
 _SMALLEST_QRS_UV = 20
+_FLAT_UV = 1
 # Beats are dealt into this many averages, whose differences are the noise.
 _PARTS = 16
 _GROSS_SD = 5
@@ -69,10 +70,8 @@ def stack_beats(
     for some, uv in matcher.blocks(first):
         shift[some], error_uv[some], noise_uv[some] = matcher.judge(uv)
         progress(some.stop / len(first) / 2)
-    quiet = (noise_uv <= rules.noise_ratio * np.nanmedian(noise_uv) + 1e-6) & ~np.isnan(error_uv)
+    quiet = noise_uv <= rules.noise_ratio * np.nanmedian(noise_uv) + 1e-6
     used = quiet & _is_usual(error_uv, quiet, rules.reject_sd)
-    if used.sum() < 2:
-        raise InputError("too few beats there are clean enough to average")
     sums_uv, counts = _add_up(reader, np.sort((first + shift.astype(int))[used]), len(names), progress)
     leads = np.flatnonzero(counts.min(axis=0) > 0)
     return Stack(
@@ -147,8 +146,12 @@ class _Matcher:
         error_uv = (qrs_uv - self._qrs_uv).std(axis=1)
         sides_uv = np.split(beside_uv - self._beside_uv, self._split, axis=1)
         noise_uv = np.maximum(*(side_uv.std(axis=1) for side_uv in sides_uv))
-        # A lead that is off or saturated is quiet, but holds no beat.
-        return shift, error_uv, np.where(np.ptp(uv[:, 1], axis=1) > 0, noise_uv, np.nan)
+        return shift, error_uv, np.where(self._has_signal(uv), noise_uv, np.nan)
+
+    def _has_signal(self, uv: Floats) -> Bools:
+        """A lead that is off or saturated is quiet, but holds no beat."""
+        size_uv = np.ptp(uv[:, :, self._qrs + self._reach], axis=2)
+        return np.asarray((size_uv[:, 0] > _SMALLEST_QRS_UV) & (size_uv[:, 1] > _FLAT_UV))
 
     def _sample(self, first: Ints) -> Floats:
         """Evenly spread beats with a signal in both leads; more are tried while gaps leave too few."""
@@ -156,8 +159,7 @@ class _Matcher:
         step = max(len(first) // _SAMPLED_BEATS, 1)
         for offset in range(step):
             for _, uv in self.blocks(first[offset::step]):
-                size_uv = np.ptp(uv[:, :, self._qrs + self._reach], axis=2)
-                found.extend(uv[(size_uv[:, 0] > _SMALLEST_QRS_UV) & (size_uv[:, 1] > 0)])
+                found.extend(uv[self._has_signal(uv)])
             if len(found) >= _SAMPLED_BEATS // 2:
                 break
         return np.array(found)

@@ -76,7 +76,8 @@ def _is_sinus_enough(nn: Intervals, start_s: Floats, rules: HrvCriteria) -> Bool
         return np.searchsorted(time_s, end_s) - np.searchsorted(time_s, start_s)
 
     first, after = runs(~np.isnan(nn.rr_s))
-    gaps = ~Spans(nn.time_s[first - 1], nn.time_s[after - 1]) & Spans.of([(0, end_s.max(initial=0))])
+    last_s = np.concatenate([end_s[-1:], nn.time_s[-1:]]).max(initial=0)
+    gaps = Spans(np.append(0, nn.time_s[after - 1]), np.append(nn.time_s[first - 1], last_s))
     return (
         (100 * count(nn.time_s[~is_sinus(nn.code)]) <= rules.non_sinus_pct * count(nn.time_s))
         & ~gaps.select(gaps.length_s > longest_s).overlaps(start_s + longest_s, end_s - longest_s)

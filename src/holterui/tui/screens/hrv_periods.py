@@ -26,8 +26,8 @@ from holterui.tui.widgets.table import Cell, Column, Table
 
 ROOMY_ROWS = 30
 # Each measure's width, and the narrowest table that shows it.
-_COLUMNS = {"NN": (5, 90), "SDNN": (5, 0), "SDANN": (5, 0), "ASDNN": (5, 0), "rMSSD": (5, 0), "pNN50": (5, 0)}
-_COLUMNS |= {"LF/HF": (5, 90)}
+_COLUMNS = {"NN": (5, 86), "SDNN": (5, 0), "SDANN": (5, 0), "ASDNN": (5, 0), "rMSSD": (5, 0), "pNN50": (5, 0)}
+_COLUMNS |= {"LF/HF": (5, 86)}
 
 
 class Periods(ListKeys):
@@ -67,7 +67,7 @@ class Periods(ListKeys):
         roomy = canvas.height >= ROOMY_ROWS
         trend, middle, strip = canvas.rows(11 if roomy else 8, None, canvas.height // 4 * roomy)
         draw_sdnn_trend(self._over_time_axis(trend), self.review, self._whole)
-        table, side = middle.columns(min(middle.width, 96), None)
+        table, side = middle.columns(min(middle.width, 88), None)
         rows = self._rows()
 
         def cells(index: int) -> list[Cell]:

@@ -9,7 +9,7 @@ from holterui.model.wording import counted
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
 from holterui.tui.screens.hrv_beats import BEAT_HINTS, SERIES, BeatsView, bins_text
-from holterui.tui.widgets.interval_charts import POINCARE_LEGEND, draw_histogram, draw_poincare
+from holterui.tui.widgets.interval_charts import draw_histogram, draw_poincare
 from holterui.tui.widgets.plot import Range
 
 _ZOOMS_MS = (np.inf, 800, 400)
@@ -105,8 +105,8 @@ class PoincarePlots(BeatsView):
         ranges = self._around(self._bins[0]), self._around(self._bins[1])
         for series, area in zip(drawn, canvas.columns(*[None] * len(drawn)), strict=True):
             is_chosen = series == self.series
-            title = f"{SERIES[series]} → by previous ↑"
-            area = area.titled(title, POINCARE_LEGEND, is_chosen and not self._in_list)
+            note = counted(int(self.both[series].poincare.sum()), "pair")
+            area = area.titled(f"{SERIES[series]} Poincaré plot", note, is_chosen and not self._in_list)
             draw_poincare(area, self.both[series], ranges, self._region if is_chosen else None)
 
     @action("pane", "Go between the plot and the list of beats")

@@ -17,6 +17,7 @@ from holterui.tui.canvas import INK_CODES, Canvas
 from holterui.tui.review import Review
 from holterui.tui.theme import Ink
 from holterui.tui.widgets.axes import chart, labelled_track, value_axis
+from holterui.tui.widgets.interval_charts import ink_legend
 from holterui.tui.widgets.log_chart import log_chart
 from holterui.tui.widgets.plot import Plot, Range
 
@@ -30,6 +31,7 @@ _BANDS = ("VLF", "LF", "HF")
 def draw_sdnn_trend(canvas: Canvas, review: Review, span: Range) -> Plot:
     segments = review[hrv_segments]
     area = canvas.titled("SDNN, ms", "line: each 5 min  ■ each hour")
+    ink_legend(canvas, [("■", "accent")])
     hours = [(hour.spans, hour.sdnn_ms) for hour in review[hrv_hourly] if hour.sdnn_ms is not None]
     plot = chart(area, span, range_around([*segments.sdnn_ms, *(sdnn for _, sdnn in hours)], 0, 50, 25))
     # As steps, so that a segment between two gaps still shows.
@@ -48,6 +50,7 @@ def draw_spectrum_map(canvas: Canvas, review: Review, span: Range) -> Plot:
     spectra, top_hz = review[hrv_spectra], review[hrv_rules].band_edges_hz[2]
     area = canvas.titled("Spectrum map, Hz", f"from {_MAP_LEGEND} ms²/Hz; blank: skipped")
     plot = chart(area, span, (0, top_hz))
+    ink_legend(canvas, zip(_MAP_GLYPHS.tolist(), _MAP_INKS, strict=True))
     known = ~np.isnan(spectra[:, :1])
     if known.any() and plot.canvas.chars.size:
         edges_s = plot.dot_edges[::2]
@@ -80,7 +83,9 @@ def draw_period(row: Canvas, span: Range, period: Spans, marked: Spans) -> None:
 
 def draw_mean_spectrum(canvas: Canvas, review: Review, name: str, period: Hrv) -> None:
     """On a log scale, as VLF would otherwise flatten the rest."""
-    canvas = canvas.titled("Mean spectrum, ms²/Hz", f"{name}, {counted(period.spectra_count, 'minute')}")
+    canvas = canvas.titled(
+        "Mean spectrum, ms²/Hz", f"{name}, {counted(period.spectra_count, 'spectrum', 'spectra')}"
+    )
     if period.spectrum is None:
         canvas.notice("No spectrum: each needs 256 s of sinus rhythm.")
         return

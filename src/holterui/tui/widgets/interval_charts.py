@@ -1,6 +1,7 @@
 """The histogram and the Poincaré plot of intervals, with a chosen part of each."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,12 +13,18 @@ from holterui.tui.widgets.axes import chart, value_axis
 from holterui.tui.widgets.log_chart import log_chart
 from holterui.tui.widgets.plot import Range
 
-POINCARE_LEGEND = "· few ▒ more █ most"
 _DENSE: tuple[tuple[int, str, Ink], ...] = ((2, "▒", "good"), (3, "█", "warning"))
 
 
 def bins_ms(bins: range) -> Range:
     return bins.start * BIN_MS, min(bins.stop, BINS) * BIN_MS
+
+
+def ink_legend(pane: Canvas, inks: Iterable[tuple[str, Ink]]) -> None:
+    """Give the signs in a pane's heading the inks that they have in its chart."""
+    heading = pane.row(0)
+    for sign, ink in inks:
+        heading.inks[heading.chars == sign] = INK_CODES[ink]
 
 
 def draw_histogram(canvas: Canvas, shown: Distribution, x_range: Range, chosen: range | None) -> None:
@@ -38,7 +45,9 @@ def draw_poincare(
     canvas: Canvas, shown: Distribution, ranges: tuple[Range, Range], chosen: tuple[range, range] | None
 ) -> None:
     """Each interval across, against the one before it."""
-    area, axis = canvas.rows(None, 1)
+    legend, area, axis = canvas.rows(1, None, 1)
+    legend.text(0, 0, "↑ previous  → this   · few ▒ more █ most", "muted")
+    ink_legend(legend, [("·", "accent"), *((glyph, ink) for _, glyph, ink in _DENSE)])
     plot = chart(area, *ranges)
     densities = shown.densities()
     bins = np.nonzero(densities)
