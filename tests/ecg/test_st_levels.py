@@ -150,3 +150,14 @@ def test_the_middle_half_ignores_outliers_and_gaps():
     group = np.array([0, 0, 0, 0, 0, 2, 2, 2])
     assert middle_means(values, group, 3, 0.25)[:, 0] == approx([2.5, np.nan, -4 / 3], nan_ok=True)
     assert middle_means(values, group, 3, 0.5)[:, 0] == approx([2.5, np.nan, -5], nan_ok=True)
+
+
+def test_a_baseline_that_swings_too_fast_to_follow_gives_no_level():
+    # Every second beat is level with the one before, across a crest that the spline cannot see.
+    source = source_of(beat_uv(), baseline=lambda time_s: np.sin(np.pi * ((time_s - 0.24) / 1.6 + 0.25)))
+    assert np.isnan(trend_of(source).level_mv).all()
+
+
+def test_a_level_stretch_in_a_slurred_s_wave_is_not_the_j_point():
+    uv = np.interp(WINDOW_MS, [-40, -24, 0, 24, 64, 96], [0, -200, 1200, -400, -400, 0])
+    assert trend_of(source_of(uv)).points["j"] == approx(96, abs=8)

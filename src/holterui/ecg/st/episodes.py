@@ -60,7 +60,7 @@ def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> Spans:
     near = np.flatnonzero(shift_mv >= limit_mv)
     if not len(near):
         return Spans.of()
-    near = np.unique(near[:, None] + np.arange(-reach, reach + 1)).clip(0, len(shift_mv) - 1)
+    near = np.unique((near[:, None] + np.arange(-reach, reach + 1)).clip(0, len(shift_mv) - 1))
     around = sliding_window_view(np.pad(shift_mv, reach, constant_values=np.nan), _SMOOTHED_STEPS)
     is_over = np.zeros(len(shift_mv), bool)
     is_over[near] = (known_median(around[near]) >= limit_mv) & ~np.isnan(shift_mv[near])

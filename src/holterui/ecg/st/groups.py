@@ -5,7 +5,7 @@ They are worked out in whole numbers, so that a group's result is the same which
 
 import numpy as np
 
-from holterui.model.arrays import Floats, Ints
+from holterui.model.arrays import Bools, Floats, Ints
 
 _STEPS_PER_UNIT = 100_000
 _VALUE_BITS = 32
@@ -17,9 +17,9 @@ def middle_means(values: Floats, group: Ints, groups: int, trim: float) -> Float
     A `trim` of 0.5 gives the median. NaN is left out, and an empty group gives NaN.
     """
     columns, half = values.shape[1], 1 << (_VALUE_BITS - 1)
-    known = ~np.isnan(values)
-    cell = (group[:, None] * columns + np.arange(columns))[known]
-    steps = np.rint(values[known] * _STEPS_PER_UNIT).astype(np.int64).clip(1 - half, half - 1)
+    known = ~np.isnan(values.T)
+    cell = (groups * np.arange(columns)[:, None] + group)[known]
+    steps = np.rint(values.T[known] * _STEPS_PER_UNIT).astype(np.int64).clip(1 - half, half - 1)
     ordered = np.sort((cell << _VALUE_BITS) + steps + half)
     total = np.r_[0, np.cumsum((ordered & (2 * half - 1)) - half)]
     count = np.bincount(cell, minlength=groups * columns)
@@ -27,7 +27,12 @@ def middle_means(values: Floats, group: Ints, groups: int, trim: float) -> Float
     after = np.cumsum(count)
     kept = np.where(count > 0, count - 2 * cut, np.nan)
     means = (total[after - cut] - total[after - count + cut]) / kept / _STEPS_PER_UNIT
-    return np.asarray(means.reshape(groups, columns))
+    return np.asarray(means.reshape(columns, groups).T)
+
+
+def group_counts(chosen: Bools, group: Ints, groups: int) -> Ints:
+    """Groups × columns, from rows × columns."""
+    return np.column_stack([np.bincount(group[column], minlength=groups) for column in chosen.T])
 
 
 def known_median(values: Floats) -> Floats:

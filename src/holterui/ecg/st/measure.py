@@ -1,11 +1,13 @@
 """Measuring the sinus beats of some 30-second steps, at points found on each step's averaged beat."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from holterui.ecg.st.baseline import KNOT_REACH_S, Baseline, spline_baseline
 from holterui.ecg.st.criteria import Reading
+from holterui.ecg.st.groups import group_counts
 from holterui.ecg.st.points import level_at, measuring_points
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.beats import UNMEASURED, Intervals
@@ -19,8 +21,8 @@ _CLEAN_S = (0.15, 0.25)
 # Nothing further than this from a step bears on it.
 REACH_S = KNOT_REACH_S + 0.5
 
-_QRS = slice(WINDOW_CENTRE - 8, WINDOW_CENTRE + 9)
-_CANDIDATES = 8
+_QRS = slice(WINDOW_CENTRE - 8, WINDOW_CENTRE + 8)
+_CANDIDATES = 6
 # A beat is unlike the typical one where it differs by over this share of its size, and this many times
 # more than the closer ones do.
 _UNLIKE_SHARE, _UNLIKE_TIMES = 0.6, 2.0
@@ -54,7 +56,7 @@ class Measured:
     baseline_mv: Floats  # the same, as recorded
     baseline: Baseline
 
-    @property
+    @cached_property
     def counts(self) -> Bools:
         """Beats × leads: whether it is part of its step's values."""
         return self.clean & ~self.baseline.jumped & (self.own & self.alike)[:, None]
@@ -88,15 +90,16 @@ def measure(source: StSource, steps: Ints) -> Measured:
     time_s, row = rhythm.time_s[beat], rhythm.row[beat]
     uv = source.windows.uv[row]
     uv[:, source.polarity < 0] *= -1
-    qrs = np.diff(uv[:, :, _QRS].astype(np.int32))
-    clean = _sizes(qrs) > 0
+    qrs = (uv[:, :, _QRS.start + 1 : _QRS.stop + 1] - uv[:, :, _QRS]).astype(np.float32)
+    size = _sizes(qrs)
+    clean = np.asfortranarray(size > 0)
     for lead, left_out in enumerate(source.usable.left_out):
         clean[:, lead] &= ~left_out.overlaps(time_s - _CLEAN_S[0], time_s + _CLEAN_S[1])
-    alike = _alike(qrs, clean, step, own & clean.any(axis=1), len(steps))
+    alike = _alike(qrs, size, clean, step, own & clean.any(axis=1), len(steps))
     average_uv = _averages(uv, clean & (own & alike)[:, None], step, len(steps))
     points = measuring_points(average_uv, bpm, source.reading)
     isoelectric_uv = level_at(uv, points["isoelectric"][step])
-    baseline_mv = isoelectric_uv / 1000 + source.windows.offset_mv[row] * source.polarity
+    baseline_mv = isoelectric_uv / 1000 + np.asfortranarray(source.windows.offset_mv[row]) * source.polarity
     knot_mv = np.where(clean & alike[:, None], baseline_mv, np.nan)
     follows = np.diff(step, prepend=-1) == 0
     baseline = spline_baseline(time_s, knot_mv, follows, source.reading.baseline_jump_mv)
@@ -111,7 +114,7 @@ def _rates(rr_s: Floats, step: Ints, steps: int) -> Floats:
     return np.asarray(60 * count / np.where(count > 0, seconds, np.nan))
 
 
-def _alike(qrs: Ints, clean: Bools, step: Ints, eligible: Bools, steps: int) -> Bools:
+def _alike(qrs: Floats, size: Floats, clean: Bools, step: Ints, eligible: Bools, steps: int) -> Bools:
     """Whether each beat's QRS slopes are like those of the most central of a few beats of its step.
 
     This keeps a mislabelled beat, or one whose position fell on another wave, out of the average.
@@ -122,34 +125,36 @@ def _alike(qrs: Ints, clean: Bools, step: Ints, eligible: Bools, steps: int) -> 
     count = np.bincount(step[pool], minlength=steps)[:, None]
     spread = (2 * np.arange(_CANDIDATES) + 1) * count // (2 * _CANDIDATES)
     candidates = pool[np.minimum(np.cumsum(count, axis=0) - count + spread, len(pool) - 1)]
-    few, few_clean = qrs[candidates], clean[candidates]
-    apart = _unlikeness(few[:, :, None], few[:, None], few_clean[:, :, None] & few_clean[:, None])
-    central = np.sort(apart)[:, :, : _CANDIDATES * 3 // 4].sum(axis=2).argmin(axis=1)
-    typical = candidates[np.arange(steps), central][step]
-    usual = np.sort(apart[np.arange(steps), central])[:, _CANDIDATES // 2 - 1]
-    limit = np.maximum(_UNLIKE_SHARE, _UNLIKE_TIMES * usual)
-    unlikeness = _unlikeness(qrs[typical], qrs, clean & clean[typical])
-    return np.asarray((count[step, 0] > 0) & (unlikeness <= limit[step]))
+
+    def unlikeness(typical: Ints, other: Ints | slice) -> Floats:
+        """Their difference over the leads that are clean in both, as a share of the first one's size."""
+        both = clean[typical] & clean[other]
+        difference, whole = _totals(_sizes(qrs[other] - qrs[typical]) * both), _totals(size[typical] * both)
+        return np.where(whole > 0, difference / np.maximum(whole, 1), _UNLIKE_SHARE)
+
+    apart = np.sort(unlikeness(candidates[:, :, None], candidates[:, None]))
+    central = (np.arange(steps), apart[:, :, :-1].sum(axis=2).argmin(axis=1))
+    limit = np.maximum(_UNLIKE_SHARE, _UNLIKE_TIMES * apart[central][:, _CANDIDATES // 2 - 1])
+    return np.asarray(
+        (count[step, 0] > 0) & (unlikeness(candidates[central][step], slice(None)) <= limit[step])
+    )
 
 
-def _unlikeness(typical: Ints, other: Ints, clean: Bools) -> Floats:
-    """Their difference over the leads that are clean in both, as a share of the first one's size."""
-    difference, size = (np.einsum("...i->...", _sizes(qrs) * clean) for qrs in (other - typical, typical))
-    return np.asarray(np.where(size > 0, difference / np.maximum(size, 1), _UNLIKE_SHARE))
+def _sizes(qrs: Floats) -> Floats:
+    return _totals(np.abs(qrs))
 
 
-def _sizes(qrs: Ints) -> Ints:
-    # On so short an axis, einsum is several times faster than sum.
-    return np.asarray(np.einsum("...i->...", np.abs(qrs)))
+def _totals(whole_numbers: Floats) -> Floats:
+    """Along the last axis. On so short a one, a product is several times faster than `sum`, and as exact."""
+    *others, length = whole_numbers.shape
+    return (whole_numbers.reshape(-1, length) @ np.ones(length, np.float32)).reshape(others)
 
 
 def _averages(uv: Ints, counted: Bools, step: Ints, steps: int) -> Floats:
     first = np.searchsorted(step, np.arange(steps + 1)).tolist()
-    kept = uv.copy()
-    kept[~counted] = 0
+    weights = np.ascontiguousarray(counted.T[:, None], np.float32)
     average_uv = np.empty((steps, *uv.shape[1:]), np.float32)
     for at, beats in enumerate(map(slice, first, first[1:])):
-        average_uv[at] = kept[beats].sum(axis=0, dtype=np.int32)
-    count = np.column_stack([np.bincount(step[lead], minlength=steps) for lead in counted.T])
-    average_uv /= np.maximum(count, 1)[:, :, None]
+        average_uv[at] = (weights[:, :, beats] @ uv[beats].astype(np.float32).transpose(1, 0, 2))[:, 0]
+    average_uv /= np.maximum(group_counts(counted, step, steps), 1)[:, :, None]
     return average_uv

@@ -18,9 +18,12 @@ _SLOPE_MS, _SHORTEST_SLOPE_MS = 40, 16
 # How far from its steepest point a QRS complex may start and end, in points of a window.
 _STEEPEST_REACH, _ONSET_REACH, _END_REACH = 6, 16, 20
 _BEND_WEIGHT = 0.3
-_ONSET_SHARE, _END_SHARE = 0.06, 0.08
+_ONSET_SHARE, _END_SHARE = 0.06, 0.07
 _OVER_QUIET = 1.25
 _QUIET_POINTS = 3
+# The slurred wave of a bundle branch block can be level for a while, so the quiet must last this many
+# points if it is followed by this many times the activity.
+_ONSET_LULL, _END_LULL, _AFTER_LULL = 3, 6, 1.5
 # Activity at a point takes in the point before, so it outlasts the complex.
 _END_LAG_MS = 4
 
@@ -67,11 +70,11 @@ def qrs_bounds(uv: Floats) -> tuple[Floats, Floats]:
     activity = np.pad(np.sqrt((slope**2 + _BEND_WEIGHT * bend**2).sum(axis=1)), ((0, 0), (1, 1)), "edge")
     first = WINDOW_CENTRE - _STEEPEST_REACH
     steepest = first + activity[:, first : WINDOW_CENTRE + _STEEPEST_REACH + 1].argmax(axis=1)
-    before = np.take_along_axis(activity, steepest[:, None] - np.arange(_ONSET_REACH + _QUIET_POINTS), 1)
-    after = np.take_along_axis(activity, steepest[:, None] + np.arange(_END_REACH + _QUIET_POINTS), 1)
+    before = np.take_along_axis(activity, steepest[:, None] - np.arange(_ONSET_REACH + _ONSET_LULL), 1)
+    after = np.take_along_axis(activity, steepest[:, None] + np.arange(_END_REACH + _END_LULL), 1)
     return (
-        WINDOW_MS[steepest] - WINDOW_STEP_MS * _points_to_quiet(before, _ONSET_SHARE),
-        WINDOW_MS[steepest] + WINDOW_STEP_MS * _points_to_quiet(after, _END_SHARE) - _END_LAG_MS,
+        WINDOW_MS[steepest] - WINDOW_STEP_MS * _points_to_quiet(before, _ONSET_SHARE, _ONSET_LULL),
+        WINDOW_MS[steepest] + WINDOW_STEP_MS * _points_to_quiet(after, _END_SHARE, _END_LULL) - _END_LAG_MS,
     )
 
 
@@ -79,8 +82,10 @@ def level_at(uv: Floats | Ints, time_ms: Floats, smoothed: bool = True) -> Float
     """Beats × leads: each beat's level at its own time, weighted 1:2:1 with the levels 8 ms either side."""
     at = np.clip((time_ms - WINDOW_MS[0]) / WINDOW_STEP_MS, 1, len(WINDOW_MS) - 3)
     whole = at.astype(np.intp)
-    part = (at - whole).astype(np.float32)[:, None]
-    first = np.arange(0, uv.size, uv.shape[2]).reshape(uv.shape[:2]) + (whole - 1)[:, None]
+    part = (at - whole).astype(np.float32)
+    beats, leads, points = uv.shape
+    # Lead after lead in memory, as numpy is slow along so short an axis as that of the leads.
+    first = points * np.arange(leads)[:, None] + (leads * points * np.arange(beats) + whole - 1)
 
     def tap(number: int) -> Floats:
         return np.asarray(uv.reshape(-1)[number:].take(first), np.float32)
@@ -88,7 +93,7 @@ def level_at(uv: Floats | Ints, time_ms: Floats, smoothed: bool = True) -> Float
     before, after = tap(1), tap(2)
     if smoothed:
         before, after = (tap(0) + 2 * before + after) / 4, (before + 2 * after + tap(3)) / 4
-    return np.asarray(before + part * (after - before))
+    return np.asarray(before + part * (after - before)).T
 
 
 def between(start_ms: Floats, end_ms: Floats) -> np.ndarray:
@@ -96,10 +101,11 @@ def between(start_ms: Floats, end_ms: Floats) -> np.ndarray:
     return ((start_ms[:, None] <= WINDOW_MS) & (end_ms[:, None] >= WINDOW_MS))[:, None]
 
 
-def _points_to_quiet(outwards: Floats, share: float) -> Floats:
+def _points_to_quiet(outwards: Floats, share: float, lull: int) -> Floats:
     """Where each row, which starts at its peak, first stays low; between points, by interpolation."""
-    count = outwards.shape[1] - _QUIET_POINTS + 1
-    held = np.maximum.reduce([outwards[:, at : at + count] for at in range(_QUIET_POINTS)])
+    count = outwards.shape[1] - lull + 1
+    ahead = [outwards[:, at : at + count] / (1 if at < _QUIET_POINTS else _AFTER_LULL) for at in range(lull)]
+    held = np.maximum.reduce(ahead)
     limit = np.maximum(share * held[:, 0], _OVER_QUIET * held.min(axis=1))
     quiet = np.maximum((held <= limit[:, None]).argmax(axis=1), 1)
     loud, calm = (held[np.arange(len(held)), at] for at in (quiet - 1, quiet))

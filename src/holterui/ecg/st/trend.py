@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from holterui.ecg.st.groups import middle_means
+from holterui.ecg.st.groups import group_counts, middle_means
 from holterui.ecg.st.measure import REACH_S, STEP_S, StSource, measure
 from holterui.ecg.st.points import POINTS, between, level_at
 from holterui.model.arrays import Floats, Ints
@@ -20,8 +20,10 @@ LARGEST_ERROR_MV = 0.025
 _ERROR_PER_DIFFERENCE = 1.15
 # A few beats can agree by chance, so this many are not counted towards that.
 _SPENT_BEATS = 4
+# Where the baseline jumps more often than this for each measured beat, it is not known between jumps either.
+_MOST_JUMPS = 1 / 3
 # Steps × leads measured at once, which bounds the memory.
-_BATCH = 600
+_BATCH = 900
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,13 +87,14 @@ def _fill(rows: np.ndarray, source: StSource, steps: Ints) -> None:
     measured = measure(source, steps)
     step, points = measured.step, measured.points
     j_mv, level_mv, slope_mv_s = measured.segments()
-    beats = np.column_stack([np.bincount(step[lead], minlength=len(steps)) for lead in measured.counts.T])
+    beats = group_counts(measured.counts, step, len(steps))
+    jumps = group_counts(measured.baseline.jumped & measured.own[:, None], step, len(steps))
     error_mv = (
         _ERROR_PER_DIFFERENCE
         * _scatter(level_mv, step, len(steps))
         / np.sqrt(np.maximum(beats - _SPENT_BEATS, 1))
     )
-    known = (beats >= FEWEST_BEATS) & (error_mv <= LARGEST_ERROR_MV)
+    known = (beats >= FEWEST_BEATS) & (error_mv <= LARGEST_ERROR_MV) & (jumps <= _MOST_JUMPS * beats)
     average_uv = measured.average_uv - level_at(measured.average_uv, points["isoelectric"])[:, :, None]
     qrs_uv = average_uv * between(points["onset"], points["j"])
     for name, values in {
@@ -113,7 +116,7 @@ def _fill(rows: np.ndarray, source: StSource, steps: Ints) -> None:
 
 def _scatter(level_mv: Floats, step: Ints, steps: int) -> Floats:
     """The median difference between successive measured beats, which a true shift hardly raises."""
-    difference_mv = np.full(level_mv.shape, np.nan, np.float32)
+    difference_mv = np.full_like(level_mv, np.nan)
     for lead, levels in enumerate(level_mv.T):
         known = np.flatnonzero(~np.isnan(levels))
         same_step = np.diff(step[known]) == 0
