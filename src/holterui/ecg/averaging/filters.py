@@ -23,9 +23,11 @@ def forward_band(uv: Floats, hz: float, band_hz: tuple[float, float]) -> Floats:
     from scipy.signal import butter, sosfilt
 
     filtered = uv - uv[..., :1]
-    for edge_hz, kind in zip(band_hz, ("highpass", "lowpass"), strict=True):
-        if 0 < edge_hz < _HIGHEST_SHARE * hz:
-            filtered = sosfilt(butter(2, edge_hz, kind, fs=hz, output="sos"), filtered)
+    low_hz, high_hz = band_hz
+    if low_hz:
+        filtered = sosfilt(butter(2, low_hz, "highpass", fs=hz, output="sos"), filtered)
+    if high_hz < _HIGHEST_SHARE * hz:
+        filtered = sosfilt(butter(2, high_hz, "lowpass", fs=hz, output="sos"), filtered)
     return filtered
 
 

@@ -73,4 +73,4 @@ class Average:
         return self.beats_odd + self.beats_noisy
 
     def trace_uv(self, lead: str, filtered: bool = True) -> Floats:
-        return (self.filtered_nv if filtered else self.raw_nv)[self.leads.index(lead)] / 1000
+        return np.asarray((self.filtered_nv if filtered else self.raw_nv)[self.leads.index(lead)] / 1000)

@@ -31,11 +31,12 @@ def band_text(average: Average) -> str:
 def average_facts(average: Average) -> dict[str, str]:
     """How it was made, by the titles of the lines."""
     hum = f"{average.notch_hz} Hz hum taken out" if average.notch_hz else "no notch"
+    odd = f"{average.beats_odd:,} odd (over {average.reject_sd:g} SD)"
     return {
         "Lead": f"{average.lead}, triggered by {average.trigger}",
         "Band": f"{band_text(average)}, {hum}",
         "Used": counted(average.beats_used, "beat"),
-        "Rejected": f"{average.beats_odd:,} odd (over {average.reject_sd:g} SD), {average.beats_noisy:,} noisy",
+        "Rejected": f"{odd}, {average.beats_noisy:,} noisy",
         "Left out": f"{average.beats_other:,} not normal, or not analysed",
         "Noise": f"{noise_text(average.noise_uv)} RMS",
     }
