@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from holterui.model.diary import DiaryEntry
+from holterui.model.errors import InputError
 from holterui.model.patient import Patient
 from holterui.report.choice import report_strips
 from holterui.report.compose import compose
@@ -13,7 +14,7 @@ from holterui.report.document import Figure, Table, Tiles
 from holterui.report.sections import section_blocks
 from holterui.report.sections.strips import strip_figures
 from holterui.study import editing
-from holterui.study.config import Config
+from holterui.study.config import Config, config_folders
 from holterui.study.creation import Inputs, create_study
 from holterui.study.edits.averaging import KeepAverage
 from holterui.study.edits.diary import ChangeDiary, SetPatient
@@ -139,11 +140,11 @@ def test_dropping_a_strip_does_not_hide_the_event_that_later_takes_its_place(ses
     assert strip_of(session, "vt").on
 
 
-@pytest.mark.parametrize(("length_s", "sequel"), [(4, None), (10, "(continued)"), (40, "(its end)")])
+@pytest.mark.parametrize(("length_s", "sequel"), [(4, None), (10, "continued"), (40, "its end")])
 def test_a_long_event_shows_both_of_its_ends(session, length_s, sequel):
     strip = replace(strip_of(session, "usual"), role="vt", title="VT", start_s=300, end_s=300 + length_s)
     figures = list(strip_figures(session.results, strip))
-    assert [figure.title for figure in figures] == ["VT", *[f"VT {sequel}"] * bool(sequel)]
+    assert [figure.title for figure in figures] == ["VT", *[f"VT, {sequel}"] * bool(sequel)]
     lettered = {each.text for figure in figures for each in figure.drawing.lettering}
     assert {"13:05:00", f"13:05:{length_s - 1:02}"} <= lettered
 
@@ -174,6 +175,17 @@ def test_a_character_that_the_pdf_cannot_print_is_numbered_and_explained(session
     assert all("王 Li" in texts[name] and "علي" in texts[name] for name in ("html", "txt"))
 
 
+def test_a_site_font_is_read_only_when_needed_and_a_bad_one_is_named(tmp_path):
+    font = config_folders()[-1] / "fonts" / "han.ttf"
+    font.parent.mkdir(parents=True)
+    font.write_bytes(b"not a font at all")
+    with ph_study(ph_file(tmp_path, [(6.5, 5)])) as session:
+        written(session, ".pdf")
+        session.apply(SetPatient(Patient(name="王")))
+        with pytest.raises(InputError, match=r"han\.ttf: cannot be used"):
+            written(session, ".pdf")
+
+
 def test_a_ph_study_has_no_heart_sections(tmp_path):
     ph = ph_file(tmp_path, [(6.5, 45), (2.0, 6), (6.5, 9)])
     with ph_study(ph, diary_file(tmp_path, "09:46,,symptom,heartburn")) as session:
@@ -199,5 +211,5 @@ def test_changed_criteria_and_corrections_are_printed(session):
     keep_sections(session, "criteria")
     session.apply(editing.set_criteria(session.results, {"rhythm.pause_s": 2.5, "recorder.inverted": ["V1"]}))
     text = words(written(session, ".txt").read_text())
-    assert "2.5 2 rhythm.pause_s" in text
+    assert "2.5 s 2 rhythm.pause_s" in text
     assert re.search(r"Corrections [^.]*V1", text)

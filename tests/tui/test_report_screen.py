@@ -61,6 +61,12 @@ def test_every_row_of_the_contents_has_a_preview(session, size):
     assert "Conclusion" in report.press("home tab end").text
 
 
+def test_a_table_that_is_too_wide_scrolls_sideways(session):
+    report = Keyboard.on_study(session, (80, 24)).press("0 down down tab")
+    assert ("13:00  " in report.text, "Pauses" in report.text) == (True, False)
+    assert "Pauses" in report.press("right").text
+
+
 def test_the_conclusion_takes_lines_and_survives_a_slip_of_escape(small):
     small.press("c").type("Acid reflux, quite a lot.")
     small.shell.paste("Second\r\nthird\x1b")

@@ -107,7 +107,7 @@ def _events(results: Results) -> Iterator[Strip]:
     found = results[events]
 
     def strip(role: str, word: str, key: str, at: int) -> Strip:
-        title = EVENT_KINDS[key].title + f", the {word} of {len(found[key]):,}" * (len(found[key]) > 1)
+        title = EVENT_KINDS[key].title + f" ({word} of {len(found[key]):,})" * (len(found[key]) > 1)
         start_s, end_s = (round(float(edge[at]), 2) for edge in (found[key].start_s, found[key].end_s))
         if not (EVENT_KINDS[key].critical or EVENT_KINDS[key].arrhythmia):
             end_s = min(end_s, start_s + STRIP_S / 2)  # of a pattern, its start is enough

@@ -3,7 +3,7 @@
 from holterui.model.progress import Progress, no_progress
 from holterui.model.version import VERSION
 from holterui.model.wording import DISCLAIMER
-from holterui.report.document import Document, Letterhead, Section
+from holterui.report.document import Block, Document, Letterhead, Section
 from holterui.report.history import minute_text, signatures
 from holterui.report.sections import FRONT, TITLES, offered_sections, section_blocks
 from holterui.study.graph import Results
@@ -18,9 +18,10 @@ def compose(results: Results, journal: Journal, lab: str, progress: Progress = n
     keys = [key for key in offered_sections(results) if key == FRONT or key in results[chosen_sections]]
     sections = []
     for number, key in enumerate(keys):
-        blocks = []
+        blocks: list[Block] = []
         for block in section_blocks(key, results, journal):
-            progress(number / len(keys))
+            # A section does not say how many blocks it has, so its share only tends towards its end.
+            progress((number + len(blocks) / (len(blocks) + 10)) / len(keys))
             blocks.append(block)
         sections.append(Section(key, TITLES[key], tuple(blocks)))
     return Document(_letterhead(results, journal, lab), tuple(sections))

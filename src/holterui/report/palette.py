@@ -10,7 +10,7 @@ Colour = Literal[
 ]  # fmt: skip
 
 HEX: Mapping[Colour, str] = {
-    "text": "#1b2430", "muted": "#586474", "faint": "#98a2ae", "accent": "#17456e", "rule": "#cdd4dc",
+    "text": "#1b2430", "muted": "#586474", "faint": "#8893a0", "accent": "#17456e", "rule": "#cdd4dc",
     "panel": "#f1f4f8", "paper": "#ffffff", "critical": "#b3191f", "critical_tint": "#fceceb",
     "warning": "#8a5200", "warning_tint": "#fff4dc", "good": "#1d6b3c", "good_tint": "#e6f4ea",
     "fine_grid": "#fae3e3", "bold_grid": "#eeb2b2", "trace": "#101010", "rate": "#17579b",

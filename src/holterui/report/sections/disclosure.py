@@ -26,6 +26,7 @@ from holterui.study.stages.timeline import clock, stamp
 _MOST_S = 48 * HOUR_S
 _LEFT_MM = 11.0
 _LINE_MM = 3.6
+_MARK_MM = {Label.S: 0.3, Label.V: 0.8}
 _STEPS_PER_MM = 10
 _BINS_A_LINE = 900
 _TOLERANCE_MM = 0.18
@@ -38,7 +39,8 @@ def disclosure_blocks(results: Results) -> Iterator[Block]:
     duration_s = results[ecg_facts].duration_s
     cut = f" Only the first {_MOST_S // HOUR_S} h are printed." * (duration_s > _MOST_S)
     yield note(
-        f"A minute to a line, reduced. Red: V beats. Green: S beats. Violet: AF. Grey: not analysed.{cut}"
+        "A minute to a line, reduced; a trace is cut off beyond the next line. Red bar: V beat. "
+        f"Green dot: S beat. Violet: AF. Grey: not analysed.{cut}"
     )
     for start_s, end_s in pairwise(results[clock].hour_edges_s(min(duration_s, _MOST_S))):
         yield _hour(results, start_s, end_s)
@@ -50,7 +52,7 @@ def _hour(results: Results, start_s: float, end_s: float) -> Figure:
     low, high = results[lead_ranges_mv][lead]
     mm_per_mv = 0.85 * _LINE_MM / (high - low)
     rhythm, left_out = results[intervals], span - results[analysed]
-    ectopic_s = {label: rhythm.time_s[has_label(rhythm.code, label)] for label in (Label.S, Label.V)}
+    ectopic_s = {label: rhythm.time_s[has_label(rhythm.code, label)] for label in _MARK_MM}
     minutes_s = np.arange(start_s - (results[clock].start_of_day_s + start_s) % MINUTE_S, end_s, MINUTE_S)
     traces = []
     for number, minute_s in enumerate(minutes_s.tolist()):
@@ -67,7 +69,13 @@ def _hour(results: Results, start_s: float, end_s: float) -> Figure:
         traces.append(np.c_[[x_mm, y_mm], [0, np.nan]])
         for label, every_s in ectopic_s.items():
             at_mm = line.x(every_s[slice(*np.searchsorted(every_s, page))])
-            sketch.boxes(at_mm - 0.6, line.bottom - 0.4, at_mm + 0.6, line.bottom + 0.2, LABEL_COLOURS[label])
+            sketch.boxes(
+                at_mm - _MARK_MM[label],
+                line.bottom - 0.4,
+                at_mm + _MARK_MM[label],
+                line.bottom + 0.2,
+                LABEL_COLOURS[label],
+            )
     x_mm, y_mm = np.hstack(traces)
     sketch.line(x_mm, y_mm, "trace", 0.1)
     scale = f"{(WIDTH_MM - _LEFT_MM) / MINUTE_S:.1f} mm/s, {mm_per_mv:.1f} mm/mV"

@@ -19,6 +19,7 @@ from holterui.study.stages.roots import criteria, has_ecg
 from holterui.study.stages.timeline import clock, diary, has_ph
 
 _MOST_DIARY_ROWS = 300
+_UNITS = {"s": " s", "ms": " ms", "bpm": "/min", "pct": "%", "mv": " mV", "hz": " Hz"}
 # The criteria that a physician needs in order to read the findings.
 _DEFINITIONS = (
     *("rhythm.pause_s", "rhythm.bradycardia_bpm", "rhythm.tachycardia_bpm", "rhythm.run_beats"),
@@ -56,11 +57,22 @@ def criteria_blocks(results: Results) -> Iterator[Block]:
     yield Paragraph(f"{corrections}{differing} from the defaults.")
     explained = [key for key in dict.fromkeys([*changed, *_DEFINITIONS]) if key in values]
     rows = (
-        (meanings[key], values[key], value_text(defaults[key]) * (key in changed), key) for key in explained
+        (
+            meanings[key],
+            values[key] + _unit(key, values[key]),
+            value_text(defaults[key]) * (key in changed),
+            key,
+        )
+        for key in explained
     )
     yield without_empty_columns(table(["Definition", "Value", "Changed from", "Criterion"], rows))
     others = (f"{key}={text.replace(', ', ',')}" for key, text in values.items() if key not in explained)
     yield note(f"The other criteria: {', '.join(others)}.")
+
+
+def _unit(key: str, text: str) -> str:
+    """A key ends in its unit."""
+    return _UNITS.get(key.rpartition("_")[2], "") * text[-1:].isdigit()
 
 
 def edit_blocks(results: Results, journal: Journal) -> Iterator[Block]:

@@ -63,9 +63,10 @@ def strip_figures(results: Results, strip: Strip) -> Iterator[Figure]:
     for number, (start_s, leads) in enumerate(parts):
         sketch = Sketch()
         bottom_mm = draw_strip(sketch, results, start_s, leads)
-        if number == len(parts) - 1:
-            bottom_mm = draw_context(sketch, results, bottom_mm, shown, ranked[0])
-        sequel = " (its end)" if len(shown) > 1 else " (continued)"
+        if len(shown) > 1 or number == len(parts) - 1:
+            near = Spans.of([(start_s, start_s + STRIP_S)]) if len(shown) > 1 else shown
+            bottom_mm = draw_context(sketch, results, bottom_mm, near, ranked[0])
+        sequel = ", its end" if len(shown) > 1 else ", continued"
         yield Figure(strip.title + sequel * bool(number), remark, sketch.done(bottom_mm))
 
 

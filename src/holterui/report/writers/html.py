@@ -40,7 +40,7 @@ def html_text(document: Document, paper: str) -> str:
         _tag("title", f"{head.title}: {head.patient}"),
         f"<style>:root{{{colours}}}\n{_STYLE.read_text('utf-8')}{_page_rule(head, paper)}</style>",
         "</head><body>",
-        f"<nav>{_tag('b', head.whose)}{status}</nav>",
+        f"<nav><div>{_tag('b', head.patient)}{_tag('div', head.particulars, 'note')}</div>{status}</nav>",
     ]
     for number, section in enumerate(document.sections):
         title = _tag("h2", section.title) if number else _tag("p", head.lab, "lab") + _tag("h1", head.title)

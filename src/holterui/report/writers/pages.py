@@ -14,7 +14,7 @@ _FIRST_BODY_MM = TOP_MM + 17.5
 _BODY_MM = TOP_MM + 10.0
 _SHRINK_STEP = 0.96
 # A section up to this tall is kept whole; a taller one needs at least this much room to begin.
-_WHOLE_SECTION_MM = 100.0
+_WHOLE_SECTION_MM = 125.0
 _LEAST_ROOM_MM = 55.0
 
 

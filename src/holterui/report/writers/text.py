@@ -14,6 +14,7 @@ Tone = Literal["text", "muted", "heading", "rule", "warning", "critical"]
 Line = tuple[str, Tone]
 
 _WIDTH = 100
+_UNWRAPPED = 20
 _NARROWEST_DETAILS = 44
 _TONES: dict[str, Tone] = {"note": "muted", "warning": "warning", "critical": "critical"}
 
@@ -65,7 +66,7 @@ def block_lines(block: Block, width: int) -> list[Line]:
         case Table():
             return _table(block, width)
         case Figure():
-            caption = f"[Drawing] {block.title}: {block.remark}".removesuffix(": ")
+            caption = f"[Drawing] {block.title} ({block.remark})".removesuffix(" ()")
             return [(line, "muted") for line in _wrapped(caption, width) if block.title and not block.spare]
 
 
@@ -114,8 +115,8 @@ def _table(table: Table, width: int) -> list[Line]:
     gap = 2 if sum(least) + 2 * len(titles) <= width or len(titles) < 8 else 1
     room = width - indent - gap * (len(titles) - 1)
     widths = whole if sum(whole) <= room else [max(int(each), 1) for each in narrowed(least, room)]
-    # A figure is never broken, even if the table is then too wide.
-    widths = [max(each, cell * is_figure) for each, cell, is_figure in zip(widths, cells, right, strict=True)]
+    # Only long text is wrapped, even if the table is then too wide.
+    widths = [max(each, min(needed, _UNWRAPPED)) for each, needed in zip(widths, least, strict=True)]
     lines: list[Line] = []
     if groups := table.groups():
         spans = [

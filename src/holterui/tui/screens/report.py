@@ -29,6 +29,7 @@ from holterui.tui.widgets.table import Cell, Column, Table
 Pane = Literal["contents", "preview", "history"]
 _PANES: tuple[Pane, ...] = ("contents", "preview", "history")
 _FAR_ROWS = 1000
+_SIDEWAYS_CELLS = 20
 
 
 class ReportScreen(ListScreen):
@@ -51,7 +52,7 @@ class ReportScreen(ListScreen):
 
     @property
     def hints(self) -> list[Hint]:  # type: ignore[override]
-        moving = [("up down", "choose"), ("pane", "pane"), ("page_back page_on", "scroll")]
+        moving = [("pane", "pane"), ("up down", "choose"), ("page_back page_on", "scroll"), ("show", "ECG")]
         if self.review.session.journal.signed:
             return [("write_file", "write the file"), ("sign", "amend"), *moving]
         return [
@@ -152,6 +153,14 @@ class ReportScreen(ListScreen):
     def page_on(self) -> None:
         self._page(1)
 
+    @action("left", "Scroll a wide table to the left")
+    def left(self) -> None:
+        self._preview.left -= _SIDEWAYS_CELLS
+
+    @action("right", "Scroll a wide table to the right")
+    def right(self) -> None:
+        self._preview.left += _SIDEWAYS_CELLS
+
     @action("first", "To the top")
     def to_first(self) -> None:
         self.move_in_list(-self._preview.top if self._pane == "preview" else -self.listed()[1])
@@ -206,12 +215,19 @@ class ReportScreen(ListScreen):
         item = self._item
         notes = [item.strip.detail if item.strip else "", "left out of the report" * (not item.on)]
         area = canvas.titled(item.title, " · ".join(filter(None, notes)), self._pane == "preview")
-        if not item.strip:
+        if not (item.strip or item.on):
+            area.notice(f"Press {self.review.shell.keymap.shown('mark')} to put it in.")
+        elif not item.strip:
             self._preview.draw(area)
         elif self.review.session.lacks_recording:
             area.notice("The recording cannot be found.")
         else:
-            draw_context(area.part(height=26), self.review, item.strip.start_s, item.strip.end_s)
+            draw_context(
+                area.part(height=12 * len(self.review.shown_leads) + 3),
+                self.review,
+                item.strip.start_s,
+                item.strip.end_s,
+            )
 
     def _draw_latest(self, canvas: Canvas) -> None:
         area = canvas.titled("History", f"{len(self._steps):,}, the newest first" if self._steps else "")

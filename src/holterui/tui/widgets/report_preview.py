@@ -15,7 +15,7 @@ from holterui.tui.widgets.table import draw_scroll_bar
 
 _ROW_MM = 2.8
 _DOT_MM = 0.6
-# In less, a table is cut at the edge rather than squeezed.
+# In less, a table scrolls sideways rather than be squeezed.
 _NARROWEST_TABLE = 76
 # Grids and tints have no ink: in dots they would hide the traces.
 _INKS: Mapping[Colour, Ink] = {
@@ -29,7 +29,7 @@ class Preview:
     """Blocks are made and drawn only as far down as the user has scrolled."""
 
     def __init__(self, blocks: Iterable[Block], top: int = 0) -> None:
-        self.top, self.page_rows = top, 10
+        self.top, self.left, self.page_rows = top, 0, 10
         self._unread = iter(blocks)
         self._blocks: list[Block] = []
         self._drawn: list[Canvas] = []
@@ -41,11 +41,15 @@ class Preview:
         self.page_rows = max(canvas.height - 1, 1)
         rows = self._draw_down_to(max(self.top, 0) + canvas.height + 1)
         self.top = max(min(self.top, rows - canvas.height), 0)
+        self.left = max(min(self.left, max((each.width for each in self._drawn), default=0) - self._width), 0)
         y = -self.top
         for drawn in self._drawn:
-            part = drawn.part(y=max(-y, 0), height=max(canvas.height - max(y, 0), 0))
+            x = min(self.left, drawn.width - self._width)
+            part = drawn.part(x, max(-y, 0), self._width, max(canvas.height - max(y, 0), 0))
             target = canvas.part(0, max(y, 0), part.width, part.height)
             target.chars[:], target.inks[:] = part.chars, part.inks
+            if x + self._width < drawn.width:
+                canvas.part(self._width, max(y, 0), 1, part.height).fill("›", "key")
             y += drawn.height
         draw_scroll_bar(canvas, self.top, canvas.height, rows)
 
@@ -63,10 +67,11 @@ class Preview:
 
 def _drawn(block: Block, width: int) -> Canvas:
     if isinstance(block, Figure):
-        # Page one is for reading; its figures come again in their sections.
+        # Page one is for reading here; its figures come again in their sections.
         return Canvas.blank(width, 0) if block.spare else _figure(block, width)
     is_wide = isinstance(block, Table) and block.has_header
     lines: list[Line] = block_lines(block, max(width, _NARROWEST_TABLE * is_wide))
+    width = max([width, *(text_width(text.rstrip()) for text, _ in lines)])
     canvas = Canvas.blank(width, len(lines) + (bool(lines) and not isinstance(block, Heading)))
     for y, (text, tone) in enumerate(lines):
         canvas.text(0, y, text.rstrip().replace("-", "─") if tone == "rule" else text.rstrip(), tone)
