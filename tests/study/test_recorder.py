@@ -6,7 +6,7 @@ from holterui.study import editing
 from holterui.study.criteria import Criteria
 from holterui.study.session import Session
 from holterui.study.stages.beats import intervals
-from holterui.study.stages.noise import analysed
+from holterui.study.stages.noise import analysed, usable
 from holterui.study.stages.recorder import correction_key, correction_note, shown_signal
 from holterui.study.stages.st import st_trend
 from tests.ecg.tape import write_tape
@@ -34,6 +34,8 @@ def test_calibrating_restores_each_leads_st_level_and_can_be_undone(tmp_path):
         assert level_mv(session) == pytest.approx(-0.1, abs=0.005)
         assert session.results[correction_note] == "gain and response from a 1 mV square wave"
         assert min(session.results[analysed].start_s[0], session.results[intervals].time_s[0]) >= 20
+        assert not len(session.results[usable].unclear)
+        assert np.ptp(session.results[shown_signal].read(2500, 3000)) == pytest.approx(1, abs=0.2)
         session.undo()
         assert (level_mv(session) == distorted).all()
 

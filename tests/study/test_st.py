@@ -63,6 +63,8 @@ def test_noise_makes_st_unknown_rather_than_normal(session):
     assert not session.results[st_episodes]
     assert not session.results[st_measured].overlaps(600, 1200)
     assert st_warnings(session.results)[0].startswith("ST could be measured in only")
+    session.apply(MarkNoise(90, 2400, True))
+    assert st_findings(session.results)[0].text.endswith("too little to judge")
     session.apply(MarkNoise(0, 2400, True))
     summary = st_summary(session.results)
     assert {*summary["ischaemic_s"].values(), *summary["resting_mv"].values()} == {None}

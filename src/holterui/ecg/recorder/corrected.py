@@ -36,10 +36,17 @@ class LeadCorrection:
 class CorrectedRecording:
     """A `Recording`. Its filters have a finite reach, so no sample depends on the window it is read in."""
 
-    def __init__(self, source: Recording, leads: Sequence[LeadCorrection] = (), speed: float = 1.0) -> None:
-        """With no `leads`, only the rate changes."""
+    def __init__(
+        self,
+        source: Recording,
+        leads: Sequence[LeadCorrection] = (),
+        speed: float = 1.0,
+        gap_s: tuple[float, float] = (0, 0),
+    ) -> None:
+        """With no `leads`, the levels stay as they are. `gap_s` reads as if nothing was recorded in it."""
         self._source, self._leads, self._speed = source, leads, speed
         self._info = replace(source.info, sampling_hz=source.info.sampling_hz / speed)
+        self._gap = [round(time_s * self._info.sampling_hz) for time_s in gap_s]
         filters = any(lead.compensator for lead in leads)
         self._reach = round(_REACH_S * self._info.sampling_hz) if filters else 0
         self._spectra: dict[int, tuple[int, Complexes]] = {}
@@ -57,6 +64,7 @@ class CorrectedRecording:
                 self._compensate(number, mv[number])
             else:
                 window[number] *= lead.factor
+        window[:, max(self._gap[0] - start, 0) : max(self._gap[1] - start, 0)] = np.nan
         return np.ascontiguousarray(window)
 
     def pacing_marks(self) -> Ints | None:

@@ -34,6 +34,8 @@ PROTOCOL_TEXTS = {
     "r140": "140 ms after the R peak",
 }
 _LEAST_MEASURED_SHARE = 0.8
+# An episode shows only beside a longer time at rest.
+_FEWEST_EPISODE_LENGTHS = 2
 
 
 def signed_text(value: float, digits: int = 2, unit: str = "") -> str:
@@ -67,6 +69,8 @@ def st_findings(results: Results) -> list[Finding]:
     if time is None:
         return [Finding("ST", "could not be measured: too few clean sinus beats")]
     episodes, rules = results[st_episodes], results[st_rules]
+    if not episodes and measured_s < _FEWEST_EPISODE_LENGTHS * rules.episode_s:
+        return [Finding("ST", f"measured in only {length_text(measured_s)}: too little to judge")]
     if not episodes:
         rule = f"{rules.episode_mv:g} mV for {rules.episode_s:g} s"
         return [

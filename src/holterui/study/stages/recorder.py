@@ -150,21 +150,31 @@ def lead_correction(
 
 
 @stage
-def corrected(
+def _compensated(
     recording: Recording = use(real_time),
     fits: tuple[Calibration | None, ...] = use(calibrations),
     rules: RecorderCriteria = use(_pass_rules),
 ) -> Recording:
-    """What the signal pass reads. No lead is inverted yet, so that inverting one needs no new pass."""
-    return _corrected(recording, fits, rules)
+    return _with_fits(recording, fits, rules)
+
+
+@stage
+def corrected(
+    recording: Recording = use(_compensated), span_s: tuple[float, float] | None = use(_span_s)
+) -> Recording:
+    """What the signal pass reads. No lead is inverted yet, so that inverting one needs no new pass.
+
+    The square wave is a gap in it, so that its edges are no beats and its level stretches no asystole.
+    """
+    return CorrectedRecording(recording, gap_s=span_s) if span_s else recording
 
 
 def with_correction(results: Results, rules: RecorderCriteria) -> Recording:
-    """`corrected` as it would be with other trims."""
-    return _corrected(results[real_time], results[calibrations], rules)
+    """The signal as it would be with other trims, before any lead is inverted."""
+    return _with_fits(results[real_time], results[calibrations], rules)
 
 
-def _corrected(
+def _with_fits(
     recording: Recording, fits: tuple[Calibration | None, ...], rules: RecorderCriteria
 ) -> Recording:
     if not any(fits) and rules.gain == 1:
@@ -186,7 +196,7 @@ def polarity(ecg: EcgFacts = use(ecg_facts), inverted: tuple[str, ...] = use(_in
 
 
 @stage
-def shown_signal(recording: Recording = use(corrected), sign: Floats = use(polarity)) -> Recording:
+def shown_signal(recording: Recording = use(_compensated), sign: Floats = use(polarity)) -> Recording:
     """What strips show and exports hold."""
     if (sign > 0).all():
         return recording
