@@ -56,8 +56,14 @@ def test_a_lead_that_is_off_has_infinite_noise_and_empty_windows(mv):
     assert list(found.usable().left_out[1]) == [pytest.approx((100, 240), abs=1)]
 
 
-def test_clipped_beats_are_found_and_analysed(mv):
-    found = Analysis(np.clip(mv, -0.15, 0.35))
+def test_a_short_saturation_is_left_out(mv):
+    mv[:, between(100.2, 100.7)] = 5
+    assert not Analysis(mv).usable(threshold_pct=500).analysed.contains(100.5)
+
+
+@pytest.mark.parametrize("wander_mv", [0, 0.3])
+def test_clipped_beats_are_found_and_analysed(mv, wander_mv):
+    found = Analysis(np.clip(mv + wander_mv * np.sin(TIME_S / 3), -0.15, 0.5))
     assert found.beat_s == pytest.approx(BEATS, abs=0.01)
     assert found.usable().analysed.total_s == 240
 

@@ -59,9 +59,10 @@ def flat_lines(mv: Floats, gap: Bools) -> Bools:
 
 def _at_rail(level: Floats, at: Ints) -> Bools:
     """Whether the given samples lie at the lead's extreme, far from its usual level."""
+    low, high = level.min(), level.max()
     away = level[at] - np.median(level[::WORKING_HZ])
-    beyond = np.where(away > 0, level.max() - level[at], level[at] - level.min())
-    return np.asarray(np.abs(away) > 4 * beyond)
+    beyond = np.where(away > 0, high - level[at], level[at] - low)
+    return np.asarray(np.abs(away) > np.maximum(4 * beyond, (high - low) / 3))
 
 
 def remove_hum(mv: Floats) -> Floats:
