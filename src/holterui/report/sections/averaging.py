@@ -7,7 +7,7 @@ import numpy as np
 from holterui.model.ticks import range_around
 from holterui.report.charts import TITLE_MM, number_ticks, side_by_side
 from holterui.report.document import Block, Details, Figure, Paragraph
-from holterui.report.sections.common import note
+from holterui.report.sections.common import capitalised, note
 from holterui.report.sketch import Sketch
 from holterui.report.thinning import simplified
 from holterui.study.findings.averaging import HV_CAUTION, average_facts, band_text, intervals_text
@@ -23,8 +23,7 @@ _NOISE_WIDTHS = 20
 def averaging_blocks(results: Results) -> Iterator[Block]:
     average = results[kept_average]
     assert average
-    text = intervals_text(average)
-    yield Paragraph(f"{text[0].upper()}{text[1:]}.")
+    yield Paragraph(f"{capitalised(intervals_text(average))}.")
     facts = [("Span", f"{stamp(results, average.start_s)} to {stamp(results, average.end_s)}")]
     facts += average_facts(average).items()
     yield Details((tuple(facts[:4]), tuple(facts[4:])))

@@ -9,7 +9,7 @@ from holterui.model.wording import counted
 from holterui.report.choice import USUAL, report_strips
 from holterui.report.document import Block, Details, Figure, Heading, Paragraph, Row
 from holterui.report.history import minute_text, signatures
-from holterui.report.sections.common import table
+from holterui.report.sections.common import capitalised, table
 from holterui.report.sections.ph import draw_ph, draw_routine_tracks
 from holterui.report.sections.strips import strip_figures
 from holterui.report.sections.symptoms import ON_PAGE_ONE, symptom_table
@@ -33,7 +33,7 @@ _TELLING_ROLES = ("vf", "vt", "pause", "af_onset", "af", "st_low", "svt", USUAL)
 def front_blocks(results: Results, journal: Journal, with_spare: bool) -> Iterator[Block]:
     yield Details((tuple(_patient(results)), tuple(_recording(results))))
     if notices := [*_amendments(journal), *study_warnings(results)]:
-        yield Paragraph("\n".join(notice[0].upper() + notice[1:] for notice in notices), "warning")
+        yield Paragraph("\n".join(map(capitalised, notices)), "warning")
     yield headline_tiles(results)
     yield Heading("Findings")
     rows = (

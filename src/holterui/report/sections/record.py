@@ -37,7 +37,7 @@ def diary_blocks(results: Results) -> Iterator[Block]:
         for entry in entries[:_MOST_DIARY_ROWS]
     ]
     yield without_empty_columns(table([*DIARY_HEADINGS, "Symptom no."], rows))
-    yield from cut_short("first entries", len(rows), len(entries))
+    yield from cut_short("earliest entries", len(rows), len(entries))
 
 
 def criteria_blocks(results: Results) -> Iterator[Block]:
