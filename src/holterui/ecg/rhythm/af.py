@@ -25,11 +25,13 @@ _P_UNCOVERED_S = (0.4, 0.6)
 
 # No second counts for more than this, for or against.
 _MAX_LOG_ODDS = 6.0
+# AF tends to go on, so an episode reaches out over seconds that fall this far short of the threshold.
+_REACH_LOG_ODDS = 1.5
 # Two stretches of AF are one episode unless this much evidence (log-odds × seconds) parts them.
 _PARTING_EVIDENCE = 30.0
 # A second with no evidence weighs this much towards that, so an episode outlasts 2 minutes of noise.
 _UNKNOWN_LOG_ODDS = -0.25
-# An episode needs this much evidence in all.
+# An episode needs this much evidence over the threshold.
 _EPISODE_EVIDENCE = 45.0
 # An edge lies just after a beat, so that the last sinus beat is outside and the last AF beat inside.
 _PAST_BEAT_S = 0.05
@@ -66,7 +68,7 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     """
     threshold = np.float32(np.log(rules.threshold_pct / (100 - rules.threshold_pct)))
     excess = np.clip(evidence.ravel() - threshold, -_MAX_LOG_ODDS, _MAX_LOG_ODDS)
-    found = Spans.where(excess > 0)
+    found = Spans.where(excess > -_REACH_LOG_ODDS)
     if not len(found):
         return found
     excess[np.isnan(excess)] = _UNKNOWN_LOG_ODDS
@@ -74,7 +76,8 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     sums = np.add.reduceat(np.r_[excess, 0], edges)
     first = np.flatnonzero(np.r_[True, sums[1:-1:2] < -_PARTING_EVIDENCE])
     last = np.r_[first[1:], len(found)] - 1
-    sure = np.add.reduceat(sums[::2], first) >= _EPISODE_EVIDENCE * min(1, rules.min_episode_s / 30)
+    support = np.add.reduceat(np.r_[excess.clip(0), 0], edges)[::2]
+    sure = np.add.reduceat(support, first) >= _EPISODE_EVIDENCE * min(1, rules.min_episode_s / 30)
     # An edge second's evidence is that of the interval around its middle.
     opening = np.searchsorted(intervals.time_s, found.start_s[first[sure]] + 0.5)
     closing = np.searchsorted(intervals.time_s, found.end_s[last[sure]] - 0.5)
