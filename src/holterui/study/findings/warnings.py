@@ -3,6 +3,8 @@
 from holterui.model.clock import length_text
 from holterui.study.findings.diary import diary_warnings
 from holterui.study.findings.ph_doubts import ph_warnings
+from holterui.model.wording import counted
+from holterui.study.findings.st import st_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beat_total
 from holterui.study.stages.events import events
@@ -22,10 +24,11 @@ def study_warnings(results: Results) -> list[str]:
     warnings = ["The recording is synthetic: it is not of a real patient"] if is_synthetic(results) else []
     warnings += results[facts].warnings
     if results[has_ecg]:
-        warnings += _ecg_warnings(results)
+        warnings += _ecg_warnings(results) + st_warnings(results)
     if results[has_ph]:
         warnings += ph_warnings(results)
-    return warnings + diary_warnings(results)
+    # An ECG and a pH trace from one file both bring that file's warnings.
+    return list(dict.fromkeys(warnings + diary_warnings(results)))
 
 
 def _ecg_warnings(results: Results) -> list[str]:
@@ -40,5 +43,5 @@ def _ecg_warnings(results: Results) -> list[str]:
     elif not results[beat_total]:
         warnings.append("No beat was found in the ECG")
     if unclear := len(results[events]["unclear"]):
-        warnings.append(f"The signal cannot tell asystole from a fault in {unclear} place(s): review them")
+        warnings.append(f"The signal cannot tell asystole from a fault in {counted(unclear, 'place')}")
     return warnings
