@@ -40,6 +40,7 @@ def test_wfdb_reads_back_the_labels_the_rhythms_and_the_noise(session, tmp_path)
     session.apply(MarkNoise(10, 20, on=True))
     assert export(session, "wfdb", tmp_path) == [tmp_path / "short.hui"]
     marks, ecg = wfdb.rdann(str(tmp_path / "short"), "hui"), summarise(session.results)["ecg"]
+    assert marks.fs == ecg["sampling_hz"]
     is_beat = ~np.isin(marks.symbol, list("+~[]"))
     symbols = {"N": "N", "Nb": "B", "S": "S", "V": "V", "F": "F", "P": "/", "?": "Q", "A": "|"}
     assert marks.sample[is_beat].tolist() == session.results[beats].sample.tolist()

@@ -156,6 +156,20 @@ def test_an_ecg_with_no_clock_is_assumed_to_start_with_the_ph_until_it_is_given_
         assert "assumed" not in warned(study)
 
 
+def test_a_ph_channel_of_the_ecg_file_stays_with_the_ecg_at_any_start_and_speed(tmp_path):
+    with Session(create_study(Inputs(ecg_record(tmp_path, "09:00:00"), start="11:00"))) as study:
+        assert list(study.results[reflux].spans) == [(10, 20)]
+        assert "ECG" not in warned(study)
+        change(study, "recorder.speed", 2)
+        assert list(study.results[reflux].spans) == [(20, 40)]
+
+
+def test_a_diary_given_at_analysis_may_begin_before_the_ecg(tmp_path):
+    files = ph_file(tmp_path, ONE_EPISODE), diary_file(tmp_path, "09:11,,symptom,cough")
+    with Session(create_study(Inputs(ecg_record(tmp_path, "09:30:00"), *files))) as study:
+        assert study.results[diary] == (DiaryEntry(-1140, None, "symptom", "cough"),)
+
+
 def test_a_rejected_episode_counts_neither_as_acid_nor_as_analysed(tmp_path):
     with ph_study(ph_file(tmp_path, [*ONE_EPISODE, (3, 2)])) as study:
         study.apply(ph_editing.reject_reflux(study.results, 0))

@@ -118,6 +118,11 @@ def test_a_read_only_study_can_be_browsed_but_not_edited(session, study_path):
         assert "READ-ONLY" in console.text
 
 
+def test_an_export_is_started_from_the_console(console, study_path):
+    console.press("X").type("j", "", "no")
+    assert [path.name for path in study_path.with_name("short-export").iterdir()] == ["anonymous.json"]
+
+
 def test_a_job_can_be_cancelled(console):
     started, results = [], []
     console.in_background = started.append

@@ -8,8 +8,8 @@ from holterui.cli.common import PATH, print_warnings, progress_bar, recording_op
 from holterui.model.wording import plain_text
 from holterui.report.history import signatures
 from holterui.report.output import write_report
+from holterui.study.findings.warnings import study_warnings
 from holterui.study.session import Session
-from holterui.study.stages.warnings import study_warnings
 
 
 @click.command("report")

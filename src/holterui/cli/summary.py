@@ -8,10 +8,10 @@ from holterui.cli.common import PATH, json_option, print_json, print_warnings, r
 from holterui.model.clock import length_text
 from holterui.model.wording import DISCLAIMER, plain_text
 from holterui.study.findings import findings
+from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results
 from holterui.study.session import Session
 from holterui.study.stages.timeline import clock, duration_s, patient, study_name
-from holterui.study.stages.warnings import study_warnings
 from holterui.study.summary import summarise
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from holterui.export.identity import Anonymiser
 from holterui.formats.atomic import written_whole
 from holterui.study.config import load_config
+from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Memory, Results
 from holterui.study.journal import Entry, Journal
 from holterui.study.session import Session
 from holterui.study.stages import roots
 from holterui.study.stages.timeline import study_name
-from holterui.study.stages.warnings import study_warnings
 
 
 @dataclass(frozen=True)

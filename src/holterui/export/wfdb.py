@@ -31,7 +31,9 @@ def _marks(results: Results) -> list[Annotation]:
     def mark(time_s: float, symbol: str, note: str = "", subtype: int = 0) -> Annotation:
         return Annotation(min(round(time_s * ecg.sampling_hz), ecg.length - 1), symbol, note, subtype)
 
-    marks = [mark(start_s, "+", "(N") for start_s, _ in whole - results[af]]
+    # How WFDB states the rate, which in a multi-rate record is not the header's.
+    marks = [Annotation(0, '"', f"## time resolution: {ecg.sampling_hz:.12g}")]
+    marks += [mark(start_s, "+", "(N") for start_s, _ in whole - results[af]]
     marks += [mark(start_s, "+", "(AFIB") for start_s, _ in results[af]]
     marks += [each for start_s, end_s in results[vf] for each in (mark(start_s, "["), mark(end_s, "]"))]
     marks += [mark(start_s, "~", subtype=_UNREADABLE) for start_s, _ in whole - results[analysed]]

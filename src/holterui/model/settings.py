@@ -117,13 +117,20 @@ def _checked(hint: Any, value: Any, key: str, rule: SettingRule) -> Any:
 
 def _tuple(arguments: tuple[Any, ...], value: Any, key: str, rule: SettingRule) -> tuple[Any, ...]:
     any_length = arguments[-1] is Ellipsis
-    if isinstance(value, str) and arguments[0] is str:
-        value = [name.strip() for name in value.split(",") if name.strip()]
+    if arguments[0] is str:
+        value = _names(value)
     if not isinstance(value, list | tuple) or not (any_length or len(value) == len(arguments)):
         count = "" if any_length else f" of {len(arguments)} values"
         raise ValueError(f"{key} must be a list{count} in square brackets, not {value!r}")
     hints = arguments[:1] * len(value) if any_length else arguments
     return tuple(_checked(hint, item, key, rule) for hint, item in zip(hints, value, strict=True))
+
+
+def _names(value: Any) -> Any:
+    """A list of names may be typed with bare commas, and a name may be a number."""
+    if type(value) in (str, int):
+        return [name.strip() for name in str(value).split(",") if name.strip()]
+    return [str(item) if type(item) is int else item for item in value] if isinstance(value, list) else value
 
 
 def _choice(choices: tuple[Any, ...], value: Any, key: str) -> Any:

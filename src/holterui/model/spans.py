@@ -104,7 +104,7 @@ class Spans:
         return np.asarray(begun > np.searchsorted(self.end_s, np.asarray(start_s), "right"))
 
     def seconds_within(self, start_s: ArrayLike, end_s: ArrayLike) -> Floats:
-        """How much of each given span these cover."""
+        """How much of each given span these, which must be finite, cover."""
         start, end = np.asarray(start_s, float), np.asarray(end_s, float)
         if not len(self):
             return np.zeros(start.shape)

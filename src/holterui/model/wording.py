@@ -12,6 +12,10 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def capitalised(text: str) -> str:
+    return text if text.startswith("pH") else text[:1].upper() + text[1:]
+
+
 def number_text(value: float | None, digits: int = 0, unit: str = "") -> str:
     """A dash where the value is unknown."""
     if value is None or math.isnan(value):

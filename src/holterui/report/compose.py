@@ -6,12 +6,12 @@ from holterui.model.wording import DISCLAIMER
 from holterui.report.document import Block, Document, Letterhead, Section
 from holterui.report.history import minute_text, signatures
 from holterui.report.sections import FRONT, TITLES, offered_sections, section_blocks
+from holterui.study.findings.warnings import is_synthetic
 from holterui.study.graph import Results
 from holterui.study.journal import Journal
 from holterui.study.stages.report import chosen_sections
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.timeline import clock, has_ph, patient, study_name
-from holterui.study.stages.warnings import is_synthetic
 
 
 def compose(results: Results, journal: Journal, lab: str, progress: Progress = no_progress) -> Document:

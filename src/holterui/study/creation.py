@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from holterui.formats.atomic import written_whole
-from holterui.formats.diary import read_diary
 from holterui.formats.ecg import open_recording, recognise, verify
 from holterui.formats.ph import has_ph_channel, read_ph
 from holterui.formats.times import parse_start
@@ -23,12 +22,11 @@ from holterui.study.criteria import Criteria
 from holterui.study.editing import check_lead_names
 from holterui.study.facts import EcgFacts, Facts
 from holterui.study.graph import Memory
-from holterui.study.ph_files import ph_facts_of, store_ph
+from holterui.study.ph_files import ph_facts_of, read_study_diary, store_ph
 from holterui.study.places import find_study, place_for_study
 from holterui.study.sources import Source
 from holterui.study.stages.measurements import run_pass
 from holterui.study.stages.roots import results_of
-from holterui.study.stages.timeline import duration_s
 from holterui.study.store import Store
 
 
@@ -92,7 +90,7 @@ def _first_facts(
     presses_s = (recording.button_presses_s() * inputs.criteria.recorder.speed).tolist() if recording else ()
     return Facts(
         ecg=ecg,
-        ph=ph_facts_of(trace, ph) if trace and ph else None,
+        ph=ph_facts_of(trace, ph, info.files if info else ()) if trace and ph else None,
         start=clock.iso,
         patient=info.patient if info else Patient(),
         diary=tuple(DiaryEntry(time_s, None, "symptom", BUTTON_TEXT) for time_s in presses_s),
@@ -104,8 +102,7 @@ def _first_facts(
 def _with_diary(facts: Facts, inputs: Inputs, store: Store) -> Facts:
     if inputs.diary is None:
         return facts
-    length_s = results_of(facts, (), store, None, Memory())[duration_s]
-    entries, warnings = read_diary(inputs.diary, Clock.from_iso(facts.start), length_s, inputs.criteria.input)
+    entries, warnings = read_study_diary(results_of(facts, (), store, None, Memory()), inputs.diary)
     return replace(facts, diary=facts.diary + entries, warnings=facts.warnings + warnings)
 
 

@@ -33,6 +33,7 @@ class PhFacts:
     unit: Literal["pH", "mV"]
     warnings: tuple[str, ...]
     synthetic: bool
+    in_ecg_file: bool = False  # so it shares the ECG's clock and speed of replay
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Bringing a pH file and a diary file into a study."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,7 +26,7 @@ class PhSamples:
     values: Floats
 
 
-def ph_facts_of(trace: PhTrace, path: Path) -> PhFacts:
+def ph_facts_of(trace: PhTrace, path: Path, ecg_files: Iterable[Path] = ()) -> PhFacts:
     digest = hashlib.sha256(trace.time_s.tobytes() + trace.values.tobytes()).hexdigest()[:16]
     return PhFacts(
         name=path.stem,
@@ -36,6 +37,7 @@ def ph_facts_of(trace: PhTrace, path: Path) -> PhFacts:
         unit=trace.unit,
         warnings=trace.warnings,
         synthetic=trace.synthetic,
+        in_ecg_file=path.resolve() in map(Path.resolve, ecg_files),
     )
 
 

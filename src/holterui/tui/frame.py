@@ -15,6 +15,7 @@ from holterui.tui.actions import Action, action, actions_of
 from holterui.tui.canvas import Canvas
 from holterui.tui.dialogs.choice import Choice
 from holterui.tui.dialogs.form import Form
+from holterui.tui.exporting import ask_for_export
 from holterui.tui.review import Place, Review
 from holterui.tui.screens import SCREENS, screen_class
 from holterui.tui.screens.base import Screen
@@ -129,6 +130,10 @@ class StudyView(View):
         # The screen is as it was left, with its selection.
         self._arrived_at = self.review.screen
 
+    @action("export", "Export as CSV, JSON, WFDB, EDF or an archive")
+    def export(self) -> None:
+        ask_for_export(self.review)
+
     @action("more", "More screens")
     def more(self) -> None:
         offered = [each for each in self._screen_actions() if not each.name]
@@ -176,7 +181,7 @@ class StudyView(View):
 
     def _load(self, name: str) -> None:
         # A stage that fails here fails again when the screen is drawn, which shows why.
-        with suppress(InputError, ModuleNotFoundError):
+        with suppress(InputError):
             for stage in screen_class(name).needs:
                 if not self._is_closed:
                     self.review[stage]

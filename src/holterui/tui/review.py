@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from holterui.model.clock import DAY_S, Clock
 from holterui.model.errors import InputError
+from holterui.model.wording import capitalised
 from holterui.study.changes import Figures, describe_change
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.base import Edit
@@ -113,7 +114,7 @@ class Review:
         """Store an edit and say what it changed. One that needs a new signal pass gets a progress bar."""
         before, what = self.results, saying or edit.describe(self.clock)
         if not (saying or isinstance(edit, SetCriteria)):
-            what = what if what.startswith("pH") else what[0].upper() + what[1:]
+            what = capitalised(what)
         self.session.check_editable()
         if self.session.is_slow(edit):
             self.shell.run_job(

@@ -19,7 +19,7 @@ Ink = Literal[
     "cursor", "N", "Nb", "S", "V", "F", "P", "unknown", "artefact", "rate", "af", "noise", "st", "ph", "acid",
     "meal", "supine", "symptom",
 ]  # fmt: skip
-Shade = Literal["none", "bar", "selected", "inactive", "cursor", "marked", "af", "noise", "band"]
+Shade = Literal["none", "bar", "selected", "inactive", "marked", "af", "band"]
 INKS: tuple[Ink, ...] = get_args(Ink)
 SHADES: tuple[Shade, ...] = get_args(Shade)
 # By Label.

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from holterui.model.ticks import range_around
+from holterui.model.wording import capitalised
 from holterui.report.charts import TITLE_MM, number_ticks, side_by_side
 from holterui.report.document import Block, Details, Figure, Paragraph
-from holterui.report.sections.common import capitalised, note
+from holterui.report.sections.common import note
 from holterui.report.sketch import Sketch
 from holterui.report.thinning import simplified
 from holterui.study.findings.averaging import HV_CAUTION, average_facts, band_text, intervals_text

@@ -26,10 +26,6 @@ def without_empty_columns(full: Table) -> Table:
     return table((full.columns[at] for at in kept), rows)
 
 
-def capitalised(text: str) -> str:
-    return text if text.startswith("pH") else text[:1].upper() + text[1:]
-
-
 def note(text: str) -> Paragraph:
     return Paragraph(text, "note")
 

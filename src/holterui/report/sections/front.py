@@ -5,17 +5,18 @@ from dataclasses import replace
 from datetime import date
 
 from holterui.model.clock import length_text
-from holterui.model.wording import counted
+from holterui.model.wording import capitalised, counted
 from holterui.report.choice import USUAL, report_strips
 from holterui.report.document import Block, Details, Figure, Heading, Paragraph, Row
 from holterui.report.history import minute_text, signatures
-from holterui.report.sections.common import capitalised, table
+from holterui.report.sections.common import table
 from holterui.report.sections.ph import draw_ph, draw_routine_tracks
 from holterui.report.sections.strips import strip_figures
 from holterui.report.sections.symptoms import ON_PAGE_ONE, symptom_table
 from holterui.report.sections.tiles import headline_tiles
 from holterui.report.sections.trends import draw_rate, draw_rhythm_tracks, draw_symptom_track, whole_study
 from holterui.study.findings import findings
+from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results
 from holterui.study.journal import Amendment, Journal
 from holterui.study.stages.recorder import correction_note, ecg_facts
@@ -23,7 +24,6 @@ from holterui.study.stages.report import chosen_sections, conclusion
 from holterui.study.stages.roots import has_ecg, source
 from holterui.study.stages.symptoms import symptom_signs
 from holterui.study.stages.timeline import clock, duration_s, has_ph, patient, ph_facts
-from holterui.study.stages.warnings import study_warnings
 
 _SEXES = {"F": "female", "M": "male"}
 _NOT_GIVEN = "not given"

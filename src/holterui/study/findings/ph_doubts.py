@@ -101,7 +101,7 @@ def _of_trace(results: Results) -> list[str]:
 
 
 def _of_alignment(results: Results) -> list[str]:
-    if not results[has_ecg]:
+    if results[ph_alignment].basis == "one recorder":
         return []
     basis, (start_s, end_s) = results[ph_alignment].basis, results[ph_span]
     remedy = "Check the start on the Diary screen (--start), or set ph.offset_s"

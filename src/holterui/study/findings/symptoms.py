@@ -47,7 +47,8 @@ def symptom_text(results: Results, entry: DiaryEntry) -> str:
 
 
 def symptom_line(results: Results, entry: DiaryEntry) -> str:
-    return f"{stamp(results, entry.start_s, seconds=False)} {symptom_name(entry)}: {symptom_text(results, entry)}"
+    time = stamp(results, entry.start_s, seconds=False)
+    return f"{time} {symptom_name(entry)}: {symptom_text(results, entry)}"
 
 
 def symptom_findings(results: Results) -> list[Finding]:

@@ -1,9 +1,9 @@
 """What a reader of the results must be told."""
 
 from holterui.model.clock import length_text
+from holterui.model.wording import counted
 from holterui.study.findings.diary import diary_warnings
 from holterui.study.findings.ph_doubts import ph_warnings
-from holterui.model.wording import counted
 from holterui.study.findings.st import st_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beat_total

@@ -22,7 +22,7 @@ from holterui.study.graph import Stage, stage, use
 from holterui.study.ph_files import PhSamples
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.roots import criterion, edits_of, store
-from holterui.study.stages.timeline import diary, ph_facts, ph_span
+from holterui.study.stages.timeline import diary, ph_facts, ph_span, ph_speed
 from holterui.study.store import Store
 
 Span = tuple[float, float]
@@ -71,10 +71,11 @@ def ph_every_series(
     samples: PhSamples = use(ph_samples),
     calibrations: tuple[Calibration | None, ...] = use(ph_calibrations),
     span: Span = use(ph_span),
+    speed: float = use(ph_speed),
 ) -> tuple[PhSeries, ...]:
     """One for each sensor."""
     elapsed_share = samples.time_s / ph.duration_s
-    edges_s = np.append(span[0] + samples.time_s, span[1])
+    edges_s = np.append(span[0] + samples.time_s * speed, span[1])
     every = []
     for name, values, calibration in zip(ph.sensors, samples.values, calibrations, strict=True):
         as_read = values if ph.unit == "pH" else np.full(len(values), np.nan)

@@ -22,6 +22,7 @@ _patient_edits = edits_of(SetPatient)
 _diary_edits: Stage[tuple[ChangeDiary | SetStart, ...]] = edits_of(ChangeDiary, SetStart)
 _ph_edits = edits_of(AttachPh)
 _ph_offset_s = criterion("ph.offset_s", lambda every: every.ph.offset_s)
+_speed = criterion("recorder.speed", lambda every: every.recorder.speed)
 _any_ecg = only_if(has_ecg, ecg_facts)
 
 
@@ -61,16 +62,24 @@ def ph_alignment(
     """With no ECG the trace starts at time 0, whatever that is called."""
     if ecg is None or ph is None:
         return Alignment(0.0, "one recorder")
+    if ph.in_ecg_file:
+        return Alignment(offset_s, "one recorder")
     by_clock = align(wall, ecg.duration_s, Clock.from_iso(ph.start), ph.duration_s)
     return replace(by_clock, start_s=by_clock.start_s + offset_s)
 
 
 @stage
+def ph_speed(ph: PhFacts | None = use(ph_facts), speed: float = use(_speed)) -> float:
+    """Real seconds in a second of the pH file."""
+    return speed if ph and ph.in_ecg_file else 1.0
+
+
+@stage
 def ph_span(
-    ph: PhFacts | None = use(ph_facts), alignment: Alignment = use(ph_alignment)
+    ph: PhFacts | None = use(ph_facts), alignment: Alignment = use(ph_alignment), speed: float = use(ph_speed)
 ) -> tuple[float, float]:
     """The start and the end of the pH trace; both 0 with none."""
-    return alignment.start_s, alignment.start_s + (ph.duration_s if ph else 0.0)
+    return alignment.start_s, alignment.start_s + (ph.duration_s * speed if ph else 0.0)
 
 
 @stage

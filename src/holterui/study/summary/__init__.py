@@ -3,11 +3,11 @@
 from typing import Any
 
 from holterui.model.wording import json_number
+from holterui.study.findings.warnings import is_synthetic, study_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.symptoms import has_both
 from holterui.study.stages.timeline import clock, duration_s, has_ph
-from holterui.study.stages.warnings import is_synthetic, study_warnings
 from holterui.study.summary.ecg import ecg_summary
 from holterui.study.summary.ph import ph_summary
 from holterui.study.summary.symptoms import reflux_st_summary, symptoms_summary

@@ -6,13 +6,13 @@ from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
 from holterui.study.findings import SLOW_FINDINGS, findings
 from holterui.study.findings.base import Finding
+from holterui.study.findings.warnings import study_warnings
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import member_shapes_mv
 from holterui.study.stages.events import hourly
 from holterui.study.stages.measurements import beat_windows
 from holterui.study.stages.review import review_queue
 from holterui.study.stages.roots import has_ecg
-from holterui.study.stages.warnings import study_warnings
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas, wrapped
 from holterui.tui.review import Review

@@ -58,6 +58,6 @@ def _arrhythmia_track(row: Canvas, review: Review, span: Range) -> Plot:
 
 def _episode_track(track: Plot, seen: Spans, episodes: Spans, ink: Ink) -> Plot:
     track.canvas.fill("·", "rule")
-    track.fill_where_much(~seen, "░", "noise")
+    track.fill_where_much(Spans.of([track.x_range]) - seen, "░", "noise")
     track.fill(episodes, "█", ink)
     return track

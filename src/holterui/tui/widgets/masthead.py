@@ -5,13 +5,13 @@ import numpy as np
 from holterui.model.events import EVENT_KINDS
 from holterui.model.labels import Label
 from holterui.model.spans import Spans
+from holterui.study.findings.warnings import is_synthetic
 from holterui.study.stages.beats import af, label_counts
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import correction_note, ecg_facts
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.timeline import diary, patient, study_name
-from holterui.study.stages.warnings import is_synthetic
 from holterui.tui.canvas import Canvas, Piece, text_width
 from holterui.tui.review import Review
 from holterui.tui.screens import SCREENS
