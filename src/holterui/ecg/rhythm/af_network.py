@@ -67,7 +67,7 @@ def af_log_odds(time_s: Floats, rr_s: Floats, code: Ints) -> Floats:
         _forward(inputs[:, first : first + _BLOCK_STEPS + 2 * REACH_STEPS], shipped_weights())
         for first in range(0, steps - 2 * REACH_STEPS, _BLOCK_STEPS)
     ]
-    return np.concatenate(blocks).take(step - REACH_STEPS)
+    return np.asarray(np.concatenate(blocks)[step - REACH_STEPS])
 
 
 def _forward(state: Floats, weights: Weights) -> Floats:
