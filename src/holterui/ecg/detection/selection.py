@@ -21,6 +21,8 @@ _LIKENESS = (0.5, 0.7, 0.8, 0.92), (-2.2, -0.6, 0.9, 3.0)
 _SIZE = (0.15, 0.6), (-0.5, 3.0)
 # And for how common that shape is: noise can found a shape of its own, but only a rare one.
 _SHARE = (0.0, 0.04), (-0.5, 3.0)
+# Unless the likeness is closer than noise comes, as with a rare ectopic beat.
+_RARE_LIKENESS = (0.88, 0.95), (-0.5, 3.0)
 # Log odds lost by an interval, for its ratio to the usual one. They rise steeply for a beat that is missing.
 _RATIO, _COST = np.log([0.25, 0.5, 0.85, 1.15, 1.9, 3, 8]), (3.5, 1.8, 0, 0, 3, 5, 10)
 _USUAL_REACH = 12
@@ -29,22 +31,28 @@ _ROUNDS = 4
 
 def select_beats(logit: Floats, aligned: Alignment) -> tuple[Ints, Floats]:
     """The candidates that are beats, in order of time, and the certainty of each."""
-    like = np.interp(aligned.likeness, *_LIKENESS)
-    most = np.minimum(np.interp(aligned.size, *_SIZE), np.interp(aligned.share, *_SHARE))
-    evidence = logit + np.minimum(like, most)
+    evidence = logit + _shape_logit(aligned)
     order = _apart(aligned.at, evidence)
     at, evidence = aligned.at[order], evidence[order]
-    beat, odds = evidence > 0, evidence
+    sure = np.maximum(evidence, logit[order]) >= SURE_LOGIT
+    beat, odds = sure | (evidence > 0), evidence
     if beat.sum() > 2:
         intervals = np.diff(at[beat])
         usual = np.interp(at, at[beat][1:] - intervals / 2, moving_quantile(intervals, _USUAL_REACH, 0.5))
         for _ in range(_ROUNDS):
             odds = evidence + _rhythm_logit(at, beat, usual)
-            change = _best_changes(beat, np.where(evidence < SURE_LOGIT, np.where(beat, -odds, odds), 0))
+            change = _best_changes(beat, np.where(beat, -odds, odds) * ~sure)
             if not change.any():
                 break
             beat ^= change
+    odds = np.where(sure, np.maximum(odds, SURE_LOGIT), odds)
     return order[beat], (0.5 + 0.5 * np.tanh(odds[beat] / 2)).astype(np.float32)
+
+
+def _shape_logit(aligned: Alignment) -> Floats:
+    real_shape = np.maximum(np.interp(aligned.share, *_SHARE), np.interp(aligned.likeness, *_RARE_LIKENESS))
+    most = np.minimum(np.interp(aligned.size, *_SIZE), real_shape)
+    return np.asarray(np.minimum(np.interp(aligned.likeness, *_LIKENESS), most))
 
 
 def _apart(at: Floats, evidence: Floats) -> Ints:
