@@ -103,12 +103,10 @@ def expert_marks(data, tools, scratch):
     for column, name in enumerate(("QRS onset", "J point")):
         error_ms = every_ms[~np.isnan(every_ms[:, column]), column]
         within_ms = np.mean([np.nanstd(each[:, column]) for each in errors_ms.values()])
-        worst = max(errors_ms, key=lambda record: np.nanstd(errors_ms[record][:, column]))
-        rest_ms = np.concatenate([each[:, column] for record, each in errors_ms.items() if record != worst])
         print(
             f"{name}: {len(error_ms)} of {len(every_ms)} beats, "
             f"{error_ms.mean():+.1f} ± {error_ms.std():.1f} ms; "
-            f"SD within a record {within_ms:.1f} ms; SD without {worst} {np.nanstd(rest_ms):.1f} ms"
+            f"SD within a record {within_ms:.1f} ms"
         )
     for name, pairs in (("single beats", np.concatenate(levels_mv)), ("means of five", np.array(means_mv))):
         (slope, intercept), r = np.polyfit(*pairs.T, 1), np.corrcoef(pairs.T)[0, 1]
