@@ -97,7 +97,7 @@ def _fit(hz: Floats, harmonics: Complexes, cycles: Cycles) -> tuple[Recorder, fl
         turn = -2j * np.pi * hz
         wave = (np.exp(turn * (values[5] + values[6])) - np.exp(turn * values[5])) / (turn * cycles.period_s)
         error = wave * recorder(values).response(hz) - harmonics
-        return np.concatenate([error.real, error.imag]) / size
+        return np.asarray(np.concatenate([error.real, error.imag]) / size)
 
     size = float(np.linalg.norm(harmonics))
     start = [3 * size, 0.2, 0.05, 40.0, 0.7, -0.005, cycles.high_s]

@@ -1,6 +1,5 @@
 """The Recorder screen."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -34,22 +33,16 @@ from holterui.tui.screens.labelling import StripScreen
 from holterui.tui.screens.listing import ListKeys
 from holterui.tui.shell import Hint
 from holterui.tui.widgets.recorder_charts import (
-    band_text,
     draw_beat,
     draw_response,
     draw_square_wave,
     responses,
 )
+from holterui.tui.widgets.recorder_tables import draw_fits, setting_row
 from holterui.tui.widgets.strip import draw_context
-from holterui.tui.widgets.table import Cell, Column, Table
+from holterui.tui.widgets.table import Column, Table
 
 _ROWS = ("calibration_s", "response", *WEIGHT_NAMES, "gain", "inverted", "speed")
-_WEIGHT_MEANINGS = {
-    "a2": "levels the tops of the square wave",
-    "a3": "takes the bow out of its tops",
-    "b2": "damps the ringing after an edge",
-    "b3": "steepens an edge",
-}
 _NUMBERS = {
     "gain": ("Gain", "Multiplies every lead: 1.25 if a 1 mV pulse reads 0.8 mV"),
     "speed": ("Tape speed", "Times real time at which the tape was replayed"),
@@ -100,9 +93,14 @@ class RecorderScreen(ListKeys, StripScreen):
         self._draw_charts(charts)
         if canvas.width > 120:
             settings, fits = settings.columns(None, 62)
-            self._draw_fits(fits)
+            draw_fits(fits, review, self._rules, self._lead)
+        rules, weights = self._rules, self._fitted_weights()
         note = "trying trims: not applied yet" if self._trims else review[correction_note] or "none is on"
-        self._table.draw(settings.titled("Correction", note), len(_ROWS), self._row)
+        self._table.draw(
+            settings.titled("Correction", note),
+            len(_ROWS),
+            lambda at: setting_row(_ROWS[at], rules, self._name, weights),
+        )
         if roomy:
             draw_context(strip.titled("ECG", "as analysed"), review, review.cursor_s)
 
@@ -290,66 +288,6 @@ class RecorderScreen(ListKeys, StripScreen):
             response.titled(f"{name} response", "dB"),
             *responses(fit, lead_correction(fit, name, rules, hz), hz),
         )
-
-    def _draw_fits(self, canvas: Canvas) -> None:
-        ecg, fits = self.review[ecg_facts], self.review[calibrations]
-
-        def row(lead: int) -> Sequence[Cell]:
-            name, fit = ecg.leads[lead], fits[lead]
-            if fit is None:
-                return [name, "", "as recorded", "", ""]
-            hz, curves = responses(
-                fit, lead_correction(fit, name, self._rules, ecg.sampling_hz), ecg.sampling_hz
-            )
-            return [
-                name,
-                f"{fit.recorder.gain:.3f}",
-                *(band_text(hz, curve) for curve in curves),
-                f"{fit.misfit_pct:.1f}%",
-            ]
-
-        table = Table(
-            [
-                Column("Lead"),
-                Column("1 mV is", 7, True),
-                Column("Band before", 16, True),
-                Column("Band after", 16, True),
-                Column("Misfit", 6, True),
-            ]
-        )
-        table.index = self._lead
-        table.draw(
-            canvas.titled("Recorder", "fitted to the square wave"),
-            len(fits) * any(fits),
-            row,
-            False,
-            "Not calibrated.",
-        )
-
-    def _row(self, index: int) -> Sequence[Cell]:
-        key, rules = _ROWS[index], self._rules
-        if key in WEIGHT_NAMES:
-            weights, at = self._fitted_weights(), WEIGHT_NAMES.index(key)
-            trim = rules.trim.get(self._name, NO_TRIM)[at]
-            value = f"{weights[at] + trim:.2f}" + f" (trimmed by {trim:+g})" * bool(trim) if weights else "–"
-            return [
-                f"  {key} of {self._name}",
-                (value, "warning" if weights and trim else "text"),
-                (_WEIGHT_MEANINGS[key], "muted"),
-            ]
-        span = "{:g} to {:g} s".format(*rules.calibration_s) if rules.calibration_s else "none"
-        title, value, meaning = {
-            "calibration_s": ("Square wave", span, "1 mV; left out of the analysis"),
-            "response": (
-                "Corrects",
-                "gain and response" if rules.response else "gain only",
-                "once there is a square wave",
-            ),
-            "gain": ("Gain", f"×{rules.gain:g}", "multiplies every lead"),
-            "inverted": ("Inverted", ", ".join(rules.inverted) or "none", "leads recorded upside down"),
-            "speed": ("Tape speed", f"{rules.speed:g}× real time", "at which it was replayed"),
-        }[key]
-        return [title, value, (meaning, "muted")]
 
 
 def _parse_number(text: str) -> float:
