@@ -84,6 +84,8 @@ def detect(
         )
         return _Scan(chunk, candidates, weight, vf_scores(np.where(chunk.off, np.nan, chunk.mv)))
 
+    # Once glibc has freed a block this large it keeps smaller ones, instead of faulting them in every chunk.
+    np.empty(30_000_000, np.uint8)
     results = _Results(info)
     with threadpool_limits(1, "blas"), closing(_in_order(scan, range(0, seconds, chunk_s))) as scans:
         for done in scans:
