@@ -59,6 +59,11 @@ def test_noise_that_could_hide_beats_makes_no_pause(noise):
     assert usable(measured(noise, beat_s), pause_threshold_pct=80).analysed.total_s == 100
 
 
+def test_a_pause_needs_a_sure_beat_at_each_end(noise):
+    beat_s = outside(EVERY_SECOND, 50, 54)
+    assert list(usable(measured(noise, beat_s, np.where(beat_s == 54.5, 0.8, 1))).unclear) == [(49.9, 54.1)]
+
+
 def test_a_long_pause_may_stir_at_its_ends_but_not_in_its_middle(noise):
     beat_s = outside(EVERY_SECOND, 50, 59)
     noise[50] = noise[58] = 70

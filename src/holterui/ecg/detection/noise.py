@@ -19,6 +19,7 @@ _ISLAND_S = 2
 _GUESSED_BEATS, _GUESSED_CERTAINTY = 7, 0.8
 # An interval this long might be called a pause. Near its ends lie the beats' own waves.
 _SILENCE_S, _BEAT_WAVES_S = 1.8, 0.4
+_PAUSE_BEAT_CERTAINTY = 0.95
 # With this long a quiet middle it is a pause even if a beat hides at one end, where the patient may stir.
 _QUIET_MIDDLE_S, _STIRRING_ENDS_S = 4, 2
 # A silence with this much that is not plain noise is listed for review, however long the rest.
@@ -53,7 +54,7 @@ def usable_time(
         | Spans.where(noise >= FLAT_PCT)
         for lead, noise in noise_of.items()
     }
-    silences = _doubtful_silences(beat_s, duration_s, noise_of, rules, seen_vf)
+    silences = _doubtful_silences(beat_s, detections.certainty, duration_s, noise_of, rules, seen_vf)
     unreadable = (_guessed(beat_s, detections.certainty) | silences) - seen_vf
     gaps = {lead: Spans.where(np.isinf(noise)) for lead, noise in noise_of.items()}
     left_out = tuple(
@@ -99,9 +100,14 @@ def _guessed(beat_s: Floats, certainty: Floats) -> Spans:
 
 
 def _doubtful_silences(
-    beat_s: Floats, duration_s: float, noise_of: dict[str, Floats], rules: NoiseCriteria, vf: Spans
+    beat_s: Floats,
+    certainty: Floats,
+    duration_s: float,
+    noise_of: dict[str, Floats],
+    rules: NoiseCriteria,
+    vf: Spans,
 ) -> Spans:
-    """The stretches without a beat in which no lead is quiet, that last too long, or that never end."""
+    """The stretches without a beat in which no lead is quiet, that last too long, or that lack a sure end."""
     edge_s = np.r_[-_BEAT_WAVES_S, beat_s, duration_s + _BEAT_WAVES_S]
     long = np.flatnonzero(np.diff(edge_s) >= _SILENCE_S)
     start_s, end_s = edge_s[long], edge_s[long + 1]
@@ -114,6 +120,7 @@ def _doubtful_silences(
             for limit in (rules.pause_threshold_pct, rules.threshold_for(lead))
         )
         quiet |= ~(stirring.overlaps(start_s + ends_s, end_s - ends_s) | noisy.overlaps(*inner))
-    closed = (long > 0) & (long < len(beat_s))
+    sure = np.r_[False, certainty >= _PAUSE_BEAT_CERTAINTY, False]
+    closed = sure[long] & sure[long + 1]
     believed = quiet & closed & (end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s)
     return Spans.between(inner[0][~believed], inner[1][~believed]).bridged(_ISLAND_S)
