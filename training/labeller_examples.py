@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from holterui.ecg.detection.resample import WORKING_HZ, resample
 from holterui.ecg.detection.signal_pass import detect
@@ -19,8 +20,8 @@ from training.labeller_rhythms import invent_rhythm
 from training.labeller_synthesis import SAMPLING_HZ, donor_of, play
 
 FOLDS = 4
-ALTERED_COPIES, INVENTED_COPIES = 5, 3
-INVENTED_BEATS = 700
+ALTERED_COPIES, INVENTED_COPIES = 6, 4
+EXCERPT_S, INVENTED_BEATS = 600, 600
 # Records without this many ectopic beats are altered once only.
 _FEW_ECTOPICS = 15
 
@@ -37,31 +38,47 @@ class Example:
     in_af: np.ndarray
 
 
+def true_labels(reference: Labels, time_s: np.ndarray) -> np.ndarray:
+    """The reference's label for each detection; ARTEFACT for a false one, and UNKNOWN in flutter or VF."""
+    hz = reference.sampling_hz
+    partner = pair_beats(reference.sample, np.rint(time_s * hz), round(MATCH_WINDOW_S * hz))
+    truth = np.full(len(time_s), Label.ARTEFACT, np.uint8)
+    truth[partner[partner >= 0]] = reference.code[partner >= 0]
+    truth[reference.vf.contains(time_s)] = Label.UNKNOWN
+    return truth
+
+
 def _example(record: corpus.Record, kind: str, recording: ArrayRecording, labels: Labels) -> Example:
     detections, windows = detect(recording)
     hz = recording.info.sampling_hz
     time_s = detections.position / hz
-    partner = pair_beats(
-        np.rint(labels.time_s * hz), np.rint(detections.position), round(MATCH_WINDOW_S * hz)
-    )
-    truth = np.full(len(time_s), Label.ARTEFACT, np.uint8)
-    truth[partner[partner >= 0]] = labels.code[partner >= 0]
-    truth[labels.vf.contains(time_s)] = Label.UNKNOWN
+    truth = true_labels(labels, time_s)
     in_af = (labels.af | labels.rhythm("(AFL")).contains(time_s)
     return Example(record.name, record.fold, kind, hz, detections, windows, truth, in_af)
 
 
+def _turn(leads: np.ndarray, mv: np.ndarray, size: float, rng: np.random.Generator) -> np.ndarray:
+    """What a turn of the heart's axis adds to the leads, without the recording's baseline."""
+    change = (
+        leads * rng.normal(0, size / 2, (len(leads), 1)) + rng.normal(0, size, (len(leads), len(mv))) @ mv
+    )
+    return change - uniform_filter1d(change, 2 * WORKING_HZ)
+
+
 def _other_leads(mv: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """One to three leads from other electrodes, perhaps with changes of posture, on another recorder."""
+    """One to three leads from other electrodes, perhaps moved by posture and breathing, on another recorder."""
     mixed = augment.mixed_leads(rng, mv)
     leads = np.concatenate([rng.permutation(mv), mixed] if rng.random() < 0.6 else [mixed, mv])
     leads = leads[: rng.choice([1, 2, 3], p=[0.25, 0.6, 0.15])]
-    if rng.random() < 0.3:
-        turned = leads * rng.uniform(0.6, 1.4, (len(leads), 1))
-        turned += rng.normal(0, 0.35, (len(leads), len(mv))) @ mv
-        edges = np.sort(rng.integers(mv.shape[1], size=4))
-        share = np.interp(np.arange(mv.shape[1]), np.sort(np.r_[edges, edges + 200]), [0, 1, 1, 0] * 2)
-        leads += share * (turned - leads)
+    time_s = np.arange(mv.shape[1]) / WORKING_HZ
+    if rng.random() < 0.4:
+        edges_s = np.sort(rng.uniform(0, time_s[-1], 6))
+        edges_s[[3, 5]] = np.minimum(edges_s[[3, 5]], edges_s[[2, 4]] + rng.uniform(4, 60, 2))
+        share = np.interp(time_s, np.sort(np.r_[edges_s, edges_s + 1.5]), [0, 1, 1, 0] * 3)
+        leads += share * _turn(leads, mv, rng.choice([0.3, 0.6]), rng)
+    if rng.random() < 0.35:
+        breath = np.sin(2 * np.pi * time_s / rng.uniform(3, 6) + 3 * np.sin(time_s / 17))
+        leads += breath * _turn(leads, mv, rng.choice([0.12, 0.25]), rng)
     return augment.other_recorder(rng, leads) if rng.random() < 0.25 else leads
 
 
@@ -72,7 +89,7 @@ def _add_noise(mv: np.ndarray, sample: np.ndarray, noises: list, rng: np.random.
     minute, noisy_share = 60 * WORKING_HZ, rng.choice([0, 0.2, 0.6])
     fade = np.minimum(np.minimum(np.arange(minute), np.arange(minute)[::-1]) / 60, 1)
     for start in range(0, mv.shape[1] - minute, minute):
-        noisy, snr_db = rng.random() < noisy_share, rng.uniform(2, 18)
+        noisy, snr_db = rng.random() < noisy_share, rng.uniform(2, 16)
         stretches, spared = noises[int(rng.random() < 0.25)], rng.integers(3 * len(mv))
         for lead, part in enumerate(mv[:, start : start + minute]):
             lead_db = snr_db + rng.normal(0, 2) if noisy and lead != spared else rng.uniform(28, 45)
@@ -81,16 +98,27 @@ def _add_noise(mv: np.ndarray, sample: np.ndarray, noises: list, rng: np.random.
                 part[:] = np.nan
 
 
-def _altered(mv: np.ndarray, labels: Labels, noises: list, rng: np.random.Generator, speed: float = 1.0):
-    """`mv` is at the working rate."""
-    mv = _other_leads(augment.replayed(mv, 0, int(mv.shape[1] / speed), speed), rng).astype(np.float32)
-    sample = np.rint(labels.time_s / speed * WORKING_HZ).astype(int)
-    _add_noise(mv, sample, noises, rng)
+def _excerpt(mv: np.ndarray, labels: Labels, ectopic_s: np.ndarray, rng: np.random.Generator):
+    """A stretch with ectopic beats, played faster or slower. `mv` is at the working rate."""
+    speed = augment.random_speed(rng, 0.84, 1.2)
+    length_s = min(EXCERPT_S, mv.shape[1] // WORKING_HZ - 1)
+    starts_s = rng.integers(mv.shape[1] // WORKING_HZ - length_s, size=2)
+    start_s = max(starts_s, key=lambda at_s: np.ptp(np.searchsorted(ectopic_s, [at_s, at_s + length_s])))
+    mv = augment.replayed(mv, start_s * WORKING_HZ, int(length_s * WORKING_HZ / speed), speed)
+    sample = np.rint((labels.time_s - start_s) / speed * WORKING_HZ).astype(int)
+    inside = (sample >= 0) & (sample < mv.shape[1])
     af, vf = (
-        Spans.of((start / speed, end / speed) for start, end in spans)
+        Spans.between((spans.start_s - start_s) / speed, (spans.end_s - start_s) / speed)
         for spans in (labels.af | labels.rhythm("(AFL"), labels.vf)
     )
-    return ArrayRecording.of(mv, WORKING_HZ), Labels(WORKING_HZ, sample, labels.code, af, vf)
+    return mv, Labels(WORKING_HZ, sample[inside], labels.code[inside], af, vf)
+
+
+def _altered(mv: np.ndarray, labels: Labels, noises: list, rng: np.random.Generator):
+    """`mv` is at the working rate."""
+    mv = _other_leads(mv, rng).astype(np.float32)
+    _add_noise(mv, np.rint(labels.time_s * WORKING_HZ).astype(int), noises, rng)
+    return ArrayRecording.of(mv, WORKING_HZ), labels
 
 
 def _mostly_ectopic(example: Example, rng: np.random.Generator) -> Example:
@@ -133,11 +161,12 @@ def examples(data: Path) -> Iterator[Example]:
         recording, labels = record.recording(), record.labels()
         yield _example(record, "real", recording, labels)
         mv = resample(np.nan_to_num(recording.mv), recording.info.sampling_hz)
-        ectopics = has_label(labels.code, Label.S, Label.V).sum()
-        for copy in range(ALTERED_COPIES if ectopics > _FEW_ECTOPICS else 1):
-            speed = augment.random_speed(rng, 0.84, 1.2)
-            example = _example(record, "altered", *_altered(mv, labels, noises, rng, speed))
-            yield _mostly_ectopic(example, rng) if copy == 1 and ectopics > 10 * _FEW_ECTOPICS else example
+        ectopic_s = labels.time_s[has_label(labels.code, Label.S, Label.V)]
+        for copy in range(ALTERED_COPIES if len(ectopic_s) > _FEW_ECTOPICS else 1):
+            excerpt = _excerpt(mv, labels, ectopic_s, rng)
+            example = _example(record, "altered", *_altered(*excerpt, noises, rng))
+            thin = copy == 1 and len(ectopic_s) > 10 * _FEW_ECTOPICS
+            yield _mostly_ectopic(example, rng) if thin else example
         if donor := donor_of(mv, WORKING_HZ, labels.time_s * WORKING_HZ, labels.code, labels.af):
             donors[record] = donor
     for record, donor in donors.items():

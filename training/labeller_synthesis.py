@@ -115,6 +115,11 @@ def play(rhythm: list[Beat], donor: Donor, others: list[Donor], rng: np.random.G
     blocked = _blocked(donor.own, rng) if own is donor.own else donor.own
     ectopic_p = [_ectopic_p(donor.p_wave[0], rng) for _ in range(2)]
 
+    # An early beat finds the ventricles less full and less recovered, which scales and turns it.
+    when_early = np.diag(rng.uniform(-0.6, 0.35, 2)) + rng.normal(0, 0.2, (2, 2)) * rng.choice([0, 1])
+    when_early *= rng.choice([0, 0.5, 1])
+    middle_s = np.median([beat.rr_s for beat in rhythm])
+
     time_s = 1 + np.cumsum([beat.rr_s for beat in rhythm])
     mv = np.zeros((2, int((time_s[-1] + 1.5) * SAMPLING_HZ)))
     fibrillating = np.zeros(mv.shape[1])
@@ -129,6 +134,10 @@ def play(rhythm: list[Beat], donor: Donor, others: list[Donor], rng: np.random.G
     recent_s = rhythm[0].rr_s
     for index, (beat, at_s) in enumerate(zip(rhythm, time_s, strict=True)):
         usual = (blocked if beat.qrs == "blocked" else own)[index % len(own)]
+        usual = (
+            usual
+            + np.clip(3 * (1 - beat.rr_s / middle_s), -0.3, 1) * rng.uniform(0.5, 1.2) * when_early @ usual
+        )
         ventricular = foci[beat.focus][rng.integers(len(foci[beat.focus]))]
         share = {"ventricular": 1, "fusion": rng.uniform(0.25, 0.6)}.get(beat.qrs, 0)
         recent_s += 0.3 * (beat.rr_s - recent_s)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from holterui.ecg.labelling.rhythm import running_quantile
-from holterui.ecg.labelling.shapes import QRS_FILTER, Shapes, dot, project
+from holterui.ecg.labelling.shapes import QRS_FILTER, TINY, Shapes, dot, project
 from holterui.model.arrays import Floats, Ints
 from holterui.model.measurements import BeatWindows, Detections
 
@@ -21,6 +22,8 @@ _HALF_WEIGHT_PCT = 100.0
 _HALF_WEIGHT_SCATTER = 0.2
 _OFF_PCT = 10_000.0
 _TWIN_WITHIN_BEATS = 3
+# Scatter is measured to the nearest twin, so most beats lie further off than that.
+_SCATTER_TIMES = 2.2
 # A lead with a smaller QRS than this share of the largest is not magnified further.
 _LEAST_SCALE_SHARE = 0.35
 _LEAST_SCALE_UV = 20.0
@@ -35,11 +38,17 @@ class Block:
     scale_uv: Floats  # the usual QRS size of each
     noise_pct: Floats  # beats × leads, finite
     scatter: Floats  # beats × leads: the length of the noise in a QRS shape
+    shape_noise: Floats  # the squared distance by which that moves each beat's shape
     wave: Floats  # beats × leads × window points, in units of `scale_uv`
     shapes: Shapes
 
     def __len__(self) -> int:
         return len(self.time_s)
+
+    @cached_property
+    def best_weight(self) -> Floats:
+        """The weight of each beat's cleanest lead."""
+        return np.asarray(np.maximum.reduce(list(self.shapes.weight.T)))
 
     def scaled(self, uv: Floats) -> Floats:
         """Windows of all the recording's leads, as this block sees them."""
@@ -120,6 +129,7 @@ def read_block(detections: Detections, windows: BeatWindows, sampling_hz: float,
     wave /= scale_uv[:, None]
     qrs = project(wave, QRS_FILTER)
     scatter = qrs_scatter(qrs)
+    weight = weight[:, leads] / (1 + (scatter / _HALF_WEIGHT_SCATTER) ** 2)
     return Block(
         time_s=detections.position[rows] / sampling_hz,
         certainty=detections.certainty[rows].astype(np.float32),
@@ -128,6 +138,7 @@ def read_block(detections: Detections, windows: BeatWindows, sampling_hz: float,
         scale_uv=scale_uv,
         noise_pct=noise_pct[:, leads],
         scatter=scatter,
+        shape_noise=dot(weight, (_SCATTER_TIMES * scatter) ** 2) / (dot(weight, dot(qrs, qrs)) + TINY**2),
         wave=wave,
-        shapes=Shapes(qrs, weight[:, leads] / (1 + (scatter / _HALF_WEIGHT_SCATTER) ** 2)),
+        shapes=Shapes(qrs, weight),
     )

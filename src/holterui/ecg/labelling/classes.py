@@ -8,7 +8,7 @@ import numpy as np
 
 from holterui.ecg.labelling.blocks import BLOCK_BEATS, Block, best_leads, lead_weight, usual_size_uv
 from holterui.ecg.labelling.clusters import cluster, renumber
-from holterui.ecg.labelling.dominant import CLASS_RADIUS, squared_class_radius
+from holterui.ecg.labelling.dominant import CLASS_RADIUS
 from holterui.ecg.labelling.shapes import QRS_FILTER, TINY, Shapes, class_means, group_means, project
 from holterui.ecg.labelling.verdicts import Verdicts
 from holterui.ecg.labelling.width import qrs_limits_ms
@@ -65,7 +65,7 @@ def block_groups(
     kind = np.where(verdicts.code[own] == Label.S, int(Label.N), verdicts.code[own])
     weight = lead_weight(noise_pct)
     weight[:, block.leads] = block.shapes.weight[own]
-    noise = (squared_class_radius(block)[own] - CLASS_RADIUS**2).clip(0, 1)
+    noise = block.shape_noise[own].clip(0, 1)
     beats = Groups(
         kind, np.ones(len(kind), int), uv.astype(np.float32), weight, noise, verdicts.ventricular[own]
     )
@@ -103,7 +103,7 @@ def typical_beats(classes: Groups) -> tuple[Ints, Floats]:
     """Each class's window in µV from the level just before its QRS complex, and its QRS width in ms."""
     waves, shapes = classes.scaled()
     onset_ms, end_ms = qrs_limits_ms(waves, shapes.weight)
-    before = (WINDOW_MS <= onset_ms[:, None]) & (WINDOW_MS > onset_ms[:, None] - _ISOELECTRIC_MS)
+    before = (onset_ms[:, None] >= WINDOW_MS) & (onset_ms[:, None] - _ISOELECTRIC_MS < WINDOW_MS)
     level_uv = (classes.uv * before[:, None]).sum(axis=2) / (before.sum(axis=1)[:, None] + TINY)
     limit = np.iinfo(np.int16).max
     return np.rint(classes.uv - level_uv[:, :, None]).clip(-limit, limit).astype(np.int16), end_ms - onset_ms

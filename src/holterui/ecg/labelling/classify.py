@@ -24,8 +24,8 @@ from holterui.ecg.labelling.dominant import (
     find_classes,
     usurped_blocks,
 )
-from holterui.ecg.labelling.rhythm import log_intervals
 from holterui.ecg.labelling.networks import Weights, shipped_weights
+from holterui.ecg.labelling.rhythm import log_intervals
 from holterui.ecg.labelling.tree import class_levels, rank_by_size
 from holterui.ecg.labelling.verdicts import Verdicts, judge
 from holterui.model.arrays import Bools, Floats, Ints

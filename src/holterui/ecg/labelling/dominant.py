@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from holterui.ecg.labelling.blocks import Block
 from holterui.ecg.labelling.clusters import cluster
 from holterui.ecg.labelling.rhythm import log_intervals, neighbour
-from holterui.ecg.labelling.shapes import QRS_FILTER, TINY, Shapes, class_means, dot, group_means, project
+from holterui.ecg.labelling.shapes import QRS_FILTER, Shapes, class_means, group_means, project
 from holterui.ecg.labelling.width import qrs_limits_ms
 from holterui.model.arrays import Floats, Ints
 
 CLASS_RADIUS = 0.22
-_SCATTER_TIMES = 2.2
 _MOST_CLASSES = 80
 # Classes this near are one kind of beat.
 FAMILY_RADIUS = 0.5
@@ -34,7 +34,7 @@ class BlockClasses:
     width_ms: Floats
     squared_distance: Floats  # classes × classes, aligned
 
-    @property
+    @cached_property
     def family(self) -> Floats:
         """Classes × classes: 1 for twins, falling to 0 for different kinds of beat."""
         return likeness(self.squared_distance, FAMILY_RADIUS)
@@ -49,18 +49,12 @@ class Dominant:
 
 def likeness(squared_distance: Floats, radius: float) -> Floats:
     """1 within about `radius`, and 0 well beyond it."""
-    return 1 / (1 + (squared_distance / radius**2) ** 4)
-
-
-def squared_class_radius(block: Block) -> Floats:
-    """How far each beat may lie from its class: further in noise, which is no reason for a new class."""
-    qrs, weight = block.shapes.qrs, block.shapes.weight
-    noise = dot(weight, block.scatter**2) / (dot(weight, dot(qrs, qrs)) + TINY)
-    return np.asarray(CLASS_RADIUS**2 + _SCATTER_TIMES**2 * noise)
+    return 1 / (1 + np.square(np.square(squared_distance / radius**2)))
 
 
 def find_classes(block: Block) -> Ints:
-    return cluster(block.shapes, squared_class_radius(block), _MOST_CLASSES)
+    """Each beat's class. It may lie further from it in noise, which is no reason for a new class."""
+    return cluster(block.shapes, CLASS_RADIUS**2 + block.shape_noise, _MOST_CLASSES)
 
 
 def describe_classes(block: Block, member: Ints) -> BlockClasses:
@@ -83,7 +77,7 @@ def conducted_score(block: Block, classes: BlockClasses) -> Floats:
     pause = (neighbour(log_rr, 1) - log_rr).clip(-0.5, 0.5)
     late = (log_rr - np.median(log_rr)).clip(-0.5, 0.2)
     fast = (np.log(_FAST_RR_S) - log_rr).clip(0, 0.5)
-    trust = block.certainty * block.shapes.weight.max(axis=1) + 1e-3
+    trust = block.certainty * block.best_weight + 1e-3
     traits = class_means(np.stack([pause, late - 2 * fast, block.spike_score], axis=1), classes.member, trust)
     count = np.bincount(classes.member, trust)
     kin = classes.family * count

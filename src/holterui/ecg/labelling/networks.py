@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from holterui.ecg.labelling.rhythm import neighbour
-from holterui.model.arrays import Floats
+from holterui.ecg.labelling.shape_features import ShapeFeatures
+from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label
 
 # By layer: members × (inputs, then the bias) × outputs.
@@ -21,8 +22,13 @@ WEIGHTS_PATH = Path(__file__).with_name("weights.npz")
 
 CONDUCTED, VENTRICULAR, FUSION, ARTEFACT = range(4)
 RHYTHM_LABELS = (Label.N, Label.S, Label.V, Label.F)
+# A beat is given up as an artefact only at this probability, as a lost beat makes a false pause.
+SURELY_FALSE = 0.75
+# The rhythm network amends the shape network's log probabilities, which are the first of its inputs.
+SHAPE_VERDICT = [CONDUCTED, CONDUCTED, VENTRICULAR, FUSION]
 HEADS = 2
 DILATIONS = (1, 2, 4, 8)
+_SURE = 0.98
 
 
 def load_weights(path: Path) -> Weights:
@@ -51,36 +57,50 @@ def _softmax(logits: Floats) -> Floats:
     return np.asarray(odds / odds.sum(axis=0))
 
 
-def _mean_shares(logits_of: Callable[[int], Floats], members: int) -> Floats:
-    logits = np.mean([logits_of(member) for member in range(members)], axis=0)
-    return _softmax(np.ascontiguousarray(logits.T)).T
+def _mean_shares(logits_of: Callable[[int, Ints | slice], Floats], members: int, reach: int) -> Floats:
+    """The first member reads every beat, and the others those that it is unsure of.
+
+    `logits_of` takes a member and the rows to read; a verdict depends on the `reach` rows on either side.
+    """
+    logits = np.ascontiguousarray(logits_of(0, slice(None)).T)
+    unsure = _softmax(logits).max(axis=0) < _SURE
+    if members > 1 and unsure.any():
+        rows = np.flatnonzero(np.convolve(unsure, np.ones(2 * reach + 1))[reach : reach + len(unsure)])
+        others = np.sum([logits_of(member, rows) for member in range(1, members)], axis=0)
+        logits[:, unsure] = (logits[:, unsure] + others[unsure[rows]].T) / members
+    return _softmax(logits).T
 
 
-def shape_shares(leads: Floats, lead_weight: Floats, beats: Floats, weights: Weights) -> Floats:
-    """Beats × 4 probabilities, from beats × leads × features and beats × features."""
-    count, lead_count, _ = leads.shape
-    leads = leads.reshape(count * lead_count, -1)
+def shape_shares(shape: ShapeFeatures, weights: Weights) -> Floats:
+    """All of a block's beats × 4 probabilities."""
 
-    def logits_of(member: int) -> Floats:
-        state = _relu(_linear(leads, weights["lead1"][member]))
+    def logits_of(member: int, rows: Ints | slice) -> Floats:
+        leads = shape.leads[rows].astype(np.float32, copy=False)
+        count, lead_count, _ = leads.shape
+        state = _relu(_linear(leads.reshape(count * lead_count, -1), weights["lead1"][member]))
         attention = _linear(state, weights["attention"][member]).reshape(count, lead_count, HEADS)
-        trust = _softmax(attention.transpose(1, 0, 2) + np.log(lead_weight.T)[:, :, None])
+        attention += np.log(shape.lead_weight[rows])[:, :, None]
+        trust = _softmax(np.ascontiguousarray(attention.transpose(1, 0, 2)))
         state = _relu(_linear(state, weights["lead2"][member])).reshape(count, lead_count, HEADS, -1)
         pooled = np.einsum("lbh,blhc->bhc", trust, state).reshape(count, -1)
-        state = _relu(_linear(np.concatenate([pooled, beats], axis=1), weights["beat1"][member]))
+        state = _relu(_linear(np.concatenate([pooled, shape.beats[rows]], axis=1), weights["beat1"][member]))
         return _linear(_relu(_linear(state, weights["beat2"][member])), weights["shape"][member])
 
-    return _mean_shares(logits_of, len(weights["shape"]))
+    shares = np.zeros((len(shape.cues), 4), np.float32)
+    shares[:, CONDUCTED] = 1
+    if len(shape.rows):
+        shares[shape.rows] = _mean_shares(logits_of, len(weights["shape"]), 0)
+    return shares
 
 
 def rhythm_shares(beats: Floats, weights: Weights) -> Floats:
     """The probabilities of `RHYTHM_LABELS`, from beats × features in order of time."""
 
-    def logits_of(member: int) -> Floats:
-        state = _relu(_linear(beats, weights["entry"][member]))
+    def logits_of(member: int, rows: Ints | slice) -> Floats:
+        state = _relu(_linear(beats[rows], weights["entry"][member]))
         for step in DILATIONS:
             taps = np.concatenate([neighbour(state, -step), state, neighbour(state, step)], axis=1)
             state += _relu(_linear(taps, weights[f"context{step}"][member]))
-        return _linear(state, weights["label"][member])
+        return _linear(state, weights["label"][member]) + beats[:, SHAPE_VERDICT][rows]
 
-    return _mean_shares(logits_of, len(weights["label"]))
+    return _mean_shares(logits_of, len(weights["label"]), sum(DILATIONS))

@@ -7,13 +7,13 @@ with the QRS complex, so they cancel in that mean and match it badly, however sm
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
 from holterui.ecg.labelling.blocks import Block
 from holterui.ecg.labelling.rhythm import log_intervals, prevailing
-from holterui.ecg.labelling.shapes import TINY, dot, project, running_mean, smoother
+from holterui.ecg.labelling.shapes import TINY, dot, group_means, project, running_mean, smoother
 from holterui.model.arrays import Floats
 from holterui.model.measurements import WINDOW_MS, WINDOW_STEP_MS
 
@@ -28,6 +28,7 @@ _T_END_MS = 370
 _SHIFTS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4, -6, 6, -8, 8])  # in window points
 _SCORED_SHIFTS = 5
 _STRETCH_BEATS = 48
+_SAMPLE_BEATS = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class PWaves:
 
     match: Floats  # to the block's usual P wave
     local_match: Floats  # to that of the beats around
+    neighbour_match: Floats  # to the stretch before the last or the next beat, whichever is better
     moved_match: Floats  # to the block's, at whatever PQ interval fits best
     moved_ms: Floats  # how much longer that interval is than usual
     log_size: Floats  # of the stretch against the usual P wave
@@ -43,7 +45,7 @@ class PWaves:
     hidden: Floats  # 0 to 1: how much of the stretch the last T wave covers
     pq_ms: Floats  # NaN where no P wave counts
 
-    @property
+    @cached_property
     def score(self) -> Floats:
         return np.maximum(self.match, self.local_match).clip(0, 1)
 
@@ -53,7 +55,7 @@ def _filter(end_ms: int, length_ms: int) -> Floats:
     """The matrix that takes a window to the smoothed stretch that ends at `end_ms`, less its slow trend."""
     at_ms = end_ms - np.arange(_POINTS)[::-1] * WINDOW_STEP_MS
     inside = (at_ms > end_ms - length_ms) & (at_ms >= WINDOW_MS[0])
-    kernel = smoother(at_ms[inside], 8) * (WINDOW_MS <= end_ms)[:, None]
+    kernel = smoother(at_ms[inside], 8) * (end_ms >= WINDOW_MS)[:, None]
     kernel /= kernel.sum(axis=0)
     # A long stretch also holds the curve of a wandering baseline and of the U wave.
     trend = np.vander((at_ms[inside] - end_ms) / length_ms, 3 if length_ms > _LENGTHS_MS[1] else 2)
@@ -62,21 +64,32 @@ def _filter(end_ms: int, length_ms: int) -> Floats:
     return matrix
 
 
-def _mean_wave(block: Block, weight: Floats) -> Floats:
-    lead_weight = block.shapes.weight * weight[:, None] + TINY
-    sums = np.stack([lead_weight[:, lead] @ block.wave[:, lead] for lead in range(len(block.leads))])
-    return np.asarray(sums / lead_weight.sum(axis=0)[:, None])
-
-
-def _lead_worth(stretch: Floats, usual: Floats) -> Floats:
-    """A lead counts by how far its P wave stands out of the beats' scatter about it."""
-    scatter = np.median(dot(stretch - usual, stretch - usual), axis=0) + TINY
-    energy = dot(usual, usual)
-    return np.asarray((energy + 0.05 * scatter) / (energy + scatter) / scatter)
-
-
 def _match(cross: Floats, energy: Floats, usual_energy: Floats) -> Floats:
     return 2 * cross / (energy + usual_energy + TINY)
+
+
+def _usual_wave(block: Block, weight: Floats, matrix: Floats) -> tuple[Floats, Floats]:
+    """The window with the usual P wave, and each lead's worth: how far it stands out of the beats' scatter."""
+    some = slice(None, None, len(block) // _SAMPLE_BEATS * 2 + 1)
+    waves, weight = block.wave[some], weight[some] + TINY
+    group = np.zeros(len(waves), int)
+    own, usual = project(waves, matrix), group_means(waves, weight, group, 1)[0][0] @ matrix
+    scatter, energy = np.median(dot(own - usual, own - usual), axis=0) + TINY, dot(usual, usual)
+    worth = (energy + 0.05 * scatter) / (energy + scatter) / scatter
+    trust = block.shapes.weight[some] * worth
+    match = _match(dot(trust, dot(own, usual)), dot(trust, dot(own, own)), trust @ energy)
+    # A second mean, mostly of the beats that match the first, leaves out AF and ectopic P waves.
+    return group_means(waves, weight * (0.25 + match.clip(0, 1)[:, None]), group, 1)[0][0], worth
+
+
+def _neighbour_match(block: Block, lead_weight: Floats, matrix: Floats) -> Floats:
+    """It needs no usual P wave, so it holds through a change of posture."""
+    own = project(block.wave, matrix)
+    energy, weight = dot(own, own), np.minimum(lead_weight[1:], lead_weight[:-1])
+    pairs = _match(dot(weight, dot(own[1:], own[:-1])), dot(weight, energy[1:]), dot(weight, energy[:-1]))
+    padded = np.zeros(len(block) + 1, np.float32)
+    padded[1:-1] = pairs
+    return np.maximum(padded[1:], padded[:-1])
 
 
 def _usual_pq_ms(usual_uv: Floats, end_ms: int, length_ms: int, onset_ms: float) -> float:
@@ -102,23 +115,15 @@ def find_p_waves(block: Block, conducted: Floats, onset_ms: float) -> PWaves:
     # The usual P wave carries the usual T wave before it, so a pause uncovers no more of it.
     free_ms = np.minimum(free_ms, np.median(free_ms))
     length = np.searchsorted(_LENGTHS_MS[1:], free_ms)
-    weight = conducted / (
-        1 + ((log_rr - usual_rr) / 0.1).clip(None, 0) ** 4 + ((log_rr - usual_rr) / 0.3) ** 2
-    )
-
-    # A second mean, of the beats that match the first, leaves out AF and ectopic P waves.
-    common = _filter(end_ms, _LENGTHS_MS[length.max()])
-    stretch, usual = project(block.wave, common), _mean_wave(block, weight) @ common
-    lead_weight = block.shapes.weight * _lead_worth(stretch, usual)
-    first = _match(
-        *(dot(lead_weight, dot(a, b)) for a, b in ((stretch, usual), (stretch,) * 2, (usual,) * 2))
-    )
-    usual_wave = _mean_wave(block, weight * (0.25 + first.clip(0, 1)))
-    local_waves = running_mean(block.wave, block.shapes.weight * weight[:, None], usual_wave, _STRETCH_BEATS)
+    early, off_time = np.square((log_rr - usual_rr).clip(None, 0) / 0.1), np.square((log_rr - usual_rr) / 0.3)
+    weight = block.shapes.weight * (conducted / (1 + early * early + off_time))[:, None]
+    usual_wave, lead_worth = _usual_wave(block, weight, _filter(end_ms, _LENGTHS_MS[length.max()]))
+    lead_weight = block.shapes.weight * lead_worth
+    local_waves = running_mean(block.wave, weight, usual_wave, _STRETCH_BEATS)
 
     before_qrs = np.minimum(np.arange(len(WINDOW_MS)) + _SHIFTS[:, None], np.searchsorted(WINDOW_MS, end_ms))
     moved_waves = usual_wave[:, before_qrs.clip(0)]  # leads × shifts × points
-    matches = np.empty((len(block), len(_SHIFTS)), np.float32)
+    matches = np.empty((len(_SHIFTS), len(block)), np.float32)
     local_match, log_size, misfit = np.empty((3, len(block)), np.float32)
     for kind in np.unique(length):
         rows, matrix = np.flatnonzero(length == kind), _filter(end_ms, _LENGTHS_MS[kind])
@@ -126,18 +131,22 @@ def find_p_waves(block: Block, conducted: Floats, onset_ms: float) -> PWaves:
         moved, local = moved_waves @ matrix, project(local_waves, matrix)[rows // _STRETCH_BEATS]
         energy, moved_energy = dot(worth, dot(own, own)), worth @ dot(moved, moved)
         cross = (own * worth[:, :, None]).reshape(len(rows), -1) @ np.concatenate(moved.transpose(0, 2, 1))
-        matches[rows] = _match(cross, energy[:, None], moved_energy)
-        local_match[rows] = _match(dot(worth, dot(own, local)), energy, dot(worth, dot(local, local)))
+        matches[:, rows] = _match(cross, energy[:, None], moved_energy).T
+        local_cross, local_energy = dot(worth, dot(own, local)), dot(worth, dot(local, local))
+        local_match[rows] = _match(local_cross, energy, local_energy)
         log_size[rows] = 0.5 * np.log((energy + TINY) / (moved_energy[:, 0] + TINY))
-        misfit[rows] = dot(worth, dot(own - local, own - local))
+        misfit[rows] = np.maximum(energy + local_energy - 2 * local_cross, 0)
 
-    moved_ms = (_SHIFTS[matches.argmax(axis=1)] * WINDOW_STEP_MS).astype(np.float32)
-    moved_match = matches.max(axis=1)
+    moved_ms = (_SHIFTS[matches.argmax(axis=0)] * WINDOW_STEP_MS).astype(np.float32)
+    moved_match = matches.max(axis=0)
     usual_uv = usual_wave * block.scale_uv[:, None] * (block.shapes.weight.mean(axis=0) > 0.3)[:, None]
     pq_ms = _usual_pq_ms(usual_uv, end_ms, _LENGTHS_MS[length.max()], onset_ms) + moved_ms
     return PWaves(
-        match=matches[:, :_SCORED_SHIFTS].max(axis=1),
+        match=matches[:_SCORED_SHIFTS].max(axis=0),
         local_match=local_match,
+        neighbour_match=_neighbour_match(
+            block, lead_weight, _filter(end_ms, _LENGTHS_MS[min(length.max(), 1)])
+        ),
         moved_match=moved_match,
         moved_ms=moved_ms,
         log_size=log_size,

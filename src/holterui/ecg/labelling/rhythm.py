@@ -1,7 +1,6 @@
 """Running measures of a series of RR intervals."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from holterui.model.arrays import Floats, Ints
 
@@ -23,15 +22,25 @@ def neighbour(values: Floats, offset: int) -> Floats:
 
 def running_quantile(values: Floats, reach: int, share: float = 0.5) -> Floats:
     """Of the values within `reach` rows on either side. A long reach is worked out at every few rows."""
-    step = reach // 8 + 1 if reach > 8 else 1
-    windows = sliding_window_view(np.pad(values, (reach, reach + step), "symmetric"), 2 * reach + 1)
-    rows = np.sort(windows[step // 2 :: step], axis=1)[:, round(2 * reach * share)]
-    return np.repeat(rows, step)[: len(values)]
+    step, count = reach // 8 + 1 if reach > 8 else 1, len(values)
+    mirrored = np.concatenate([values, values[::-1]]).take(
+        np.arange(-reach, count + reach + step), mode="wrap"
+    )
+    shape, size = (-(-count // step), 2 * reach + 1), values.itemsize
+    windows = np.ndarray(shape, values.dtype, mirrored, step // 2 * size, (step * size, size)).copy()
+    windows.sort(axis=1)
+    return windows[:, round(2 * reach * share)].repeat(step)[:count]
+
+
+def mean_with_next(log_rr: Floats) -> Floats:
+    """The log of the mean of each interval and the next."""
+    rr_s = np.exp(log_rr)
+    return np.log((rr_s + neighbour(rr_s, 1)) / 2)
 
 
 def prevailing(log_rr: Floats, reach: int) -> Floats:
     """The running median of the means of two intervals, which a premature beat and its pause leave alone."""
-    return running_quantile(np.logaddexp(log_rr, neighbour(log_rr, 1)) - np.float32(np.log(2)), reach)
+    return running_quantile(mean_with_next(log_rr), reach)
 
 
 def latest_row(rows: Ints, count: int) -> Ints:

@@ -3,8 +3,16 @@
 import numpy as np
 
 from holterui.ecg.labelling.dominant import BlockClasses
+from holterui.ecg.labelling.networks import ARTEFACT, CONDUCTED
 from holterui.ecg.labelling.p_waves import PWaves
-from holterui.ecg.labelling.rhythm import latest_row, log_intervals, neighbour, prevailing, running_quantile
+from holterui.ecg.labelling.rhythm import (
+    latest_row,
+    log_intervals,
+    mean_with_next,
+    neighbour,
+    prevailing,
+    running_quantile,
+)
 from holterui.ecg.labelling.shape_features import ShapeFeatures
 from holterui.ecg.labelling.shapes import class_means
 from holterui.model.arrays import Bools, Floats, Ints
@@ -51,16 +59,13 @@ def _timing(log_rr: Floats, conducted: Bools) -> list[Floats]:
     ]
     gaps = [log_rr - level for level in levels]
     unsteady = [
-        running_quantile(jumps, 8),
+        running_quantile(jumps, 10),
         running_quantile(jumps, 48, 0.3),
         running_quantile(jumps, 200, 0.6),
     ]
     return [
         log_rr.clip(-1.5, 0.8),
-        *(
-            np.arcsinh(8 * gap.clip(-1, 1))
-            for gap in [*gaps, after - usual, np.logaddexp(log_rr, after) - usual - 0.7]
-        ),
+        *(np.arcsinh(8 * gap.clip(-1, 1)) for gap in [*gaps, after - usual, mean_with_next(log_rr) - usual]),
         *(np.log(value[last] + 0.005) for value in unsteady),
         np.arcsinh(gaps[3] / (unsteady[1][last] + 0.005)),
         paroxysm(log_rr).clip(0, 0.8),
@@ -76,7 +81,14 @@ def _atrial(p_waves: PWaves, rows: Ints, conducted: Bools) -> list[Floats]:
     return [
         *(
             np.log(1.02 - value)
-            for value in (match, p_waves.local_match[rows], p_waves.moved_match[rows], near, far)
+            for value in (
+                match,
+                p_waves.local_match[rows],
+                p_waves.moved_match[rows],
+                p_waves.neighbour_match[rows],
+                near,
+                far,
+            )
         ),
         p_waves.moved_ms[rows] / 50,
         p_waves.log_size[rows].clip(-2, 3),
@@ -93,17 +105,16 @@ def rhythm_features(
     `shares` holds the shape network's probabilities of conducted, ventricular, fusion and artefact.
     """
     member = classes.member
-    trust = (1 - shares[:, 3]) + _LEAST_SHARE
-    means = class_means(shares[:, :3], member, trust)
+    trust = 1 - shares[:, ARTEFACT] + _LEAST_SHARE
+    means = class_means(shares[:, :ARTEFACT], member, trust)
     kin = classes.family * np.bincount(member, trust) + _LEAST_SHARE * np.eye(len(means))
     kin_means = kin @ means / kin.sum(axis=1, keepdims=True)
-    verdicts = np.concatenate(
-        [shares[rows], np.concatenate([means, kin_means], axis=1)[member[rows]]], axis=1
-    )
-    conducted = shares[rows, 0] > 0.5
+    of_class = np.concatenate([means, kin_means], axis=1, dtype=np.float32)
+    verdicts = np.concatenate([shares[rows], of_class[member[rows]]], axis=1)
+    conducted = shares[rows, CONDUCTED] > 0.5
     columns = [*_timing(log_intervals(time_s[rows]), conducted), *_atrial(shape.p_waves, rows, conducted)]
     return np.concatenate(
-        [np.log(verdicts + _LEAST_SHARE), np.stack(columns, axis=1), shape.cues[rows]],
+        [np.log(verdicts + _LEAST_SHARE), np.array(columns).T, shape.cues[rows]],
         axis=1,
         dtype=np.float32,
     )

@@ -1,7 +1,4 @@
-"""What the shape network sees: each beat and its class against the patient's own beat, lead by lead.
-
-Nothing here changes with a lead's gain or polarity, or with the order of the leads.
-"""
+"""What the shape network sees of the beats that are not plainly the patient's own."""
 
 from __future__ import annotations
 
@@ -10,198 +7,152 @@ from dataclasses import dataclass
 import numpy as np
 
 from holterui.ecg.labelling.blocks import Block
-from holterui.ecg.labelling.dominant import FAMILY_RADIUS, BlockClasses, likeness, squared_class_radius
+from holterui.ecg.labelling.dominant import FAMILY_RADIUS, BlockClasses, likeness
+from holterui.ecg.labelling.lead_features import lead_features
 from holterui.ecg.labelling.p_waves import PWaves, find_p_waves
-from holterui.ecg.labelling.rhythm import log_intervals, neighbour, prevailing, running_quantile
+from holterui.ecg.labelling.rhythm import (
+    log_intervals,
+    mean_with_next,
+    neighbour,
+    prevailing,
+    running_quantile,
+)
 from holterui.ecg.labelling.shapes import (
     QRS_FILTER,
-    QRS_MS,
     SHIFTS_MS,
     class_means,
-    dot,
     project,
     running_mean,
     shifted_qrs,
-    smoother,
 )
 from holterui.ecg.labelling.width import qrs_limits_ms
-from holterui.model.arrays import Floats
+from holterui.model.arrays import Floats, Ints
 
 _STRETCH_BEATS = 24
-_SLOPE_MS = np.arange(-112, 145, 8)
-_SLOPE = smoother(_SLOPE_MS + 4, 5) - smoother(_SLOPE_MS - 4, 5)
-# Pools the slopes into seven overlapping parts of the complex.
-_PARTS = np.maximum(1 - np.abs(_SLOPE_MS[:, None] - np.arange(-84, 97, 30)) / 30, 0).astype(np.float32)
-_SLOW_MS = np.arange(-96, 385, 32)
-_SLOW_ENDS = smoother(np.array([-128, 424]), 16)
-_SLOW = smoother(_SLOW_MS, 14) - _SLOW_ENDS @ np.array([424 - _SLOW_MS, _SLOW_MS + 128], np.float32) / 552
-_T_WAVE = slice(int(np.searchsorted(_SLOW_MS, 128)), None)
-_QRS_AREA = (np.abs(_SLOW_MS) <= 64).astype(np.float32)
-_FLOOR = 1e-3  # of an energy, in units of the usual QRS size squared
+# A sure detection this near the patient's own beat is conducted; an early one must be nearer still.
+_PLAIN_DISTANCE, _PLAIN_EARLY_DISTANCE = 0.2, 0.1
+_PLAIN_CERTAINTY = 0.9
+_EARLY = -0.1  # in the log interval
+_STONE_BEATS, _STEPS = 5, 5
+_COUPLING = 3  # the column of the marks that holds the interval against the block's median
+_LEAST_SHARE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class ShapeFeatures:
-    leads: Floats  # beats × leads × features
-    beats: Floats  # beats × features
-    squared_distance: Floats  # of each beat from the patient's own beat nearby
-    cues: Floats  # beats × the few features that the rhythm network sees too
-    p_waves: PWaves
-
-
-@dataclass(frozen=True, eq=False)
-class _Views:
-    """A window's QRS shape, its slopes, and the whole beat smoothed."""
-
-    qrs: Floats
-    slope: Floats
-    slow: Floats
-
-    @classmethod
-    def of(cls, waves: Floats) -> _Views:
-        return cls(project(waves, QRS_FILTER), project(waves, _SLOPE), project(waves, _SLOW))
-
-    def traits(self) -> Floats:
-        """Size, steepness, width, and the T wave's size and discordance; then the slope in each part."""
-        speed, power = np.abs(self.slope), self.slope**2
-        moments = project(power, np.vander(_SLOPE_MS / 100, 3).astype(np.float32))
-        steep = moments[..., 2] + _FLOOR
-        spread = moments[..., 0] / steep - (moments[..., 1] / steep) ** 2
-        energy, t_wave = dot(self.qrs, self.qrs) + _FLOOR, self.slow[..., _T_WAVE]
-        parts = project(speed, _PARTS)
-        travel = dot(parts, np.ones(parts.shape[-1], np.float32)) + _FLOOR
-        area, t_area = dot(self.slow, _QRS_AREA), dot(t_wave, np.ones(t_wave.shape[-1], np.float32))
-        logs = [energy, energy / steep, travel**2 / steep, spread + 0.01, dot(t_wave, t_wave) + 10 * _FLOOR]
-        rest = [np.abs(area) / np.sqrt(energy), np.tanh(area * t_area / energy)]
-        return np.concatenate([np.log(np.stack(logs, -1)), np.stack(rest, -1), parts / travel[..., None]], -1)
-
-
-def _correlation(first: Floats, second: Floats) -> Floats:
-    return np.asarray(
-        dot(first, second) / np.sqrt((dot(first, first) + _FLOOR) * (dot(second, second) + _FLOOR))
-    )
-
-
-def _log_gap(first: Floats, second: Floats) -> Floats:
-    gap = first - second
-    return np.asarray(np.log(dot(gap, gap) + _FLOOR))
-
-
-def _against(own: _Views, usual: _Views, aligned_qrs: Floats) -> Floats:
-    """The likeness of shapes to the patient's own beat, as it lies and shifted to fit."""
-    own_t, usual_t = own.slow[..., _T_WAVE], usual.slow[..., _T_WAVE]
-    correlations = [
-        _correlation(*pair)
-        for pair in ((own.qrs, usual.qrs), (own.qrs, aligned_qrs), (own.slope, usual.slope), (own_t, usual_t))
-    ]
-    gaps = [_log_gap(own.qrs, usual.qrs), _log_gap(own.qrs, aligned_qrs), _log_gap(own_t, usual_t)]
-    return np.stack([*(np.log(1.01 - value) for value in correlations), *gaps], axis=-1)
-
-
-def _timing(block: Block) -> Floats:
-    """The intervals around each beat against the prevailing one, and how steady they are."""
-    log_rr = log_intervals(block.time_s)
-    usual, after = prevailing(log_rr, 8), neighbour(log_rr, 1)
-    unsteady = running_quantile(np.abs(log_rr - neighbour(log_rr, -1)), 16)
-    around = [log_rr, after, neighbour(log_rr, -1), neighbour(log_rr, 2), np.logaddexp(log_rr, after)]
-    columns = [*(value - usual for value in around), log_rr - np.median(usual), log_rr, after, unsteady]
-    return np.stack(columns, axis=1).clip(-1.6, 1.2)
+    rows: Ints  # the beats to judge; the others are conducted
+    leads: Floats  # those × leads × features
+    lead_weight: Floats  # those × leads
+    beats: Floats  # those × features
+    cues: Floats  # all beats × the few features that the rhythm network sees too
+    p_waves: PWaves  # of all beats
 
 
 def _log_distance(squared_distance: Floats) -> Floats:
     return np.log(squared_distance.clip(0) + 0.005)
 
 
+def _timing(block: Block) -> tuple[list[Floats], list[Floats]]:
+    """The intervals around each beat against the prevailing one: those that mark a class, and the rest."""
+    log_rr = log_intervals(block.time_s)
+    usual, before, after = prevailing(log_rr, 8), neighbour(log_rr, -1), neighbour(log_rr, 1)
+    unsteady = running_quantile(np.abs(log_rr - before), 16)
+    marking = [log_rr - usual, after - usual, mean_with_next(log_rr) - usual, log_rr - np.median(usual)]
+    rest = [before - usual, neighbour(log_rr, 2) - usual, log_rr, after, unsteady]
+    return [value.clip(-1.6, 1.2) for value in marking], [value.clip(-1.6, 1.2) for value in rest]
+
+
+def _widest_step(classes: BlockClasses, to_dominant: Floats) -> Floats:
+    """The widest gap on the best way from the dominant beat to each class, over classes of some size.
+
+    Conducted beats that vary with rate or breathing leave no gap; an ectopic shape stands apart.
+    """
+    stones = classes.size >= _STONE_BEATS
+    gaps, widest = classes.squared_distance[:, stones], to_dominant
+    for _ in range(_STEPS):
+        widest = np.minimum(widest, np.maximum(gaps, widest[stones]).min(axis=1, initial=np.inf))
+    return widest
+
+
+def _class_features(
+    classes: BlockClasses, dominant: Floats, dominant_width_ms: float, marks: Floats
+) -> Floats:
+    """Classes × features: the means of `marks` (beats × features) in each and in its family, and its shape."""
+    means = class_means(marks, classes.member, np.ones(len(marks), np.float32))
+    kin = classes.family * classes.size + _LEAST_SHARE * np.eye(len(means))
+    kin_size = kin.sum(axis=1)
+    distance = classes.shapes.squared_distance(shifted_qrs(dominant))
+    # Ventricular beats keep their coupling interval, even in AF.
+    coupling = marks[:, _COUPLING]
+    squares = np.bincount(classes.member, coupling**2) / classes.size
+    spread = kin @ squares / kin_size - (kin @ means[:, _COUPLING] / kin_size) ** 2
+    columns = [
+        np.log((kin_size * spread + 0.05) / (kin_size + 2) + 1e-4),
+        _log_distance(_widest_step(classes, distance.min(axis=1))),
+        np.log(classes.size / len(marks) + _LEAST_SHARE),
+        np.log(kin_size / len(marks) + _LEAST_SHARE),
+        1 / classes.size,
+        _log_distance(distance.min(axis=1)),
+        np.abs(SHIFTS_MS[distance.argmin(axis=1)]) / 50,
+        classes.width_ms / 100,
+        kin @ classes.width_ms / kin_size / 100,
+        (classes.width_ms - dominant_width_ms) / 100,
+    ]
+    return np.concatenate([means, kin @ means / kin_size[:, None], np.stack(columns, 1)], 1, dtype=np.float32)
+
+
 def shape_features(block: Block, classes: BlockClasses, dominant: Floats) -> ShapeFeatures:
     """`dominant` is the window of the patient's own beat, in the block's leads and units."""
-    member, weight = classes.member, block.shapes.weight
-    dominant_shifts = shifted_qrs(dominant)
-    shift_distance, class_shift_distance = (
-        shapes.squared_distance(dominant_shifts) for shapes in (block.shapes, classes.shapes)
-    )
-    shift, class_shift = shift_distance.argmin(axis=1), class_shift_distance.argmin(axis=1)
-    class_distance = class_shift_distance.min(axis=1)
-    conducted = likeness(shift_distance[:, 0], FAMILY_RADIUS)
-    (onset_ms,), (end_ms,) = qrs_limits_ms(dominant[None], weight.mean(axis=0)[None])
+    shapes = block.shapes
+    to_dominant = np.ascontiguousarray(shapes.squared_distance(shifted_qrs(dominant)).T)
+    conducted = likeness(to_dominant[0], FAMILY_RADIUS)
+    (onset_ms,), (end_ms,) = qrs_limits_ms(dominant[None], shapes.weight.mean(axis=0)[None])
     p_waves = find_p_waves(block, conducted, float(onset_ms))
-
-    own, typical, overall = _Views.of(block.wave), _Views.of(classes.wave), _Views.of(dominant[None])
     stretch = np.arange(len(block)) // _STRETCH_BEATS
-    running = _Views.of(running_mean(block.wave, weight * conducted[:, None], dominant, _STRETCH_BEATS))
-    local = _Views(running.qrs[stretch], running.slope[stretch], running.slow[stretch])
-    local_traits = running.traits()[stretch]
-    against = _against(own, local, dominant_shifts[shift])
-    misfit = _log_gap(own.qrs, typical.qrs[member])
-    noise = [np.log(block.noise_pct.clip(3, 500)), np.log(block.scatter + 0.01), weight]
-    per_class = [
-        _against(typical, overall, dominant_shifts[class_shift]),
-        typical.traits() - overall.traits(),
-    ]
-    sign = np.sign(dot(running.qrs, running.qrs**2))[stretch][..., None]
-    leads = [
-        np.stack([*noise, misfit, classes.shapes.weight[member]], axis=-1),
-        against,
-        own.traits() - local_traits,
-        local_traits[..., :7],
-        np.concatenate(per_class, axis=-1)[member],
-        np.arcsinh(
-            3
-            * sign
-            * np.concatenate(
-                [own.qrs, own.slow[..., 1::2], local.qrs[..., 2:-4:2], local.slow[..., 7::3]], -1
-            )
-        ),
-    ]
+    running = running_mean(block.wave, shapes.weight * conducted[:, None], dominant, _STRETCH_BEATS)
+    to_running = shapes.paired_squared_distance(project(running, QRS_FILTER)[stretch])
+    squared_distance = np.minimum(to_running, to_dominant.min(axis=0))
+    distance = _log_distance(squared_distance)
+    to_last = _log_distance(shapes.paired_squared_distance(neighbour(shapes.qrs, -1)))
+    noise = np.log(block.shape_noise.clip(0, 2) + 0.05)
 
-    timing = _timing(block)
-    distance = np.minimum(block.shapes.paired_squared_distance(local.qrs), shift_distance.min(axis=1))
-    to_last = block.shapes.paired_squared_distance(neighbour(block.shapes.qrs, -1))
-    log_distance = _log_distance(distance)
-    evidence = np.stack(
-        [
-            block.certainty,
-            p_waves.score,
-            p_waves.log_size.clip(-2, 4),
-            _log_distance(to_last),
-            _log_distance(neighbour(to_last, 1)),
-            np.log(squared_class_radius(block).clip(0, 2)),
-        ],
-        axis=1,
-    )
-    shared = np.concatenate([timing[:, [0, 1, 4, 5]], evidence], axis=1)
-    means = class_means(shared, member, np.ones(len(block), np.float32))
-    kin = classes.family * classes.size + np.diag(np.full(len(means), _FLOOR))
-    kin_size = kin.sum(axis=1)
-    of_class = [
-        np.log(classes.size / len(block) + _FLOOR),
-        np.log(kin_size / len(block) + _FLOOR),
-        1 / classes.size,
-        _log_distance(class_distance),
-        np.abs(SHIFTS_MS[class_shift]) / 50,
-        classes.width_ms / 100,
-        (classes.width_ms - (end_ms - onset_ms)) / 100,
-        kin @ classes.width_ms / kin_size / 100,
+    marking, timing = _timing(block)
+    plain = np.where(marking[0] < _EARLY, _PLAIN_EARLY_DISTANCE, _PLAIN_DISTANCE) ** 2
+    rows = np.flatnonzero((squared_distance > plain) | (block.certainty < _PLAIN_CERTAINTY))
+    doubt = np.log(1.01 - block.certainty)
+    marking += [
+        doubt,
+        p_waves.score,
+        p_waves.neighbour_match,
+        p_waves.log_size.clip(-2, 4),
+        to_last,
+        neighbour(to_last, 1),
+        noise,
     ]
-    usual = [p_waves.score, log_distance]
+    marks = np.stack(marking, axis=1, dtype=np.float32)
+    of_class = _class_features(classes, dominant, end_ms - onset_ms, marks)
     of_beat = [
-        log_distance,
-        neighbour(log_distance, -1),
-        neighbour(log_distance, 1),
-        running_quantile(log_distance, 8, 0.25),
-        neighbour(block.certainty, -1),
-        neighbour(block.certainty, 1),
+        *timing,
+        distance,
+        *(neighbour(value, offset) for value in (distance, doubt) for offset in (-1, 1)),
+        running_quantile(distance, 8, 0.25),
         p_waves.moved_match,
         p_waves.log_misfit.clip(-2, 4),
-        *(np.full(len(block), dot(conducted, value) / (conducted.sum() + _FLOOR)) for value in usual),
+        running_quantile(p_waves.score, 64, 0.7),
+        running_quantile(distance, 256, 0.3),
+        running_quantile(distance, 256, 0.97),
     ]
-    per_class = [means, kin @ means / kin_size[:, None], np.stack(of_class, axis=1)]
-    beats = [timing, evidence, np.stack(of_beat, axis=1), np.concatenate(per_class, axis=1)[member]]
+    beats = [
+        marks[rows],
+        np.stack([value[rows] for value in of_beat], axis=1),
+        of_class[classes.member[rows]],
+    ]
+    class_early, class_wider = of_class[classes.member, 0], of_class[classes.member, -1]
     return ShapeFeatures(
-        np.concatenate(leads, axis=-1, dtype=np.float32),
-        np.concatenate(beats, axis=1, dtype=np.float32),
-        distance,
-        np.stack(
-            [log_distance, block.certainty, evidence[:, 5], means[member, 0], of_class[6][member]], axis=1
-        ),
-        p_waves,
+        rows=rows,
+        leads=lead_features(block, classes, dominant, rows, running, stretch[rows]),
+        lead_weight=shapes.weight[rows],
+        beats=np.concatenate(beats, axis=1, dtype=np.float32),
+        cues=np.stack([distance, doubt, noise, class_early, class_wider], axis=1, dtype=np.float32),
+        p_waves=p_waves,
     )

@@ -70,9 +70,10 @@ class Shapes:
 
         Shapes of one size are 2 × (1 − correlation) apart.
         """
-        weighted = (self.qrs * self.weight[:, :, None]).reshape(len(self), -1)
+        flat = (len(self), others[0].size)
+        weighted = (self.qrs * self.weight[:, :, None]).reshape(flat)
         energy = self.weight @ dot(others, others).T
-        energy += dot(weighted, self.qrs.reshape(len(self), -1))[:, None] + TINY**2
+        energy += dot(weighted, self.qrs.reshape(flat))[:, None] + TINY**2
         distance: Floats = weighted @ (-4 * others.reshape(len(others), -1).T)
         distance /= energy
         distance += 2
@@ -115,9 +116,12 @@ def running_mean(waves: Floats, weight: Floats, start: Floats, beats: int) -> Fl
 
     `start` counts as two beats, so it stands in where there is no weight.
     """
-    stretch = np.arange(len(waves)) // beats
-    means, total = group_means(waves, weight, stretch, stretch[-1] + 1)
-    sums = np.pad(means * total[:, :, None], ((1, 1), (0, 0), (0, 0)))
-    total = np.pad(total, ((1, 1), (0, 0)))
-    near_total = total[:-2] + total[1:-1] + total[2:] + 2
-    return np.asarray((sums[:-2] + sums[1:-1] + sums[2:] + 2 * start) / near_total[:, :, None])
+    whole, (leads, points) = len(waves) // beats, waves.shape[1:]
+    sums, total = (
+        np.zeros((whole + 3, leads, points), np.float32),
+        np.zeros((whole + 3, leads, 1), np.float32),
+    )
+    share = weight[: whole * beats].reshape(whole, beats, leads).transpose(0, 2, 1).copy()
+    stretches = waves[: whole * beats].reshape(whole, beats, leads, points).transpose(0, 2, 1, 3)
+    sums[1:-2], total[1:-2] = (share[:, :, None] @ stretches)[:, :, 0], share.sum(axis=2, keepdims=True)
+    return (sums[:-2] + sums[1:-1] + sums[2:] + 2 * start) / (total[:-2] + total[1:-1] + total[2:] + 2)

@@ -12,11 +12,15 @@ from holterui.ecg.labelling.dominant import BlockClasses
 from holterui.ecg.labelling.paced import paced_share
 from holterui.ecg.labelling.rhythm_features import rhythm_features
 from holterui.ecg.labelling.shape_features import shape_features
+from holterui.ecg.labelling.shapes import TINY
 from holterui.ecg.labelling.timing import prematurity_pct
 from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label
 
-_LABELS = np.array([*networks.RHYTHM_LABELS, Label.P, Label.ARTEFACT], np.uint8)
+_LABELS = np.array([*networks.RHYTHM_LABELS, Label.P], np.uint8)
+# In a new patient noise passes for a ventricular shape more often than the networks expect. These are
+# the log odds that V and F lose, by the squared distance that noise moves a shape.
+_SHAPE_NOISE, _CAUTION = (0.017, 0.06, 0.13, 0.25), (0, 0.75, 1.5, 2.25)
 # P waves are not judged where even the best lead counts for less than this.
 _LEAST_P_WEIGHT = 0.15
 
@@ -31,28 +35,31 @@ class Verdicts:
     p_score: Floats
 
 
+def _agreed_shares(by_shape: Floats, by_rhythm: Floats, shape_noise: Floats) -> Floats:
+    """Rows for N, S, V and F. The networks have an equal say in V, as their errors differ."""
+    n, s, v, f = by_rhythm.T + TINY
+    shape_odds = (by_shape[:, networks.VENTRICULAR] + TINY) / (by_shape[:, networks.CONDUCTED] + TINY)
+    caution = np.exp(-np.interp(shape_noise, _SHAPE_NOISE, _CAUTION))
+    odds = np.array([n, s, caution * np.sqrt(v * (n + s) * shape_odds), caution * f])
+    return np.asarray(odds / odds.sum(axis=0))
+
+
 def judge(block: Block, classes: BlockClasses, dominant: Floats, weights: networks.Weights) -> Verdicts:
     """`dominant` is the window of the patient's own beat, in the block's leads and units."""
     shape = shape_features(block, classes, dominant)
-    by_shape = networks.shape_shares(shape.leads, block.shapes.weight, shape.beats, weights)
+    by_shape = networks.shape_shares(shape, weights)
     false = by_shape[:, networks.ARTEFACT]
-    rows = np.flatnonzero(false < 0.5)
-    shares = np.zeros((len(block), len(_LABELS)), np.float32)
-    early_pct = np.full(len(block), np.nan, np.float32)
-    if len(rows):
+    code, confidence = np.full(len(block), Label.ARTEFACT, np.uint8), false.copy()
+    ventricular, early_pct = np.zeros(len(block), np.float32), np.full(len(block), np.nan, np.float32)
+    if len(rows := np.flatnonzero(false < networks.SURELY_FALSE)):
         inputs = rhythm_features(block.time_s, by_shape, rows, classes, shape)
-        paced = paced_share(block, classes)[rows, None]
-        shares[rows, :-1] = np.c_[(1 - paced) * networks.rhythm_shares(inputs, weights), paced]
-    shares *= 1 - false[:, None]
-    shares[:, -1] = np.where(false < 0.5, 0, false)
-    code = _LABELS[shares.argmax(axis=1)]
-    early_pct[rows] = prematurity_pct(block.time_s[rows], code[rows])
-    quiet = block.shapes.weight.max(axis=1) >= _LEAST_P_WEIGHT
-    return Verdicts(
-        code=code,
-        confidence=shares.max(axis=1),
-        ventricular=shares[:, networks.RHYTHM_LABELS.index(Label.V)],
-        prematurity_pct=early_pct,
-        pq_ms=np.where(quiet, shape.p_waves.pq_ms, np.nan),
-        p_score=np.where(quiet, shape.p_waves.score, np.nan),
-    )
+        by_rhythm, paced = networks.rhythm_shares(inputs, weights), paced_share(block, classes)[rows]
+        shares = np.vstack(
+            [(1 - paced) * _agreed_shares(by_shape[rows], by_rhythm, block.shape_noise[rows]), paced]
+        )
+        code[rows], confidence[rows] = _LABELS[shares.argmax(axis=0)], shares.max(axis=0) * (1 - false[rows])
+        ventricular[rows] = shares[networks.RHYTHM_LABELS.index(Label.V)]
+        early_pct[rows] = prematurity_pct(block.time_s[rows], code[rows])
+    quiet = block.best_weight >= _LEAST_P_WEIGHT
+    pq_ms, p_score = (np.where(quiet, value, np.nan) for value in (shape.p_waves.pq_ms, shape.p_waves.score))
+    return Verdicts(code, confidence, ventricular, early_pct, pq_ms, p_score)

@@ -30,7 +30,7 @@ def qrs_limits_ms(waves: Floats, weight: Floats) -> tuple[Floats, Floats]:
     rest = _REST_MS // _STEP_MS
     height = np.einsum("sl,slp->sp", weight, project(waves, _LEVEL) ** 2)
     plateau = height > _PLATEAU_SHARE**2 * height.max(axis=1, keepdims=True)
-    plateau &= (_AT_MS >= _AT_MS[peak]) & (_AT_MS <= _AT_MS[peak] + _PLATEAU_WITHIN_MS)
+    plateau &= (_AT_MS[peak] <= _AT_MS) & (_AT_MS[peak] + _PLATEAU_WITHIN_MS >= _AT_MS)
     slow = np.pad((speed < limit) & ~plateau, ((0, 0), (rest, rest)), constant_values=True)
     # Column i is true where the points from i − rest to i − 1 are all slow.
     rested = np.logical_and.reduce([slow[:, lag : lag + len(_AT_MS) + rest + 1] for lag in range(rest)])
