@@ -38,7 +38,7 @@ def test_hints_and_help_come_from_the_screens_real_actions(console, name):
     hinted = {word for names, _ in console.shell.view.hints() for word in names.split()}
     assert hinted <= {each.name for each in actions}
     console.shell.size = (200, 70)
-    assert actions[0].title in console.press("?").text
+    assert actions[0].title[:30] in console.press("?").text
 
 
 @pytest.mark.parametrize("name", SCREENS)

@@ -98,7 +98,7 @@ def _peaks_mv(recording: Recording, progress: Progress) -> Floats:
 
 def _held(series: PhSeries, time_s: Floats) -> Floats:
     values = np.r_[np.nan, series.ph, np.nan][np.searchsorted(series.edges_s, time_s, "right")]
-    return np.nan_to_num(values, nan=_PH_GAP)
+    return np.where(np.isnan(values), _PH_GAP, values)
 
 
 def _notes(results: Results) -> list[EdfNote]:

@@ -96,6 +96,7 @@ def _first_facts(
         diary=tuple(DiaryEntry(time_s, None, "symptom", BUTTON_TEXT) for time_s in presses_s),
         criteria=inputs.criteria.values(),
         warnings=info.warnings if info else (),
+        start_is_from_ph=bool(info and info.clock.start_time is None and clocks and inputs.start is None),
     )
 
 

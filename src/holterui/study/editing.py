@@ -76,6 +76,9 @@ def check_lead_names(rules: Criteria, ecg: EcgFacts | None) -> None:
         "noise.leads_off": rules.noise.leads_off,
         "noise.lead_threshold_pct": rules.noise.lead_threshold_pct,
         "recorder.inverted": rules.recorder.inverted,
+        "recorder.trim": rules.recorder.trim,
+        "recorder.uncalibrated": rules.recorder.uncalibrated,
+        "st.resting_mv": rules.st.resting_mv,
     }
     for key, leads in named.items():
         for lead in leads:

@@ -45,3 +45,4 @@ class Facts:
     diary: Diary
     criteria: Mapping[str, Any]  # all of them, so that a later release's defaults change nothing
     warnings: tuple[str, ...]
+    start_is_from_ph: bool = False  # for want of one in the ECG

@@ -75,6 +75,15 @@ class Review:
     def shown_leads(self) -> tuple[int, ...]:
         return self.strip.leads or tuple(range(len(self[ecg_facts].leads)))
 
+    @property
+    def lead(self) -> int:
+        """The strip's top lead. It is the one that every screen works on, so its ECG is always in view."""
+        return self.shown_leads[0]
+
+    @property
+    def lead_name(self) -> str:
+        return self[ecg_facts].leads[self.lead]
+
     def show_leads(self, typed: str) -> None:
         """By their names, with commas between."""
         names = [name.lower() for name in self[ecg_facts].leads]

@@ -166,7 +166,7 @@ class Shell:
     def _action_groups(self) -> dict[str, list[Action]]:
         groups = self.view.action_groups() if self.view else {}
         groups["Anywhere"] = [*groups.get("Anywhere", []), *actions_of(self)]
-        first = {each.name: each for group in reversed(groups.values()) for each in group}
+        first = {each.name: each for group in reversed(groups.values()) for each in reversed(group)}
         return {
             title: [each for each in group if not each.name or first[each.name] is each]
             for title, group in groups.items()

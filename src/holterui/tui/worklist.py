@@ -26,7 +26,8 @@ _STATE_INKS: dict[str, Ink] = {"new": "key", "in review": "accent", "signed": "g
 def item_cells(item: WorkItem) -> list[Piece]:
     digest = item.digest
     if digest is None:
-        return [(item.name, "accent" if item.folder else "text"), *[("", "text")] * 6]
+        blank: Piece = ("", "text")
+        return [(item.name, "accent" if item.folder else "text"), *[blank] * 6]
     return [
         (item.name, "text"),
         (digest.name, "heading"),

@@ -17,8 +17,8 @@ from holterui.study.stages.ph import (
     ph_trace,
     routine,
 )
-from holterui.study.stages.recorder import ecg_facts, recorded
-from holterui.study.stages.roots import facts, has_ecg, source
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.roots import facts, has_ecg
 from holterui.study.stages.timeline import clock, has_ph, ph_alignment, ph_span, stamp
 
 # Two recorders are put on at one visit; further apart than this, a missing date leaves the day in doubt.
@@ -127,8 +127,7 @@ def _of_alignment(results: Results) -> list[str]:
 
 def _has_borrowed_clock(results: Results) -> bool:
     """Whether the study took its start from the pH trace, for want of one in the ECG."""
-    is_same = results[clock].iso == results[facts].start == results[ph_trace].start
-    return is_same and results[source] is not None and results[recorded].info.clock.start_time is None
+    return results[facts].start_is_from_ph and results[clock].iso == results[facts].start
 
 
 def _of_posture(results: Results) -> list[str]:

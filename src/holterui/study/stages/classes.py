@@ -93,10 +93,13 @@ def classes(shapes: _Shapes = use(_shapes), labelled: Beats = use(beats)) -> Cla
     sizes = np.bincount(key, minlength=len(shapes.first_ids) * _LABELS).reshape(-1, _LABELS)
     ids = np.full(sizes.shape, -1, np.int32)
     ids[np.arange(len(sizes)), sizes.argmax(axis=1)] = shapes.first_ids
-    is_new = (sizes > 0) & (ids < 0)
-    first_new = int(shapes.first_ids.max(initial=-1)) + 1
-    ids[is_new] = first_new + np.arange(is_new.sum())
-    count, code, main = np.zeros((3, first_new + is_new.sum()), np.int64)
+    taken = int(shapes.first_ids.max(initial=-1)) + 1
+    # Whole classes that the pass did not give come before split-off members, so that a split moves no id.
+    for is_in_turn in (np.arange(_LABELS) == sizes.argmax(axis=1)[:, None], True):
+        is_new = (sizes > 0) & (ids < 0) & is_in_turn
+        ids[is_new] = taken + np.arange(is_new.sum())
+        taken += int(is_new.sum())
+    count, code, main = np.zeros((3, taken), np.int64)
     homes, codes = np.nonzero(sizes)
     at = ids[homes, codes]
     count[at], code[at], main[at] = sizes[homes, codes], codes, shapes.main[homes // _LABELS]

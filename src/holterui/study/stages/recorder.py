@@ -17,9 +17,10 @@ from holterui.model.errors import InputError
 from holterui.model.recording import Recording
 from holterui.model.spans import Spans
 from holterui.study.criteria import Criteria
+from holterui.study.embedded import EmbeddedRecording
 from holterui.study.facts import EcgFacts, Facts
 from holterui.study.graph import Results, stage, use
-from holterui.study.sources import Source
+from holterui.study.sources import EMBEDDED, Source
 from holterui.study.stages.roots import criterion, facts, first_criteria, source, store
 from holterui.study.store import Store
 
@@ -42,10 +43,15 @@ def missing_recording(file: Store) -> str:
 
 @stage
 def recorded(
-    found: Source | None = use(source), first: Criteria = use(first_criteria), file: Store = use(store)
+    found: Source | None = use(source),
+    first: Criteria = use(first_criteria),
+    file: Store = use(store),
+    study: Facts = use(facts),
 ) -> Recording:
     if found is None:
         raise InputError(f"{file.path}: {missing_recording(file)}")
+    if found == EMBEDDED and study.ecg:
+        return EmbeddedRecording(file, study.ecg)
     return open_recording(found.path, first.input)
 
 

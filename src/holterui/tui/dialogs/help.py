@@ -32,9 +32,9 @@ class Help(Dialog):
         for title, group in groups.items():
             self._lines += [[], [(title, "heading")]] if group else []
             for each in (each for each in group if each.name):
-                self._lines.append(
-                    [(keymap.all_shown(each.name).ljust(_KEYS_WIDTH), "key"), (each.title, "text")]
-                )
+                keys = keymap.all_shown(each.name)
+                for number, line in enumerate(wrapped(each.title, _COLUMN_WIDTH - _KEYS_WIDTH)):
+                    self._lines.append([(("" if number else keys).ljust(_KEYS_WIDTH), "key"), (line, "text")])
 
     def press(self, key: str) -> None:
         self._top = max(self._top + _SCROLL.get(key, 0), 0)

@@ -70,7 +70,7 @@ class EcgScreen(LabellingScreen):
         self._keep_cursor_in_view()
         if self._is_disclosure:
             draw_disclosure(body, review, self._start_s, line_s, self._span())
-            scale = f"{review[ecg_facts].leads[review.shown_leads[0]]} · {line_s} s a line"
+            scale = f"{review.lead_name} · {line_s} s a line"
         else:
             if body.height >= 30:
                 body, around = body.rows(None, _SURROUNDINGS_LINES * LINE_ROWS + 1)

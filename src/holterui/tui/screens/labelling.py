@@ -11,7 +11,6 @@ from holterui.model.wording import counted
 from holterui.study.edits.beats import Relabel
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.stages.beats import beats
-from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.review import kept_strips
 from holterui.tui.actions import action
 from holterui.tui.dialogs.form import Field, Form
@@ -26,7 +25,7 @@ class StripScreen(Screen):
     def next_lead(self) -> None:
         first, *others = self.review.shown_leads
         self.review.strip.leads = (*others, first)
-        self.review.shell.say(f"Lead {self.review[ecg_facts].leads[self.review.shown_leads[0]]}", "muted")
+        self.review.shell.say(f"Lead {self.review.lead_name}", "muted")
 
     @action("keep_strip", "Keep the strip at the cursor for the report, or drop it")
     def keep_strip(self) -> None:

@@ -60,7 +60,7 @@ class NoiseScreen(TimelineScreen, StripScreen):
         review, ecg = self.review, self.review[ecg_facts]
         top, summary, axis, strip = canvas.rows(None, 1, 1, max(canvas.height * 7 // 20, 6))
         count = max(min(top.height // _FEWEST_LEAD_ROWS, len(ecg.leads)), 1)
-        first = min(self._lead // count * count, len(ecg.leads) - count)
+        first = min(self.review.lead // count * count, len(ecg.leads) - count)
         for lead, area in enumerate(top.rows(*[None] * count), first):
             self._draw_lead(area, lead)
         row = labelled_track(summary, "all", self.page)
@@ -83,10 +83,10 @@ class NoiseScreen(TimelineScreen, StripScreen):
 
     @action("next_event", "To the next stretch where this lead is left out")
     def next_noise(self) -> None:
-        start_s = self.review[usable].left_out[self._lead].start_s
+        start_s = self.review[usable].left_out[self.review.lead].start_s
         later_s = start_s[start_s > self.review.cursor_s]
         if not len(later_s):
-            raise InputError(f"{self._name} is not left out again")
+            raise InputError(f"{self.review.lead_name} is not left out again")
         self.review.move_to(later_s[0])
 
     @action("increase", "Raise the lead's threshold: analyse more")
@@ -100,7 +100,7 @@ class NoiseScreen(TimelineScreen, StripScreen):
     @action("change", "Type the lead's threshold")
     def type_threshold(self) -> None:
         field = Field("Threshold, %", f"{self._threshold:g}", lambda text: parse_value(text.rstrip("% ")))
-        self.review.shell.open(Form(f"Noise in {self._name}", [field], self._set_threshold))
+        self.review.shell.open(Form(f"Noise in {self.review.lead_name}", [field], self._set_threshold))
 
     @action("delete", "Switch the lead off, or on again")
     def switch_lead(self) -> None:
@@ -121,33 +121,25 @@ class NoiseScreen(TimelineScreen, StripScreen):
         self.with_span("Mark as usable", lambda start, end: self.review.apply(MarkNoise(start, end, False)))
 
     @property
-    def _lead(self) -> int:
-        """The strip's top lead, so that the strip always shows the one being set."""
-        return self.review.shown_leads[0]
-
-    @property
-    def _name(self) -> str:
-        return self.review[ecg_facts].leads[self._lead]
-
-    @property
     def _threshold(self) -> float:
-        return self.review[noise_rules].threshold_for(self._name)
+        return self.review[noise_rules].threshold_for(self.review.lead_name)
 
     def _choose_lead(self, step: int) -> None:
         count = len(self.review[ecg_facts].leads)
-        self.review.strip.leads = tuple((self._lead + step + offset) % count for offset in range(count))
+        self.review.strip.leads = tuple((self.review.lead + step + offset) % count for offset in range(count))
 
     def _set_threshold(self, value_pct: float) -> None:
         if value_pct == self._threshold:
-            raise InputError(f"The threshold of {self._name} is {value_pct:g}% already")
-        thresholds = {**self.review[noise_rules].lead_threshold_pct, self._name: value_pct}
+            raise InputError(f"The threshold of {self.review.lead_name} is {value_pct:g}% already")
+        thresholds = {**self.review[noise_rules].lead_threshold_pct, self.review.lead_name: value_pct}
         edit = editing.set_criteria(self.review.results, {"noise.lead_threshold_pct": thresholds})
-        self.review.apply(edit, f"{self._name} threshold {self._threshold:g}% → {value_pct:g}%")
+        self.review.apply(edit, f"{self.review.lead_name} threshold {self._threshold:g}% → {value_pct:g}%")
 
     def _toggle(self, key: str, leads: Iterable[str], when_added: str, when_removed: str) -> None:
-        toggled = sorted(set(leads) ^ {self._name})
+        toggled = sorted(set(leads) ^ {self.review.lead_name})
         edit = editing.set_criteria(self.review.results, {key: toggled})
-        self.review.apply(edit, f"Lead {self._name} {when_added if self._name in toggled else when_removed}")
+        name = self.review.lead_name
+        self.review.apply(edit, f"Lead {name} {when_added if name in toggled else when_removed}")
 
     def _draw_lead(self, canvas: Canvas, lead: int) -> None:
         review, ecg = self.review, self.review[ecg_facts]
@@ -159,7 +151,7 @@ class NoiseScreen(TimelineScreen, StripScreen):
         ]
         notes += ["SWITCHED OFF"] * (name in review[noise_rules].leads_off)
         notes += ["INVERTED"] * (name in review[recorder_rules].inverted)
-        area, band = canvas.titled(name, " · ".join(notes), lead == self._lead).rows(None, 1)
+        area, band = canvas.titled(name, " · ".join(notes), lead == self.review.lead).rows(None, 1)
         plot = Plot(area.part(x=GUTTER), self.page, (0, math.log10(1.2 * MAX_THRESHOLD_PCT)))
         area.part(GUTTER - 1, width=1).fill("│", "rule")
         for value_pct in _SCALE_PCT:

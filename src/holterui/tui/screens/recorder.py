@@ -93,13 +93,13 @@ class RecorderScreen(ListKeys, StripScreen):
         self._draw_charts(charts)
         if canvas.width > 120:
             settings, fits = settings.columns(None, 62)
-            draw_fits(fits, review, self._rules, self._lead)
+            draw_fits(fits, review, self._rules, self.review.lead)
         rules, weights = self._rules, self._fitted_weights()
         note = "trying trims: not applied yet" if self._trims else review[correction_note] or "none is on"
         self._table.draw(
             settings.titled("Correction", note),
             len(_ROWS),
-            lambda at: setting_row(_ROWS[at], rules, self._name, weights),
+            lambda at: setting_row(_ROWS[at], rules, self.review.lead_name, weights),
         )
         if roomy:
             draw_context(strip.titled("ECG", "as analysed"), review, review.cursor_s)
@@ -133,7 +133,7 @@ class RecorderScreen(ListKeys, StripScreen):
             fitted = self._fitted_weight()
             field = Field("Weight", f"{fitted + self._trim:.3f}", _parse_number, f"Fitted: {fitted:.3f}")
             self.review.shell.open(
-                Form(f"{key} of {self._name}", [field], lambda value: self._try(value - fitted))
+                Form(f"{key} of {self.review.lead_name}", [field], lambda value: self._try(value - fitted))
             )
         else:
             title, note = _NUMBERS[key]
@@ -171,9 +171,10 @@ class RecorderScreen(ListKeys, StripScreen):
 
     @action("invert", "Invert the lead, or restore it")
     def invert_lead(self) -> None:
-        leads = sorted(set(self.review[recorder_rules].inverted) ^ {self._name})
+        leads = sorted(set(self.review[recorder_rules].inverted) ^ {self.review.lead_name})
         self._set(
-            {"inverted": leads}, f"Lead {self._name} {'' if self._name in leads else 'no longer '}inverted"
+            {"inverted": leads},
+            f"Lead {self.review.lead_name} {'' if self.review.lead_name in leads else 'no longer '}inverted",
         )
 
     @action("left", "Previous beat")
@@ -185,14 +186,6 @@ class RecorderScreen(ListKeys, StripScreen):
         self.review.move_to(self._beat_s(1) or self.review.cursor_s)
 
     @property
-    def _lead(self) -> int:
-        return self.review.shown_leads[0]
-
-    @property
-    def _name(self) -> str:
-        return self.review[ecg_facts].leads[self._lead]
-
-    @property
     def _rules(self) -> RecorderCriteria:
         """With the trims that are being tried."""
         rules = self.review[recorder_rules]
@@ -200,11 +193,13 @@ class RecorderScreen(ListKeys, StripScreen):
 
     @property
     def _fit(self) -> Calibration | None:
-        return self.review[calibrations][self._lead]
+        return self.review[calibrations][self.review.lead]
 
     @property
     def _trim(self) -> float:
-        return self._rules.trim.get(self._name, NO_TRIM)[WEIGHT_NAMES.index(_ROWS[self._table.index])]
+        return self._rules.trim.get(self.review.lead_name, NO_TRIM)[
+            WEIGHT_NAMES.index(_ROWS[self._table.index])
+        ]
 
     def _fitted_weights(self) -> Weights | None:
         if self._fit is None or not self._rules.response:
@@ -215,7 +210,9 @@ class RecorderScreen(ListKeys, StripScreen):
         self.review.session.check_editable()
         key, weights = _ROWS[self._table.index], self._fitted_weights()
         if weights is None:
-            raise InputError(f"The response of {self._name} is not corrected, so it has no weights to trim")
+            raise InputError(
+                f"The response of {self.review.lead_name} is not corrected, so it has no weights to trim"
+            )
         if key not in WEIGHT_NAMES:
             raise InputError("Choose one of the four weights first")
         return weights[WEIGHT_NAMES.index(key)]
@@ -225,12 +222,14 @@ class RecorderScreen(ListKeys, StripScreen):
         self._try(self._trim + steps * step)
 
     def _try(self, trim: float) -> None:
-        old, key = self._rules.trim.get(self._name, NO_TRIM), _ROWS[self._table.index]
+        old, key = self._rules.trim.get(self.review.lead_name, NO_TRIM), _ROWS[self._table.index]
         a2, a3, b2, b3 = (
             round(trim, 4) + 0.0 if name == key else was for name, was in zip(WEIGHT_NAMES, old, strict=True)
         )
-        editing.set_criteria(self.review.results, {"recorder.trim": {self._name: (a2, a3, b2, b3)}})
-        self._trims[self._name] = (a2, a3, b2, b3)
+        editing.set_criteria(
+            self.review.results, {"recorder.trim": {self.review.lead_name: (a2, a3, b2, b3)}}
+        )
+        self._trims[self.review.lead_name] = (a2, a3, b2, b3)
         keys = self.review.shell.keymap
         self.review.shell.say(
             f"{keys.shown('accept')} applies the trims, {keys.shown('reject')} discards them", "warning"
@@ -267,7 +266,7 @@ class RecorderScreen(ListKeys, StripScreen):
 
     def _draw_charts(self, canvas: Canvas) -> None:
         review, fit, rules, wide = self.review, self._fit, self._rules, canvas.width > 120
-        hz, name = review[ecg_facts].sampling_hz, self._name
+        hz, name = review[ecg_facts].sampling_hz, self.review.lead_name
         signals = (review[real_time], self._corrected(review.results, tuple(self._trims.items())))
         wave, beat, response = (
             canvas.columns(None, None, None, gap=1) if fit else (*canvas.columns(None, None), canvas)
@@ -276,14 +275,14 @@ class RecorderScreen(ListKeys, StripScreen):
         if beat_s is None:
             beat.notice("There is no sinus beat.")
         else:
-            draw_beat(beat, signals, self._lead, beat_s, review[polarity][self._lead])
+            draw_beat(beat, signals, self.review.lead, beat_s, review[polarity][self.review.lead])
         wave = wave.titled(f"{name} square wave", "mV")
         if fit is None:
             key = review.shell.keymap.shown("calibrate")
             advice = f"If the recording has a 1 mV square wave, {key} finds it and corrects the recorder."
             wave.notice(f"{name} is not calibrated.", advice)
             return
-        draw_square_wave(wave, signals, self._lead, fit)
+        draw_square_wave(wave, signals, self.review.lead, fit)
         draw_response(
             response.titled(f"{name} response", "dB"),
             *responses(fit, lead_correction(fit, name, rules, hz), hz),

@@ -123,9 +123,9 @@ class StScreen(TimelineScreen, StripScreen):
             self._draw_episodes(episodes)
             draw_averaged_beat(beat, self.review, self._beat, self._point)
         if self._view == "beats":
-            title = f"{self.review[ecg_facts].leads[self._lead]} beat by beat"
+            title = f"{self.review[ecg_facts].leads[self.review.lead]} beat by beat"
             note = "mV" + " · at: ms from the R peak" * roomy
-            draw_beats(detail.titled(title, note), self.review, self._beats, self._lead)
+            draw_beats(detail.titled(title, note), self.review, self._beats, self.review.lead)
         elif roomy or self._view == "ECG":
             draw_context(detail.titled("ECG"), self.review, self.review.cursor_s)
 
@@ -189,9 +189,9 @@ class StScreen(TimelineScreen, StripScreen):
 
     @action("resting_level", "Set the lead's resting level")
     def set_resting_level(self) -> None:
-        review, name = self.review, self.review[ecg_facts].leads[self._lead]
+        review, name = self.review, self.review[ecg_facts].leads[self.review.lead]
         review.session.check_editable()
-        here_mv = float(review[st_trend].level_mv[review[st_trend].row_at(review.cursor_s), self._lead])
+        here_mv = float(review[st_trend].level_mv[review[st_trend].row_at(review.cursor_s), self.review.lead])
 
         def submit(level_mv: Any) -> None:
             levels = {lead: mv for lead, mv in review[st_rules].resting_mv.items() if lead != name}
@@ -208,17 +208,14 @@ class StScreen(TimelineScreen, StripScreen):
         review.shell.open(Form(f"Resting level of {name}", [field], submit))
 
     @property
-    def _lead(self) -> int:
-        """The strip's top lead, so that every pane shows the same one."""
-        return self.review.shown_leads[0]
-
-    @property
     def _beat(self) -> ShownBeat:
         review = self.review
         reading = (
             review[criteria].changed(self._moved).st.reading if self._moved else review[st_rules].reading
         )
-        return self._shown_beat(review.results, self._lead, review[st_trend].row_at(review.cursor_s), reading)
+        return self._shown_beat(
+            review.results, self.review.lead, review[st_trend].row_at(review.cursor_s), reading
+        )
 
     def _follow_cursor(self) -> None:
         """Choose the nearest beat and episode; of episodes as near, one in the chosen lead."""
@@ -229,7 +226,7 @@ class StScreen(TimelineScreen, StripScreen):
         away = [
             (
                 max(each.start_s - cursor_s, cursor_s - each.end_s, 0),
-                each.lead != self._lead,
+                each.lead != self.review.lead,
                 at != self._episodes.index,
                 at,
             )
@@ -304,7 +301,7 @@ class StScreen(TimelineScreen, StripScreen):
             )
             if lead == leads[0]:
                 note += f" · {protocol_text(review[st_rules])}"
-            area = area.titled(review[ecg_facts].leads[lead], note, lead == self._lead)
+            area = area.titled(review[ecg_facts].leads[lead], note, lead == self.review.lead)
             chart, track = area.rows(None, int(self._is_roomy))
             draw_st(chart, review, page, lead)
             draw_episode_track(track, review, page, lead)

@@ -45,7 +45,7 @@ def beat_facts(review: Review, at: int) -> list[Piece]:
 
 
 def caliper_reading(review: Review, anchor_s: float, cursor_s: float) -> list[Piece]:
-    ecg, lead, length_s = review[ecg_facts], review.shown_leads[0], abs(cursor_s - anchor_s)
+    ecg, lead, length_s = review[ecg_facts], review.lead, abs(cursor_s - anchor_s)
     samples = [round(time_s * ecg.sampling_hz) for time_s in (anchor_s, cursor_s)]
     from_mv, to_mv = (float(review[shown_signal].read(at, at + 1)[lead, 0]) for at in samples)
     within = review[beats].between(min(anchor_s, cursor_s) - 0.001, max(anchor_s, cursor_s) + 0.001)

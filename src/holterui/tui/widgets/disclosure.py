@@ -20,7 +20,7 @@ def draw_disclosure(
     canvas: Canvas, review: Review, start_s: float, line_s: float, marked: Spans, shade: Shade = "marked"
 ) -> None:
     """Each line has its clock time at the left. S, V and F beats are lettered."""
-    lead, lines = review.shown_leads[0], canvas.height // LINE_ROWS
+    lead, lines = review.lead, canvas.height // LINE_ROWS
     time_s, mv = read_strip(review.results, start_s, start_s + lines * line_s)
     indent = len(review.stamp(0)) + 1
     for line in range(lines):

@@ -11,6 +11,7 @@ from holterui.model.wording import number_text
 from holterui.study.findings.st import episode_reading, signed_text
 from holterui.study.stages.beats import intervals
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.st import found_st_episodes, st_beats, st_resting, st_rules, st_verdicts
 from holterui.tui.canvas import Canvas, Piece, text_width
 from holterui.tui.review import Review
@@ -32,7 +33,8 @@ _SHORT_SHAPES = {
 
 
 def episode_table(review: Review) -> Table:
-    lead_width = min(max(4, *map(text_width, review[ecg_facts].leads)), _WIDEST_LEAD)
+    leads = review[ecg_facts].leads if review[has_ecg] else ()
+    lead_width = min(max([4, *map(text_width, leads)]), _WIDEST_LEAD)
     return Table(
         [
             Column("", 1),
