@@ -29,7 +29,7 @@ def test_ph_and_hv_run_from_onset_to_onset(hz, size_uv):
     assert (onsets.ph_ms, onsets.hv_ms) == pytest.approx((125, 45), abs=2)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [*range(5), pytest.param(1181, id="notch in a flat-topped P wave")])
 def test_a_heart_without_a_deflection_has_no_hv(seed):
     heart = varied_heart(seed, 0)
     onsets = averaged(heart).onsets

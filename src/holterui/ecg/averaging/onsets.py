@@ -20,6 +20,7 @@ _QT_AT_60_MS = 420
 _SMALLEST_P_UV = 20
 _P_SLOPE_SHARE = 0.2
 _P_GAP_MS = 30
+_LATEST_FALL_MS = 105
 _SPIKE_MS = 20
 _FOOT_MS = 10
 
@@ -57,7 +58,9 @@ def p_wave(
     steepness = np.abs(slope[has_p])
     steepness = (steepness / steepness.max(axis=1, keepdims=True)).mean(axis=0)
     steep = Spans.where(steepness > _P_SLOPE_SHARE * steepness.max()).bridged(_P_GAP_MS * per_ms)
-    start, end = map(int, max(steep, key=lambda span: steepness[int(span[0]) : int(span[1])].sum()))
+    start = int(max(steep, key=lambda span: steepness[int(span[0]) : int(span[1])].sum())[0])
+    # A flat top can part the fall of the P wave from its rise.
+    end = int(steep.end_s[steep.start_s < start + _LATEST_FALL_MS * per_ms].max())
     if start == 0 or first + start > qrs - _SHORTEST_PQ_MS * per_ms:
         return None
     # Smoothing moved the start; the forward-filtered trace has nothing before the true one.
