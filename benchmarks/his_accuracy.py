@@ -61,7 +61,7 @@ def outside_generator(tools, seeds):
 
 
 def varied_hearts(seeds):
-    for size_uv, count in ((0, 10 * seeds), (5, 3 * seeds), (20, 3 * seeds)):
+    for size_uv, count in ((0, 10 * seeds), (5, 3 * seeds)):
         hearts = (varied_heart(_FIRST_SEED + seed, size_uv) for seed in range(count))
         pairs = [(average(h.recording, h.beats, 1).onsets.hv_ms, h.hv_ms) for h in hearts]
         print_row(f"varied hearts, {size_uv} µV", pairs)
