@@ -9,6 +9,7 @@ from holterui.model.shipped import shipped_folder
 from holterui.study.config import Config, config_folders
 from holterui.study.edits.diary import SetPatient
 from holterui.study.session import Session
+from holterui.study.summary import summarise
 from holterui.tui.actions import Keymap
 from holterui.tui.ascii import as_ascii
 from holterui.tui.key_stream import ESCAPE, NOT_AN_ESCAPE, KeyStream
@@ -172,3 +173,16 @@ def test_a_bad_theme_is_named_with_its_fault(line, words):
     (folder / "mine.toml").write_text(f'base = "none"\n[shade]\n[ink]\n{line}')
     with pytest.raises(InputError, match=rf"mine\.toml.*{words}"):
         load_theme("mine")
+
+
+def test_a_large_edit_is_shown_at_once_as_updating_and_then_exactly(console, monkeypatch):
+    monkeypatch.setattr("holterui.study.graph._HASTY_WINDOWS", 3)
+    console.press("3 home")
+    waiting = []
+    console.in_background = waiting.append
+    assert "UPDATING" in console.press("x").text
+    assert "AF" not in console.message
+    assert summarise(console.review.session.results)["ecg"]["af"]["episodes"] == []
+    waiting.pop()()
+    assert "UPDATING" not in console.text
+    assert "→ 0.0%" in console.message

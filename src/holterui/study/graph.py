@@ -13,7 +13,7 @@ from __future__ import annotations
 import inspect
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -24,6 +24,12 @@ from holterui.model.spans import Spans
 
 T = TypeVar("T")
 _REDO = object()
+# About as many as can be redone between a key and its screen.
+_HASTY_WINDOWS = 100
+
+
+class _TooMuchWorkError(Exception):
+    pass
 
 
 class Stage(Generic[T]):
@@ -81,6 +87,7 @@ class Redo:
 
     last_rows: NDArray[Any] | None = None
     changed: Spans = field(default_factory=Spans.of)
+    is_hasty: bool = False
 
     def rows(self, start_s: Floats, end_s: Floats, compute: Callable[[Ints], NDArray[Any]]) -> NDArray[Any]:
         """One row for each window.
@@ -93,6 +100,10 @@ class Redo:
         touched = np.flatnonzero(self.changed.overlaps(start_s, end_s))
         if not len(touched):
             return self.last_rows
+        if self.is_hasty and len(touched) > _HASTY_WINDOWS:
+            raise _TooMuchWorkError
+        if len(touched) == len(start_s):
+            return compute(touched)
         rows = self.last_rows.copy()
         rows[touched] = compute(touched)
         return rows
@@ -121,12 +132,18 @@ class Results:
 
     def __init__(self, roots: Mapping[Stage[Any], Any], memory: Memory) -> None:
         self._values = dict(roots)
+        self._runs: dict[Stage[Any], _Run] = {}
         self._memory = memory
 
     def __getitem__(self, wanted: Stage[T]) -> T:
         if wanted not in self._values:
-            self._values.setdefault(wanted, self._evaluate(wanted))
+            value = self._evaluate(wanted)
+            self._values.setdefault(wanted, value)
         return cast(T, self._values[wanted])
+
+    def resume(self) -> None:
+        """Make its runs the last ones again, so that the next edit redoes only what differs from here."""
+        self._memory.last.update(dict(self._runs))
 
     def has_run(self, wanted: Stage[Any]) -> bool:
         """Whether its first run, the costly one, is over."""
@@ -140,28 +157,54 @@ class Results:
         inputs = {key: self[source] for key, source in wanted.inputs.items()}
         last = self._memory.last.get(wanted)
         if last and all(value is last.inputs[key] for key, value in inputs.items()):
+            self._runs[wanted] = last
             return last.value
-        redo = {wanted.redo_parameter: _redo(last, inputs)} if wanted.redo_parameter else {}
+        redo = {wanted.redo_parameter: self._redo(last, inputs)} if wanted.redo_parameter else {}
         value = wanted.compute(**inputs, **redo)
         self._memory.run_counts[wanted.name] += 1
         if last and _equal(value, last.value):
             value = last.value
-        self._memory.last[wanted] = _Run(inputs, value)
+        self._memory.last[wanted] = self._runs[wanted] = _Run(inputs, value)
         return value
 
+    def _redo(self, last: _Run | None, inputs: Mapping[str, Any]) -> Redo:
+        return Redo(last.value, _changed(last.inputs, inputs)) if last else Redo()
 
-def _redo(last: _Run | None, inputs: Mapping[str, Any]) -> Redo:
-    if last is None:
-        return Redo()
+
+class HastyResults(Results):
+    """For a screen that must not wait: a windowed stage with much to redo keeps its old rows for now.
+
+    While `put_off` is empty it is `exact`, and shares its work. Once it is not, it must be shown as
+    provisional, until those stages have run in `exact`.
+    """
+
+    def __init__(self, exact: Results) -> None:
+        self.exact = exact
+        self.put_off: list[Stage[Any]] = []
+        self._values, self._runs, self._memory = exact._values, exact._runs, exact._memory
+
+    def _evaluate(self, wanted: Stage[Any]) -> Any:
+        try:
+            return super()._evaluate(wanted)
+        except _TooMuchWorkError:
+            self._values, self._runs = dict(self._values), {}
+            self.put_off.append(wanted)
+            return self._memory.last[wanted].value
+
+    def _redo(self, last: _Run | None, inputs: Mapping[str, Any]) -> Redo:
+        return replace(super()._redo(last, inputs), is_hasty=True)
+
+
+def _changed(old_inputs: Mapping[str, Any], inputs: Mapping[str, Any]) -> Spans:
     changed = Spans.of()
     for key, value in inputs.items():
-        old = last.inputs[key]
+        old = old_inputs[key]
         if value is old:
             continue
         if type(value) is not type(old) or not hasattr(value, "changed_spans"):
-            return Redo()
+            return ~Spans.of()
         changed |= value.changed_spans(old)
-    return Redo(last.value, changed)
+    return changed
 
 
 def _equal(value: Any, old: Any) -> bool:

@@ -65,6 +65,7 @@ class Session:
             if self._source and self._source != stored:
                 self.remember("source", self._source)
         self.results = self._results(self.journal)
+        self._left: Results | None = None
 
     def remember(self, name: str, value: Any) -> None:
         """Store a convenience, such as the last screen. It is no edit, and failing to is no error."""
@@ -151,8 +152,14 @@ class Session:
 
     def _append(self, entry: Entry) -> None:
         self.store.append(entry)
-        self.journal = self.journal.after(entry)
-        self.results = self._results(self.journal)
+        left, self.journal = self.results, self.journal.after(entry)
+        # Undo and redo mostly return to the state just left, whose results need no second run.
+        if self._left and self._left[roots.edits] == self.journal.edits:
+            self.results = self._left
+            self.results.resume()
+        elif left[roots.edits] != self.journal.edits:
+            self.results = self._results(self.journal)
+        self._left = left
 
     def _results(self, journal: Journal) -> Results:
         return roots.results_of(self.facts, journal.edits, self.store, self._source, self.memory)

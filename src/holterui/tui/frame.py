@@ -63,6 +63,7 @@ class StudyView(View):
             body.fill(" ")
             body.notice(str(error))
         draw_masthead(top, self.review)
+        self.review.catch_up()
         if not self._has_warmed:
             self._has_warmed = True
             self.review.shell.host.after_painting(self._warm_up)
@@ -184,7 +185,7 @@ class StudyView(View):
         with suppress(InputError):
             for stage in screen_class(name).needs:
                 if not self._is_closed:
-                    self.review[stage]
+                    self.review.session.results[stage]
 
     def _warm_up(self) -> None:
         def load_all() -> None:

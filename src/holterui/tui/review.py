@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from holterui.model.clock import DAY_S, Clock
@@ -11,7 +12,7 @@ from holterui.model.wording import capitalised
 from holterui.study.changes import Figures, describe_change
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.base import Edit
-from holterui.study.graph import Results, Stage, T
+from holterui.study.graph import HastyResults, Results, Stage, T
 from holterui.study.session import Session
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.timeline import clock, duration_s, first_s, stamp
@@ -46,13 +47,19 @@ class Review:
     cursor_s: float = 0.0
     trail: list[Place] = field(default_factory=list)
     strip: StripSettings = field(default_factory=StripSettings)
+    _hasty: HastyResults | None = None
+    _is_catching_up: bool = False
+    _tell_again: Callable[[], None] | None = None
 
     def __getitem__(self, stage: Stage[T]) -> T:
         return self.results[stage]
 
     @property
-    def results(self) -> Results:
-        return self.session.results
+    def results(self) -> HastyResults:
+        """For showing. Whatever is stored or leaves the console must come from `session.results`."""
+        if self._hasty is None or self._hasty.exact is not self.session.results:
+            self._hasty = HastyResults(self.session.results)
+        return self._hasty
 
     @property
     def clock(self) -> Clock:
@@ -138,3 +145,26 @@ class Review:
     def tell(self, what: str, before: Results) -> None:
         changes = describe_change(self.figures_of(self.screen), before, self.results)
         self.shell.say("; ".join([what, *changes]))
+        said = self.shell.message
+        self._tell_again = lambda: self.tell(what, before) if self.shell.message is said else None
+
+    def catch_up(self) -> None:
+        """Run in the background whatever the last drawing put off, and then draw again."""
+        hasty, host = self.results, self.shell.host
+        if self._is_catching_up or not hasty.put_off:
+            return
+
+        def finish() -> None:
+            self._hasty, self._is_catching_up = None, False
+            if self._tell_again and self.shell.view:
+                self._tell_again()
+
+        def run() -> None:
+            # If it fails for want of a file, or the study was closed, the results just stay provisional.
+            with suppress(InputError):
+                for stage in list(hasty.put_off):
+                    hasty.exact[stage]
+                host.from_background(finish)
+
+        self._is_catching_up = True
+        host.in_background(run)

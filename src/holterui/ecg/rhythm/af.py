@@ -69,8 +69,8 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     threshold = np.float32(np.log(rules.threshold_pct / (100 - rules.threshold_pct)))
     excess = np.clip(evidence.ravel() - threshold, -_MAX_LOG_ODDS, _MAX_LOG_ODDS)
     found = Spans.where(excess > -_REACH_LOG_ODDS)
-    if not len(found):
-        return found
+    if not len(found) or not len(intervals):
+        return Spans.of()
     excess[np.isnan(excess)] = _UNKNOWN_LOG_ODDS
     edges = np.column_stack([found.start_s, found.end_s]).ravel().astype(int)
     sums = np.add.reduceat(np.r_[excess, 0], edges)
@@ -81,8 +81,8 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     # An edge second's evidence is that of the interval around its middle.
     opening = np.searchsorted(intervals.time_s, found.start_s[first[sure]] + 0.5)
     closing = np.searchsorted(intervals.time_s, found.end_s[last[sure]] - 0.5)
-    start_s = intervals.time_s[np.maximum(opening - 1, 0)]
-    episodes = Spans.between(start_s + _PAST_BEAT_S, intervals.time_s[closing] + _PAST_BEAT_S)
+    start_s, end_s = (intervals.time_s.take(beat, mode="clip") for beat in (opening - 1, closing))
+    episodes = Spans.between(start_s + _PAST_BEAT_S, end_s + _PAST_BEAT_S)
     return episodes.select(analysed.seconds_within(episodes.start_s, episodes.end_s) >= rules.min_episode_s)
 
 

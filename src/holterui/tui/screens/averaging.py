@@ -193,7 +193,7 @@ class AveragingScreen(Screen):
             self._unkept, self._onset, self._gain_steps = average, "H", 0
             self.review.shell.say(f"{counted(average.beats_used, 'beat')} averaged")
 
-        results, self._request = self.review.results, request
+        results, self._request = self.review.session.results, request
         self.review.shell.run_job(
             "Averaging", lambda progress: average_in_study(results, request, progress), done
         )

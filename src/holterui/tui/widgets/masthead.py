@@ -36,9 +36,10 @@ def masthead_height(canvas: Canvas) -> int:
 
 
 def draw_masthead(canvas: Canvas, review: Review) -> None:
-    _draw_heading(canvas.row(0), review)
-    _draw_tabs(canvas.row(1), review)
     _draw_bar(canvas.row(2), review)
+    _draw_tabs(canvas.row(1), review)
+    # Last, since it says whether anything drawn so far is provisional.
+    _draw_heading(canvas.row(0), review)
 
 
 def _draw_heading(row: Canvas, review: Review) -> None:
@@ -60,6 +61,7 @@ def _draw_heading(row: Canvas, review: Review) -> None:
 
 def _flags(review: Review, roomy: bool) -> list[str]:
     flags = {
+        "UPDATING": review.results.put_off,
         "SYNTHETIC": is_synthetic(review.results),
         "CORRECTED" + " RECORDER" * roomy: review[has_ecg] and review[correction_note],
         "SIGNED": review.session.journal.signed,
