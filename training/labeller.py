@@ -24,8 +24,9 @@ from holterui.model.labels import Label, has_label
 from training.labeller_examples import FOLDS, Example, examples
 from training.labeller_networks import RhythmNetwork, ShapeNetwork, fit
 
-MEMBERS = 2 * FOLDS  # member m leaves out fold m % FOLDS
-SHAPE_STEPS, SHAPE_BATCH = 1800, 192
+# Member m leaves out fold m % FOLDS. The first half of them ship.
+SHAPE_MEMBERS, RHYTHM_MEMBERS = 4 * FOLDS, 2 * FOLDS
+SHAPE_STEPS, SHAPE_BATCH = 1400, 192
 RHYTHM_STEPS, RHYTHM_BATCH, RHYTHM_BEATS = 900, 16, 32
 KIND_WEIGHT = {"real": 2.0, "altered": 1.0, "invented": 0.6}
 
@@ -74,18 +75,21 @@ def label_weight(example: Example) -> np.ndarray:
     """How much each beat counts: a patient's thousandth ectopic beat teaches less than their tenth."""
     count = np.bincount(example.truth)[example.truth]
     ectopic = has_label(example.truth, Label.S, Label.V, Label.F)
-    false = has_label(example.truth, Label.ARTEFACT)  # the detector leaves few
-    return np.where(ectopic, 1.4 / np.sqrt(1 + count / 150), np.where(false, 4, 1)).astype(np.float32)
+    weight = np.where(ectopic, 1.4 / np.sqrt(1 + count / 150), 1).astype(np.float32)
+    # A missed run is the worst mistake; and the detector leaves few artefacts to learn from.
+    weight[np.convolve(example.truth == Label.V, [1, 1, 1], "same") == 3] *= 2
+    weight[example.truth == Label.ARTEFACT] *= 4
+    return weight
 
 
 def joined(parts: list[tuple[np.ndarray, ...]]) -> tuple[Tensor, ...]:
     return tuple(torch.from_numpy(np.concatenate(column)) for column in zip(*parts, strict=True))
 
 
-def draw_rows(odds: Tensor, fold: Tensor, steps: int, batch: int) -> Tensor:
+def draw_rows(odds: Tensor, fold: Tensor, members: int, steps: int, batch: int) -> Tensor:
     """Steps × members × batch, never from a member's own fold."""
     rows = [
-        torch.multinomial(odds * (fold != member % FOLDS), steps * batch, True) for member in range(MEMBERS)
+        torch.multinomial(odds * (fold != member % FOLDS), steps * batch, True) for member in range(members)
     ]
     return torch.stack(rows).unflatten(1, (steps, batch)).transpose(0, 1)
 
@@ -114,9 +118,9 @@ def train_shape(lessons: list[Lesson]) -> Weights:
         log_weight = np.pad(np.log(features.lead_weight), padding, constant_values=-60)
         parts.append((leads, log_weight, features.beats, credit, odds, np.full(len(odds), example.fold)))
     leads, log_weight, beats, credit, odds, fold = joined(parts)
-    draws = draw_rows(odds, fold, SHAPE_STEPS, SHAPE_BATCH)
+    draws = draw_rows(odds, fold, SHAPE_MEMBERS, SHAPE_STEPS, SHAPE_BATCH)
     sample = draws[:10].flatten()
-    network = ShapeNetwork(MEMBERS, leads[sample, 0], beats[sample])
+    network = ShapeNetwork(SHAPE_MEMBERS, leads[sample, 0], beats[sample])
 
     def loss_at(step: int) -> Tensor:
         rows = draws[step]
@@ -140,11 +144,11 @@ def train_rhythm(lessons: list[Lesson], shape_weights: Weights) -> Weights:
         odds = KIND_WEIGHT[example.kind] * (0.05 + lively / (1 + lively.sum() / 100) ** 0.6)
         parts.append((inputs, credit, label_weight(example)[rows], odds, np.full(len(rows), example.fold)))
     inputs, credit, weight, odds, fold = joined(parts)
-    draws = draw_rows(odds, fold, RHYTHM_STEPS, RHYTHM_BATCH)
-    network = RhythmNetwork(MEMBERS, inputs[draws.flatten()[:20_000]])
+    draws = draw_rows(odds, fold, RHYTHM_MEMBERS, RHYTHM_STEPS, RHYTHM_BATCH)
+    network = RhythmNetwork(RHYTHM_MEMBERS, inputs[draws.flatten()[:20_000]])
     reach = sum(networks.DILATIONS)
     along = torch.arange(-reach, RHYTHM_BEATS + reach) - RHYTHM_BEATS // 2
-    left_out = (torch.arange(MEMBERS) % FOLDS)[:, None, None]
+    left_out = (torch.arange(RHYTHM_MEMBERS) % FOLDS)[:, None, None]
 
     def loss_at(step: int) -> Tensor:
         read = (draws[step, :, :, None] + along).clamp(0, len(inputs) - 1)
@@ -160,7 +164,9 @@ def save(weights: Weights, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for fold in range(FOLDS):
         np.savez_compressed(folder / f"labeller{fold}.npz", **fold_weights(weights, fold))
-    np.savez_compressed(networks.WEIGHTS_PATH, **{name: layer[:FOLDS] for name, layer in weights.items()})
+    np.savez_compressed(
+        networks.WEIGHTS_PATH, **{name: layer[: len(layer) // 2] for name, layer in weights.items()}
+    )
 
 
 def main() -> None:

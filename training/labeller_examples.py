@@ -66,7 +66,7 @@ def _turn(leads: np.ndarray, mv: np.ndarray, size: float, rng: np.random.Generat
 
 
 def _other_leads(mv: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """One to three leads from other electrodes, perhaps moved by posture and breathing, on another recorder."""
+    """One to three other leads, perhaps moved by posture and breathing, or on another recorder."""
     mixed = augment.mixed_leads(rng, mv)
     leads = np.concatenate([rng.permutation(mv), mixed] if rng.random() < 0.6 else [mixed, mv])
     leads = leads[: rng.choice([1, 2, 3], p=[0.25, 0.6, 0.15])]

@@ -71,7 +71,7 @@ def finite_noise_pct(noise_pct: Floats) -> Floats:
 
 def lead_weight(noise_pct: Floats) -> Floats:
     """1 for a clean lead, falling with the square of its noise; never quite 0."""
-    return 1 / (1 + (finite_noise_pct(noise_pct) / _HALF_WEIGHT_PCT) ** 2)
+    return np.asarray(1 / (1 + (finite_noise_pct(noise_pct) / _HALF_WEIGHT_PCT) ** 2))
 
 
 def best_leads(qrs: Floats, weight: Floats) -> Ints:

@@ -48,7 +48,7 @@ class Groups:
     def view(self) -> tuple[Ints, Floats]:
         """The best few leads, and a column of their usual QRS sizes."""
         qrs_uv = project(self.uv, QRS_FILTER)
-        leads = best_leads(qrs_uv, self.weight / self.size[:, None].astype(np.float32))
+        leads = best_leads(qrs_uv, np.asarray(self.weight / self.size[:, None], np.float32))
         return leads, usual_size_uv(qrs_uv[:, leads], self.weight[:, leads])[:, None]
 
     def scaled(self) -> tuple[Floats, Shapes]:
@@ -94,9 +94,9 @@ def squared_class_distance(classes: Groups) -> Floats:
     for kind in set(classes.kind.tolist()) - {Label.ARTEFACT}:
         ids = np.flatnonzero(classes.kind == kind)
         distance[np.ix_(ids, ids)] = shapes[ids].aligned_squared_distance(waves[ids])
-    distance = np.minimum(distance, distance.T) / (1 + (noise + noise[:, None]) / CLASS_RADIUS**2 / 4)
+    by_shape = np.minimum(distance, distance.T) / (1 + (noise + noise[:, None]) / CLASS_RADIUS**2 / 4)
     lean = np.arcsin(np.sqrt(classes.ventricular.clip(0, 1)))
-    return np.asarray(distance + (_VERDICT_DISTANCE * (lean - lean[:, None])) ** 2)
+    return np.asarray(by_shape + (_VERDICT_DISTANCE * (lean - lean[:, None])) ** 2)
 
 
 def typical_beats(classes: Groups) -> tuple[Ints, Floats]:

@@ -39,7 +39,7 @@ def cluster(shapes: Shapes, squared_radius: Floats, most: int) -> Ints:
     while len(left) and len(means) < most:
         picks = np.unique(np.linspace(0, len(left) - 1, _SAMPLE).astype(int))
         new, sample_group = _seed_shapes(shapes[left[picks]], squared_radius[left[picks]], most - len(means))
-        fits = (shapes[left].squared_distance(new) < squared_radius[left, None]).any(axis=1)
+        fits = np.asarray((shapes[left].squared_distance(new) < squared_radius[left, None]).any(axis=1))
         fits[picks[sample_group >= 0]] = True
         left, means = left[~fits], np.concatenate([means, new])
     group = shapes.squared_distance(means).argmin(axis=1)

@@ -49,7 +49,7 @@ class Dominant:
 
 def likeness(squared_distance: Floats, radius: float) -> Floats:
     """1 within about `radius`, and 0 well beyond it."""
-    return 1 / (1 + np.square(np.square(squared_distance / radius**2)))
+    return np.asarray(1 / (1 + np.square(np.square(squared_distance / radius**2))))
 
 
 def find_classes(block: Block) -> Ints:

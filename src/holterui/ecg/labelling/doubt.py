@@ -5,11 +5,14 @@ import numpy as np
 from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label
 
-# How much a wrong label matters, by Label: most in V, and least in S, where it is mostly a matter of N or S.
+# How much a wrong label matters, by Label: least in S, where it is mostly a matter of N or S.
 _STAKE = np.ones(len(Label), np.float32)
 _STAKE[[Label.S, Label.F]] = 0.4, 0.7
 # From this mean doubt on, a whole class may well be wrong.
 _WHOLLY_DOUBTFUL = 0.2
+# However sure the labeller is, about this share of ectopic beats lies in classes that it has misread whole.
+_MISREAD = np.zeros(len(Label), np.float32)
+_MISREAD[[Label.V, Label.F, Label.S, Label.P]] = 0.04, 0.04, 0.02, 0.005
 
 
 def review_weight(code: Ints, confidence: Floats, class_id: Ints, class_count: int) -> Floats:
@@ -18,8 +21,9 @@ def review_weight(code: Ints, confidence: Floats, class_id: Ints, class_count: i
     The few wrong beats of a large, sure class add up, but relabelling that class would not mend them.
     """
     doubt = 1 - confidence
-    mean_doubt = np.bincount(class_id, doubt, class_count) / np.bincount(
-        class_id, minlength=class_count
-    ).clip(1)
-    at_stake = np.bincount(class_id, doubt * _STAKE[code], class_count)
-    return np.asarray(at_stake * np.minimum(mean_doubt / _WHOLLY_DOUBTFUL, 1) ** 2)
+    size = np.bincount(class_id, minlength=class_count)
+    whole = np.minimum(np.bincount(class_id, doubt, class_count) / size.clip(1) / _WHOLLY_DOUBTFUL, 1) ** 2
+    doubtful, misread = (
+        np.bincount(class_id, share, class_count) for share in (doubt * _STAKE[code], _MISREAD[code])
+    )
+    return np.asarray(whole * doubtful + misread)

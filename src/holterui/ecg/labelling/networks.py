@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from holterui.ecg.labelling.rhythm import neighbour
 from holterui.ecg.labelling.shape_features import ShapeFeatures
 from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label
@@ -28,7 +27,7 @@ SURELY_FALSE = 0.75
 SHAPE_VERDICT = [CONDUCTED, CONDUCTED, VENTRICULAR, FUSION]
 HEADS = 2
 DILATIONS = (1, 2, 4, 8)
-_SURE = 0.98
+_SURE = 0.97
 
 
 def load_weights(path: Path) -> Weights:
@@ -97,10 +96,18 @@ def rhythm_shares(beats: Floats, weights: Weights) -> Floats:
     """The probabilities of `RHYTHM_LABELS`, from beats × features in order of time."""
 
     def logits_of(member: int, rows: Ints | slice) -> Floats:
-        state = _relu(_linear(beats[rows], weights["entry"][member]))
+        inputs = beats[rows]
+        # Channels × beats, in which order numpy adds and shifts fastest.
+        state = np.ascontiguousarray(_relu(_linear(inputs, weights["entry"][member])).T)
         for step in DILATIONS:
-            taps = np.concatenate([neighbour(state, -step), state, neighbour(state, step)], axis=1)
-            state += _relu(_linear(taps, weights[f"context{step}"][member]))
-        return _linear(state, weights["label"][member]) + beats[:, SHAPE_VERDICT][rows]
+            layer = weights[f"context{step}"][member]
+            before, now, after = layer[:-1].reshape(3, len(state), -1)
+            padded = np.concatenate([state[:, :1].repeat(step, 1), state, state[:, -1:].repeat(step, 1)], 1)
+            change = now.T @ state
+            change += before.T @ padded[:, : -2 * step]
+            change += after.T @ padded[:, 2 * step :]
+            change += layer[-1][:, None]
+            state += _relu(change)
+        return _linear(state.T, weights["label"][member]) + inputs[:, SHAPE_VERDICT]
 
     return _mean_shares(logits_of, len(weights["label"]), sum(DILATIONS))

@@ -69,7 +69,7 @@ def _match(cross: Floats, energy: Floats, usual_energy: Floats) -> Floats:
 
 
 def _usual_wave(block: Block, weight: Floats, matrix: Floats) -> tuple[Floats, Floats]:
-    """The window with the usual P wave, and each lead's worth: how far it stands out of the beats' scatter."""
+    """The window with the usual P wave, and each lead's worth: how far that stands out of the scatter."""
     some = slice(None, None, len(block) // _SAMPLE_BEATS * 2 + 1)
     waves, weight = block.wave[some], weight[some] + TINY
     group = np.zeros(len(waves), int)

@@ -12,7 +12,7 @@ def log_intervals(time_s: Floats) -> Floats:
     if len(time_s) < 2:
         return np.zeros(len(time_s), np.float32)
     rr_s = np.diff(time_s).clip(_SHORTEST_RR_S, LONGEST_RR_S)
-    return np.log(np.r_[rr_s[0], rr_s]).astype(np.float32)
+    return np.asarray(np.log(np.r_[rr_s[0], rr_s]).astype(np.float32))
 
 
 def neighbour(values: Floats, offset: int) -> Floats:

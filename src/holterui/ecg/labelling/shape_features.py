@@ -49,7 +49,7 @@ class ShapeFeatures:
 
 
 def _log_distance(squared_distance: Floats) -> Floats:
-    return np.log(squared_distance.clip(0) + 0.005)
+    return np.asarray(np.log(squared_distance.clip(0) + 0.005))
 
 
 def _timing(block: Block) -> tuple[list[Floats], list[Floats]]:
@@ -77,7 +77,7 @@ def _widest_step(classes: BlockClasses, to_dominant: Floats) -> Floats:
 def _class_features(
     classes: BlockClasses, dominant: Floats, dominant_width_ms: float, marks: Floats
 ) -> Floats:
-    """Classes × features: the means of `marks` (beats × features) in each and in its family, and its shape."""
+    """Classes × features: the means of the beats' `marks` in each and in its family, and its shape."""
     means = class_means(marks, classes.member, np.ones(len(marks), np.float32))
     kin = classes.family * classes.size + _LEAST_SHARE * np.eye(len(means))
     kin_size = kin.sum(axis=1)

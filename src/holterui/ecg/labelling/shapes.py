@@ -124,4 +124,6 @@ def running_mean(waves: Floats, weight: Floats, start: Floats, beats: int) -> Fl
     share = weight[: whole * beats].reshape(whole, beats, leads).transpose(0, 2, 1).copy()
     stretches = waves[: whole * beats].reshape(whole, beats, leads, points).transpose(0, 2, 1, 3)
     sums[1:-2], total[1:-2] = (share[:, :, None] @ stretches)[:, :, 0], share.sum(axis=2, keepdims=True)
-    return (sums[:-2] + sums[1:-1] + sums[2:] + 2 * start) / (total[:-2] + total[1:-1] + total[2:] + 2)
+    return np.asarray(
+        (sums[:-2] + sums[1:-1] + sums[2:] + 2 * start) / (total[:-2] + total[1:-1] + total[2:] + 2)
+    )

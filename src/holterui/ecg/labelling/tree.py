@@ -14,7 +14,7 @@ class Cut:
 
 
 # The levels after the finest, and then the main classes.
-CUTS = (Cut(0.18, 150), Cut(0.3, 45), Cut(0.45, 20), Cut(0.65, 12), Cut(0.9, 8))
+CUTS = (Cut(0.15, 150), Cut(0.25, 45), Cut(0.45, 20), Cut(0.65, 12), Cut(0.9, 8))
 # A class of about this share of the beats, or of about one beat, joins others from twice as far.
 _SMALL_SHARE = 1e-4
 _SMALL_BEATS = 1.0

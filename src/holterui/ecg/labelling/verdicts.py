@@ -20,7 +20,9 @@ from holterui.model.labels import Label
 _LABELS = np.array([*networks.RHYTHM_LABELS, Label.P], np.uint8)
 # In a new patient noise passes for a ventricular shape more often than the networks expect. These are
 # the log odds that V and F lose, by the squared distance that noise moves a shape.
-_SHAPE_NOISE, _CAUTION = (0.017, 0.06, 0.13, 0.25), (0, 0.75, 1.5, 2.25)
+_SHAPE_NOISE, _CAUTION = (0.017, 0.06, 0.13, 0.25), (0, 1, 2, 3)
+# A class is spared that loss as far as it is ventricular in more quiet beats than this.
+_QUIET_BEATS = 3
 # P waves are not judged where even the best lead counts for less than this.
 _LEAST_P_WEIGHT = 0.15
 
@@ -35,12 +37,16 @@ class Verdicts:
     p_score: Floats
 
 
-def _agreed_shares(by_shape: Floats, by_rhythm: Floats, shape_noise: Floats) -> Floats:
+def _agreed_shares(by_shape: Floats, by_rhythm: Floats, shape_noise: Floats, member: Ints) -> Floats:
     """Rows for N, S, V and F. The networks have an equal say in V, as their errors differ."""
     n, s, v, f = by_rhythm.T + TINY
     shape_odds = (by_shape[:, networks.VENTRICULAR] + TINY) / (by_shape[:, networks.CONDUCTED] + TINY)
-    caution = np.exp(-np.interp(shape_noise, _SHAPE_NOISE, _CAUTION))
-    odds = np.array([n, s, caution * np.sqrt(v * (n + s) * shape_odds), caution * f])
+    v = np.sqrt(v * (n + s) * shape_odds)
+    loss = np.interp(shape_noise, _SHAPE_NOISE, _CAUTION)
+    quiet = np.exp(-0.75 * loss)
+    known = np.bincount(member, quiet * v / (n + s + v)) / (np.bincount(member, quiet) + _QUIET_BEATS)
+    caution = np.exp(loss * (known[member] - 1))
+    odds = np.array([n, s, caution * v, caution * f])
     return np.asarray(odds / odds.sum(axis=0))
 
 
@@ -54,9 +60,8 @@ def judge(block: Block, classes: BlockClasses, dominant: Floats, weights: networ
     if len(rows := np.flatnonzero(false < networks.SURELY_FALSE)):
         inputs = rhythm_features(block.time_s, by_shape, rows, classes, shape)
         by_rhythm, paced = networks.rhythm_shares(inputs, weights), paced_share(block, classes)[rows]
-        shares = np.vstack(
-            [(1 - paced) * _agreed_shares(by_shape[rows], by_rhythm, block.shape_noise[rows]), paced]
-        )
+        agreed = _agreed_shares(by_shape[rows], by_rhythm, block.shape_noise[rows], classes.member[rows])
+        shares = np.vstack([(1 - paced) * agreed, paced])
         code[rows], confidence[rows] = _LABELS[shares.argmax(axis=0)], shares.max(axis=0) * (1 - false[rows])
         ventricular[rows] = shares[networks.RHYTHM_LABELS.index(Label.V)]
         early_pct[rows] = prematurity_pct(block.time_s[rows], code[rows])
