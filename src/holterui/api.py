@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, time
@@ -40,6 +41,7 @@ class Study:
 
     def __init__(self, _session: Session) -> None:
         self._session = _session
+        weakref.finalize(self, _session.close)
 
     def __enter__(self) -> Self:
         return self

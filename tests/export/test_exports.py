@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from collections import Counter
 from datetime import date, datetime
@@ -195,3 +196,25 @@ def test_a_study_with_no_ecg_exports_too(built, tmp_path, form):
         assert all(path.stat().st_size for path in export(session, form, tmp_path))
         with pytest.raises(holterui.InputError, match="no ECG"):
             export(session, "wfdb", tmp_path)
+
+
+def test_tables_replace_all_of_an_earlier_export_but_no_other_file(session, built, tmp_path):
+    export(session, "csv", tmp_path / "out")
+    with Session(built.study("ph_only"), write=False) as other:
+        assert sorted(export(other, "csv", tmp_path / "out")) == sorted((tmp_path / "out").iterdir())
+    (tmp_path / "symptoms.csv").write_text("start,end,kind,text\n")
+    with pytest.raises(holterui.InputError, match=r"symptoms\.csv: is not from an export"):
+        export(session, "csv", tmp_path)
+
+
+def test_an_anonymous_export_quotes_nothing_from_a_diary_file(tmp_path):
+    diary = tmp_path / "Okonkwo diary.csv"
+    diary.write_text("start,end,kind,text\n08:00:20,,note,fine\n08:03,,note,rang (my) Chidi\n")
+    with holterui.analyze(small_recording(tmp_path), diary=diary, start="08:00") as study:
+        assert "Chidi" in str(study.summary()["warnings"])
+    with Session(tmp_path / "small.holter") as session:
+        session.apply(ChangeDiary(file=diary.name, warnings=tuple(session.facts.warnings)))
+        paths = [
+            path for form in ("csv", "archive") for path in export(session, form, tmp_path / "out", True)
+        ]
+    assert not re.search(b"Chidi|Okonkwo", b"".join(path.read_bytes() for path in paths))

@@ -11,10 +11,12 @@ from holterui.study import editing
 from holterui.study.edits.analysis import Reanalyse
 from holterui.study.edits.beats import DeleteBeats
 from holterui.study.edits.rhythm import MarkNoise
+from holterui.study.session import Session
 from holterui.study.stages.beats import beats
 from holterui.study.stages.events import events, rate
 from holterui.study.stages.noise import analysed
 from holterui.study.verdicts import judge_event
+from tests.samples import small_recording
 
 
 @pytest.fixture
@@ -180,3 +182,22 @@ def test_edits_survive_a_new_signal_pass(session):
     assert session.is_slow(Reanalyse("9.9"))
     session.apply(Reanalyse("9.9"))
     assert session.results[beats].code[session.results[beats].sample == sample].tolist() == [Label.F]
+
+
+def test_an_accepted_asystole_at_the_end_of_the_recording_is_a_pause(tmp_path):
+    samples = small_recording(tmp_path).with_suffix(".dat")
+    counts = np.fromfile(samples, "<i2")
+    counts[len(counts) * 2 // 3 :] = np.random.default_rng(0).normal(0, 3, len(counts) // 3)
+    counts.tofile(samples)
+    holterui.analyze(samples).close()
+    with Session(tmp_path / "small.holter") as session:
+        assert (len(session.results[events]["unclear"]), len(session.results[events]["pause"])) == (1, 0)
+        session.apply(judge_event(session.results, "unclear", 0, accept=True))
+        assert len(session.results[events]["unclear"]) == 0
+        assert session.results[events]["pause"].length_s.tolist() == [pytest.approx(20, abs=1.5)]
+
+
+def test_the_tape_speed_cannot_move_the_ecg_from_under_a_marked_span(study):
+    study.set_af(100, 160, True)
+    with pytest.raises(holterui.InputError, match="would move the ECG"):
+        study.set_criteria({"recorder.speed": 2})

@@ -189,3 +189,17 @@ def test_a_damaged_or_newer_study_is_refused_and_left_as_it_is(study_path, damag
         study.summary()
     assert study_path.read_bytes() == content
     assert [path.name for path in study_path.parent.iterdir()] == [study_path.name]
+
+
+def test_a_file_that_took_the_name_of_an_analysed_one_does_not_open_its_study(built, tmp_path):
+    trace = shutil.copy(built.study("short").with_name("short_ph.csv"), tmp_path / "ph.csv")
+    assert create_study(Inputs(ph=trace)) == existing_study(Inputs(ph=trace))
+    shutil.copy(built.study("ph_only").with_name("ph_only_ph.csv"), trace)
+    with pytest.raises(InputError, match="is not the file that"):
+        existing_study(Inputs(ph=trace))
+
+
+def test_a_study_that_is_dropped_unclosed_is_released(study_path):
+    holterui.open_study(study_path).summary()
+    with holterui.open_study(study_path) as study:
+        assert not study.read_only

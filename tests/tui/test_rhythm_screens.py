@@ -83,7 +83,7 @@ def test_the_queue_shortens_as_its_items_are_accepted(console):
     queue = console.review[review_queue]
     assert {"event", "af"} <= {item.subject for item in queue}
     console.press("a " * len(queue))
-    assert "Nothing is left" in console.text
+    assert "The queue is done" in console.text
     assert console.review[review_queue] == ()
     assert console.press("u").review[review_queue] == queue[-1:]
 

@@ -121,7 +121,7 @@ def test_a_read_only_study_can_be_browsed_but_not_edited(session, study_path):
 
 def test_an_export_is_started_from_the_console(console, study_path):
     console.press("X").type("j", "", "no")
-    assert [path.name for path in study_path.with_name("short-export").iterdir()] == ["anonymous.json"]
+    assert len(list(study_path.with_name("short-export").glob("anonymous-*.json"))) == 1
 
 
 def test_a_job_can_be_cancelled(console):
@@ -181,7 +181,7 @@ def test_a_large_edit_is_shown_at_once_as_updating_and_then_exactly(console, mon
     waiting = []
     console.in_background = waiting.append
     assert "UPDATING" in console.press("x").text
-    assert "AF" not in console.message
+    assert "→ 0.0%" not in console.message
     assert summarise(console.review.session.results)["ecg"]["af"]["episodes"] == []
     waiting.pop()()
     assert "UPDATING" not in console.text

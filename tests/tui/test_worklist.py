@@ -41,9 +41,9 @@ def test_the_filter_narrows_the_list(lab):
 
 
 def test_quitting_a_study_returns_to_the_list_with_its_new_state(lab):
-    lab.press("down enter 3 home v q")
+    lab.press("down enter 2 home l l x l x l x q")
     assert not lab.has_left
-    assert line_of(lab, "small.hea").endswith("in review VT")
+    assert line_of(lab, "small.hea").endswith("in review Pause")
     assert "small.holter" not in lab.text.partition("Study:")[0]
 
 

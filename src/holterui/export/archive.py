@@ -27,7 +27,6 @@ def write_archive(content: Content, folder: Path, progress: Progress) -> list[Pa
     ):
         for name, value in {
             "facts": results[facts],
-            "origin": "",
             "made_by": VERSION,
             "source": EMBEDDED,
         }.items():

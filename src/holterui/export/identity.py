@@ -1,6 +1,7 @@
 """Taking the patient's identity out of a study's facts and edits, leaving every result as it was."""
 
 import re
+import zlib
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -14,16 +15,18 @@ from holterui.study.edits.report import SetConclusion
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.facts import Facts, PhFacts
 from holterui.study.graph import Results
-from holterui.study.stages.roots import edits, facts
+from holterui.study.sources import Source
+from holterui.study.stages.roots import edits, facts, store
 from holterui.study.stages.timeline import clock, ph_facts
 
-_NAME = "anonymous"
+_PLAIN_NAME = re.compile(r"\d+|ph|ecg", re.IGNORECASE)
 _FIRST_DAY = date(2000, 1, 1)
 _FILE = re.compile(
     r"(?:(?<!\S)/|\S*\.(?:hea|dat|mat|edf|bdf|ecg|csv|tsv|txt|holter)\b)[^\s:,;]*", re.IGNORECASE
 )
 _DATE = re.compile(r"\b\d{4}-\d\d-\d\d|\b\d\d?[/.-]\d\d?[/.-]\d{4}\b")
-_QUOTED = re.compile(r"""(?<!\w)(['"]).*?\1(?!\w)""")
+# What a warning quotes from a file: in quotation marks, or in brackets after a line's number.
+_QUOTED = re.compile(r"""(?<!\w)(['"]).*?\1(?!\w)|(?<=\d )\(.*\)""")
 
 
 class Anonymiser:
@@ -31,11 +34,16 @@ class Anonymiser:
 
     def __init__(self, results: Results) -> None:
         study, ph = results[facts], results[ph_facts]
+        # From the signal's checksums, so that two patients' files do not replace one another.
+        checksums = [file.crc for file in results[store].get_as(Source, "source").files]
+        self._name = f"anonymous-{zlib.crc32(repr((checksums, ph and ph.stored_as)).encode()):08x}"
         dates = [results[clock].start_date, Clock.from_iso(ph.start if ph else None).start_date]
         self._shift = next((_FIRST_DAY - day for day in dates if day), timedelta())
         patients = [study.patient, *(edit.patient for edit in results[edits] if isinstance(edit, SetPatient))]
         words = {word for who in patients for word in (*re.findall(r"\w{2,}", who.name), who.id, who.born)}
-        words |= {part.name for part in (study.ecg, study.ph, ph) if part and not part.name.isdigit()}
+        words |= {
+            part.name for part in (study.ecg, study.ph, ph) if part and not _PLAIN_NAME.fullmatch(part.name)
+        }
         choices = "|".join(map(re.escape, sorted(words - {""}, key=len, reverse=True))) or "(?!)"
         self._identity = re.compile(rf"(?<!\w)(?:{choices})(?!\w)", re.IGNORECASE)
 
@@ -46,7 +54,7 @@ class Anonymiser:
     def facts(self, study: Facts) -> Facts:
         return replace(
             study,
-            ecg=study.ecg and replace(study.ecg, name=_NAME),
+            ecg=study.ecg and replace(study.ecg, name=self._name),
             ph=study.ph and self._ph(study.ph),
             start=self._start(study.start),
             patient=Patient(),
@@ -62,7 +70,10 @@ class Anonymiser:
             case SetStart():
                 return replace(edit, start=self._start(edit.start) or edit.start)
             case ChangeDiary():
-                return replace(edit, removed=self._diary(edit.removed), added=self._diary(edit.added))
+                entries = self._diary(edit.removed), self._diary(edit.added)
+                return ChangeDiary(
+                    *entries, file=edit.file and "a file", warnings=tuple(map(self.text, edit.warnings))
+                )
             case AttachPh():
                 return replace(edit, ph=self._ph(edit.ph))
             case KeepStrip():
@@ -71,7 +82,7 @@ class Anonymiser:
 
     def _ph(self, ph: PhFacts) -> PhFacts:
         return replace(
-            ph, name=_NAME, start=self._start(ph.start), warnings=tuple(map(self.text, ph.warnings))
+            ph, name=self._name, start=self._start(ph.start), warnings=tuple(map(self.text, ph.warnings))
         )
 
     def _start(self, iso: str | None) -> str | None:

@@ -1,5 +1,6 @@
 """Every table as a CSV file."""
 
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import asdict
@@ -9,6 +10,7 @@ from holterui.export.content import Content
 from holterui.export.ecg_tables import ecg_tables
 from holterui.export.ph_tables import ph_tables, response_table
 from holterui.formats.csv_writer import Table, from_rows, write_csv
+from holterui.model.errors import InputError
 from holterui.model.progress import Progress
 from holterui.model.version import VERSION
 from holterui.study.criteria import value_text
@@ -21,21 +23,38 @@ from holterui.study.stages.symptoms import diary_symptoms, has_both
 from holterui.study.stages.timeline import clock, diary, duration_s, has_ph, patient, study_name
 from holterui.study.summary.symptoms import symptoms_summary
 
+_INDEX = "study"
+
 
 def write_tables(content: Content, folder: Path, progress: Progress) -> list[Path]:
     """No file takes its place until all are written, so a folder never mixes two states of a study."""
     tables = dict(_tables(content))
-    paths = [folder / f"{name}.csv" for name in tables]
+    tables[_INDEX] = _study(content, [*tables, _INDEX])
+    paths, earlier = [folder / f"{name}.csv" for name in tables], _earlier_export(folder)
+    for path in paths:
+        if path.exists() and path not in earlier:
+            raise InputError(f"{path}: is not from an export, and is never overwritten. Use another folder")
     with ExitStack() as files:
         for number, (path, table) in enumerate(zip(paths, tables.values(), strict=True), 1):
             write_csv(files.enter_context(content.writing(path)), table)
             progress(number / len(paths))
+    for stale in earlier - set(paths):
+        stale.unlink(missing_ok=True)
     return paths
+
+
+def _earlier_export(folder: Path) -> set[Path]:
+    """The files that the folder's index says are tables."""
+    try:
+        text = (folder / f"{_INDEX}.csv").read_text("utf-8", "replace")
+    except OSError:
+        return set()
+    listed = re.search(r"^tables,([a-z_ ]+)$", text, re.MULTILINE)
+    return {folder / f"{name}.csv" for name in listed[1].split()} if listed else set()
 
 
 def _tables(content: Content) -> Iterator[tuple[str, Table]]:
     results = content.results
-    yield "study", _study(content)
     yield "findings", from_rows(map(asdict, findings(results)), ["title", "text", "time_s", "critical"])
     yield "diary_entries", from_rows(map(asdict, results[diary]), ["start_s", "end_s", "kind", "text"])
     yield "symptoms", _symptoms(results)
@@ -53,7 +72,7 @@ def _pairs(values: dict[str, object]) -> Table:
     return [{"key": list(values), "value": list(values.values())}]
 
 
-def _study(content: Content) -> Table:
+def _study(content: Content, tables: list[str]) -> Table:
     results = content.results
     return _pairs(
         {
@@ -63,6 +82,7 @@ def _study(content: Content) -> Table:
             "duration_s": results[duration_s],
             "state": content.journal.state,
             "version": VERSION,
+            "tables": " ".join(tables),
             **{f"warning.{number}": text for number, text in enumerate(content.warnings, 1)},
         }
     )

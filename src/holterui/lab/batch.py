@@ -18,7 +18,7 @@ from holterui.model.progress import Progress
 from holterui.study.config import load_config
 from holterui.study.creation import Inputs, create_study
 from holterui.study.criteria import Criteria
-from holterui.study.places import SUFFIX, is_study_of
+from holterui.study.places import SUFFIX, check_same, is_study_of
 from holterui.study.session import Session
 from holterui.study.summary import summarise
 
@@ -102,7 +102,9 @@ def _stop_if_interrupted(share: float) -> None:
 def _analyse(inputs: Inputs, study: Path) -> Outcome:
     file, is_done = origin(inputs), is_study_of(study, origin(inputs))
     try:
-        if not is_done:
+        if is_done:
+            check_same(study, file)
+        else:
             create_study(inputs, study, _stop_if_interrupted)
         with Session(study, write=not is_done) as session:
             digest, summary = study_digest(session), summarise(session.results)

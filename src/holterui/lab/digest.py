@@ -1,13 +1,11 @@
 """A study or a recording in one line."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from holterui.formats.criteria import FROM_THE_FILE
 from holterui.formats.ecg import open_recording
 from holterui.formats.ph import read_ph
 from holterui.lab.folder import origin
-from holterui.model.errors import InputError
 from holterui.model.version import VERSION
 from holterui.study.creation import Inputs
 from holterui.study.findings import findings
@@ -41,16 +39,9 @@ def study_digest(session: Session) -> Digest:
     return digest
 
 
-def digest_of(item: Path | Inputs) -> Digest:
-    """Of a study file, or of a recording that has no study. What is wrong with either is its `problem`."""
-    try:
-        if isinstance(item, Path):
-            with Session(item, write=False) as session:
-                return study_digest(session)
-        if item.ecg is None:
-            trace = read_ph(origin(item), FROM_THE_FILE)
-            return Digest("not analysed", start=trace.clock.iso, duration_s=trace.end_s)
-        info = open_recording(item.ecg).info
-        return Digest("not analysed", info.patient.name, info.patient.id, info.clock.iso, info.duration_s)
-    except InputError as error:
-        return Digest("unreadable", problem=str(error))
+def recording_digest(inputs: Inputs) -> Digest:
+    if inputs.ecg is None:
+        trace = read_ph(origin(inputs), FROM_THE_FILE)
+        return Digest("not analysed", start=trace.clock.iso, duration_s=trace.end_s)
+    info = open_recording(inputs.ecg).info
+    return Digest("not analysed", info.patient.name, info.patient.id, info.clock.iso, info.duration_s)

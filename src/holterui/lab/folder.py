@@ -9,7 +9,7 @@ from holterui.model.errors import InputError
 from holterui.study.creation import Inputs
 from holterui.study.places import SUFFIX
 
-_COMPANION = re.compile(r"[-_. ]?(ph|diary)$", re.IGNORECASE)
+_COMPANION = re.compile(r"(?:^|[-_. ]|(?<=\d))(ph|diary)$", re.IGNORECASE)
 # A file with one of these is meant as a recording, so if it is none, opening it must get to say why.
 _RECORDING_SUFFIXES = (".edf", ".bdf")
 

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from holterui.lab.digest import Digest, digest_of
+from holterui.lab.digest import Digest, recording_digest, study_digest
 from holterui.lab.folder import origin, read_folder
+from holterui.model.errors import InputError
 from holterui.study.creation import Inputs
-from holterui.study.places import find_study
+from holterui.study.places import check_same, find_study
+from holterui.study.session import Session
 
 
 @dataclass
@@ -21,8 +23,20 @@ class WorkItem:
 
     def describe(self) -> None:
         """This opens the file, so it can be slow."""
-        if item := self.study or self.inputs:
-            self.digest = digest_of(item)
+        try:
+            if self.study:
+                with self.opened(write=False) as session:
+                    self.digest = study_digest(session)
+            elif self.inputs:
+                self.digest = recording_digest(self.inputs)
+        except InputError as error:
+            self.digest = Digest("unreadable", problem=str(error))
+
+    def opened(self, write: bool = True) -> Session:
+        assert self.study is not None
+        if self.inputs:
+            check_same(self.study, origin(self.inputs))
+        return Session(self.study, write=write)
 
     def matches(self, text: str) -> bool:
         known = self.digest or Digest("")

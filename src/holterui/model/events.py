@@ -69,8 +69,12 @@ class EventList:
     def __len__(self) -> int:
         return len(self.start_s)
 
-    def select(self, keep: Bools | slice) -> EventList:
+    def select(self, keep: Bools | Ints | slice) -> EventList:
         return EventList(self.start_s[keep], self.end_s[keep], self.beats[keep], self.rate_bpm[keep])
+
+    def joined(self, other: EventList) -> EventList:
+        both = EventList(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+        return both.select(np.argsort(both.start_s, kind="stable"))
 
     def worst_first(self, kind: EventKind) -> Ints:
         rate_bpm = np.nan_to_num(self.rate_bpm)

@@ -21,9 +21,9 @@ from holterui.study.config import load_config
 from holterui.study.criteria import Criteria
 from holterui.study.editing import check_lead_names
 from holterui.study.facts import EcgFacts, Facts
-from holterui.study.graph import Memory
+from holterui.study.graph import Memory, Results
 from holterui.study.ph_files import ph_facts_of, read_study_diary, store_ph
-from holterui.study.places import find_study, place_for_study
+from holterui.study.places import check_same, find_study, place_for_study
 from holterui.study.sources import Source
 from holterui.study.stages.measurements import run_pass
 from holterui.study.stages.roots import results_of
@@ -49,7 +49,10 @@ def inputs_for(path: Path, others: Inputs) -> Inputs:
 def existing_study(inputs: Inputs) -> Path | None:
     """The study that an earlier analysis of these files left in its default place."""
     origin = open_recording(inputs.ecg, inputs.criteria.input).info.files[0] if inputs.ecg else inputs.ph
-    return find_study(origin) if origin else None
+    study = find_study(origin) if origin else None
+    if study and origin:
+        check_same(study, origin)
+    return study
 
 
 def create_study(inputs: Inputs, out: Path | None = None, progress: Progress = no_progress) -> Path:
@@ -69,9 +72,10 @@ def create_study(inputs: Inputs, out: Path | None = None, progress: Progress = n
         facts = _with_diary(facts, inputs, store)
         if facts.ph and trace:
             store_ph(store, facts.ph, trace)
+        source = Source.of(recording.info.files if recording else (origin,))
         if recording:
-            facts = _measure(facts, recording, store, progress)
-        for name, value in {"facts": facts, "origin": origin.name, "made_by": VERSION}.items():
+            facts = _measure(facts, recording, results_of(facts, (), store, source, Memory()), progress)
+        for name, value in {"facts": facts, "source": source, "made_by": VERSION}.items():
             store.put(name, value)
     return out
 
@@ -107,10 +111,8 @@ def _with_diary(facts: Facts, inputs: Inputs, store: Store) -> Facts:
     return replace(facts, diary=facts.diary + entries, warnings=facts.warnings + warnings)
 
 
-def _measure(facts: Facts, recording: Recording, store: Store, progress: Progress) -> Facts:
-    source = Source.of(recording.info.files)
-    store.put("source", source)
+def _measure(facts: Facts, recording: Recording, results: Results, progress: Progress) -> Facts:
     with ThreadPoolExecutor(1) as pool:
         checked = pool.submit(verify, recording)
-        run_pass(results_of(facts, (), store, source, Memory()), progress)
+        run_pass(results, progress)
         return replace(facts, warnings=facts.warnings + checked.result())

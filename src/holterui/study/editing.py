@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from holterui.model.diary import BUTTON_TEXT
 from holterui.model.errors import InputError
 from holterui.model.labels import Label
 from holterui.study.criteria import Criteria
@@ -17,7 +18,7 @@ from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results
 from holterui.study.stages.placing import SAME_BEAT_S, nearest_beats, placed
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.roots import criteria, facts
+from holterui.study.stages.roots import criteria, edits, facts
 
 # These decide what the recording is, so every sample and time in the journal depends on them.
 _FIXED_AT_ANALYSIS = ("input.channels", "input.sampling_hz", "input.units", "input.counts_per_mv")
@@ -66,8 +67,18 @@ def set_criteria(results: Results, changes: Mapping[str, Any]) -> SetCriteria:
     for key in _FIXED_AT_ANALYSIS:
         if key in differences:
             raise InputError(f"{key} is fixed once a study is made; analyse the recording as a new study")
+    if "recorder.speed" in differences and _has_marked_times(results):
+        raise InputError(
+            "recorder.speed would move the ECG from under the spans, strips or button presses marked on it. "
+            "Undo those, or analyse the recording as a new study with this speed"
+        )
     check_lead_names(new, results[facts].ecg)
     return SetCriteria(differences)
+
+
+def _has_marked_times(results: Results) -> bool:
+    has_presses = any(entry.text == BUTTON_TEXT for entry in results[facts].diary)
+    return has_presses or any(hasattr(edit, "start_s") or hasattr(edit, "time_s") for edit in results[edits])
 
 
 def check_lead_names(rules: Criteria, ecg: EcgFacts | None) -> None:

@@ -49,7 +49,9 @@ def embed(recording: Recording, store: Store, progress: Progress) -> None:
 
 class EmbeddedRecording:
     def __init__(self, store: Store, ecg: EcgFacts) -> None:
-        self.info = RecordingInfo(ecg.name, ecg.leads, ecg.sampling_hz, ecg.length, synthetic=ecg.synthetic)
+        self.info = RecordingInfo(
+            ecg.name, ecg.leads, ecg.sampling_hz, ecg.length, files=(store.path,), synthetic=ecg.synthetic
+        )
         self._store = store
         self._block = lru_cache(_CACHED_BLOCKS)(self._load)
 

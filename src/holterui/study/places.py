@@ -7,6 +7,7 @@ from pathlib import Path
 
 from holterui.model.errors import InputError
 from holterui.study.config import data_folder
+from holterui.study.sources import ChangedError, Source
 from holterui.study.store import Store
 
 SUFFIX = ".holter"
@@ -40,11 +41,27 @@ def _candidates(recording: Path) -> list[Path]:
 
 
 def is_study_of(study: Path, recording: Path) -> bool:
+    """By name alone; `check_same` looks at the content."""
     if not study.exists():
         return False
     try:
-        with closing(Store.open(study)) as store:
-            return bool(store.get("origin") == recording.name)
+        return [file.path for file in _source_of(study).files[:1]] == [recording.name]
     except InputError:
         # Opening it will say what is wrong, which beats quietly starting a second study.
         return True
+
+
+def check_same(study: Path, recording: Path) -> None:
+    """Recorders reuse their file names, so one of the same name may be another patient's."""
+    try:
+        _source_of(study).verified_in(recording.parent)
+    except ChangedError as error:
+        raise InputError(
+            f"{error.path}: is not the file that {study} was made from. "
+            "Move that study away, or name another with -o"
+        ) from None
+
+
+def _source_of(study: Path) -> Source:
+    with closing(Store.open(study)) as store:
+        return store.get_as(Source, "source")

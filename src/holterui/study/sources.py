@@ -12,6 +12,15 @@ from holterui.model.errors import InputError
 _BLOCK_BYTES = 1 << 22
 
 
+class ChangedError(InputError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"{path}: has changed since the study was made, so the study's results do not describe it. "
+            "Put the original back, or analyse it as a new study with -o"
+        )
+        self.path = path
+
+
 @dataclass(frozen=True)
 class SourceFile:
     path: str  # from the recording's folder
@@ -42,10 +51,7 @@ class Source:
         found = tuple(_fingerprint(folder, file.path, file) for file in self.files)
         for file, now in zip(self.files, found, strict=True):
             if (file.size, file.crc) != (now.size, now.crc):
-                raise InputError(
-                    f"{folder / file.path}: has changed since the study was made, so the study's results do "
-                    "not describe it. Put the original back, or analyse it as a new study with -o"
-                )
+                raise ChangedError(folder / file.path)
         return Source(str(folder.absolute()), found)
 
 

@@ -74,6 +74,8 @@ class Store:
     def open(cls, path: Path) -> Store:
         if not path.is_file():
             raise InputError(f"{path}: {'is a folder, not a study' if path.is_dir() else 'no such study'}")
+        if not is_study_file(path):
+            raise InputError(f"{path}: is not a holterui study. Give the .holter file that analyze makes")
         store = cls(path)
         try:
             store._check_format()

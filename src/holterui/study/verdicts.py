@@ -11,7 +11,6 @@ from holterui.study.edits.rhythm import JudgeEvent, MarkNoise
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
 from holterui.study.stages.events import events
-from holterui.study.stages.noise import analysed
 
 _INSTANT_S = 0.001
 _WITHOUT_BEATS = ("pause", "dropped_beat", "unclear", "no_capture", "vf")
@@ -20,8 +19,7 @@ _WITHOUT_BEATS = ("pause", "dropped_beat", "unclear", "no_capture", "vf")
 def judge_event(results: Results, kind: str, at: int, accept: bool) -> Edit:
     found = results[events][kind]
     start_s, end_s = float(found.start_s[at]), float(found.end_s[at])
-    is_left_out = results[analysed].seconds_within(start_s, end_s) < end_s - start_s - _INSTANT_S
-    if kind == "unclear" and (is_left_out or not accept):
+    if kind == "unclear":
         # A fault is noise; a true asystole, once analysed, is a pause.
         return MarkNoise(start_s, end_s, on=not accept)
     # A single beat has no length, and an empty span could not be marked.

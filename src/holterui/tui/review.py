@@ -143,6 +143,7 @@ class Review:
             self.tell(what, before)
 
     def tell(self, what: str, before: Results) -> None:
+        self.move_to(self.cursor_s)  # the study may have become shorter
         changes = describe_change(self.figures_of(self.screen), before, self.results)
         self.shell.say("; ".join([what, *changes]))
         said = self.shell.message

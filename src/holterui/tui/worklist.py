@@ -10,7 +10,6 @@ from holterui.model.errors import InputError
 from holterui.model.wording import DISCLAIMER, counted
 from holterui.study.creation import Inputs, create_study
 from holterui.study.criteria import criteria_from
-from holterui.study.session import Session
 from holterui.tui.actions import Action, action, actions_of
 from holterui.tui.canvas import Canvas, Piece
 from holterui.tui.dialogs.form import Field, Form, path_field
@@ -123,7 +122,7 @@ class WorklistView(ListKeys, View):
         if item.folder:
             self._enter(item.folder)
         elif item.study:
-            show_study(self._shell, Session(item.study), self.appear)
+            show_study(self._shell, item.opened(), self.appear)
         elif item.inputs:
             self._analyse(item.inputs)
 

@@ -89,7 +89,11 @@ def _ectopy(results: Results, label: Label, prefix: str, fast_kind: str) -> Find
     parts = [*(counted(number, name) for name, number in groups.items() if number), *patterns]
     first_s = min(found[kind].start_s.min(initial=np.inf) for kind in found if kind.startswith(prefix))
     text = f"{count:,} ({percent_text(100 * count / results[beat_total])})"
-    return Finding(title, "; ".join(filter(None, [text, ", ".join(parts)])), float(first_s))
+    return Finding(
+        title,
+        "; ".join(filter(None, [text, ", ".join(parts)])),
+        float(first_s) if math.isfinite(first_s) else None,
+    )
 
 
 def _af(results: Results) -> Finding:

@@ -21,7 +21,7 @@ from holterui.study.graph import Results, stage, use
 from holterui.study.stages.beats import af, intervals
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.measurements import detections
-from holterui.study.stages.noise import analysed, event_verdicts, usable, vf
+from holterui.study.stages.noise import analysed, event_verdicts, noise_marks, usable, vf
 from holterui.study.stages.placing import SAME_BEAT_S
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import criterion
@@ -72,18 +72,23 @@ def events(
     episodes: Spans = use(af),
     flutter: Spans = use(vf),
     time: Usable = use(usable),
+    marks: Marks = use(noise_marks),
     paced: Pacing | None = use(pacing),
     rules: RhythmCriteria = use(rhythm_rules),
     judged: Mapping[str, Verdicts] = use(verdicts),
 ) -> Events:
     """Without those that the reviewer rejected."""
-    unclear = time.unclear | open_silences(rhythm, time.analysed - flutter, rules)
+    silences = open_silences(rhythm, time.analysed - flutter, rules)
+    # No beat bounds them, so only the reviewer's word that the signal is good makes them pauses.
+    is_asystole = marks.off.seconds_within(silences.start_s, silences.end_s) > silences.length_s / 2
+    asystoles, unclear = silences.select(is_asystole), time.unclear | silences.select(~is_asystole)
     no_capture_s = paced.no_capture_s if paced else rhythm.time_s[:0]
     found = beat_events(rhythm, episodes, rules) | {
         "vf": EventList.over(flutter.start_s, flutter.end_s),
         "unclear": EventList.over(unclear.start_s, unclear.end_s),
         "no_capture": EventList.over(no_capture_s, no_capture_s),
     }
+    found["pause"] = found["pause"].joined(EventList.over(asystoles.start_s, asystoles.end_s))
     for kind, verdict in judged.items():
         found[kind] = found[kind].select(~verdict.rejected(found[kind]))
     return {kind: found[kind] for kind in EVENT_KINDS}

@@ -48,8 +48,8 @@ class Placed:
 
 @stage
 def placed(
-    found: Detections = use(detections),
     ecg: EcgFacts = use(ecg_facts),
+    found: Detections = use(detections),
     changes: tuple[Edit, ...] = use(_placing_edits),
 ) -> Placed:
     reach = SAME_BEAT_S * ecg.sampling_hz

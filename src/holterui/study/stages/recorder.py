@@ -56,10 +56,10 @@ def recorded(
 
 
 @stage
-def ecg_facts(study: Facts = use(facts), speed: float = use(_speed)) -> EcgFacts:
+def ecg_facts(study: Facts = use(facts), file: Store = use(store), speed: float = use(_speed)) -> EcgFacts:
     """In real time, whatever the speed of replay."""
     if study.ecg is None:
-        raise InputError("the study has no ECG")
+        raise InputError(f"{file.path}: the study has no ECG")
     return replace(study.ecg, sampling_hz=study.ecg.sampling_hz / speed)
 
 

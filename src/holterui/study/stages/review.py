@@ -47,8 +47,9 @@ def review_queue(
     doubtful = np.flatnonzero(doubt.weight >= _LEAST_CLASS_WEIGHT).tolist()
     items = [ReviewItem("class", "", at, float(doubt.weight[at])) for at in doubtful]
     for kind in (kind for kind in EVENT_KINDS.values() if kind.critical):
-        worst = found[kind.key].worst_first(kind)[:_WORST_OF_A_KIND]
-        weight = _LIFE_THREATENING_WEIGHT if kind.key in ("vf", "unclear") else _WORST_EVENT_WEIGHT
+        is_grave = kind.key in ("vf", "unclear")
+        worst = found[kind.key].worst_first(kind)[: None if is_grave else _WORST_OF_A_KIND]
+        weight = _LIFE_THREATENING_WEIGHT if is_grave else _WORST_EVENT_WEIGHT
         accepted = judged[kind.key].accepted(found[kind.key]) if kind.key in judged else None
         for rank, at in enumerate(worst.tolist(), 1):
             if accepted is None or not accepted[at]:

@@ -8,9 +8,10 @@ from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
 from holterui.model.labels import Label
 from holterui.model.wording import counted
-from holterui.study.edits.beats import Relabel
+from holterui.study.edits.beats import ConfirmBeats, Relabel
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.stages.beats import beats
+from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.review import kept_strips
 from holterui.tui.actions import action
 from holterui.tui.dialogs.form import Field, Form
@@ -35,6 +36,8 @@ class StripScreen(Screen):
             self.review.apply(KeepStrip(kept.time_s, kept.caption, on=False))
             return
         self.review.session.check_editable()
+        if not 0 <= time_s <= self.review[ecg_facts].duration_s:
+            raise InputError("There is no ECG at the cursor")
         field = Field("Caption", note="Printed above the strip; it may be left empty")
         title = f"Keep the strip at {self.review.stamp(time_s)}"
         self.review.shell.open(Form(title, [field], lambda text: self.review.apply(KeepStrip(time_s, text))))
@@ -53,10 +56,12 @@ class LabellingScreen(StripScreen):
         if not len(chosen):
             raise InputError("There is no beat here to label")
         was = "/".join(Label(code).text for code in np.flatnonzero(np.bincount(found.code[chosen])).tolist())
-        change = f"confirmed as {was}" if was == label.text else f"{was} → {label.text}"
-        self.review.apply(
-            Relabel(found.sample[chosen], label.text), f"{counted(len(chosen), 'beat')} {change}"
-        )
+        samples, size = found.sample[chosen], counted(len(chosen), "beat")
+        if was == label.text:
+            # Not a relabel, which would pin them against later marks of AF and noise.
+            self.review.apply(ConfirmBeats(samples), f"{size} confirmed as {was}")
+        else:
+            self.review.apply(Relabel(samples, label.text), f"{size} {was} → {label.text}")
         self.after_labelling()
 
     @action("label_n", "Label N: normal")

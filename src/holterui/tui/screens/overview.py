@@ -205,7 +205,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
             len(queue),
             lambda index: QueueEntry(self.review.results, queue[index]).cells(),
             focused,
-            empty=f"Nothing is left. Press {self.review.shell.keymap.shown('report')} for the report.",
+            empty="The queue is done. Lesser events are on Events (4); sign on Report (0).",
         )
 
     def _draw_trend(self, canvas: Canvas) -> None:
