@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 
+from holterui.ecg.detection.chunks import read_chunk
 from holterui.ecg.detection.criteria import NoiseCriteria
 from holterui.ecg.detection.noise import minute_noise, usable_time
-from holterui.ecg.detection.quality import FLAT_PCT, MAX_NOISE_PCT
+from holterui.ecg.detection.quality import FLAT_PCT, MAX_NOISE_PCT, second_noise_mv
 from holterui.model.measurements import Detections
+from holterui.model.recording import ArrayRecording
 from holterui.model.spans import Spans
-from tests.ecg.detection.strips import HZ, Analysis, between, ecg, hiss, outside, sinus
+from tests.ecg.detection.strips import HZ, WIDE, Analysis, between, ecg, hiss, outside, sinus
 
 EVERY_SECOND = np.arange(100) + 0.5
 
@@ -59,9 +61,13 @@ def test_noise_that_could_hide_beats_makes_no_pause(noise):
     assert usable(measured(noise, beat_s), pause_threshold_pct=80).analysed.total_s == 100
 
 
-def test_a_pause_needs_a_sure_beat_at_each_end(noise):
+def test_a_pause_that_ends_in_a_doubtful_beat_must_be_quieter(noise):
     beat_s = outside(EVERY_SECOND, 50, 54)
-    assert list(usable(measured(noise, beat_s, np.where(beat_s == 54.5, 0.8, 1))).unclear) == [(49.9, 54.1)]
+    certainty = np.where(beat_s == 54.5, 0.8, 1)
+    assert not len(usable(measured(noise, beat_s, certainty)).unclear)
+    noise[52] = 40
+    assert not len(usable(measured(noise, beat_s)).unclear)
+    assert list(usable(measured(noise, beat_s, certainty)).unclear) == [(49.9, 54.1)]
 
 
 def test_a_long_pause_may_stir_at_its_ends_but_not_in_its_middle(noise):
@@ -113,3 +119,10 @@ def test_noise_is_measured_as_a_share_of_the_qrs_size():
     assert noise[71:79, 0].mean() == pytest.approx(100 * 0.8 / 1.42, rel=0.25)
     assert noise[45:65, 0].max() < 15
     assert noise[2:-2, 1].max() < 15
+
+
+def test_a_deflection_that_was_nearly_a_beat_counts_in_full_as_noise():
+    chunk = read_chunk(ArrayRecording.of(ecg([5.5], 10, WIDE[:1]), HZ), 0, 10)
+    noise_mv = second_noise_mv(chunk, np.empty(0), np.array([5.5 * 125]))
+    # 64 ms from its peak, a bump with an SD of 30 ms has a tenth of its height.
+    assert noise_mv[5] == pytest.approx([0.9 * 1.6, 0.9 * 1.1], rel=0.05)

@@ -19,7 +19,8 @@ _ISLAND_S = 2
 _GUESSED_BEATS, _GUESSED_CERTAINTY = 7, 0.8
 # An interval this long might be called a pause. Near its ends lie the beats' own waves.
 _SILENCE_S, _BEAT_WAVES_S = 1.8, 0.4
-_PAUSE_BEAT_CERTAINTY = 0.95
+# Between less certain beats, which may be noise themselves, it must be quieter than the pause threshold.
+_PAUSE_BEAT_CERTAINTY, _UNSURE_ENDS_SHARE = 0.95, 0.6
 # With this long a quiet middle it is a pause even if a beat hides at one end, where the patient may stir.
 _QUIET_MIDDLE_S, _STIRRING_ENDS_S = 4, 2
 # A silence with this much that is not plain noise is listed for review, however long the rest.
@@ -107,20 +108,24 @@ def _doubtful_silences(
     rules: NoiseCriteria,
     vf: Spans,
 ) -> Spans:
-    """The stretches without a beat in which no lead is quiet, that last too long, or that lack a sure end."""
+    """The stretches without a beat in which no lead is quiet, that last too long, or that never end."""
     edge_s = np.r_[-_BEAT_WAVES_S, beat_s, duration_s + _BEAT_WAVES_S]
     long = np.flatnonzero(np.diff(edge_s) >= _SILENCE_S)
     start_s, end_s = edge_s[long], edge_s[long + 1]
     inner = start_s + _BEAT_WAVES_S, end_s - _BEAT_WAVES_S
     ends_s = np.clip((end_s - start_s - _QUIET_MIDDLE_S) / 2, _BEAT_WAVES_S, _STIRRING_ENDS_S)
+    sure = np.r_[False, certainty >= _PAUSE_BEAT_CERTAINTY, False]
+    sure_ends = sure[long] & sure[long + 1]
     quiet = np.zeros(len(long), bool)
     for lead, noise in noise_of.items():
-        stirring, noisy = (
+        pause_pct = rules.pause_threshold_pct
+        audible, stirring, noisy = (
             Spans.where(noise > limit) - vf
-            for limit in (rules.pause_threshold_pct, rules.threshold_for(lead))
+            for limit in (_UNSURE_ENDS_SHARE * pause_pct, pause_pct, rules.threshold_for(lead))
         )
-        quiet |= ~(stirring.overlaps(start_s + ends_s, end_s - ends_s) | noisy.overlaps(*inner))
-    sure = np.r_[False, certainty >= _PAUSE_BEAT_CERTAINTY, False]
-    closed = sure[long] & sure[long + 1]
+        middle = start_s + ends_s, end_s - ends_s
+        hiding = np.where(sure_ends, stirring.overlaps(*middle), audible.overlaps(*middle))
+        quiet |= ~(hiding | noisy.overlaps(*inner))
+    closed = (long > 0) & (long < len(beat_s))
     believed = quiet & closed & (end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s)
     return Spans.between(inner[0][~believed], inner[1][~believed]).bridged(_ISLAND_S)

@@ -6,7 +6,7 @@ from holterui.ecg.detection.chunks import Chunk
 from holterui.ecg.detection.filters import moving_mean, moving_quantile
 from holterui.ecg.detection.resample import WORKING_HZ
 from holterui.model.arrays import Floats, Ints
-from holterui.model.measurements import WINDOW_MS
+from holterui.model.measurements import WINDOW_MS, WINDOW_STEP_MS
 
 # The most that is measured, and the figure for a lead with no QRS complex to compare with.
 MAX_NOISE_PCT = 999.0
@@ -27,10 +27,11 @@ _AROUND_QRS = np.r_[-41:-11:3, 14:44:3]
 _SHAPE_CHANGE = 0.07
 
 
-def second_noise_mv(chunk: Chunk, beats: Floats) -> Floats:
+def second_noise_mv(chunk: Chunk, beats: Floats, near_misses: Floats) -> Floats:
     """Seconds × leads, peak to peak: muscle noise between the beats plus the baseline's movement.
 
-    `beats` are in samples of the chunk. The result is NaN in a gap and inf on a flat line.
+    It is at least the size of any deflection that was nearly taken for a beat, so that a missed beat makes
+    no pause. Positions are in samples of the chunk. The result is NaN in a gap and inf on a flat line.
     """
     leads = len(chunk.mv)
     mean = np.full(_BLOCK, 1 / _BLOCK, np.float32)
@@ -42,6 +43,11 @@ def second_noise_mv(chunk: Chunk, beats: Floats) -> Floats:
     level = chunk.mv.reshape(leads, -1, _BLOCK) @ mean
     baseline = moving_mean(level, _BLOCKS_PER_S).reshape(leads, -1, _BLOCKS_PER_S).transpose(2, 0, 1).copy()
     noise = _PEAK_TO_PEAK_PER_RMS * muscle + np.ptp(baseline, axis=0)
+    missed = near_misses.astype(int)
+    deflections = chunk.mv.take(
+        missed[:, None] + WINDOW_MS[_QRS_POINTS] // WINDOW_STEP_MS, axis=1, mode="clip"
+    )
+    np.maximum.at(noise.T, missed // WORKING_HZ, np.ptp(deflections, axis=2).T)
     noise[chunk.off.reshape(leads, -1, WORKING_HZ).any(axis=2)] = np.inf
     noise[chunk.gap.reshape(leads, -1, WORKING_HZ).any(axis=2)] = np.nan
     return np.asarray(noise.T)

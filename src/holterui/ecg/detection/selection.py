@@ -14,6 +14,8 @@ from holterui.model.arrays import Bools, Floats, Ints
 REFRACTORY_S = 0.16
 # Candidates with these log odds are beats whatever the rhythm, and may found a new shape.
 SURE_LOGIT = 3.0
+# A rejected candidate with these may yet have been a beat.
+NEAR_MISS_LOGIT = -2.0
 
 # Log odds added for a correlation with the nearest known shape.
 _LIKENESS = (0.5, 0.7, 0.8, 0.92), (-2.2, -0.6, 0.9, 3.0)

@@ -22,7 +22,7 @@ from holterui.ecg.detection.chunks import Chunk, read_chunk
 from holterui.ecg.detection.network import FRAME_SAMPLES, SHIPPED_WEIGHTS, load_weights
 from holterui.ecg.detection.qrs import Candidates, find_candidates, lead_scale_mv
 from holterui.ecg.detection.resample import WORKING_HZ
-from holterui.ecg.detection.selection import REFRACTORY_S, SURE_LOGIT, select_beats
+from holterui.ecg.detection.selection import NEAR_MISS_LOGIT, REFRACTORY_S, SURE_LOGIT, select_beats
 from holterui.ecg.detection.windows import cut_windows
 from holterui.ecg.rhythm.spikes import score_spikes
 from holterui.ecg.rhythm.vf import vf_scores
@@ -130,7 +130,8 @@ class _Results:
         beats, certainty = select_beats(found.logit, aligned)
         at = aligned.at[beats]
         seconds = slice(_MARGIN_S, end_s - chunk.start_s)
-        noise_mv = quality.second_noise_mv(chunk, at)[seconds]
+        near_misses = np.delete(found.at, beats)[np.delete(found.logit, beats) > NEAR_MISS_LOGIT]
+        noise_mv = quality.second_noise_mv(chunk, at, near_misses)[seconds]
 
         # A beat on the edge may lie just beyond it for both chunks, so each takes up where the last left off.
         beat_s = chunk.start_s + at / WORKING_HZ
