@@ -4,6 +4,7 @@ import asyncio
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import ClassVar
@@ -20,6 +21,7 @@ from holterui.tui.surface import Surface
 from holterui.tui.theme import load_theme
 
 _RETRY_S = 0.02
+_LONGEST_UNPAINTED_S = 0.25
 # After a hang-up, how long a tidy exit may take before the process just ends. Every edit is on disk.
 _GRACE_S = 3.0
 
@@ -37,7 +39,7 @@ class Console(App[None], inherit_bindings=False):
         self.surface = Surface(config.ascii)
         self.failure: Exception | None = None
         self._start = start
-        self._paint_is_due = False
+        self._paint_is_due, self._due_since_s = False, 0.0
 
     def compose(self) -> ComposeResult:
         yield self.surface
@@ -67,11 +69,15 @@ class Console(App[None], inherit_bindings=False):
                 return
             self.shell.size = event.size
         self.repaint()
+        if time.monotonic() - self._due_since_s > _LONGEST_UNPAINTED_S and not self._link_is_behind:
+            self._draw()
+        # A queue of keys would otherwise keep output and signals waiting until its end.
+        await asyncio.sleep(0)
 
     def repaint(self) -> None:
         """Behind the keys that are waiting, so that a held key is drawn once, where it has got to."""
         if not self._paint_is_due:
-            self._paint_is_due = True
+            self._paint_is_due, self._due_since_s = True, time.monotonic()
             self.call_later(self._paint)
 
     def in_background(self, work: Callable[[], None]) -> None:
@@ -88,14 +94,22 @@ class Console(App[None], inherit_bindings=False):
         self.failure = self.failure or failure
         self.exit()
 
+    @property
+    def _link_is_behind(self) -> bool:
+        return isinstance(self._driver, SshDriver) and self._driver.is_behind
+
     def _paint(self) -> None:
-        if isinstance(self._driver, SshDriver) and self._driver.is_behind:
+        if self._link_is_behind:
             self.set_timer(_RETRY_S, self._paint)
-            return
-        self._paint_is_due = False
+        else:
+            self._paint_is_due = False
+            self._draw()
+
+    def _draw(self) -> None:
         canvas = Canvas.blank(*self.shell.size)
         self.shell.draw(canvas)
         self.surface.show(canvas, self.shell.theme)
+        self._due_since_s = time.monotonic()
 
     def _hang_up(self) -> None:
         deadline = threading.Timer(_GRACE_S, os._exit, [1])
