@@ -25,6 +25,7 @@ from holterui.study.stages.beats import af, beats
 from holterui.study.stages.classes import classes
 from holterui.study.stages.measurements import classification, detections
 from holterui.study.stages.noise import vf
+from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.review import review_queue
 from holterui.validate.labels import Labels
 from holterui.validate.output import scores_text
@@ -44,13 +45,12 @@ def left_out_results(record: corpus.Record, folds: Path) -> Results:
     labelled = classify(found, windows, info.sampling_hz, load_weights(folds / f"labeller{record.fold}.npz"))
     ecg = EcgFacts(record.name, info.leads, info.sampling_hz, info.length, False)
     facts = Facts(ecg, None, None, Patient(), (), Criteria().values(), ())
-    return Results(
-        {roots.facts: facts, roots.edits: (), detections: found, classification: labelled}, Memory()
-    )
+    given = {roots.facts: facts, roots.edits: (), ecg_facts: ecg, detections: found, classification: labelled}
+    return Results(given, Memory())
 
 
 def labels_of(results: Results, code: np.ndarray) -> Labels:
-    return Labels(results[roots.facts].ecg.sampling_hz, results[beats].sample, code, results[af], results[vf])
+    return Labels(results[ecg_facts].sampling_hz, results[beats].sample, code, results[af], results[vf])
 
 
 def reviewed(results: Results, reference: Labels, class_ids: list[int]) -> Labels:

@@ -95,7 +95,7 @@ def _fibrillation_waves(length, rng):
         np.arange(length), np.arange(0, length, 40), rng.normal(0, 1.3, -(-length // 40))
     )
     phase = np.cumsum(hz) * 2 * np.pi / SAMPLING_HZ
-    return rng.uniform(0.005, 0.06, (2, 1)) * (
+    return np.exp(rng.uniform(np.log(0.01), np.log(0.2), (2, 1))) * (
         np.sin(phase + rng.uniform(0, 6, (2, 1))) + 0.3 * np.sin(2 * phase)
     )
 
@@ -118,6 +118,7 @@ def play(rhythm: list[Beat], donor: Donor, others: list[Donor], rng: np.random.G
     # An early beat finds the ventricles less full and less recovered, which scales and turns it.
     when_early = np.diag(rng.uniform(-0.6, 0.35, 2)) + rng.normal(0, 0.2, (2, 2)) * rng.choice([0, 1])
     when_early *= rng.choice([0, 0.5, 1])
+    restless = rng.choice([0, 0, 0, 0.1, 0.2])  # how much the axis turns from one beat to the next
     middle_s = np.median([beat.rr_s for beat in rhythm])
 
     time_s = 1 + np.cumsum([beat.rr_s for beat in rhythm])
@@ -138,6 +139,7 @@ def play(rhythm: list[Beat], donor: Donor, others: list[Donor], rng: np.random.G
             usual
             + np.clip(3 * (1 - beat.rr_s / middle_s), -0.3, 1) * rng.uniform(0.5, 1.2) * when_early @ usual
         )
+        usual = usual + rng.normal(0, restless, (2, 2)) @ usual
         ventricular = foci[beat.focus][rng.integers(len(foci[beat.focus]))]
         share = {"ventricular": 1, "fusion": rng.uniform(0.25, 0.6)}.get(beat.qrs, 0)
         recent_s += 0.3 * (beat.rr_s - recent_s)

@@ -18,11 +18,10 @@ from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label
 
 _LABELS = np.array([*networks.RHYTHM_LABELS, Label.P], np.uint8)
-# In a new patient noise passes for a ventricular shape more often than the networks expect. These are
-# the log odds that V and F lose, by the squared distance that noise moves a shape.
-_SHAPE_NOISE, _CAUTION = (0.017, 0.06, 0.13, 0.25), (0, 1, 2, 3)
-# A class is spared that loss as far as it is ventricular in more quiet beats than this.
-_QUIET_BEATS = 3
+# In noise a beat takes after the quiet members of its class. By the squared distance that noise moves a
+# shape, these are the log odds that V and F gain if those are ventricular, and lose if they are not, or few.
+_SHAPE_NOISE, _SWAY = (0.017, 0.06, 0.13, 0.25), (0, 1.5, 3, 4.5)
+_FEW_QUIET_BEATS = 3
 # P waves are not judged where even the best lead counts for less than this.
 _LEAST_P_WEIGHT = 0.15
 
@@ -42,11 +41,11 @@ def _agreed_shares(by_shape: Floats, by_rhythm: Floats, shape_noise: Floats, mem
     n, s, v, f = by_rhythm.T + TINY
     shape_odds = (by_shape[:, networks.VENTRICULAR] + TINY) / (by_shape[:, networks.CONDUCTED] + TINY)
     v = np.sqrt(v * (n + s) * shape_odds)
-    loss = np.interp(shape_noise, _SHAPE_NOISE, _CAUTION)
-    quiet = np.exp(-0.75 * loss)
-    known = np.bincount(member, quiet * v / (n + s + v)) / (np.bincount(member, quiet) + _QUIET_BEATS)
-    caution = np.exp(loss * (known[member] - 1))
-    odds = np.array([n, s, caution * v, caution * f])
+    sway = np.interp(shape_noise, _SHAPE_NOISE, _SWAY)
+    quiet = np.exp(-1.5 * sway)
+    known = np.bincount(member, quiet * v / (n + s + v)) / (np.bincount(member, quiet) + _FEW_QUIET_BEATS)
+    gain = np.exp(sway * (2 * known[member] - 1))
+    odds = np.array([n, s, gain * v, gain * f])
     return np.asarray(odds / odds.sum(axis=0))
 
 
