@@ -26,5 +26,5 @@ def signal_of(record):
 
 def beats_of(record, hz=200):
     """The times and symbols that the reference labels give."""
-    beats = [(sample / hz, symbol) for sample, symbol, _ in record.labels() if symbol not in "+[]"]
+    beats = [(sample / hz, symbol) for sample, symbol, *_ in record.labels() if symbol not in "+[]"]
     return np.array([time_s for time_s, _ in beats]), "".join(symbol for _, symbol in beats)

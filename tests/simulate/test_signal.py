@@ -183,4 +183,4 @@ def test_any_allowed_recipe_gives_a_finite_signal_with_labels_inside_it(ecg, min
     mv = signal_of(record)
     assert mv.shape == (3, round(minutes * 60 * ecg["sampling_hz"]))
     assert np.isfinite(mv).all()
-    assert all(0 <= sample < mv.shape[1] for sample, _, _ in record.labels())
+    assert all(0 <= sample < mv.shape[1] for sample, *_ in record.labels())

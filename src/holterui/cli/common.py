@@ -49,7 +49,8 @@ console_options = options(
 
 
 def print_json(data: Any) -> None:
-    click.echo(json.dumps(data, indent=2, allow_nan=False))
+    # Indenting is for people, and takes a day's events many times as long.
+    click.echo(json.dumps(data, indent=2 if sys.stdout.isatty() else None, allow_nan=False))
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

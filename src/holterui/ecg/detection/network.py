@@ -25,6 +25,7 @@ RHYTHM_DILATIONS = (1, 3, 9, 5, 1)
 # The odds of one beat are spread over the frames this near its peak.
 PEAK_REACH = 1
 OFF_DISTRUST = 30
+_BLOCK_FRAMES = 1200  # stays in the cache, and is small enough for BLAS to multiply without repacking
 
 Weights = Mapping[str, Floats]
 
@@ -80,14 +81,18 @@ def _layer(x: Floats, matrix: Floats, dilation: int = 1) -> Floats:
 def _mixed(inputs: list[tuple[Floats, int]], matrix: Floats) -> Floats:
     """The rectified product of `matrix` with the stack of the inputs, each shifted, and a row of ones."""
     channels, frames = inputs[0][0].shape
-    stack = np.empty((matrix.shape[1], frames), np.float32)
-    for index, (x, shift) in enumerate(inputs):
-        first, last = max(-shift, 0), frames - max(shift, 0)
-        rows = stack[index * channels : (index + 1) * channels]
-        rows[:, first:last] = x[:, first + shift : last + shift]
-        rows[:, :first] = rows[:, last:] = 0
-    stack[-1] = 1
-    return _rectified(matrix @ stack)
+    mixed = np.empty((len(matrix), frames), np.float32)
+    stack = np.ones((matrix.shape[1], _BLOCK_FRAMES), np.float32)
+    for start in range(0, frames, _BLOCK_FRAMES):
+        stop = min(start + _BLOCK_FRAMES, frames)
+        for index, (x, shift) in enumerate(inputs):
+            piece = x[:, max(start + shift, 0) : max(stop + shift, 0)]
+            rows, skip = stack[index * channels : (index + 1) * channels], max(-start - shift, 0)
+            if piece.shape[1] < stop - start:
+                rows[:] = 0
+            rows[:, skip : skip + piece.shape[1]] = piece
+        np.matmul(matrix, stack[:, : stop - start], out=mixed[:, start:stop])
+    return _rectified(mixed)
 
 
 def _rectified(x: Floats) -> Floats:

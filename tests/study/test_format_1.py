@@ -1,0 +1,64 @@
+"""A study that release 0.1 stored must open whole for good. Never write its files again.
+
+`study.holter` is an archive of a synthetic recording, so it needs no other file. `expected.json` is what that
+release read from it: the journal, and results that no later correction of an algorithm should move.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from holterui.report.output import write_report
+from holterui.study.edits.base import Edit
+from holterui.study.session import Session
+from holterui.study.stages.recorder import shown_signal
+from holterui.study.stages.report import conclusion
+from holterui.study.stages.review import kept_strips
+from holterui.study.stages.timeline import diary, patient
+from holterui.study.summary import summarise
+
+FOLDER = Path(__file__).with_name("format_1")
+
+
+def contents(session):
+    results, summary = session.results, summarise(session.results)
+    return {
+        "journal": [
+            [e.act, e.content.kind if isinstance(e.content, Edit) else None] for e in session.journal.entries
+        ],
+        "patient": vars(results[patient]),
+        "start": summary["start"],
+        "diary": [list(vars(entry).values()) for entry in results[diary]],
+        "strips": [[strip.time_s, strip.caption] for strip in results[kept_strips]],
+        "conclusion": results[conclusion],
+        "beats": summary["ecg"]["beats"],
+        "af": summary["ecg"]["af"]["episodes"],
+        "protocol": summary["ecg"]["st"]["protocol"],
+        "acid_pct": summary["ph"]["acid_pct"],
+        "signal": results[shown_signal].read(1000, 1004).astype(float).round(4).tolist(),
+    }
+
+
+@pytest.fixture
+def stored(tmp_path):
+    with Session(Path(shutil.copy(FOLDER / "study.holter", tmp_path))) as session:
+        yield session
+
+
+def test_it_opens_whole(stored):
+    assert contents(stored) == json.loads((FOLDER / "expected.json").read_text("utf-8"))
+
+
+def test_its_undone_edit_can_be_redone(stored):
+    before = summarise(stored.results)["ecg"]["beats"]["F"]
+    stored.redo()
+    assert summarise(stored.results)["ecg"]["beats"]["F"] == before + 1
+
+
+def test_its_signed_report_can_be_had_again(stored, tmp_path):
+    write_report(stored, tmp_path / "signed.txt", signature=1)
+    text = (tmp_path / "signed.txt").read_text("utf-8")
+    assert "Test Reviewer" in text
+    assert "UNREVIEWED" not in text
