@@ -64,17 +64,18 @@ class Heart:
             rr_s = min(rr_s, self._about(0.45, 0.2))
         spread = rng.choice([0.01, 0.03, 0.07])
         for place in range(length):
-            qrs = "blocked" if rng.random() < aberrant * (place == 0 or aberrant > 0.5) else "own"
+            qrs = "blocked" if rng.random() < aberrant * (place == 0) else "own"
             self.beats.append(Beat(max(self._about(rr_s, spread), 0.3), Label.S, "ectopic", qrs, focus))
         self.beats.append(Beat(sinus_s * rng.uniform(1.0, 1.3), Label.N, "sinus"))
 
     def atrial_ectopy(self, count: int) -> None:
-        aberrant = self.rng.choice([0, 0, 0, 0, 0.3])
+        # Kept rare: early wide beats are nearly always ventricular, and some look just like these.
+        aberrant = 0.15 * (self.rng.random() < 0.1)
         for length in self._bursts(count):
             self._atrial_burst(length, int(self.rng.random() < 0.2), aberrant)
 
     def atrial_tachycardia(self, count: int) -> None:
-        self._atrial_burst(count, int(self.rng.integers(2)), self.rng.choice([0, 0.3]))
+        self._atrial_burst(count, int(self.rng.integers(2)), 0.1)
 
     def sick_sinus(self, count: int) -> None:
         """A slow sinus node, so that most beats come in atrial runs at an ordinary rate."""
@@ -110,7 +111,11 @@ class Heart:
     def fibrillation(self, count: int) -> None:
         """With ventricular beats, and aberrant ones where a short interval follows a long one."""
         rng = self.rng
-        mean_s, ectopic, aberrant = rng.uniform(0.45, 0.95), rng.choice([0, 0.05, 0.2]), rng.choice([0, 0.5])
+        mean_s, ectopic, aberrant = (
+            rng.uniform(0.45, 0.95),
+            rng.choice([0, 0.05, 0.2]),
+            rng.choice([0, 0, 0, 0.3]),
+        )
         for _ in range(count):
             rr_s, last = 0.28 + (mean_s - 0.28) * rng.gamma(6, 1 / 6), self.beats[-1]
             if rng.random() < ectopic:

@@ -118,7 +118,7 @@ def play(rhythm: list[Beat], donor: Donor, others: list[Donor], rng: np.random.G
     # An early beat finds the ventricles less full and less recovered, which scales and turns it.
     when_early = np.diag(rng.uniform(-0.6, 0.35, 2)) + rng.normal(0, 0.2, (2, 2)) * rng.choice([0, 1])
     when_early *= rng.choice([0, 0.5, 1])
-    restless = rng.choice([0, 0, 0, 0.1, 0.2])  # how much the axis turns from one beat to the next
+    restless = rng.choice([0, 0, 0, 0.08, 0.15])  # how much the axis turns from one beat to the next
     middle_s = np.median([beat.rr_s for beat in rhythm])
 
     time_s = 1 + np.cumsum([beat.rr_s for beat in rhythm])
