@@ -1,7 +1,6 @@
 """From detected beats to classes and labels."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from functools import partial
 from typing import TypeVar
@@ -38,8 +37,6 @@ BLOCKED_WIDTH_MS = 120.0
 # The level whose classes are N or Nb as a whole, so that a width near the limit does not flicker.
 _BLOCKED_LEVEL = 3
 _DOMINANT_BEATS = 100
-# The arrays are small, so more threads would only wait for the interpreter's lock.
-_THREADS = 2
 
 Table = TypeVar("Table", Groups, Verdicts)
 
@@ -103,8 +100,9 @@ def classify(
         return _no_beats(windows.uv.shape[1])
     spans = block_rows(len(detections.position))
     read = partial(_read, detections, windows, sampling_hz, weights or shipped_weights())
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(_THREADS) as pool:
-        readings = list(pool.map(read, spans))
+    # The products are too small for threads to pay.
+    with threadpool_limits(1, "blas"):
+        readings = [read(span) for span in spans]
     for block, dominant_uv in usurped_blocks([reading.dominant for reading in readings]).items():
         readings[block] = read(spans[block], dominant_uv)
     verdicts = _joined([reading.verdicts for reading in readings], [own for _, own in spans])
