@@ -70,7 +70,9 @@ class EventList:
         return len(self.start_s)
 
     def select(self, keep: Bools | Ints | slice) -> EventList:
-        return EventList(self.start_s[keep], self.end_s[keep], self.beats[keep], self.rate_bpm[keep])
+        # Indices are several times faster than a mask that has no long runs.
+        at = np.flatnonzero(keep) if isinstance(keep, np.ndarray) and keep.dtype == bool else keep
+        return EventList(self.start_s[at], self.end_s[at], self.beats[at], self.rate_bpm[at])
 
     def joined(self, other: EventList) -> EventList:
         both = EventList(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))

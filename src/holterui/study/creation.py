@@ -1,6 +1,5 @@
 """Making a study from its files. It appears whole, or not at all."""
 
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,7 +20,7 @@ from holterui.study.config import load_config
 from holterui.study.criteria import Criteria
 from holterui.study.editing import check_lead_names
 from holterui.study.facts import EcgFacts, Facts
-from holterui.study.graph import Memory, Results
+from holterui.study.graph import Memory
 from holterui.study.ph_files import ph_facts_of, read_study_diary, store_ph
 from holterui.study.places import check_same, find_study, place_for_study
 from holterui.study.sources import Source
@@ -74,7 +73,8 @@ def create_study(inputs: Inputs, out: Path | None = None, progress: Progress = n
             store_ph(store, facts.ph, trace)
         source = Source.of(recording.info.files if recording else (origin,))
         if recording:
-            facts = _measure(facts, recording, results_of(facts, (), store, source, Memory()), progress)
+            run_pass(results_of(facts, (), store, source, Memory()), progress)
+            facts = replace(facts, warnings=facts.warnings + verify(recording))
         for name, value in {"facts": facts, "source": source, "made_by": VERSION}.items():
             store.put(name, value)
     return out
@@ -109,10 +109,3 @@ def _with_diary(facts: Facts, inputs: Inputs, store: Store) -> Facts:
         return facts
     entries, warnings = read_study_diary(results_of(facts, (), store, None, Memory()), inputs.diary)
     return replace(facts, diary=facts.diary + entries, warnings=facts.warnings + warnings)
-
-
-def _measure(facts: Facts, recording: Recording, results: Results, progress: Progress) -> Facts:
-    with ThreadPoolExecutor(1) as pool:
-        checked = pool.submit(verify, recording)
-        run_pass(results, progress)
-        return replace(facts, warnings=facts.warnings + checked.result())

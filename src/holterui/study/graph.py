@@ -20,12 +20,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holterui.model.arrays import Floats, Ints
+from holterui.model.parallel import can_fork, in_order
 from holterui.model.spans import Spans
 
 T = TypeVar("T")
 _REDO = object()
 # About as many as can be redone between a key and its screen.
 _HASTY_WINDOWS = 100
+# From this many on, windows are worth sharing among the cores.
+_SHARED_WINDOWS = 1000
 
 
 class _TooMuchWorkError(Exception):
@@ -96,17 +99,23 @@ class Redo:
         ascending window numbers and returns their rows, which must not depend on which others it gets.
         """
         if self.last_rows is None or len(self.last_rows) != len(start_s):
-            return compute(np.arange(len(start_s)))
+            return _all_rows(len(start_s), compute)
         touched = np.flatnonzero(self.changed.overlaps(start_s, end_s))
         if not len(touched):
             return self.last_rows
         if self.is_hasty and len(touched) > _HASTY_WINDOWS:
             raise _TooMuchWorkError
         if len(touched) == len(start_s):
-            return compute(touched)
+            return _all_rows(len(start_s), compute)
         rows = self.last_rows.copy()
         rows[touched] = compute(touched)
         return rows
+
+
+def _all_rows(count: int, compute: Callable[[Ints], NDArray[Any]]) -> NDArray[Any]:
+    if count < _SHARED_WINDOWS or not can_fork():
+        return compute(np.arange(count))
+    return np.concatenate(list(in_order(compute, np.array_split(np.arange(count), 4))))
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,8 @@ class StudyView(View):
 
     def hints(self) -> Sequence[Hint]:
         back = [("back", "back")] if self.review.trail else []
-        return [*(() if self.screen.lacks() else self.screen.hints), ("undo", "undo"), *back]
+        undo = [("undo", "undo")] if self.review.session.journal.next_undo else []
+        return [*(() if self.screen.lacks() else self.screen.hints), *undo, *back]
 
     def guide(self) -> str:
         return f"{' '.join((inspect.getdoc(self.screen) or '').split())} {BAR_LEGEND}"

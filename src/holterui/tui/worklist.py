@@ -52,7 +52,7 @@ class WorklistView(ListKeys, View):
                 Column("Patient"),
                 Column("ID", 12, from_width=110),
                 Column("Date", 10),
-                Column("Length", 11, right=True),
+                Column("Length", 11),
                 Column("State", 12),
                 Column("Critical findings"),
             ]

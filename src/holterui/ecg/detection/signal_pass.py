@@ -1,20 +1,15 @@
 """The one pass over the signal.
 
-Threads read chunks, run the network on them and measure their noise. The calling thread takes them in
+Workers read chunks, run the network on them and measure their noise. The caller takes them in
 order, since the shapes by which beats are aligned are carried from each chunk to the next.
 """
 
 import math
-import os
-from collections import deque
-from collections.abc import Callable, Generator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from holterui.ecg.detection import quality
 from holterui.ecg.detection.alignment import Aligner
@@ -28,6 +23,7 @@ from holterui.ecg.rhythm.spikes import score_spikes
 from holterui.ecg.rhythm.vf import vf_scores
 from holterui.model.arrays import Floats
 from holterui.model.measurements import WINDOW_MS, BeatWindows, Detections
+from holterui.model.parallel import in_order
 from holterui.model.progress import Progress, no_progress
 from holterui.model.recording import Recording, RecordingInfo
 
@@ -37,7 +33,6 @@ _GRID_S = 32
 _MARGIN_S = _GRID_S // 2
 # At high rates and with many leads, chunks are shorter.
 _CHUNK_VALUES = 3_000_000
-_MAX_THREADS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,28 +82,12 @@ def detect(
     # Once glibc has freed a block this large it keeps smaller ones, instead of faulting them in every chunk.
     np.empty(30_000_000, np.uint8)
     results = _Results(info)
-    with threadpool_limits(1, "blas"), closing(_in_order(scan, range(0, seconds, chunk_s))) as scans:
+    with closing(in_order(scan, range(0, seconds, chunk_s))) as scans:
         for done in scans:
             end_s = min(done.chunk.start_s + _MARGIN_S + chunk_s, seconds)
             results.add(done, end_s)
             progress(end_s / seconds)
     return results.finish()
-
-
-def _in_order(scan: Callable[[int], _Scan], starts_s: range) -> Generator[_Scan, None, None]:
-    """Scan on threads, only a few chunks ahead of the caller."""
-    threads = min(os.cpu_count() or 1, _MAX_THREADS)
-    pending: deque[Future[_Scan]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            for start_s in starts_s:
-                pending.append(pool.submit(scan, start_s))
-                if len(pending) > threads:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-        finally:
-            pool.shutdown(cancel_futures=True)
 
 
 class _Results:

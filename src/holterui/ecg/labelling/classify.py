@@ -6,7 +6,6 @@ from functools import partial
 from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from holterui.ecg.labelling.blocks import block_rows, read_block
 from holterui.ecg.labelling.classes import (
@@ -32,6 +31,7 @@ from holterui.ecg.labelling.verdicts import Verdicts, judge
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.labels import Label, has_label
 from holterui.model.measurements import WINDOW_MS, BeatWindows, Classification, Detections
+from holterui.model.parallel import in_order
 
 BLOCKED_WIDTH_MS = 120.0
 # The level whose classes are N or Nb as a whole, so that a width near the limit does not flicker.
@@ -100,9 +100,7 @@ def classify(
         return _no_beats(windows.uv.shape[1])
     spans = block_rows(len(detections.position))
     read = partial(_read, detections, windows, sampling_hz, weights or shipped_weights())
-    # The products are too small for threads to pay.
-    with threadpool_limits(1, "blas"):
-        readings = [read(span) for span in spans]
+    readings = list(in_order(read, spans))
     for block, dominant_uv in usurped_blocks([reading.dominant for reading in readings]).items():
         readings[block] = read(spans[block], dominant_uv)
     verdicts = _joined([reading.verdicts for reading in readings], [own for _, own in spans])

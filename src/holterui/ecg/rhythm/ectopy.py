@@ -3,7 +3,7 @@
 import numpy as np
 
 from holterui.ecg.rhythm.criteria import RhythmCriteria
-from holterui.model.arrays import Ints
+from holterui.model.arrays import Bools, Ints
 from holterui.model.beats import Intervals
 from holterui.model.events import EventList
 from holterui.model.labels import Label, has_label
@@ -27,8 +27,13 @@ def ectopic_events(intervals: Intervals, rules: RhythmCriteria) -> dict[str, Eve
         events[f"{prefix}_couplet"] = groups.select(~is_single & ~is_run)
         events[f"{prefix}_run"] = groups.select(is_run & ~is_fast)
         events[fast_kind] = groups.select(is_run & is_fast)
+        singles = first.compress(is_single)
+        # Beats from each single to the next; 0 where unanalysed time lies between.
+        cycle = np.diff(singles)
+        broken = np.searchsorted(singles, breaks) - 1
+        cycle[broken[(broken >= 0) & (broken < len(cycle))]] = 0
         for name, period in (("bigeminy", 2), ("trigeminy", 3)):
-            events[f"{prefix}_{name}"] = _pattern(intervals, first[is_single], breaks, period, rules)
+            events[f"{prefix}_{name}"] = _pattern(intervals, singles, cycle == period, rules)
         if label is Label.V:
             events["r_on_t"] = _r_on_t(intervals, first, rules)
     return events
@@ -45,14 +50,11 @@ def _groups(intervals: Intervals, label: Label) -> tuple[Ints, Ints]:
     """The first and last beat of each unbroken sequence of one label."""
     at = np.flatnonzero(has_label(intervals.code, label))
     starts = (np.diff(at, prepend=-2) > 1) | np.isnan(intervals.rr_s[at])
-    return at[starts], at[np.roll(starts, -1)]
+    return at.compress(starts), at.compress(np.roll(starts, -1))
 
 
-def _pattern(
-    intervals: Intervals, singles: Ints, breaks: Ints, period: int, rules: RhythmCriteria
-) -> EventList:
-    unbroken = np.diff(np.searchsorted(breaks, singles, "right")) == 0
-    first, last = runs((np.diff(singles) == period) & unbroken)
+def _pattern(intervals: Intervals, singles: Ints, in_pattern: Bools, rules: RhythmCriteria) -> EventList:
+    first, last = runs(in_pattern)
     long_enough = last - first + 1 >= rules.pattern_cycles
     return events_between(intervals, singles[first[long_enough]], singles[last[long_enough]])
 

@@ -11,6 +11,8 @@ from holterui.model.events import EventList
 from holterui.model.labels import Label, has_label, is_sinus
 from holterui.model.spans import Spans, runs
 
+# So that an interval of exactly a limit is on the side that its rule says, whatever its last bit.
+_SLACK_S = 1e-6
 _SMOOTHED_INTERVALS = 4  # even, so that bigeminy averages out
 _BEFORE_DROPPED_BEAT = 3
 _FEWEST_SUSTAINED_BEATS = 4
@@ -20,14 +22,13 @@ _OPEN_SILENCE_S = 4.0
 
 def beat_events(intervals: Intervals, af: Spans, rules: RhythmCriteria) -> dict[str, EventList]:
     """Every kind of event that beats alone define."""
-    # To the microsecond, so that an interval of exactly a limit is on the side that its rule says.
-    rr_s = intervals.rr_s.round(6)
+    rr_s = intervals.rr_s
     # A pause counts as no longer than its limit, so that it cannot make its neighbours slow.
     smooth_s = np.roll(moving_mean(np.minimum(rr_s, rules.pause_s), _SMOOTHED_INTERVALS), -1)
-    slow_s, fast_s = 60 / rules.bradycardia_bpm, 60 / rules.tachycardia_bpm
+    slow_s, fast_s = 60 / rules.bradycardia_bpm + _SLACK_S, 60 / rules.tachycardia_bpm - _SLACK_S
     slow = _sustained(intervals, rr_s > slow_s, smooth_s > slow_s, rules.bradycardia_s)
     fast = _sustained(intervals, rr_s < fast_s, smooth_s < fast_s, rules.tachycardia_s)
-    pauses = np.flatnonzero(rr_s >= rules.pause_s)
+    pauses = np.flatnonzero(rr_s >= rules.pause_s - _SLACK_S)
     paced_first, paced_after = runs(has_label(intervals.code, Label.P))
     return ectopic_events(intervals, rules) | {
         "pause": events_between(intervals, pauses - 1, pauses),
@@ -51,18 +52,20 @@ def open_silences(intervals: Intervals, heard: Spans, rules: RhythmCriteria) -> 
 def _sustained(intervals: Intervals, beyond: Bools, beyond_on_average: Bools, shortest_s: float) -> EventList:
     """Stretches beyond a rate limit. One that is so on average is not broken by a single interval."""
     first, after = runs(beyond | (beyond_on_average & ~np.isnan(intervals.rr_s)))
+    # Most are a beat or two, and are dropped before the costlier steps.
+    may_last = np.flatnonzero(after - first >= _FEWEST_SUSTAINED_BEATS - 1)
     at = np.flatnonzero(beyond)
-    start, stop = np.searchsorted(at, first), np.searchsorted(at, after)
+    start, stop = np.searchsorted(at, first[may_last]), np.searchsorted(at, after[may_last])
     found = events_between(intervals, at[start[stop > start]] - 1, at[stop[stop > start] - 1])
-    return found.select((found.length_s.round(6) >= shortest_s) & (found.beats >= _FEWEST_SUSTAINED_BEATS))
+    return found.select((found.length_s >= shortest_s - _SLACK_S) & (found.beats >= _FEWEST_SUSTAINED_BEATS))
 
 
 def _dropped_beats(intervals: Intervals, af: Spans, rules: RhythmCriteria) -> EventList:
     """A sudden long interval in a sinus rhythm, too short to be a pause."""
     rr_s, share = intervals.rr_s, rules.dropped_beat_pct / 100
-    at = np.flatnonzero(rr_s[1:] >= share * rr_s[:-1]) + 1
-    at = at[(at > _BEFORE_DROPPED_BEAT) & (rr_s[at].round(6) < rules.pause_s)]
+    sinus = is_sinus(intervals.code)
+    at = np.flatnonzero((rr_s[1:] >= share * rr_s[:-1]) & sinus[1:] & sinus[:-1]) + 1
+    at = at[(at > _BEFORE_DROPPED_BEAT) & (rr_s[at] < rules.pause_s - _SLACK_S)]
     sudden = rr_s[at] >= share * rr_s[at[:, None] - np.arange(1, _BEFORE_DROPPED_BEAT + 1)].mean(axis=1)
-    in_sinus = is_sinus(intervals.code[at]) & is_sinus(intervals.code[at - 1])
-    at = at[sudden & in_sinus & ~af.overlaps(intervals.time_s[at - 1], intervals.time_s[at])]
+    at = at[sudden & ~af.overlaps(intervals.time_s[at - 1], intervals.time_s[at])]
     return events_between(intervals, at - 1, at)
