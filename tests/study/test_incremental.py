@@ -78,3 +78,19 @@ def test_a_change_of_criteria_reads_no_signal(session, change):
     ran = stages_run_by(session, editing.set_criteria(session.results, change))
     assert ran
     assert not {"recorded", "corrected", "detections"} & ran
+
+
+def test_kept_windows_spare_a_reopening_its_work_but_only_for_the_same_edits(study_path):
+    with Session(study_path) as session:
+        session.apply(editing.relabel(session.results, session.results[beats].sample[40:90], "V"))
+        expected = everything(session.results)
+        session.remember_windows()
+    with Session(study_path) as session:
+        assert everything(session.results) == expected
+        assert "af_windows" not in session.memory.run_counts
+        session.undo()
+        session.apply(editing.relabel(session.results, session.results[beats].sample[400:490], "V"))
+        expected = everything(session.results)
+    with Session(study_path) as session:
+        assert everything(session.results) == expected
+        assert "af_windows" in session.memory.run_counts

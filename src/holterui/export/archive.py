@@ -12,6 +12,7 @@ from holterui.study.sources import EMBEDDED
 from holterui.study.stages.recorder import recorded
 from holterui.study.stages.roots import facts, has_ecg, store
 from holterui.study.store import Store
+from holterui.study.window_cache import CACHE_PREFIX
 
 _COPYING_SHARE = 0.25
 
@@ -35,7 +36,7 @@ def write_archive(content: Content, folder: Path, progress: Progress) -> list[Pa
             copy.append(entry)
             if isinstance(entry.content, Signature):
                 copy.put(entry.content.stored_as, results[store].get(entry.content.stored_as))
-        copy.copy_arrays(results[store], leaving_out="signal/")
+        copy.copy_arrays(results[store], leaving_out=("signal/", CACHE_PREFIX))
         if recording:
             embed(recording, copy, lambda share: progress(_COPYING_SHARE + share * (1 - _COPYING_SHARE)))
     return [path]

@@ -36,6 +36,7 @@ def study_digest(session: Session) -> Digest:
         session.journal.state, who.name, who.id, results[clock].iso, results[duration_s], critical
     )
     session.remember(slot, {"as_of": as_of, "digest": digest})
+    session.remember_windows()
     return digest
 
 

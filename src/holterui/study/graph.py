@@ -143,12 +143,18 @@ class Results:
         self._values = dict(roots)
         self._runs: dict[Stage[Any], _Run] = {}
         self._memory = memory
+        # Gives the rows that a windowed stage had for these same roots, by its name, if they were kept.
+        self.kept_rows: Callable[[str], NDArray[Any] | None] = lambda _: None
 
     def __getitem__(self, wanted: Stage[T]) -> T:
         if wanted not in self._values:
             value = self._evaluate(wanted)
             self._values.setdefault(wanted, value)
         return cast(T, self._values[wanted])
+
+    def windowed_rows(self) -> dict[str, NDArray[Any]]:
+        """Of the windowed stages that have run, by name."""
+        return {stage.name: run.value for stage, run in dict(self._runs).items() if stage.redo_parameter}
 
     def resume(self) -> None:
         """Make its runs the last ones again, so that the next edit redoes only what differs from here."""
@@ -169,8 +175,10 @@ class Results:
             self._runs[wanted] = last
             return last.value
         redo = {wanted.redo_parameter: self._redo(last, inputs)} if wanted.redo_parameter else {}
-        value = wanted.compute(**inputs, **redo)
-        self._memory.run_counts[wanted.name] += 1
+        value = self.kept_rows(wanted.name) if redo and not last else None
+        if value is None:
+            value = wanted.compute(**inputs, **redo)
+            self._memory.run_counts[wanted.name] += 1
         if last and _equal(value, last.value):
             value = last.value
         self._memory.last[wanted] = self._runs[wanted] = _Run(inputs, value)
@@ -191,6 +199,7 @@ class HastyResults(Results):
         self.exact = exact
         self.put_off: list[Stage[Any]] = []
         self._values, self._runs, self._memory = exact._values, exact._runs, exact._memory
+        self.kept_rows = exact.kept_rows
 
     def _evaluate(self, wanted: Stage[Any]) -> Any:
         try:

@@ -20,6 +20,7 @@ from holterui.study.sources import Source, locate
 from holterui.study.stages import roots
 from holterui.study.stages.measurements import needs_pass, run_pass
 from holterui.study.store import Store
+from holterui.study.window_cache import WindowCache
 
 
 class Session:
@@ -65,6 +66,7 @@ class Session:
             if self._source and self._source != stored:
                 self.remember("source", self._source)
         self.results = self._results(self.journal)
+        self.results.kept_rows = WindowCache(self.store, self.journal).rows
         self._left: Results | None = None
 
     def remember(self, name: str, value: Any) -> None:
@@ -72,6 +74,11 @@ class Session:
         if not self.read_only:
             with suppress(InputError):
                 self.store.put(name, value)
+
+    def remember_windows(self) -> None:
+        """Keep the costly results that are at hand, for a quick reopening."""
+        if not self.read_only:
+            WindowCache(self.store, self.journal).keep(self.results.windowed_rows())
 
     def recall(self, name: str) -> Any:
         return self.store.get(name) if self.store.has(name) else None

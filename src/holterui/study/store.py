@@ -119,8 +119,8 @@ class Store:
                 for key, array in arrays.items():
                     self._put_array(f"{name}/{key}", array)
 
-    def copy_arrays(self, other: Store, leaving_out: str) -> None:
-        """Every array of `other` whose name does not start with `leaving_out`."""
+    def copy_arrays(self, other: Store, leaving_out: tuple[str, ...]) -> None:
+        """Every array of `other` whose name does not start with one of `leaving_out`."""
         parts = other._rows("SELECT name, part FROM array_part")
         parts = [(name, part) for name, part in parts if not name.startswith(leaving_out)]
         with self._guarded(), self._db:

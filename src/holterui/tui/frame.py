@@ -24,6 +24,8 @@ from holterui.tui.widgets.masthead import BAR_LEGEND, draw_masthead, masthead_he
 
 # A screen whose stages are ready within this never shows that it waited.
 _PATIENCE_S = 0.15
+# A key that is typed ahead of its screen waits this long for it, rather than be lost.
+_KEY_PATIENCE_S = 3.0
 
 
 class StudyView(View):
@@ -158,7 +160,7 @@ class StudyView(View):
             self.screen.arrive()
 
     def _run_on_screen(self, chosen: Action) -> None:
-        if not self._is_ready():
+        if not (self._is_ready() or self._loads[self.review.screen].wait(_KEY_PATIENCE_S)):
             raise InputError("This screen is still being worked out")
         if self._arrived_at != self.review.screen:
             # The key came before the screen was ever shown, and may depend on its layout.

@@ -25,6 +25,8 @@ _PAUSE_BEAT_CERTAINTY, _UNSURE_ENDS_SHARE = 0.95, 0.6
 _QUIET_MIDDLE_S, _STIRRING_ENDS_S = 4, 2
 # A silence with this much that is not plain noise is listed for review, however long the rest.
 _LONG_CALM_S = 10
+# With less it is at most a beat or two lost in noise, and too short to be an asystole.
+_SHORT_CALM_S = 2
 
 
 def usable_time(
@@ -74,7 +76,9 @@ def usable_time(
         ]
     )
     calm_s = silences.length_s - plain.seconds_within(silences.start_s, silences.end_s)
-    open_question = silences.select(calm_s >= np.minimum(silences.length_s / 2, _LONG_CALM_S)) | vf
+    open_question = (
+        silences.select(calm_s >= np.clip(silences.length_s / 2, _SHORT_CALM_S, _LONG_CALM_S)) | vf
+    )
     return Usable(left_out, analysed, (open_question & whole) - analysed - marked_noise)
 
 

@@ -22,6 +22,10 @@ _SAME_STRIP_S = 2.0
 
 
 class StripScreen(Screen):
+    def strip_time_s(self) -> float:
+        """The moment that the strip is showing."""
+        return self.review.cursor_s
+
     @action("lead", "Bring the next lead to the top")
     def next_lead(self) -> None:
         first, *others = self.review.shown_leads
@@ -30,7 +34,7 @@ class StripScreen(Screen):
 
     @action("keep_strip", "Keep the strip at the cursor for the report, or drop it")
     def keep_strip(self) -> None:
-        time_s = self.review.cursor_s
+        time_s = self.strip_time_s()
         kept = next((k for k in self.review[kept_strips] if abs(k.time_s - time_s) < _SAME_STRIP_S), None)
         if kept:
             self.review.apply(KeepStrip(kept.time_s, kept.caption, on=False))

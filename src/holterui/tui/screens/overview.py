@@ -104,6 +104,10 @@ class OverviewScreen(ListKeys, LabellingScreen):
         else:
             self._draw_one_pane(canvas)
 
+    def strip_time_s(self) -> float:
+        entry = self._entry()
+        return entry.span(self._example)[0] if entry else self.review.cursor_s
+
     def chosen_beats(self) -> Ints:
         return self._chosen_entry().beats()
 

@@ -1,0 +1,65 @@
+"""The rows of the windowed stages, kept in the study so that reopening need not work them out again."""
+
+import io
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from holterui.model.arrays import Ints
+from holterui.model.errors import InputError
+from holterui.study.journal import Journal
+from holterui.study.store import Store
+
+CACHE_PREFIX = "cache/"
+
+
+@dataclass(frozen=True, eq=False)
+class _Kept:
+    stamp: Ints
+    npy: Ints
+
+
+@cache
+def _code_stamp() -> int:
+    """Rows that other code made are never used, even under the same version number."""
+    package = Path(__file__).parents[1]
+    folders = [package / name for name in ("ecg", "model", "study")]
+    return max(
+        path.stat().st_mtime_ns for f in folders for kind in ("py", "npz") for path in f.rglob(f"*.{kind}")
+    )
+
+
+class WindowCache:
+    """For one state of the journal. It is a convenience: whatever fails here is simply computed."""
+
+    def __init__(self, store: Store, journal: Journal) -> None:
+        self._store = store
+        # The last edit in force settles which ones lie beneath it.
+        last = journal.edits[-1] if journal.edits else journal
+        self._state = next((n for n, entry in enumerate(journal.entries, 1) if entry.content is last), 0)
+
+    def rows(self, stage_name: str) -> NDArray[Any] | None:
+        with suppress(InputError):
+            kept = self._store.get_arrays(_Kept, CACHE_PREFIX + stage_name)
+            if kept.stamp.tolist() == self._stamp():
+                return np.asarray(np.load(io.BytesIO(kept.npy.tobytes())))
+        return None
+
+    def keep(self, rows_by_stage: dict[str, NDArray[Any]]) -> None:
+        tables = {}
+        for name, rows in rows_by_stage.items():
+            if self.rows(name) is None:
+                np.save(npy := io.BytesIO(), rows, allow_pickle=False)
+                tables[CACHE_PREFIX + name] = _Kept(
+                    np.array(self._stamp()), np.frombuffer(npy.getvalue(), np.uint8)
+                )
+        with suppress(InputError):
+            self._store.put_arrays(tables)
+
+    def _stamp(self) -> list[int]:
+        return [_code_stamp(), self._state]
