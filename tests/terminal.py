@@ -12,7 +12,7 @@ import time
 
 import pyte
 
-_PATIENCE_S = 90
+_PATIENCE_S = 60
 
 
 class Terminal:

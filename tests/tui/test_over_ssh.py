@@ -81,7 +81,9 @@ def test_a_page_is_small_a_held_key_is_drawn_once_and_idling_sends_nothing(study
 
 
 def test_a_plain_terminal_gets_sixteen_colours_and_ascii_and_may_be_resized(study_path):
-    with Terminal("open", study_path, "--ascii", size=(80, 24), TERM="xterm", COLORTERM="") as terminal:
+    with Terminal(
+        "open", study_path, "--ascii", size=(80, 24), TERM="xterm", COLORTERM="", COLUMNS="80"
+    ) as terminal:
         terminal.wait_for("Findings").send("3").wait_for("fine to coarse")
         terminal.resize(160, 45)
         terminal.wait_for("Members").settle()

@@ -125,6 +125,6 @@ def test_a_second_opener_can_write_the_report_but_not_sign_it(small, tmp_path):
     with Session(small.review.session.path) as second:
         console = Keyboard.on_study(second).press("0")
         assert "read-only" in console.press("G").message
-        assert "must end in .pdf" in console.press("W").type("report.doc").text
+        assert "must end in .pdf" in console.press("W").type("report.doc").shell.dialogs[-1].error
         console.press("ctrl+u").type("report.html")
     assert (tmp_path / "report.html").exists()

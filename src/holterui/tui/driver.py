@@ -4,6 +4,7 @@ import os
 import select
 import signal
 import time
+from contextlib import suppress
 from typing import Any
 
 from textual import events
@@ -49,6 +50,14 @@ class SshDriver(LinuxDriver):
     def is_behind(self) -> bool:
         """Whether the link has yet to take the last frame."""
         return self._output.is_blocked
+
+    def _get_terminal_size(self) -> tuple[int, int]:
+        # Textual would believe COLUMNS and LINES, which stay as they were when the window is resized.
+        with suppress(OSError):
+            width, height = os.get_terminal_size(self._output.fileno())
+            if width and height:
+                return width, height
+        return super()._get_terminal_size()
 
     def run_input_thread(self) -> None:
         stream, parser = KeyStream(), XTermParser()

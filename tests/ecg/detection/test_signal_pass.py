@@ -84,6 +84,7 @@ def test_the_result_is_the_same_on_any_number_of_threads(monkeypatch):
 
 def test_progress_can_cancel_the_pass_before_the_recording_is_read(monkeypatch):
     monkeypatch.setattr(signal_pass, "CHUNK_S", 32)
+    monkeypatch.setattr("holterui.model.parallel.can_fork", lambda: False)  # or reads could not be counted
     read, lengths = ArrayRecording.read, []
     monkeypatch.setattr(ArrayRecording, "read", lambda self, a, b: lengths.append(b - a) or read(self, a, b))
 
