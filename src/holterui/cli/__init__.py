@@ -1,5 +1,6 @@
 """The command line. A command's module is imported only when it runs, which keeps `--help` quick."""
 
+import gc
 import importlib
 import os
 import signal
@@ -36,7 +37,12 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        # Loading makes no garbage, and collecting during it costs a tenth of the start.
+        gc.disable()
+        try:
+            command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        finally:
+            gc.enable()
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

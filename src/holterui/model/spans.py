@@ -55,10 +55,11 @@ class Spans:
         return np.array_equal(self.start_s, other.start_s) and np.array_equal(self.end_s, other.end_s)
 
     def __or__(self, other: Spans) -> Spans:
-        return Spans.between(np.r_[self.start_s, other.start_s], np.r_[self.end_s, other.end_s])
+        return Spans.between(np.append(self.start_s, other.start_s), np.append(self.end_s, other.end_s))
 
     def __invert__(self) -> Spans:
-        return Spans.between(np.r_[-np.inf, self.end_s], np.r_[self.start_s, np.inf])
+        start_s, end_s = np.append(-np.inf, self.end_s), np.append(self.start_s, np.inf)
+        return Spans(start_s, end_s).select(end_s > start_s)
 
     def __and__(self, other: Spans) -> Spans:
         return ~(~self | ~other)
@@ -79,10 +80,10 @@ class Spans:
 
     def bridged(self, gap_s: float) -> Spans:
         """Join neighbours that lie no more than `gap_s` apart."""
-        if not len(self):
+        if len(self) < 2:
             return self
         apart = self.start_s[1:] > self.end_s[:-1] + gap_s
-        return Spans(self.start_s[np.r_[True, apart]], self.end_s[np.r_[apart, True]])
+        return Spans(self.start_s[np.append(True, apart)], self.end_s[np.append(apart, True)])
 
     def widened(self, before_s: float, after_s: float) -> Spans:
         return Spans.between(self.start_s - before_s, self.end_s + after_s)

@@ -1,6 +1,7 @@
 """Running the console on the real terminal."""
 
 import codecs
+import gc
 import locale
 import os
 import sys
@@ -23,6 +24,8 @@ def run_console(start: Callable[[Shell], None], config: Config) -> None:
     lacks_unicode = not sys.flags.utf8_mode and codecs.lookup(locale.getencoding()).name != "utf-8"
     lacks_braille = os.environ.get("TERM") in ("linux", "vt100", "vt220")
     console = Console(start, replace(config, ascii=config.ascii or lacks_unicode or lacks_braille))
+    # Otherwise each full collection walks every loaded module, in the middle of some key.
+    gc.freeze()
     try:
         console.run(mouse=config.mouse)
     finally:

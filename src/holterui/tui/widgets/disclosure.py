@@ -45,6 +45,8 @@ def _letter_ectopics(plot: Plot, review: Review) -> None:
     shown = found.between(*plot.x_range)
     for label in (Label.S, Label.F, Label.V):
         time_s = found.time_s[shown][has_label(found.code[shown], label)]
+        if not len(time_s):
+            continue
         plot.recolour(Spans.between(time_s - _BEAT_REACH_S / 2, time_s + _BEAT_REACH_S), LABEL_INKS[label])
         for at in time_s.tolist():
             plot.canvas.text(plot.column(at) + 1, 0, LABEL_TEXTS[label], LABEL_INKS[label])

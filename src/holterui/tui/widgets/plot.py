@@ -1,9 +1,11 @@
 """Lines, bands and points in braille dots: two across and four down in each cell."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from holterui.model.arrays import Bools, Floats
+from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.spans import Spans
 from holterui.tui.ascii import BRAILLE_BASE, BRAILLE_BITS
 from holterui.tui.canvas import INK_CODES, SHADE_CODES, Canvas
@@ -25,7 +27,7 @@ class Plot:
         self._across, self._down = 2 * canvas.width, 4 * canvas.height
         self._bits = np.zeros((canvas.height, canvas.width), np.uint8)
 
-    @property
+    @cached_property
     def dot_edges(self) -> Floats:
         """The x at the edges of the dot columns, for reducing long data to one value a column."""
         return np.linspace(*self.x_range, self._across + 1)
@@ -119,7 +121,9 @@ class Plot:
 
     def ticks(self, x: ArrayLike, character: str, ink: Ink) -> None:
         """For a one-row track of moments."""
-        self._fill_columns(np.histogram(np.asarray(x), self.dot_edges[::2])[0] > 0, character, ink)
+        dot_x = self._dot_x(x)
+        inside = dot_x[(dot_x >= 0) & (dot_x <= self._across + 1e-9) & bool(self._across)]
+        self._fill_columns(np.minimum(inside // 2, self.canvas.width - 1).astype(np.intp), character, ink)
 
     def cursor(self, x: float, ink: Ink = "cursor", character: str = "│") -> None:
         """A vertical line behind whatever is drawn."""
@@ -128,7 +132,7 @@ class Plot:
             free = line.chars == " "
             line.chars[free], line.inks[free] = character, INK_CODES[ink]
 
-    def _fill_columns(self, columns: Bools, character: str, ink: Ink) -> None:
+    def _fill_columns(self, columns: Bools | Ints, character: str, ink: Ink) -> None:
         self.canvas.chars[:, columns], self.canvas.inks[:, columns] = character, INK_CODES[ink]
 
     def _dot_x(self, x: ArrayLike) -> Floats:
