@@ -120,6 +120,7 @@ def _draw_bar(row: Canvas, review: Review) -> None:
 def _mark_ecg(bar: Plot, review: Review) -> None:
     bar.fill_where_much(Spans.of([(0, review[ecg_facts].duration_s)]) - review[analysed], "░", "noise")
     bar.fill(review[af], "~", "af")
+    bar.fill(review[events]["vf"].spans, "!", "critical")
     bar.ticks(np.concatenate([review[events][key].start_s for key in ("v_run", "s_run", "svt")]), "^", "S")
 
 
