@@ -4,7 +4,7 @@ from pathlib import Path
 
 from holterui.model.errors import InputError
 from holterui.model.wording import counted
-from holterui.tui.dialogs.form import Field, Form, path_field
+from holterui.tui.dialogs.form import Field, Form, path_field, yes_or_no
 from holterui.tui.review import Review
 from holterui.tui.widgets.text_field import words_completer
 
@@ -31,13 +31,7 @@ def ask_for_export(review: Review) -> None:
             "Folder", str(review.session.path.absolute().with_name(f"{review.session.path.stem}-export"))
         ),
         Field(
-            "Identity", "yes", _yes_or_no, "With no, the patient's details, dates and free text are left out"
+            "Identity", "yes", yes_or_no, "With no, the patient's details, dates and free text are left out"
         ),
     ]
     review.shell.open(Form("Export", fields, start))
-
-
-def _yes_or_no(text: str) -> bool:
-    if text.lower() not in ("y", "yes", "n", "no"):
-        raise InputError("Type yes or no")
-    return text.lower().startswith("y")

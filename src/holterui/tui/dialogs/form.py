@@ -40,6 +40,12 @@ def path_field(
     return Field(label, initial, parse, note, lambda typed: complete_path(typed, within))
 
 
+def yes_or_no(text: str) -> bool:
+    if text.lower() not in ("y", "yes", "n", "no"):
+        raise InputError("Type yes or no")
+    return text.lower().startswith("y")
+
+
 class FieldError(InputError):
     """From `submit`: a refusal that belongs to one field, by its number from 0."""
 

@@ -20,7 +20,7 @@ from holterui.study.stages.timeline import diary, has_ph, patient
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas, Piece
 from holterui.tui.dialogs.diary_form import DiaryForm
-from holterui.tui.dialogs.form import Field, FieldError, Form, path_field
+from holterui.tui.dialogs.form import Field, FieldError, Form, path_field, yes_or_no
 from holterui.tui.dialogs.patient_form import patient_form, start_form
 from holterui.tui.review import Review
 from holterui.tui.screens.listing import ListScreen
@@ -141,7 +141,7 @@ class DiaryScreen(ListScreen):
         fields = [path_field("File")]
         if count := len(written_entries(self.review.results)):
             note = f"yes deletes the {counted(count, 'entry', 'entries')} here first; no keeps them"
-            fields.append(Field("Replace", "no", _yes_or_no, note))
+            fields.append(Field("Replace", "no", yes_or_no, note))
         intro = "A table with the columns start, end, kind and text."
         self.review.shell.open(Form("Load a diary file", fields, load, intro))
 
@@ -243,9 +243,3 @@ class DiaryScreen(ListScreen):
             time_axis(axis, review.clock, span)
         if has_strip:
             draw_context(canvas.titled("ECG", time), review, entry.start_s)
-
-
-def _yes_or_no(typed: str) -> bool:
-    if typed.lower() not in ("y", "yes", "n", "no"):
-        raise InputError("Type yes or no")
-    return typed.lower().startswith("y")
