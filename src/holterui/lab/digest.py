@@ -6,11 +6,11 @@ from holterui.formats.criteria import FROM_THE_FILE
 from holterui.formats.ecg import open_recording
 from holterui.formats.ph import read_ph
 from holterui.lab.folder import origin
-from holterui.model.version import VERSION
 from holterui.study.creation import Inputs
 from holterui.study.findings import findings
 from holterui.study.session import Session
 from holterui.study.stages.timeline import clock, duration_s, patient
+from holterui.study.window_cache import code_stamp
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Digest:
 
 def study_digest(session: Session) -> Digest:
     """Kept in the study where that can be written, so that a worklist need not compute every study."""
-    slot, as_of = "digest", [VERSION, len(session.journal.entries)]
+    slot, as_of = "digest", [code_stamp(), len(session.journal.entries)]
     kept = session.recall(slot)
     if kept and kept["as_of"] == as_of:
         return Digest(**kept["digest"] | {"critical": tuple(kept["digest"]["critical"])})

@@ -25,8 +25,8 @@ class _Kept:
 
 
 @cache
-def _code_stamp() -> int:
-    """Rows that other code made are never used, even under the same version number."""
+def code_stamp() -> int:
+    """Tells apart what other code computed, even under the same version number."""
     package = Path(__file__).parents[1]
     folders = [package / name for name in ("ecg", "model", "study")]
     return max(
@@ -62,4 +62,4 @@ class WindowCache:
             self._store.put_arrays(tables)
 
     def _stamp(self) -> list[int]:
-        return [_code_stamp(), self._state]
+        return [code_stamp(), self._state]
