@@ -9,7 +9,7 @@ import holterui
 from holterui.model.labels import Label
 from holterui.study import editing
 from holterui.study.edits.analysis import Reanalyse
-from holterui.study.edits.beats import DeleteBeats
+from holterui.study.edits.beats import DeleteBeats, Relabel
 from holterui.study.edits.rhythm import MarkNoise
 from holterui.study.session import Session
 from holterui.study.stages.beats import beats
@@ -201,3 +201,12 @@ def test_the_tape_speed_cannot_move_the_ecg_from_under_a_marked_span(study):
     study.set_af(100, 160, True)
     with pytest.raises(holterui.InputError, match="would move the ECG"):
         study.set_criteria({"recorder.speed": 2})
+
+
+def test_an_edit_of_many_beats_reads_back_exactly(study_path):
+    samples = np.r_[np.arange(0, 600_000, 300), 2**16 + 599_700, 2**40, 7]
+    with Session(study_path) as session:
+        session.apply(Relabel(samples, "V"))
+    with Session(study_path) as session:
+        (edit,) = session.journal.edits
+    assert (edit.samples.tolist(), edit.label) == (samples.tolist(), "V")

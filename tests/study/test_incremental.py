@@ -49,7 +49,8 @@ def test_any_sequence_of_edits_undos_and_redos_equals_a_fresh_computation(sessio
 
 def test_a_relabel_runs_only_the_stages_that_depend_on_it(session):
     ran = stages_run_by(session, editing.relabel(session.results, session.results[beats].sample[40], "V"))
-    assert {"beats", "events", "rate", "hourly", "st_trend", "hrv"} <= ran
+    assert {"beats", "events", "hourly", "st_trend", "hrv"} <= ran
+    assert not ran & {"timing", "rate"}
     assert not ran & {"recorded", "detections", "beat_windows", "classification", "usable", "automatic_codes"}
     assert not [name for name in ran if name.startswith(("ph_", "reflux", "diary"))]
 

@@ -9,15 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holterui.model.arrays import Bools, Floats, Ints
-from holterui.model.spans import Spans
+from holterui.model.spans import INSTANT_S, Spans, runs
 
 # The `row` of a beat that the reviewer placed, which has no measurements.
 UNMEASURED = -1
+# A change is placed to within a block of this length.
+_BLOCK_S = 20
 
 
 def per_beat(column: NDArray[Any], row: Ints, unmeasured: float) -> NDArray[Any]:
     """A column of the measurements for the beats with these rows."""
-    return np.append(column, np.array(unmeasured, column.dtype))[row]
+    if not len(column):
+        return np.full(len(row), unmeasured, column.dtype)
+    values = column.take(row)
+    values[row == UNMEASURED] = unmeasured
+    return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +34,6 @@ class Beats:
     time_s: Floats  # finer than one sample
     code: Ints  # a Label
     row: Ints  # into the measurements
-    automatic: Ints  # the Label that it would have without the reviewer's
     edited: Bools  # the reviewer chose this label
 
     def __len__(self) -> int:
@@ -47,6 +52,18 @@ class Beats:
 
 
 @dataclass(frozen=True, eq=False)
+class Timing:
+    """`Intervals` without the labels. Most relabels leave it, and so all that follows from it, as it was."""
+
+    time_s: Floats
+    row: Ints
+    rr_s: Floats
+
+    def labelled(self, code: Ints) -> Intervals:
+        return Intervals(self.time_s, code, self.row, self.rr_s)
+
+
+@dataclass(frozen=True, eq=False)
 class Intervals:
     """The true beats, without artefacts, each with the interval that ends at it."""
 
@@ -58,26 +75,27 @@ class Intervals:
     def __len__(self) -> int:
         return len(self.time_s)
 
+    @property
+    def timing(self) -> Timing:
+        return Timing(self.time_s, self.row, self.rr_s)
+
     def changed_spans(self, old: Intervals) -> Spans:
-        """Short spans around every beat that differs from `old`, or that only one of them has."""
-        shared = min(len(self), len(old))
-        head = self._differs(old, slice(0, shared), slice(0, shared))
-        if len(self) == len(old):
-            times = np.r_[self.time_s[head], old.time_s[head]]
-            return Spans.between(times - _TOUCH_S, times + _TOUCH_S)
-        # Beats came or went, so the rows between the equal head and the equal tail cannot be paired.
-        tail = self._differs(old, slice(len(self) - shared, None), slice(len(old) - shared, None))[::-1]
-        first = int(np.argmax(np.r_[head, True]))
-        same_at_end = min(int(np.argmax(np.r_[tail, True])), shared - first)
-        times = np.concatenate([side.time_s[first : len(side) - same_at_end] for side in (self, old)])
-        return Spans.of([(times.min() - _TOUCH_S, times.max() + _TOUCH_S)])
-
-    def _differs(self, old: Intervals, mine: slice, theirs: slice) -> Bools:
-        rr_s, old_rr_s = self.rr_s[mine], old.rr_s[theirs]
-        differs: Bools = (self.code[mine] != old.code[theirs]) | (self.row[mine] != old.row[theirs])
-        differs |= self.time_s[mine] != old.time_s[theirs]
-        differs |= (rr_s != old_rr_s) & ~(np.isnan(rr_s) & np.isnan(old_rr_s))
-        return differs
+        """The short blocks of time in which any beat differs from `old`."""
+        last_s = max(side.time_s[-1:].max(initial=0) for side in (self, old))
+        edges_s = np.append(-np.inf, np.arange(1, last_s // _BLOCK_S + 2) * _BLOCK_S)
+        first, old_first = np.searchsorted(self.time_s, edges_s), np.searchsorted(old.time_s, edges_s)
+        came_or_went = np.diff(first) != np.diff(old_first)
+        differs = np.zeros(len(self) + 1, bool)
+        # Between such blocks, the two pair up row for row.
+        for start, stop in zip(*runs(~came_or_went), strict=True):
+            rows, old_rows = slice(first[start], first[stop]), slice(old_first[start], old_first[stop])
+            for column, old_column in zip(vars(self).values(), vars(old).values(), strict=True):
+                if column is not old_column or rows != old_rows:
+                    differs[rows] |= _bits(column[rows]) != _bits(old_column[old_rows])
+        changed = came_or_went | np.logical_or.reduceat(differs, first[:-1])
+        return Spans.where(changed, _BLOCK_S).widened(INSTANT_S, 0)
 
 
-_TOUCH_S = 0.001
+def _bits(column: NDArray[Any]) -> Ints:
+    """So that NaN equals NaN."""
+    return column.view(f"u{column.itemsize}")

@@ -1,6 +1,7 @@
 """Beat labels. Arrays hold them as uint8 codes."""
 
 from enum import IntEnum
+from functools import reduce
 
 import numpy as np
 
@@ -50,7 +51,7 @@ _MEANINGS = (
 
 def has_label(codes: Ints, *labels: Label) -> Bools:
     # Comparing with a plain int keeps the work in uint8; an IntEnum would widen the whole array.
-    return np.asarray(np.logical_or.reduce([codes == int(label) for label in labels]))
+    return np.asarray(reduce(np.logical_or, (codes == int(label) for label in labels)))
 
 
 def is_sinus(codes: Ints) -> Bools:

@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 
 from holterui.model.arrays import Bools, Floats, Ints
 
+# The length that stands for a single moment, since a span cannot be empty.
+INSTANT_S = 0.001
+
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
     """The first index, and the index after the last, of each run of True."""

@@ -226,9 +226,11 @@ def _changed(old_inputs: Mapping[str, Any], inputs: Mapping[str, Any]) -> Spans:
 
 
 def _equal(value: Any, old: Any) -> bool:
-    """Arrays, and tuples or dataclasses that cannot compare because they hold arrays, count as changed."""
-    if isinstance(value, np.ndarray) or type(value) is not type(old):
-        return value is old
+    """Arrays of floats, and whatever cannot compare because it holds arrays, count as changed."""
+    if type(value) is not type(old):
+        return False
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind in "biu" and np.array_equal(value, old)
     try:
         return bool(value == old)
     except ValueError:

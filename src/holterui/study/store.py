@@ -20,7 +20,7 @@ from holterui.model.errors import InputError
 from holterui.model.settings import as_data, build
 from holterui.study.edits.base import EDIT_KINDS, Edit
 from holterui.study.journal import Amendment, Entry, Journal, Signature
-from holterui.study.packing import pack, unpack
+from holterui.study.packing import pack, pack_samples, unpack, unpack_samples
 
 T = TypeVar("T")
 
@@ -28,6 +28,8 @@ FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"HOLT")
 _PART_BYTES = 1 << 22
 _BUSY_WAIT_S = 20
+# An edit that names more beats than this holds them packed.
+_MOST_PLAIN_SAMPLES = 1000
 _SCHEMA = f"""
 PRAGMA page_size = 16384;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -139,7 +141,7 @@ class Store:
 
     def append(self, entry: Entry) -> None:
         kind = entry.content.kind if isinstance(entry.content, Edit) else None
-        record = {"act": entry.act, "kind": kind, "content": entry.content, "user": entry.user}
+        record = {"act": entry.act, "kind": kind, "content": _packed(entry.content), "user": entry.user}
         with self._guarded(), self._db:
             row = _encoded(record | {"at": entry.at.isoformat()})
             self._db.execute("INSERT INTO journal (data, crc) VALUES (?, ?)", row)
@@ -148,7 +150,7 @@ class Store:
         cls = EDIT_KINDS.get(record["kind"]) or _CONTENTS.get(record["act"])
         if cls is None and record["act"] == "edit":
             raise InputError(f"{self._unreadable}: it holds an edit of the unknown kind {record['kind']}")
-        content: Any = build(cls, record["content"], self._unreadable) if cls else None
+        content: Any = build(cls, _unpacked(record["content"]), self._unreadable) if cls else None
         return Entry(record["act"], content, record["user"], datetime.fromisoformat(record["at"]))
 
     def _check_format(self) -> None:
@@ -235,6 +237,20 @@ class Store:
         }
         cause = causes.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
         return InputError(f"{self.path}: {cause}") if cause else self._damaged(str(error))
+
+
+def _packed(content: Edit | Signature | Amendment | None) -> Any:
+    if len(getattr(content, "samples", ())) <= _MOST_PLAIN_SAMPLES:
+        return content
+    values = dict(vars(content))
+    values["packed_samples"] = pack_samples(values.pop("samples"))
+    return values
+
+
+def _unpacked(values: dict[str, Any]) -> dict[str, Any]:
+    if "packed_samples" in values:
+        values["samples"] = unpack_samples(*values.pop("packed_samples"))
+    return values
 
 
 def _encoded(value: Any) -> tuple[bytes, int]:

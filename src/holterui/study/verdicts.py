@@ -6,13 +6,13 @@ from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
 from holterui.model.events import EVENT_KINDS
 from holterui.model.labels import Label, has_label
+from holterui.model.spans import INSTANT_S
 from holterui.study.edits.base import Edit
 from holterui.study.edits.rhythm import JudgeEvent, MarkNoise
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
 from holterui.study.stages.events import events
 
-_INSTANT_S = 0.001
 _WITHOUT_BEATS = ("pause", "dropped_beat", "unclear", "no_capture", "vf")
 
 
@@ -22,8 +22,7 @@ def judge_event(results: Results, kind: str, at: int, accept: bool) -> Edit:
     if kind == "unclear":
         # A fault is noise; a true asystole, once analysed, is a pause.
         return MarkNoise(start_s, end_s, on=not accept)
-    # A single beat has no length, and an empty span could not be marked.
-    return JudgeEvent(kind, start_s, max(end_s, start_s + _INSTANT_S), accept)
+    return JudgeEvent(kind, start_s, max(end_s, start_s + INSTANT_S), accept)
 
 
 def event_beats(results: Results, kind: str, at: int) -> Ints:
@@ -34,7 +33,7 @@ def event_beats(results: Results, kind: str, at: int) -> Ints:
             f"{title} has no beats to label. Reject it, or insert a missed beat on the ECG screen"
         )
     found, labelled = results[events][kind], results[beats]
-    within = labelled.between(found.start_s[at], found.end_s[at] + _INSTANT_S)
+    within = labelled.between(found.start_s[at], found.end_s[at] + INSTANT_S)
     code, members = labelled.code[within], np.arange(within.start, within.stop)
     if kind in ("tachycardia", "bradycardia", "paced"):
         return members[~has_label(code, Label.ARTEFACT)]

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from holterui.ecg.rhythm.criteria import RhythmCriteria
-from holterui.ecg.rhythm.events import beat_events, open_silences
+from holterui.ecg.rhythm.events import label_events, open_silences, timing_events
 from holterui.ecg.rhythm.hourly import hourly_table
-from holterui.ecg.rhythm.intervals import beat_intervals
+from holterui.ecg.rhythm.intervals import beat_timing
 from holterui.ecg.rhythm.rates import heart_rate
-from holterui.model.beats import Beats
 from holterui.model.clock import Clock
 from holterui.model.labels import Label
 from holterui.model.spans import Spans
@@ -22,12 +21,12 @@ def rhythm(labels, rr_s=1.0, void=()):
     """One beat for each letter; `rr_s` is the interval before each, the first counted from 0."""
     time_s = np.cumsum(np.broadcast_to(rr_s, len(labels)).astype(float))
     code = np.array([Label.parse(letter) for letter in labels], np.uint8)
-    rows = np.arange(len(code))
-    return beat_intervals(Beats(rows, time_s, code, rows, code, code < 0), Spans.of(void))
+    rows = np.flatnonzero(code != Label.ARTEFACT)
+    return beat_timing(time_s[rows], rows, Spans.of(void)).labelled(code[rows])
 
 
 def found(intervals, af=(), rules=RULES):
-    every = beat_events(intervals, Spans.of(af), rules)
+    every = timing_events(intervals.timing, rules) | label_events(intervals, Spans.of(af), rules)
     return {
         kind: list(zip(e.start_s.round(3), e.end_s.round(3), strict=True))
         for kind, e in every.items()
@@ -130,7 +129,7 @@ def test_without_an_interval_there_is_no_rate_and_no_event(labels):
 
 def test_hours_follow_the_clock_and_an_empty_one_has_no_rate():
     intervals = rhythm("N" * 700 + "VV" + "N" * 98)
-    events = beat_events(intervals, Spans.of(), RULES)
+    events = timing_events(intervals.timing, RULES) | label_events(intervals, Spans.of(), RULES)
     af, analysed = Spans.of([(500, 900)]), Spans.of([(0, 800)])
     table = hourly_table(intervals, heart_rate(intervals, 8), events, af, analysed, Clock(time(9, 50)), 5000)
     assert table.start_s.tolist() == [0, 600, 4200]

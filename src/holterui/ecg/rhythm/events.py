@@ -6,7 +6,7 @@ from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.rhythm.ectopy import ectopic_events, events_between
 from holterui.ecg.rhythm.intervals import moving_mean
 from holterui.model.arrays import Bools
-from holterui.model.beats import Intervals
+from holterui.model.beats import Intervals, Timing
 from holterui.model.events import EventList
 from holterui.model.labels import Label, has_label, is_sinus
 from holterui.model.spans import Spans, runs
@@ -20,28 +20,34 @@ _FEWEST_SUSTAINED_BEATS = 4
 _OPEN_SILENCE_S = 4.0
 
 
-def beat_events(intervals: Intervals, af: Spans, rules: RhythmCriteria) -> dict[str, EventList]:
-    """Every kind of event that beats alone define."""
-    rr_s = intervals.rr_s
+def timing_events(timing: Timing, rules: RhythmCriteria) -> dict[str, EventList]:
+    """The kinds of event that do not depend on the beats' labels."""
+    rr_s = timing.rr_s
     # A pause counts as no longer than its limit, so that it cannot make its neighbours slow.
     smooth_s = np.roll(moving_mean(np.minimum(rr_s, rules.pause_s), _SMOOTHED_INTERVALS), -1)
     slow_s, fast_s = 60 / rules.bradycardia_bpm + _SLACK_S, 60 / rules.tachycardia_bpm - _SLACK_S
-    slow = _sustained(intervals, rr_s > slow_s, smooth_s > slow_s, rules.bradycardia_s)
-    fast = _sustained(intervals, rr_s < fast_s, smooth_s < fast_s, rules.tachycardia_s)
+    slow = _sustained(timing, rr_s > slow_s, smooth_s > slow_s, rules.bradycardia_s)
+    fast = _sustained(timing, rr_s < fast_s, smooth_s < fast_s, rules.tachycardia_s)
     pauses = np.flatnonzero(rr_s >= rules.pause_s - _SLACK_S)
-    paced_first, paced_after = runs(has_label(intervals.code, Label.P))
-    return ectopic_events(intervals, rules) | {
-        "pause": events_between(intervals, pauses - 1, pauses),
-        "dropped_beat": _dropped_beats(intervals, af, rules),
+    return {
+        "pause": events_between(timing, pauses - 1, pauses),
         "bradycardia": slow.select(slow.rate_bpm < rules.bradycardia_bpm),
         "tachycardia": fast.select(fast.rate_bpm > rules.tachycardia_bpm),
-        "paced": events_between(intervals, paced_first, paced_after - 1),
     }
 
 
-def open_silences(intervals: Intervals, heard: Spans, rules: RhythmCriteria) -> Spans:
+def label_events(intervals: Intervals, af: Spans, rules: RhythmCriteria) -> dict[str, EventList]:
+    """The kinds of event that depend on the beats' labels."""
+    paced_first, paced_after = runs(has_label(intervals.code, Label.P))
+    return ectopic_events(intervals, rules) | {
+        "dropped_beat": _dropped_beats(intervals, af, rules),
+        "paced": events_between(intervals.timing, paced_first, paced_after - 1),
+    }
+
+
+def open_silences(timing: Timing, heard: Spans, rules: RhythmCriteria) -> Spans:
     """Long beatless stretches at the ends of the `heard` spans: asystole, or a fault beginning."""
-    time_s = np.r_[-np.inf, intervals.time_s, np.inf]
+    time_s = np.r_[-np.inf, timing.time_s, np.inf]
     first_s = np.minimum(time_s[np.searchsorted(time_s, heard.start_s)], heard.end_s)
     last_s = np.maximum(time_s[np.searchsorted(time_s, heard.end_s) - 1], heard.start_s)
     start_s, end_s = np.r_[heard.start_s, last_s], np.r_[first_s, heard.end_s]
@@ -49,14 +55,15 @@ def open_silences(intervals: Intervals, heard: Spans, rules: RhythmCriteria) -> 
     return Spans.between(start_s[is_long], end_s[is_long])
 
 
-def _sustained(intervals: Intervals, beyond: Bools, beyond_on_average: Bools, shortest_s: float) -> EventList:
+def _sustained(timing: Timing, beyond: Bools, beyond_on_average: Bools, shortest_s: float) -> EventList:
     """Stretches beyond a rate limit. One that is so on average is not broken by a single interval."""
-    first, after = runs(beyond | (beyond_on_average & ~np.isnan(intervals.rr_s)))
+    first, after = runs(beyond | (beyond_on_average & ~np.isnan(timing.rr_s)))
     # Most are a beat or two, and are dropped before the costlier steps.
     may_last = np.flatnonzero(after - first >= _FEWEST_SUSTAINED_BEATS - 1)
+    # Each is trimmed to its first and last interval that is itself beyond the limit.
     at = np.flatnonzero(beyond)
     start, stop = np.searchsorted(at, first[may_last]), np.searchsorted(at, after[may_last])
-    found = events_between(intervals, at[start[stop > start]] - 1, at[stop[stop > start] - 1])
+    found = events_between(timing, at[start[stop > start]] - 1, at[stop[stop > start] - 1])
     return found.select((found.length_s >= shortest_s - _SLACK_S) & (found.beats >= _FEWEST_SUSTAINED_BEATS))
 
 
@@ -68,4 +75,4 @@ def _dropped_beats(intervals: Intervals, af: Spans, rules: RhythmCriteria) -> Ev
     at = at[(at > _BEFORE_DROPPED_BEAT) & (rr_s[at] < rules.pause_s - _SLACK_S)]
     sudden = rr_s[at] >= share * rr_s[at[:, None] - np.arange(1, _BEFORE_DROPPED_BEAT + 1)].mean(axis=1)
     at = at[sudden & ~af.overlaps(intervals.time_s[at - 1], intervals.time_s[at])]
-    return events_between(intervals, at - 1, at)
+    return events_between(intervals.timing, at - 1, at)

@@ -1,6 +1,7 @@
 """The hourly table."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,22 +46,21 @@ def hourly_table(
 ) -> Hourly:
     edges_s = clock.hour_edges_s(end_s)
     start, end = edges_s[:-1], edges_s[1:]
-
-    def per_hour(time_s: Floats) -> Ints:
-        return np.diff(np.searchsorted(time_s, edges_s))
+    first_beats = np.searchsorted(intervals.time_s, edges_s)
 
     def of_label(label: Label) -> Ints:
-        return per_hour(intervals.time_s[has_label(intervals.code, label)])
+        is_one = has_label(intervals.code, label)
+        return np.array([np.count_nonzero(is_one[first:after]) for first, after in pairwise(first_beats)])
 
     def of_kinds(*kinds: str) -> Ints:
-        return np.asarray(np.sum([per_hour(events[kind].start_s) for kind in kinds], axis=0))
+        return np.diff(sum(np.searchsorted(events[kind].start_s, edges_s) for kind in kinds))
 
     min_bpm, max_bpm = rate.range_within(edges_s)
     return Hourly(
         start_s=start,
         end_s=end,
         analysed_s=analysed.seconds_within(start, end),
-        beats=per_hour(intervals.time_s),
+        beats=np.diff(first_beats),
         min_bpm=min_bpm,
         mean_bpm=rate.mean_between(start, end),
         max_bpm=max_bpm,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from holterui.ecg.rhythm.intervals import moving_mean
-from holterui.model.arrays import Floats
-from holterui.model.beats import Intervals
+from holterui.model.arrays import Floats, Ints
+from holterui.model.beats import Timing
 
 
 @dataclass(frozen=True)
@@ -21,8 +21,8 @@ class HeartRate:
 
     time_s: Floats
     averaged_bpm: Floats  # over the few intervals that end at each beat
-    count_before: Floats  # running totals of analysed intervals, one longer than `time_s`
-    seconds_before: Floats
+    unanalysed: Ints  # the beats whose interval is unknown
+    seconds_before: Floats  # a running total of the other intervals, one longer than `time_s`
     mean_bpm: float | None
     lowest: RateAt | None
     highest: RateAt | None
@@ -30,31 +30,35 @@ class HeartRate:
     def mean_between(self, start_s: Floats, end_s: Floats) -> Floats:
         """NaN for a span with no analysed interval."""
         first, after = np.searchsorted(self.time_s, start_s), np.searchsorted(self.time_s, end_s)
-        count = self.count_before[after] - self.count_before[first]
+        count = after - first - (self.unanalysed.searchsorted(after) - self.unanalysed.searchsorted(first))
         seconds = self.seconds_before[after] - self.seconds_before[first]
         return np.asarray(60 * count / np.where(count > 0, seconds, np.nan))
 
     def range_within(self, edges_s: Floats) -> tuple[Floats, Floats]:
         """The lowest and highest averaged rate between each pair of neighbouring edges."""
         at = np.searchsorted(self.time_s, edges_s)
-        bpm = np.append(self.averaged_bpm[: at[-1]], np.nan)
-        low, high = (np.where(np.diff(at) > 0, f.reduceat(bpm, at[:-1]), np.nan) for f in (np.fmin, np.fmax))
+        has_beats = np.diff(at) > 0
+        low, high = np.full((2, len(has_beats)), np.nan)
+        bpm, first = self.averaged_bpm[: at[-1]], at[:-1][has_beats]
+        low[has_beats], high[has_beats] = np.fmin.reduceat(bpm, first), np.fmax.reduceat(bpm, first)
         return low, high
 
 
-def heart_rate(intervals: Intervals, rate_beats: int) -> HeartRate:
+def heart_rate(timing: Timing, rate_beats: int) -> HeartRate:
     """The extremes are averages of `rate_beats` adjoining intervals, timed at their middle."""
-    known = ~np.isnan(intervals.rr_s)
-    count = np.r_[0.0, np.cumsum(known)]
-    seconds = np.r_[0.0, np.cumsum(np.where(known, intervals.rr_s, 0))]
-    bpm = 60 / moving_mean(intervals.rr_s, rate_beats)
+    unanalysed = np.flatnonzero(np.isnan(timing.rr_s))
+    seconds = np.append(0.0, timing.rr_s)
+    seconds[unanalysed + 1] = 0
+    np.cumsum(seconds, out=seconds)
+    bpm = 60 / moving_mean(timing.rr_s, rate_beats)
 
     def extreme(pick: np.ufunc) -> RateAt | None:
         value = pick.reduce(bpm, initial=np.nan)
         if np.isnan(value):
             return None
-        end_s = intervals.time_s[np.argmax(bpm == value)]
-        return RateAt(float(value), float(end_s - rate_beats * 30 / value))
+        end_s, length_s = timing.time_s[np.argmax(bpm == value)], rate_beats * 60 / value
+        return RateAt(float(value), float(end_s - length_s / 2))
 
-    mean_bpm = float(60 * count[-1] / seconds[-1]) if count[-1] else None
-    return HeartRate(intervals.time_s, bpm, count, seconds, mean_bpm, extreme(np.fmin), extreme(np.fmax))
+    count = len(timing.rr_s) - len(unanalysed)
+    mean_bpm = float(60 * count / seconds[-1]) if count else None
+    return HeartRate(timing.time_s, bpm, unanalysed, seconds, mean_bpm, extreme(np.fmin), extreme(np.fmax))

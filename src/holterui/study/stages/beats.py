@@ -9,17 +9,16 @@ from holterui.ecg.labelling.criteria import BeatCriteria
 from holterui.ecg.labelling.timing import apply_criteria
 from holterui.ecg.rhythm.af import af_episodes, af_evidence, evidence_windows
 from holterui.ecg.rhythm.af_criteria import AfCriteria
-from holterui.ecg.rhythm.intervals import beat_intervals
-from holterui.model.arrays import Floats, Ints
-from holterui.model.beats import Beats, Intervals, per_beat
+from holterui.ecg.rhythm.intervals import beat_timing
+from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.beats import Beats, Intervals, Timing, per_beat
 from holterui.model.labels import Label, has_label
 from holterui.model.measurements import Classification, Detections
-from holterui.model.spans import Spans
-from holterui.study.edits.base import Edit
+from holterui.model.spans import INSTANT_S, Spans
 from holterui.study.edits.beats import PlaceBeat, Regroup, Relabel
 from holterui.study.edits.rhythm import JudgeEvent, MarkAf
 from holterui.study.facts import EcgFacts
-from holterui.study.graph import Redo, stage, use, use_redo
+from holterui.study.graph import Redo, Stage, stage, use, use_redo
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.measurements import classification, detections
 from holterui.study.stages.noise import analysed, event_verdicts, vf
@@ -27,9 +26,14 @@ from holterui.study.stages.placing import Placed, placed
 from holterui.study.stages.recorder import calibration_span, ecg_facts
 from holterui.study.stages.roots import criterion, edits_of
 
+_LabelEdit = Relabel | Regroup | PlaceBeat
+_NOT_CHOSEN = 255
+# The beats at the ends of a rejected pause keep their other intervals.
+_INSIDE_PAUSE_S = 0.2
+
 af_rules = criterion("af", lambda every: every.af)
 _label_rules = criterion("beats", lambda every: replace(every.beats, class_level=BeatCriteria().class_level))
-_label_edits = edits_of(Relabel, Regroup, PlaceBeat)
+_label_edits: Stage[tuple[_LabelEdit, ...]] = edits_of(Relabel, Regroup, PlaceBeat)
 _af_edits = edits_of(MarkAf)
 
 
@@ -52,17 +56,26 @@ def automatic_codes(
 
 
 @stage
-def beats_before_af(
-    beats: Placed = use(placed),
-    automatic: Ints = use(automatic_codes),
-    changes: tuple[Edit, ...] = use(_label_edits),
-) -> Beats:
-    code, edited = automatic.copy(), np.zeros(len(automatic), bool)
+def _chosen_codes(beats: Placed = use(placed), changes: tuple[_LabelEdit, ...] = use(_label_edits)) -> Ints:
+    """The reviewer's label for each beat, or `_NOT_CHOSEN`."""
+    chosen = np.full(len(beats.sample), _NOT_CHOSEN, np.uint8)
     for edit in changes:
-        if isinstance(edit, Relabel | Regroup | PlaceBeat):
-            named = beats.named_by(edit, edit.samples)
-            code[named], edited[named] = Label.parse(edit.label), True
-    return Beats(beats.sample, beats.time_s, code, beats.row, automatic, edited)
+        chosen[beats.named_by(edit)] = Label.parse(edit.label)
+    return chosen
+
+
+def _in_force(automatic: Ints, chosen: Ints) -> Ints:
+    return np.where(chosen == _NOT_CHOSEN, automatic, chosen)
+
+
+@stage
+def _first_codes(automatic: Ints = use(automatic_codes), chosen: Ints = use(_chosen_codes)) -> Ints:
+    return _in_force(automatic, chosen)
+
+
+@stage
+def _is_true_beat(code: Ints = use(_first_codes)) -> Bools:
+    return ~has_label(code, Label.ARTEFACT)
 
 
 @stage
@@ -74,12 +87,22 @@ def _void(
     """Where an interval means nothing. A rejected pause was none, so it must not lower the heart rate."""
     rejected = Marks.of(verdict for verdict in verdicts if verdict.event == "pause").off
     middle_s = (rejected.start_s + rejected.end_s) / 2
-    return ~clean | flutter | rejected.widened(-0.2, -0.2) | Spans.between(middle_s, middle_s + 0.001)
+    middles = Spans.between(middle_s, middle_s + INSTANT_S)
+    return ~clean | flutter | rejected.widened(-_INSIDE_PAUSE_S, -_INSIDE_PAUSE_S) | middles
 
 
 @stage
-def intervals_before_af(labelled: Beats = use(beats_before_af), void: Spans = use(_void)) -> Intervals:
-    return beat_intervals(labelled, void)
+def timing(
+    beats: Placed = use(placed), is_true: Bools = use(_is_true_beat), void: Spans = use(_void)
+) -> Timing:
+    return beat_timing(beats.time_s[is_true], beats.row[is_true], void)
+
+
+@stage
+def intervals_before_af(
+    beats: Timing = use(timing), code: Ints = use(_first_codes), is_true: Bools = use(_is_true_beat)
+) -> Intervals:
+    return beats.labelled(code[is_true])
 
 
 @stage
@@ -119,19 +142,29 @@ def af_burden_pct(episodes: Spans = use(af), clean: Spans = use(analysed)) -> fl
 
 
 @stage
-def beats(labelled: Beats = use(beats_before_af), episodes: Spans = use(af)) -> Beats:
-    conducted = episodes.covers_sorted(labelled.time_s) & has_label(labelled.automatic, Label.S)
-    if not conducted.any():
-        return labelled
-    n, nb = (np.count_nonzero(has_label(labelled.automatic, label)) for label in (Label.N, Label.NB))
-    automatic = labelled.automatic.copy()
-    automatic[conducted] = Label.NB if nb > n else Label.N
-    return replace(labelled, automatic=automatic, code=np.where(labelled.edited, labelled.code, automatic))
+def automatic_after_af(
+    where: Placed = use(placed), automatic: Ints = use(automatic_codes), episodes: Spans = use(af)
+) -> Ints:
+    """Within AF, an S beat is one of the patient's usual conducted beats."""
+    conducted = episodes.covers_sorted(where.time_s) & has_label(automatic, Label.S)
+    n, nb = (np.count_nonzero(has_label(automatic, label)) for label in (Label.N, Label.NB))
+    code = automatic.copy()
+    code[conducted] = Label.NB if nb > n else Label.N
+    return code
 
 
 @stage
-def intervals(first: Intervals = use(intervals_before_af), labelled: Beats = use(beats)) -> Intervals:
-    return replace(first, code=labelled.code[~has_label(labelled.code, Label.ARTEFACT)])
+def beats(
+    where: Placed = use(placed), automatic: Ints = use(automatic_after_af), chosen: Ints = use(_chosen_codes)
+) -> Beats:
+    return Beats(where.sample, where.time_s, _in_force(automatic, chosen), where.row, chosen != _NOT_CHOSEN)
+
+
+@stage
+def intervals(
+    timed: Timing = use(timing), labelled: Beats = use(beats), is_true: Bools = use(_is_true_beat)
+) -> Intervals:
+    return timed.labelled(labelled.code[is_true])
 
 
 @stage

@@ -12,7 +12,7 @@ from holterui.model.measurements import BeatWindows, Classification
 from holterui.model.spans import Spans
 from holterui.study.edits.beats import ConfirmBeats, Regroup
 from holterui.study.graph import stage, use
-from holterui.study.stages.beats import beats
+from holterui.study.stages.beats import automatic_after_af, beats
 from holterui.study.stages.measurements import classification
 from holterui.study.stages.noise import analysed, vf
 from holterui.study.stages.placing import Placed, placed
@@ -78,7 +78,7 @@ def _shapes(
     group = per_beat(group_of_fine[found.fine_class], where.row, groups)
     group[~(clean - flutter).covers_sorted(where.time_s)] = groups
     for number, edit in enumerate(regroupings, groups + 1):
-        named = where.named_by(edit, edit.samples)
+        named = where.named_by(edit)
         if len(named):
             main[number] = main[np.bincount(group[named]).argmax()]
             group[named] = number
@@ -86,10 +86,18 @@ def _shapes(
 
 
 @stage
-def classes(shapes: _Shapes = use(_shapes), labelled: Beats = use(beats)) -> Classes:
+def _homes(shapes: _Shapes = use(_shapes), automatic: Ints = use(automatic_after_af)) -> Ints:
+    """Each beat's (group, label) as if none were relabelled, numbered as in `first_ids`."""
+    return shapes.group * _LABELS + np.where(shapes.is_regrouped, 0, automatic)
+
+
+@stage
+def classes(
+    shapes: _Shapes = use(_shapes), home: Ints = use(_homes), labelled: Beats = use(beats)
+) -> Classes:
     """A class keeps its id when it is relabelled; members that are given another label leave it."""
-    home = shapes.group * _LABELS + np.where(shapes.is_regrouped, 0, labelled.automatic)
-    key = home * _LABELS + labelled.code
+    key = home * _LABELS
+    key += labelled.code
     sizes = np.bincount(key, minlength=len(shapes.first_ids) * _LABELS).reshape(-1, _LABELS)
     ids = np.full(sizes.shape, -1, np.int32)
     ids[np.arange(len(sizes)), sizes.argmax(axis=1)] = shapes.first_ids
@@ -103,14 +111,14 @@ def classes(shapes: _Shapes = use(_shapes), labelled: Beats = use(beats)) -> Cla
     homes, codes = np.nonzero(sizes)
     at = ids[homes, codes]
     count[at], code[at], main[at] = sizes[homes, codes], codes, shapes.main[homes // _LABELS]
-    return Classes(ids.ravel()[key], count, code, main)
+    return Classes(ids.take(key), count, code, main)
 
 
 @stage
 def _confirmed(where: Placed = use(placed), changes: tuple[ConfirmBeats, ...] = use(_confirmations)) -> Bools:
     confirmed = np.zeros(len(where.sample), bool)
     for edit in changes:
-        confirmed[where.named_by(edit, edit.samples)] = True
+        confirmed[where.named_by(edit)] = True
     return confirmed
 
 
@@ -142,8 +150,9 @@ def class_doubt(
     mean = np.bincount(ids, sure, size) / np.where(unreviewed > 0, unreviewed, np.nan)
     # What lies in noise or VF is judged on those screens, by its span.
     is_set_aside = (grouped.main == UNSORTED) & has_label(grouped.code, Label.UNKNOWN, Label.ARTEFACT)
-    weight = np.where(is_set_aside, 0, review_weight(labelled.code[is_open], sure, ids, size))
-    return ClassDoubt(unreviewed, np.where(is_set_aside, np.nan, mean), weight)
+    # A class's members share their label, so each weighs as much as one of their mean confidence.
+    weight = unreviewed * review_weight(grouped.code, np.nan_to_num(mean), np.arange(size), size)
+    return ClassDoubt(unreviewed, np.where(is_set_aside, np.nan, mean), np.where(is_set_aside, 0, weight))
 
 
 def member_shapes_mv(windows: BeatWindows, rows: Ints, most: int) -> Floats:

@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from holterui.ecg.rhythm.criteria import RhythmCriteria
-from holterui.ecg.rhythm.events import beat_events, open_silences
+from holterui.ecg.rhythm.events import label_events, open_silences, timing_events
 from holterui.ecg.rhythm.hourly import Hourly, hourly_table
 from holterui.ecg.rhythm.pacing import Pacing, analyse_pacing
 from holterui.ecg.rhythm.rates import HeartRate, heart_rate
 from holterui.model.arrays import Bools
-from holterui.model.beats import Intervals
+from holterui.model.beats import Intervals, Timing
 from holterui.model.clock import Clock
 from holterui.model.events import EVENT_KINDS, EventList, Events
 from holterui.model.measurements import Detections
@@ -18,7 +20,7 @@ from holterui.model.usable import Usable
 from holterui.study.edits.rhythm import JudgeEvent
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results, stage, use
-from holterui.study.stages.beats import af, intervals
+from holterui.study.stages.beats import af, intervals, timing
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.measurements import detections
 from holterui.study.stages.noise import analysed, event_verdicts, noise_marks, usable, vf
@@ -67,36 +69,46 @@ def pacing(
 
 
 @stage
-def events(
-    rhythm: Intervals = use(intervals),
-    episodes: Spans = use(af),
+def _events_whatever_the_labels(
+    beats: Timing = use(timing),
     flutter: Spans = use(vf),
     time: Usable = use(usable),
     marks: Marks = use(noise_marks),
+    rules: RhythmCriteria = use(rhythm_rules),
+) -> dict[str, EventList]:
+    silences = open_silences(beats, time.analysed - flutter, rules)
+    # No beat bounds them, so only the reviewer's word that the signal is good makes them pauses.
+    is_asystole = marks.off.seconds_within(silences.start_s, silences.end_s) > silences.length_s / 2
+    asystoles, unclear = silences.select(is_asystole), time.unclear | silences.select(~is_asystole)
+    found = timing_events(beats, rules)
+    return found | {
+        "pause": found["pause"].joined(EventList.over(asystoles.start_s, asystoles.end_s)),
+        "vf": EventList.over(flutter.start_s, flutter.end_s),
+        "unclear": EventList.over(unclear.start_s, unclear.end_s),
+    }
+
+
+@stage
+def events(
+    rhythm: Intervals = use(intervals),
+    episodes: Spans = use(af),
+    others: dict[str, EventList] = use(_events_whatever_the_labels),
     paced: Pacing | None = use(pacing),
     rules: RhythmCriteria = use(rhythm_rules),
     judged: Mapping[str, Verdicts] = use(verdicts),
 ) -> Events:
     """Without those that the reviewer rejected."""
-    silences = open_silences(rhythm, time.analysed - flutter, rules)
-    # No beat bounds them, so only the reviewer's word that the signal is good makes them pauses.
-    is_asystole = marks.off.seconds_within(silences.start_s, silences.end_s) > silences.length_s / 2
-    asystoles, unclear = silences.select(is_asystole), time.unclear | silences.select(~is_asystole)
-    no_capture_s = paced.no_capture_s if paced else rhythm.time_s[:0]
-    found = beat_events(rhythm, episodes, rules) | {
-        "vf": EventList.over(flutter.start_s, flutter.end_s),
-        "unclear": EventList.over(unclear.start_s, unclear.end_s),
-        "no_capture": EventList.over(no_capture_s, no_capture_s),
-    }
-    found["pause"] = found["pause"].joined(EventList.over(asystoles.start_s, asystoles.end_s))
+    no_capture_s = paced.no_capture_s if paced else np.empty(0)
+    found = label_events(rhythm, episodes, rules) | others
+    found["no_capture"] = EventList.over(no_capture_s, no_capture_s)
     for kind, verdict in judged.items():
         found[kind] = found[kind].select(~verdict.rejected(found[kind]))
     return {kind: found[kind] for kind in EVENT_KINDS}
 
 
 @stage
-def rate(rhythm: Intervals = use(intervals), rate_beats: int = use(_rate_beats)) -> HeartRate:
-    return heart_rate(rhythm, rate_beats)
+def rate(beats: Timing = use(timing), rate_beats: int = use(_rate_beats)) -> HeartRate:
+    return heart_rate(beats, rate_beats)
 
 
 @stage
