@@ -1,19 +1,18 @@
 """Drives the console without a terminal, for tests that read as a story of key presses."""
 
 from holterui.study.config import Config
-from holterui.tui.canvas import Canvas
+from holterui.tui.host import Host
 from holterui.tui.opening import show_study
 from holterui.tui.shell import Shell
 from holterui.tui.theme import load_theme
 
 
-class Keyboard:
+class Keyboard(Host):
     """It is the shell's host, and does background work at once."""
 
     def __init__(self, size=(160, 45), config=None):
-        self.shell = Shell(self, config or Config(), load_theme("dark"))
-        self.shell.size = size
-        self.has_left = False
+        super().__init__()
+        self.shell = Shell(self, config or Config(), load_theme("dark"), size)
 
     @classmethod
     def on_study(cls, session, size=(160, 45)):
@@ -42,8 +41,8 @@ class Keyboard:
         return self.press(":").type(words)
 
     def draw(self):
-        canvas = Canvas.blank(*self.shell.size)
-        self.shell.draw(canvas)
+        canvas = self.shell.picture()
+        self.painted()
         return canvas
 
     @property
@@ -61,10 +60,10 @@ class Keyboard:
     def in_background(self, work):
         work()
 
-    def from_background(self, then):
+    def from_background(self, then=lambda: None):
         then()
 
-    def after_painting(self, then):
+    def ahead_of_need(self, work):
         """Warming up other screens would only slow a test."""
 
     def leave(self, failure=None):

@@ -1,10 +1,15 @@
 """Pictures of every screen. After a deliberate change, look at the report, then use --snapshot-update."""
 
 import pytest
+from rich.color import ColorSystem
 
 from holterui.study.config import Config
 from holterui.tui.app import Console
+from holterui.tui.host import Host
 from holterui.tui.opening import show_study
+from holterui.tui.painter import Painter
+from holterui.tui.shell import Shell
+from holterui.tui.theme import load_theme
 
 STORIES = {
     "overview": "1",
@@ -30,12 +35,16 @@ STORIES = {
 @pytest.mark.parametrize("size", [(80, 24), (160, 45)], ids=["80x24", "160x45"])
 @pytest.mark.parametrize("story", STORIES)
 def test_screen(snap_compare, session, story, size):
+    theme = load_theme("dark")
+    shell = Shell(Host(), Config(), theme, size)
+    show_study(shell, session)
+
     async def tell(pilot):
         for key in STORIES[story].split():
-            await pilot.app.workers.wait_for_complete()
+            shell.host.join()
             await pilot.press(key)
-        await pilot.app.workers.wait_for_complete()
+        shell.host.join()
         await pilot.pause()
 
-    console = Console(lambda shell: show_study(shell, session), Config(theme="dark"))
+    console = Console(shell, Painter(theme, ColorSystem.TRUECOLOR, ascii_only=False))
     assert snap_compare(console, terminal_size=size, run_before=tell)

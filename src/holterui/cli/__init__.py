@@ -37,12 +37,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        # Loading makes no garbage, and collecting during it costs a tenth of the start.
-        gc.disable()
-        try:
-            command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
-        finally:
-            gc.enable()
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -70,9 +65,14 @@ def _holterui() -> None:
 
     With no command, it opens the worklist of FOLDER, or of the current folder.
     """
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
 
 
 def main() -> None:
+    # Until the command is loaded: loading makes no garbage, and collecting would cost a tenth of it.
+    gc.disable()
     # The engine has its own threads; idle BLAS threads would only spin and slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # So that being stopped tidies up as Ctrl-C does. Under nohup, a hang-up stays ignored.

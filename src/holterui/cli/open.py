@@ -1,14 +1,14 @@
 """`holterui open`."""
 
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
 from holterui.cli.common import PATH, console_options, input_options, recording_option
 from holterui.cli.console import start_console
 from holterui.model.errors import InputError
-from holterui.study.creation import Inputs, create_study, existing_study, inputs_for
-from holterui.study.criteria import criteria_from
 from holterui.study.session import Session
 from holterui.study.store import is_study_file
 from holterui.tui.opening import make_and_show_study, show_study
@@ -21,32 +21,22 @@ from holterui.tui.opening import make_and_show_study, show_study
 @recording_option
 @console_options
 def command(
-    path: Path,
-    ph: Path | None,
-    diary: Path | None,
-    start: str | None,
-    criteria_file: Path | None,
-    assignments: tuple[str, ...],
-    out: Path | None,
-    recording: Path | None,
-    theme: str | None,
-    ascii_only: bool,
+    path: Path, out: Path | None, recording: Path | None, theme: str | None, ascii_only: bool, **given: Any
 ) -> None:
     """Open a study in the console. A recording that has no study yet is analysed first."""
-    study: Path | None = path
+    study = path
     if not is_study_file(path):
-        inputs = inputs_for(path, Inputs(None, ph, diary, start, criteria_from(criteria_file, assignments)))
-        study = None if out else existing_study(inputs)
-    if study is None:
-        start_console(
-            lambda shell: make_and_show_study(
-                shell, f"Analysing {path.name}", lambda bar: create_study(inputs, out, bar)
-            ),
-            theme,
-            ascii_only,
-        )
-    elif ph or diary or start or criteria_file or assignments or out:
+        # These load every reader, which reopening a study does not need.
+        from holterui.cli.inputs import inputs_from
+        from holterui.study.creation import create_study, existing_study, inputs_for
+
+        inputs = inputs_for(path, inputs_from(None, **given))
+        if out or not (found := existing_study(inputs)):
+            title, make = f"Analysing {path.name}", partial(create_study, inputs, out)
+            start_console(lambda shell: make_and_show_study(shell, title, make), theme, ascii_only)
+            return
+        study = found
+    if out or any(given.values()):
         raise InputError(f"{study}: is a study already, so open it without options for a new one, or use -o")
-    else:
-        with Session(study, recording) as session:
-            start_console(lambda shell: show_study(shell, session), theme, ascii_only)
+    with Session(study, recording) as session:
+        start_console(lambda shell: show_study(shell, session), theme, ascii_only)

@@ -5,7 +5,6 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from typing import ClassVar
 
@@ -13,12 +12,10 @@ from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import BindingType
 
-from holterui.study.config import Config
-from holterui.tui.canvas import Canvas
 from holterui.tui.driver import SshDriver
+from holterui.tui.painter import Painter
 from holterui.tui.shell import Shell
 from holterui.tui.surface import Surface
-from holterui.tui.theme import load_theme
 
 _RETRY_S = 0.02
 _LONGEST_UNPAINTED_S = 0.25
@@ -31,26 +28,20 @@ class Console(App[None], inherit_bindings=False):
     BINDINGS: ClassVar[list[BindingType]] = []
     TITLE = "holterui"
 
-    def __init__(self, start: Callable[[Shell], None], config: Config) -> None:
-        """`start` gives the shell its first view."""
+    def __init__(self, shell: Shell, painter: Painter) -> None:
         super().__init__(SshDriver, ansi_color=True)
-        few_colours = self.console.color_system not in ("256", "truecolor") or self.no_color
-        self.shell = Shell(self, config, load_theme(config.theme or ("16-colour" if few_colours else "dark")))
-        self.surface = Surface(config.ascii)
-        self.failure: Exception | None = None
-        self._start = start
+        self.shell, self._painter = shell, painter
         self._paint_is_due, self._due_since_s = False, 0.0
 
     def compose(self) -> ComposeResult:
-        yield self.surface
+        yield Surface(self._painter)
 
     def on_mount(self) -> None:
         if not self.is_headless:
             for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
                 signal.signal(number, lambda *_: self._hang_up())
-        self.shell.size = self.size
-        self._start(self.shell)
-        self.repaint()
+        self.shell.host.wake = lambda: self.call_later(self._wake)
+        self._wake()
 
     def on_unmount(self) -> None:
         self.shell.close()
@@ -68,31 +59,24 @@ class Console(App[None], inherit_bindings=False):
             if not isinstance(event, events.Resize):
                 return
             self.shell.size = event.size
-        self.repaint()
+        self._repaint()
         if time.monotonic() - self._due_since_s > _LONGEST_UNPAINTED_S and not self._link_is_behind:
             self._draw()
         # A queue of keys would otherwise keep output and signals waiting until its end.
         await asyncio.sleep(0)
 
-    def repaint(self) -> None:
+    def _wake(self) -> None:
+        self.shell.host.run_due()
+        if self.shell.host.has_left:
+            self.exit()
+        else:
+            self._repaint()
+
+    def _repaint(self) -> None:
         """Behind the keys that are waiting, so that a held key is drawn once, where it has got to."""
         if not self._paint_is_due:
             self._paint_is_due, self._due_since_s = True, time.monotonic()
             self.call_later(self._paint)
-
-    def in_background(self, work: Callable[[], None]) -> None:
-        self.run_worker(work, thread=True)
-
-    def from_background(self, then: Callable[[], None]) -> None:
-        self.call_later(then)
-        self.call_later(self.repaint)
-
-    def after_painting(self, then: Callable[[], None]) -> None:
-        self.call_after_refresh(then)
-
-    def leave(self, failure: Exception | None = None) -> None:
-        self.failure = self.failure or failure
-        self.exit()
 
     @property
     def _link_is_behind(self) -> bool:
@@ -106,9 +90,12 @@ class Console(App[None], inherit_bindings=False):
             self._draw()
 
     def _draw(self) -> None:
-        canvas = Canvas.blank(*self.shell.size)
-        self.shell.draw(canvas)
-        self.surface.show(canvas, self.shell.theme)
+        # Straight to the driver: Textual's compositor would take as long again as the drawing.
+        if (changes := self._painter.paint(self.shell.picture(), self.shell.theme)) and self._driver:
+            self._begin_update()
+            self._driver.write(changes)
+            self._end_update()
+        self.shell.host.painted()
         self._due_since_s = time.monotonic()
 
     def _hang_up(self) -> None:
@@ -122,5 +109,5 @@ class Console(App[None], inherit_bindings=False):
 
     def _fatal_error(self) -> None:
         # Textual would print every local variable, and so the patient's data.
-        self.failure = getattr(self._exception, "error", self._exception)  # a worker wraps its error
+        self.shell.host.leave(self._exception)
         self._close_messages_no_wait()

@@ -4,7 +4,6 @@ import os
 import select
 import signal
 import time
-from contextlib import suppress
 from typing import Any
 
 from textual import events
@@ -12,38 +11,34 @@ from textual._xterm_parser import XTermParser
 from textual.drivers.linux_driver import LinuxDriver
 
 from holterui.tui.key_stream import ESCAPE, NOT_AN_ESCAPE, KeyStream
+from holterui.tui.terminal import ALTERNATE_SCREEN, NORMAL_SCREEN, send, terminal_size
 
 _POLL_S = 0.05
 
 
 class _Output:
-    """The terminal's output. Once the line is dead, writes vanish, where an error would hang Textual."""
+    """The terminal's output, which never fails: an error in writing would hang Textual."""
 
-    def __init__(self, descriptor: int) -> None:
-        self._descriptor = descriptor
-        self._pending = bytearray()
+    def __init__(self) -> None:
+        self._pending: list[str] = []
         self.is_blocked = False
 
     def write(self, text: str) -> None:
-        self._pending += text.encode(errors="replace")
+        # The first screen is on the alternate screen already, and switching again would wipe it.
+        if text not in (ALTERNATE_SCREEN, NORMAL_SCREEN):
+            self._pending.append(text)
 
     def flush(self) -> None:
         self.is_blocked = True
-        try:
-            while self._pending:
-                del self._pending[: os.write(self._descriptor, self._pending)]
-        except OSError:
-            self._pending.clear()
+        send("".join(self._pending))
+        self._pending.clear()
         self.is_blocked = False
-
-    def fileno(self) -> int:
-        return self._descriptor
 
 
 class SshDriver(LinuxDriver):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self._output = _Output(1)
+        self._output = _Output()
         self._file = self._output  # type: ignore[assignment]
 
     @property
@@ -52,12 +47,7 @@ class SshDriver(LinuxDriver):
         return self._output.is_blocked
 
     def _get_terminal_size(self) -> tuple[int, int]:
-        # Textual would believe COLUMNS and LINES, which stay as they were when the window is resized.
-        with suppress(OSError):
-            width, height = os.get_terminal_size(self._output.fileno())
-            if width and height:
-                return width, height
-        return super()._get_terminal_size()
+        return terminal_size()
 
     def run_input_thread(self) -> None:
         stream, parser = KeyStream(), XTermParser()

@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from holterui.lab.digest import study_digest
 from holterui.model.errors import InputError
 from holterui.study.session import Session
 from holterui.study.stages.roots import has_ecg
@@ -24,6 +23,8 @@ from holterui.tui.widgets.masthead import BAR_LEGEND, draw_masthead, masthead_he
 
 # A screen whose stages are ready within this never shows that it waited.
 _PATIENCE_S = 0.15
+# Nothing is on the terminal before the first, so it is given longer.
+_FIRST_PATIENCE_S = 1.0
 # A key that is typed ahead of its screen waits this long for it, rather than be lost.
 _KEY_PATIENCE_S = 3.0
 
@@ -37,7 +38,7 @@ class StudyView(View):
         self._loads: dict[str, threading.Event] = {}
         self._arrived_at = ""
         self._is_closed = False
-        self._has_warmed = False
+        self._has_drawn = False
         self.review.screen = "overview" if self.review[has_ecg] else "ph"
         last = session.recall("place")
         if last and last["screen"] in SCREENS:
@@ -66,9 +67,9 @@ class StudyView(View):
             body.notice(str(error))
         draw_masthead(top, self.review)
         self.review.catch_up()
-        if not self._has_warmed:
-            self._has_warmed = True
-            self.review.shell.host.after_painting(self._warm_up)
+        if not self._has_drawn:
+            self._has_drawn = True
+            self.review.shell.host.ahead_of_need(self._load_all)
 
     def action_groups(self) -> dict[str, list[Action]]:
         if self.screen.lacks():
@@ -103,6 +104,8 @@ class StudyView(View):
         return restore
 
     def close(self) -> None:
+        from holterui.lab.digest import study_digest  # loads every reader, so kept off the start
+
         self._is_closed = True
         self.review.session.remember("place", Place(self.review.screen, self.review.cursor_s))
         with suppress(InputError):
@@ -164,7 +167,7 @@ class StudyView(View):
             raise InputError("This screen is still being worked out")
         if self._arrived_at != self.review.screen:
             # The key came before the screen was ever shown, and may depend on its layout.
-            self.review.shell.draw(Canvas.blank(*self.review.shell.size))
+            self.review.shell.picture()
         chosen.run()
 
     def _is_ready(self) -> bool:
@@ -177,10 +180,10 @@ class StudyView(View):
             def load() -> None:
                 self._load(name)
                 loaded.set()
-                host.from_background(lambda: None)
+                host.from_background()
 
             host.in_background(load)
-            return loaded.wait(_PATIENCE_S)
+            return loaded.wait(_PATIENCE_S if self._has_drawn else _FIRST_PATIENCE_S)
         return self._loads[name].is_set()
 
     def _load(self, name: str) -> None:
@@ -190,9 +193,6 @@ class StudyView(View):
                 if not self._is_closed:
                     self.review.session.results[stage]
 
-    def _warm_up(self) -> None:
-        def load_all() -> None:
-            for name in SCREENS:
-                self._load(name)
-
-        self.review.shell.host.in_background(load_all)
+    def _load_all(self) -> None:
+        for name in SCREENS:
+            self._load(name)

@@ -168,4 +168,4 @@ class Review:
                 host.from_background(finish)
 
         self._is_catching_up = True
-        host.in_background(run)
+        host.after_painting(run)

@@ -6,29 +6,58 @@ import locale
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import replace
+
+from rich.color import ColorSystem
 
 from holterui.model.errors import InputError
 from holterui.study.config import Config
-from holterui.tui.app import Console
+from holterui.tui.host import Host
+from holterui.tui.painter import Painter, colour_system
 from holterui.tui.shell import Shell
+from holterui.tui.terminal import send, terminal_size, whole_screen
+from holterui.tui.theme import load_theme
+
+# A key waits this long for a busy thread at each numpy call. Python's own 5 ms add up to a visible lag.
+_SWITCH_INTERVAL_S = 0.0005
 
 
 def run_console(start: Callable[[Shell], None], config: Config) -> None:
-    """Returns once the terminal is restored, and only then raises whatever ended the console."""
+    """`start` gives the shell its first view. Whatever ends the console is raised on a restored terminal."""
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError(
             "the console needs a terminal. Over SSH use ssh -t; in a script use analyze or summary"
         )
+    colours = colour_system(os.environ)
+    has_few_colours = colours is ColorSystem.STANDARD or "NO_COLOR" in os.environ
+    theme = load_theme(config.theme or ("16-colour" if has_few_colours else "dark"))
+    shell = Shell(Host(), config, theme, terminal_size())
+    painter = Painter(theme, colours, config.ascii or _lacks_braille())
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    try:
+        with whole_screen():
+            _run(start, shell, painter)
+    finally:
+        shell.close()
+        shell.host.join()
+    if shell.host.failure:
+        raise shell.host.failure
+
+
+def _run(start: Callable[[Shell], None], shell: Shell, painter: Painter) -> None:
+    # Starting makes no garbage, and what it loads need never be walked by a collection during a key.
+    gc.disable()
+    try:
+        start(shell)
+        send(painter.paint(shell.picture(), shell.theme))
+        # Textual takes a third of the start to load, so it loads while the user reads the first screen.
+        from holterui.tui.app import Console
+    finally:
+        gc.freeze()
+        gc.enable()
+    Console(shell, painter).run(mouse=shell.config.mouse)
+
+
+def _lacks_braille() -> bool:
     # Python takes the bare C locale for UTF-8, which suits SSH logins that pass no locale on.
     lacks_unicode = not sys.flags.utf8_mode and codecs.lookup(locale.getencoding()).name != "utf-8"
-    lacks_braille = os.environ.get("TERM") in ("linux", "vt100", "vt220")
-    console = Console(start, replace(config, ascii=config.ascii or lacks_unicode or lacks_braille))
-    # Otherwise each full collection walks every loaded module, in the middle of some key.
-    gc.freeze()
-    try:
-        console.run(mouse=config.mouse)
-    finally:
-        console.shell.close()
-    if console.failure:
-        raise console.failure
+    return lacks_unicode or os.environ.get("TERM") in ("linux", "vt100", "vt220")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress
@@ -15,6 +15,7 @@ from holterui.tui.dialogs.base import Dialog
 from holterui.tui.dialogs.choice import Choice
 from holterui.tui.dialogs.help import Help
 from holterui.tui.dialogs.job import CancelledError, Job
+from holterui.tui.host import Host
 from holterui.tui.key_stream import NOT_AN_ESCAPE
 from holterui.tui.theme import Ink, Theme, load_theme, theme_files
 
@@ -23,13 +24,6 @@ T = TypeVar("T")
 Hint = tuple[str, str]
 
 _SMALLEST = (60, 18)
-
-
-class Host(Protocol):
-    def in_background(self, work: Callable[[], None]) -> None: ...
-    def from_background(self, then: Callable[[], None]) -> None: ...
-    def after_painting(self, then: Callable[[], None]) -> None: ...
-    def leave(self, failure: Exception | None = None) -> None: ...
 
 
 class View(ABC):
@@ -61,10 +55,9 @@ class View(ABC):
 class Shell:
     """Keys are handled one by one, to the end, so that typing ahead does just what typing slowly would."""
 
-    def __init__(self, host: Host, config: Config, theme: Theme) -> None:
-        self.host, self.config, self.theme = host, config, theme
+    def __init__(self, host: Host, config: Config, theme: Theme, size: tuple[int, int]) -> None:
+        self.host, self.config, self.theme, self.size = host, config, theme, size
         self.keymap = Keymap(config.keys)
-        self.size: tuple[int, int] = (80, 24)
         self.view: View | None = None
         self.dialogs: list[Dialog] = []
         self.message: Piece = ("", "text")
@@ -96,7 +89,7 @@ class Shell:
 
     def run_job(self, title: str, work: Callable[[Progress], T], done: Callable[[T], None]) -> None:
         """Do slow work behind a progress bar. `work` runs on another thread, and `done` on this one."""
-        job = Job(title, lambda: self.host.from_background(lambda: None))
+        job = Job(title, self.host.from_background)
 
         def finish(then: Callable[[], None]) -> None:
             self.dialogs.remove(job)
@@ -126,10 +119,11 @@ class Shell:
         if self.dialogs:
             self.dialogs[-1].paste(text)
 
-    def draw(self, canvas: Canvas) -> None:
+    def picture(self) -> Canvas:
+        canvas = Canvas.blank(*self.size)
         if canvas.width < _SMALLEST[0] or canvas.height < _SMALLEST[1]:
             canvas.notice("The terminal is too small: 80×24 or more is best.")
-            return
+            return canvas
         above, line, keys = canvas.rows(None, 1, 1)
         if self.view:
             self.view.draw(above)
@@ -142,6 +136,7 @@ class Shell:
         if self.dialogs:
             self.dialogs[-1].draw(above)
         self._draw_hints(keys)
+        return canvas
 
     @action("help", "Help: every key of this screen")
     def help(self) -> None:

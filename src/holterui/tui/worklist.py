@@ -74,10 +74,10 @@ class WorklistView(ListKeys, View):
             if self._wanted is wanted:
                 self._items, self._is_listing = items, False
             for item in items:
-                host.from_background(lambda: None)
+                host.from_background()
                 if self._wanted is wanted:
                     item.describe()
-            host.from_background(lambda: None)
+            host.from_background()
 
         host.in_background(read)
 
