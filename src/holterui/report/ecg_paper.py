@@ -48,9 +48,10 @@ def draw_strip(sketch: Sketch, results: Results, start_s: float, leads: Sequence
         is_left_out, is_gap = results[usable].left_out[lead].contains(time_s), np.isnan(mv[lead])
         parts: dict[Colour, Bools] = {"faint": is_left_out, "trace": ~is_left_out}
         for colour, part in parts.items():
-            # Each part takes in the first sample of the other, so that they join.
-            part_mv = np.where(part | np.r_[False, part[:-1]], mv[lead], np.nan)
-            lanes.draw_trace(sketch, lane, labels.x(time_s), part_mv, colour)
+            if part.any():
+                # Each part takes in the first sample of the other, so that they join.
+                part_mv = np.where(part | np.append(False, part[:-1]), mv[lead], np.nan)
+                lanes.draw_trace(sketch, lane, labels.x(time_s), part_mv, colour)
         texts = (
             lanes.cut_off_text(mv[lead]),
             "has no signal where blank" * bool(is_gap.any()),

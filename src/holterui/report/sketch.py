@@ -63,9 +63,10 @@ class Sketch:
         dashed: bool = False,
     ) -> None:
         """Like shapes by their corners; filled where they have no width."""
-        corners = np.array(np.broadcast_arrays(*x, *y), float).reshape(2, len(x), -1)
-        counts = np.full(corners.shape[2], len(x))
-        self._add(corners[0].T.ravel(), corners[1].T.ravel(), counts, colour, width_mm, dashed)
+        every_x, every_y = np.empty((2, np.broadcast(*x, *y).size, len(x)))
+        for corner, place in enumerate(zip(x, y, strict=True)):
+            every_x[:, corner], every_y[:, corner] = place
+        self._add(every_x.ravel(), every_y.ravel(), np.full(len(every_x), len(x)), colour, width_mm, dashed)
 
     def band(self, x: Floats, y0: Floats, y1: Floats, colour: Colour) -> None:
         """Fill between two lines, with a break wherever either is NaN."""

@@ -20,13 +20,13 @@ def simplified(x: Floats, y: Floats, tolerance: float) -> tuple[Floats, Floats]:
     kept = np.zeros(len(x), bool)
     kept[::_FIRST_STRIDE] = kept[-1] = True
     while True:
-        at = np.flatnonzero(kept)
-        error = np.where(kept, 0, np.abs(level - np.interp(x, x[at], level[at])))
-        worst = np.repeat(np.maximum.reduceat(error, at), np.diff(at, append=len(x)))
-        added = (error > tolerance) & (error == worst)
-        if not added.any():
-            return x[kept], y[kept]
-        kept |= added
+        at = kept.nonzero()[0]
+        error = np.abs(level[:-1] - np.interp(x[:-1], x[at], level[at]))
+        worst = np.maximum.reduceat(error, at[:-1])
+        is_too_far = worst > tolerance
+        if not is_too_far.any():
+            return x[at], y[at]
+        kept[:-1] |= error == np.where(is_too_far, worst, -1).repeat(at[1:] - at[:-1])
 
 
 def extremes(x: Floats, y: Floats, most_bins: int) -> tuple[Floats, Floats]:

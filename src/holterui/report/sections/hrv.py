@@ -82,8 +82,7 @@ def _draw_map(stack: TimeStack, results: Results) -> None:
     known = ~np.isnan(spectra[:, 0])
     columns = min(_MAP_COLUMNS, len(spectra))
     at = np.interp(spectrum_middles_s(spectra)[known], stack.span, (0, columns)).astype(np.intp)
-    sums = np.zeros((columns, spectra.shape[1]))
-    np.add.at(sums, at, spectra[known])
+    sums = np.column_stack([np.bincount(at, power, columns) for power in spectra[known].T])
     levels = ", ".join(f"{level:,}" for level in _MAP_LEVELS_MS2_HZ)
     remark = f"darker from {levels} ms²/Hz; blank where there is no spectrum"
     chart = stack.chart("Spectrum map, Hz", remark, 24, (0, FREQUENCY_HZ[-1]))

@@ -1,6 +1,8 @@
 """The PDF: vectors at their true size, with the fonts embedded."""
 
 import io
+from collections.abc import Iterable
+from itertools import groupby
 from typing import Any, Literal
 
 import numpy as np
@@ -63,8 +65,9 @@ def _paint(canvas: Canvas, fonts: Fonts, drawing: Drawing) -> None:
         step_pt = 1 / (drawing.steps_per_mm * MM_PER_PT)
         paths = "\n".join(_path(lines, drawing.steps_per_mm) for lines in drawing.lines)
         canvas.addLiteral(f"q {step_pt:.8f} 0 0 {-step_pt:.8f} 0 0 cm 1 j\n{paths} Q")
-    for lettering in drawing.lettering:
-        _letter(canvas, fonts, lettering)
+    for colour, same_colour in groupby(drawing.lettering, lambda each: each.colour):
+        canvas.addLiteral(f"{_RGB[colour]} rg")
+        _letter(canvas, fonts, same_colour)
 
 
 def _path(lines: Lines, steps_per_mm: int) -> str:
@@ -77,11 +80,19 @@ def _path(lines: Lines, steps_per_mm: int) -> str:
     return f"{_RGB[lines.colour]} RG {lines.width_mm * steps_per_mm:g} w {pen} 0 d {path}S"
 
 
-def _letter(canvas: Canvas, fonts: Fonts, each: Lettering) -> None:
-    x_mm = each.x_mm - _SHARE_BEFORE[each.anchor] * fonts.width_mm(each.text, each.size_pt, each.bold)
-    canvas.addLiteral(f"{_RGB[each.colour]} rg")
-    text = canvas.beginText(x_mm / MM_PER_PT, -each.y_mm / MM_PER_PT)
-    for font, piece in fonts.runs(each.text, each.bold):
-        text.setFont(font.fontName, each.size_pt)
-        text.textOut(piece)
+def _letter(canvas: Canvas, fonts: Fonts, letterings: Iterable[Lettering]) -> None:
+    """reportlab is slow to begin a text object, to set a font and to measure, so each is done sparingly."""
+    text, in_use = canvas.beginText(), None
+    for each in letterings:
+        x_mm = each.x_mm
+        if share := _SHARE_BEFORE[each.anchor]:
+            x_mm -= share * fonts.width_mm(each.text, each.size_pt, each.bold)
+        text.setTextOrigin(x_mm / MM_PER_PT, -each.y_mm / MM_PER_PT)
+        runs = fonts.runs(each.text, each.bold)
+        for font, piece in runs:
+            if in_use != (font, each.size_pt):
+                text.setFont(font.fontName, each.size_pt)
+                in_use = font, each.size_pt
+            # Only `textOut` measures the piece, to go on after it.
+            (text.textOut if len(runs) > 1 else text.textLine)(piece)
     canvas.drawText(text)
