@@ -7,7 +7,7 @@ import pytest
 
 import holterui
 from holterui.model.labels import Label
-from holterui.study import editing
+from holterui.study import editing, signal_pass
 from holterui.study.edits.analysis import Reanalyse
 from holterui.study.edits.beats import DeleteBeats, Relabel
 from holterui.study.edits.rhythm import MarkNoise
@@ -210,3 +210,14 @@ def test_an_edit_of_many_beats_reads_back_exactly(study_path):
     with Session(study_path) as session:
         (edit,) = session.journal.edits
     assert (edit.samples.tolist(), edit.label) == (samples.tolist(), "V")
+
+
+def test_a_pass_in_its_own_process_gives_the_same_study(tmp_path, monkeypatch):
+    header, criteria = small_recording(tmp_path), {"recorder.gain": 2}
+    with holterui.analyze(header, criteria=criteria, out=tmp_path / "here.holter") as study:
+        expected = study.summary()
+    monkeypatch.setattr(signal_pass, "_OWN_PROCESS_S", 0)
+    monkeypatch.setattr(signal_pass, "gains_by_own_process", lambda: True)
+    monkeypatch.delattr(signal_pass, "detect")
+    with holterui.analyze(header, criteria=criteria, out=tmp_path / "there.holter") as study:
+        assert study.summary() == expected

@@ -2,23 +2,28 @@
 
 The analysis makes many small numpy calls, so threads mostly wait for the interpreter's lock. Forked
 processes do not, and they see the caller's arrays without a copy. Forking is safe only where no other
-thread runs, so the console and other threaded programs get threads.
+thread runs, so the console and other threaded programs start a new process for long work, and otherwise
+get threads.
 """
 
 import os
 import pickle
 import signal
+import subprocess
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
-from typing import BinaryIO, NoReturn, TypeVar
+from functools import partial
+from pathlib import Path
+from typing import IO, Any, BinaryIO, NoReturn, TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from holterui.model.errors import InputError
+from holterui.model.progress import Progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -27,15 +32,26 @@ _MOST_WORKERS = 4
 # With fewer items, starting the workers costs more than it saves.
 _FEWEST_ITEMS = 4
 _PIPE_BYTES = 1 << 20
+_RESULTS_AHEAD = 2
 
 
 def can_fork() -> bool:
     return sys.platform == "linux" and threading.active_count() == 1
 
 
+def gains_by_own_process() -> bool:
+    """Whether a new process could fork where this one cannot."""
+    is_python = Path(sys.executable).name.startswith("python")  # and no program that embeds it
+    return sys.platform == "linux" and not can_fork() and _workers() > 1 and is_python
+
+
+def _workers() -> int:
+    return min(os.cpu_count() or 1, _MOST_WORKERS)
+
+
 def in_order(work: Callable[[Item], Result], items: Sequence[Item]) -> Generator[Result, None, None]:
     """`work` on each item, only a few ahead of the caller. Close it to stop early."""
-    workers = min(os.cpu_count() or 1, _MOST_WORKERS)
+    workers = _workers()
     with threadpool_limits(1, "blas"):
         if workers == 1 or len(items) < _FEWEST_ITEMS:
             yield from map(work, items)
@@ -73,13 +89,7 @@ def _on_processes(
                     _serve(work, items[first::workers], results, pipes)
             stack.callback(_end, worker)
         for number in range(len(items)):
-            try:
-                result = pickle.load(pipes[number % workers])
-            except (EOFError, pickle.UnpicklingError):
-                raise MemoryError("a worker process was ended") from None
-            if isinstance(result, Exception):
-                raise result
-            yield result
+            yield _receive(pipes[number % workers])
 
 
 def _serve(
@@ -92,18 +102,62 @@ def _serve(
         with ThreadPoolExecutor(1) as writer:
             sent: deque[Future[None]] = deque()
             for item in items:
-                try:
-                    outcome: object = work(item)
-                except Exception as error:
-                    outcome = InputError(str(error)) if isinstance(error, InputError) else error
-                sent.append(writer.submit(_send, outcome, results))
-                if len(sent) > 2:
+                sent.append(writer.submit(_send, _outcome(work, item), results))
+                if len(sent) > _RESULTS_AHEAD:
                     sent.popleft().result()
     finally:
         os._exit(0)
 
 
-def _send(outcome: object, results: BinaryIO) -> None:
+def in_own_process(work: Callable[[Progress], Result], progress: Progress) -> Result:
+    """`work` must be a module's function, or a `partial` of one. It ends when this process does."""
+    command = [sys.executable, "-P", "-c", f"import {__name__} as here; here._serve_once()"]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=nowhere, env=environment, start_new_session=True
+    ) as process:
+        assert process.stdin
+        assert process.stdout
+        try:
+            _send(work, process.stdin)
+            while (share := _receive(process.stdout)) is not None:
+                progress(share)
+            result: Result = _receive(process.stdout)
+            return result
+        finally:
+            process.kill()
+
+
+def _serve_once() -> None:
+    """Sends each share of progress, then None, then the outcome."""
+    results = sys.stdout.buffer
+    outcome = _outcome(_receive(sys.stdin.buffer), partial(_send, results=results))
+    _send(None, results)
+    _send(outcome, results)
+
+
+def _outcome(work: Callable[[Item], Result], item: Item) -> Result | Exception:
+    try:
+        return work(item)
+    except InputError as error:
+        # A subclass with arguments of its own could not be made again from its message.
+        return InputError(str(error))
+    except Exception as error:
+        return error
+
+
+def _receive(results: IO[bytes]) -> Any:
+    try:
+        outcome = pickle.load(results)
+    except (EOFError, pickle.UnpicklingError):
+        raise MemoryError("a worker process was ended") from None
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+def _send(outcome: object, results: IO[bytes]) -> None:
     pickle.dump(outcome, results, pickle.HIGHEST_PROTOCOL)
     results.flush()
 

@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 # TOML has no null, so these words stand for it.
 _WORDS_FOR_NONE = ("auto", "none")
+_PLAIN_TYPES = (bool, int, float, str, NoneType)
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ def build(cls: type[T], data: Any, where: str, base: T | None = None) -> T:
 
 def as_data(value: Any) -> Any:
     """What `build` reads, in types that JSON holds."""
+    if type(value) in _PLAIN_TYPES:
+        return value
     if is_dataclass(value):
         return {f.name: as_data(getattr(value, f.name)) for f in fields(value)}
     if isinstance(value, np.ndarray | np.generic):

@@ -16,7 +16,8 @@ INSTANT_S = 0.001
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
     """The first index, and the index after the last, of each run of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges[::2], edges[1::2]
 
 
@@ -31,9 +32,9 @@ class Spans:
     def between(cls, start_s: ArrayLike, end_s: ArrayLike) -> Spans:
         """Spans in any order; those that touch or overlap are joined and empty ones dropped."""
         start, end = np.asarray(start_s, float), np.asarray(end_s, float)
-        order = np.flatnonzero(end > start)
-        order = order[np.argsort(start[order], kind="stable")]
-        return cls(start[order], np.maximum.accumulate(end[order])).bridged(0)
+        keep = end > start
+        # Which start goes with which end makes no difference to the time that they cover.
+        return cls(np.sort(start[keep], kind="stable"), np.sort(end[keep], kind="stable")).bridged(0)
 
     @classmethod
     def of(cls, pairs: Iterable[tuple[float, float]] = ()) -> Spans:
@@ -58,21 +59,27 @@ class Spans:
         return np.array_equal(self.start_s, other.start_s) and np.array_equal(self.end_s, other.end_s)
 
     def __or__(self, other: Spans) -> Spans:
-        return Spans.between(np.append(self.start_s, other.start_s), np.append(self.end_s, other.end_s))
+        start_s = np.concatenate([self.start_s, other.start_s])
+        return Spans.between(start_s, np.concatenate([self.end_s, other.end_s]))
 
     def __invert__(self) -> Spans:
-        start_s, end_s = np.append(-np.inf, self.end_s), np.append(self.start_s, np.inf)
+        start_s, end_s = np.concatenate([[-np.inf], self.end_s]), np.concatenate([self.start_s, [np.inf]])
         return Spans(start_s, end_s).select(end_s > start_s)
 
     def __and__(self, other: Spans) -> Spans:
-        return ~(~self | ~other)
+        return self - ~other
 
     def __sub__(self, other: Spans) -> Spans:
-        return ~(~self | other)
+        return ~(~self | other) if len(self) and len(other) else self
 
     @property
     def length_s(self) -> Floats:
         return self.end_s - self.start_s
+
+    @property
+    def edges_s(self) -> Floats:
+        """Each start and end, in order."""
+        return np.column_stack([self.start_s, self.end_s]).ravel()
 
     @property
     def total_s(self) -> float:
@@ -85,20 +92,19 @@ class Spans:
         """Join neighbours that lie no more than `gap_s` apart."""
         if len(self) < 2:
             return self
-        apart = self.start_s[1:] > self.end_s[:-1] + gap_s
-        return Spans(self.start_s[np.append(True, apart)], self.end_s[np.append(apart, True)])
+        apart = np.concatenate([[True], self.start_s[1:] > self.end_s[:-1] + gap_s, [True]])
+        return Spans(self.start_s[apart[:-1]], self.end_s[apart[1:]])
 
     def widened(self, before_s: float, after_s: float) -> Spans:
         return Spans.between(self.start_s - before_s, self.end_s + after_s)
 
     def contains(self, time_s: ArrayLike) -> Bools:
         """Whether each time lies in a span."""
-        edges = np.column_stack([self.start_s, self.end_s]).ravel()
-        return np.asarray(np.searchsorted(edges, np.asarray(time_s), "right") % 2 == 1)
+        return np.asarray(np.searchsorted(self.edges_s, np.asarray(time_s), "right") % 2 == 1)
 
     def covers_sorted(self, time_s: Floats) -> Bools:
         """`contains` for ascending times; much faster where they far outnumber the spans."""
-        edges = np.searchsorted(time_s, np.column_stack([self.start_s, self.end_s]).ravel())
+        edges = np.searchsorted(time_s, self.edges_s)
         counts = np.diff(edges, prepend=0, append=len(time_s))
         return np.repeat(np.arange(len(counts)) % 2 == 1, counts)
 
@@ -112,8 +118,7 @@ class Spans:
         start, end = np.asarray(start_s, float), np.asarray(end_s, float)
         if not len(self):
             return np.zeros(start.shape)
-        edges = np.column_stack([self.start_s, self.end_s]).ravel()
-        after = np.cumsum(self.length_s)
+        edges, after = self.edges_s, np.cumsum(self.length_s)
         covered = np.column_stack([np.r_[0, after[:-1]], after]).ravel()
         return np.asarray(np.interp(end, edges, covered) - np.interp(start, edges, covered))
 

@@ -23,8 +23,8 @@ from holterui.study.facts import EcgFacts, Facts
 from holterui.study.graph import Memory
 from holterui.study.ph_files import ph_facts_of, read_study_diary, store_ph
 from holterui.study.places import check_same, find_study, place_for_study
+from holterui.study.signal_pass import run_pass
 from holterui.study.sources import Source
-from holterui.study.stages.measurements import run_pass
 from holterui.study.stages.roots import results_of
 from holterui.study.store import Store
 

@@ -20,7 +20,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holterui.model.arrays import Floats, Ints
-from holterui.model.parallel import can_fork, in_order
 from holterui.model.spans import Spans
 
 T = TypeVar("T")
@@ -29,6 +28,7 @@ _REDO = object()
 _HASTY_WINDOWS = 100
 # From this many on, windows are worth sharing among the cores.
 _SHARED_WINDOWS = 1000
+_SHARES = 4
 
 
 class _TooMuchWorkError(Exception):
@@ -113,9 +113,11 @@ class Redo:
 
 
 def _all_rows(count: int, compute: Callable[[Ints], NDArray[Any]]) -> NDArray[Any]:
+    from holterui.model.parallel import can_fork, in_order  # not needed to reopen a study
+
     if count < _SHARED_WINDOWS or not can_fork():
         return compute(np.arange(count))
-    return np.concatenate(list(in_order(compute, np.array_split(np.arange(count), 4))))
+    return np.concatenate(list(in_order(compute, np.array_split(np.arange(count), _SHARES))))
 
 
 @dataclass(frozen=True)

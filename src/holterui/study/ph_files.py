@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from holterui.formats.diary import read_diary
 from holterui.formats.times import later
 from holterui.model.arrays import Floats
 from holterui.model.diary import BUTTON_TEXT, Diary
@@ -60,6 +59,8 @@ def attach_ph(results: Results, trace: PhTrace, path: Path) -> AttachPh:
 
 def read_study_diary(results: Results, path: Path) -> tuple[Diary, tuple[str, ...]]:
     """The entries that lie beside either signal, on the study's time axis, and the reader's warnings."""
+    from holterui.formats.diary import read_diary  # not needed to open a study
+
     start_s = results[first_s]
     entries, warnings = read_diary(
         path, later(results[clock], start_s), results[duration_s] - start_s, results[criteria].input

@@ -18,7 +18,7 @@ from holterui.study.lock import StudyHeldError, StudyLock
 from holterui.study.places import is_writable
 from holterui.study.sources import Source, locate
 from holterui.study.stages import roots
-from holterui.study.stages.measurements import needs_pass, run_pass
+from holterui.study.stages.measurements import needs_pass
 from holterui.study.store import Store
 from holterui.study.window_cache import WindowCache
 
@@ -95,6 +95,8 @@ class Session:
         """Do the slow part of `apply`, if it has one. This changes no result, so any thread may call it."""
         after = self.preview(edit)
         if needs_pass(after):
+            from holterui.study.signal_pass import run_pass  # not needed to open a study
+
             run_pass(after, progress)
 
     def apply(self, edit: Edit) -> None:

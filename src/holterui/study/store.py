@@ -6,7 +6,7 @@ import json
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from datetime import datetime
@@ -55,12 +55,12 @@ class Store:
     """Each write is one synced transaction. Every failure is an InputError that names the file."""
 
     def __init__(self, path: Path, shown_as: Path | None = None) -> None:
-        self.path = shown_as or path
+        self.path, self.real_path = shown_as or path, path.resolve()
         self._guard = threading.RLock()
         self._closed = False
         self._packs = False
         with self._guarded():
-            address = f"{path.resolve().as_uri()}?mode=rw"
+            address = f"{self.real_path.as_uri()}?mode=rw"
             self._db = sqlite3.connect(address, _BUSY_WAIT_S, uri=True, check_same_thread=False)
 
     @classmethod
@@ -98,7 +98,8 @@ class Store:
         rows = self._rows("SELECT data, crc FROM value WHERE name = ?", name)
         if not rows:
             raise self._damaged(f"{name} is missing")
-        return json.loads(self._verified(rows[0], name))
+        data, crc = rows[0]
+        return json.loads(self._verified(data, crc, name))
 
     def get_as(self, cls: type[T], name: str) -> T:
         return build(cls, self.get(name), self._unreadable)
@@ -133,10 +134,10 @@ class Store:
 
     def journal(self) -> Journal:
         journal = Journal()
-        for number, *row in self._rows("SELECT number, data, crc FROM journal ORDER BY number"):
+        for number, data, crc in self._rows("SELECT number, data, crc FROM journal ORDER BY number"):
             if number != len(journal.entries) + 1:
                 raise self._damaged("an entry of its journal is missing")
-            journal = journal.after(self._entry(json.loads(self._verified(row, "its journal"))))
+            journal = journal.after(self._entry(json.loads(self._verified(data, crc, "its journal"))))
         return journal
 
     def append(self, entry: Entry) -> None:
@@ -181,13 +182,15 @@ class Store:
         self._db.execute("INSERT INTO array_part VALUES (?, ?, ?, ?, ?, ?)", row)
 
     def _part(self, name: str, part: int) -> bytes:
-        rows = self._rows(
-            "SELECT size, packed, data, crc FROM array_part WHERE name = ? AND part = ?", name, part
-        )
-        if not rows:
-            raise self._damaged(f"part of {name} is missing")
-        size, packed, *stored = rows[0]
-        data = self._verified(stored, name)
+        query = "SELECT rowid, size, packed, crc FROM array_part WHERE name = ? AND part = ?"
+        with self._guarded():
+            if not (rows := self._rows(query, name, part)):
+                raise self._damaged(f"part of {name} is missing")
+            row, size, packed, crc = rows[0]
+            # Twice as fast as selecting it.
+            with self._db.blobopen("array_part", "data", row, readonly=True) as blob:
+                stored = blob.read()
+        data = self._verified(stored, crc, name)
         return unpack(data, size) if packed else data
 
     def _array(self, name: str, dtype: str, shape: list[int]) -> NDArray[Any]:
@@ -203,8 +206,7 @@ class Store:
         with self._guarded():
             return self._db.execute(query, arguments).fetchall()
 
-    def _verified(self, row: Sequence[Any], name: str) -> bytes:
-        data, crc = row
+    def _verified(self, data: object, crc: object, name: str) -> bytes:
         if not isinstance(data, bytes) or zlib.crc32(data) != crc:
             raise self._damaged(f"{name} fails its checksum")
         return data

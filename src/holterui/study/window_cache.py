@@ -1,6 +1,7 @@
 """The rows of the windowed stages, kept in the study so that reopening need not work them out again."""
 
 import io
+import os
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -28,10 +29,10 @@ class _Kept:
 def code_stamp() -> int:
     """Tells apart what other code computed, even under the same version number."""
     package = Path(__file__).parents[1]
-    folders = [package / name for name in ("ecg", "model", "study")]
-    return max(
-        path.stat().st_mtime_ns for f in folders for kind in ("py", "npz") for path in f.rglob(f"*.{kind}")
-    )
+    # Several times faster than `rglob`.
+    folders = (found for layer in ("ecg", "model", "study") for found in os.walk(package / layer))
+    files = (f"{folder}/{name}" for folder, _, names in folders for name in names)
+    return max(Path(file).stat().st_mtime_ns for file in files if file.endswith((".py", ".npz")))
 
 
 class WindowCache:

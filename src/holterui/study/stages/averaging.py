@@ -1,6 +1,9 @@
 """Signal averaging within a study. It reads the recording, so it runs on request and is no stage."""
 
-from holterui.ecg.averaging.average import Request, average_beats
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from holterui.ecg.averaging.result import Average
 from holterui.model.labels import is_sinus
 from holterui.model.progress import Progress, no_progress
@@ -10,6 +13,9 @@ from holterui.study.stages.beats import intervals
 from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import shown_signal
 from holterui.study.stages.roots import criterion, edits_of
+
+if TYPE_CHECKING:
+    from holterui.ecg.averaging.average import Request
 
 averaging_rules = criterion("averaging", lambda every: every.averaging)
 _average_edits = edits_of(KeepAverage)
@@ -22,6 +28,8 @@ def kept_average(changes: tuple[KeepAverage, ...] = use(_average_edits)) -> Aver
 
 def average_in_study(results: Results, request: Request, progress: Progress = no_progress) -> Average:
     """Of the beats that are N or Nb as the labels stand, where neither of the two leads is left out."""
+    from holterui.ecg.averaging.average import average_beats  # not needed to open a study
+
     rhythm, left_out = results[intervals], results[usable].left_out
     is_clean = ~(left_out[request.lead] | left_out[request.trigger]).covers_sorted(rhythm.time_s)
     is_normal = is_sinus(rhythm.code) & is_clean
