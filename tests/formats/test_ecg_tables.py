@@ -149,3 +149,12 @@ def test_a_cache_that_cannot_be_written_says_what_to_do(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(path))
     with pytest.raises(InputError, match="XDG_CACHE_HOME"):
         open_recording(path)
+
+
+def test_text_among_counts_or_marks_is_warned_of(tmp_path):
+    def row(n, a, _):
+        return f"{n / HZ},{'ERR' if n == 9 else round(200 * a)},{'pressed' * (n == 750)}"
+
+    info, _ = read(tmp_path, ["time,ECG,Button"], row, counts_per_mv=200)
+    assert "'ERR' on line 11" in info.warnings[0]
+    assert "'pressed' on line 752" in info.warnings[1]

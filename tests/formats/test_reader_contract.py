@@ -1,6 +1,8 @@
 """What every format promises, whatever is in the file."""
 
 import os
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -148,3 +150,14 @@ def test_what_is_not_a_recording_says_what_it_is(tmp_path):
         with pytest.raises(InputError, match=f"{name}: .*{cause}"):
             open_recording(tmp_path / name)
         assert recognise(tmp_path / name) is None
+
+
+def test_opening_a_binary_recording_loads_no_reader_of_tables(tmp_path):
+    script = (
+        "import sys, pathlib, holterui.formats.ecg as ecg; "
+        "ecg.open_recording(pathlib.Path(sys.argv[1])).read(0, 9); print(*sys.modules)"
+    )
+    command = [sys.executable, "-c", script, makers.write_wfdb(tmp_path, MV)]
+    loaded = {name.split(".")[-1] for name in subprocess.check_output(command, text=True).split()}
+    assert "wfdb_record" in loaded
+    assert not loaded & {"table", "cells", "diary_table", "cache", "soundfile", "charset_normalizer"}

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,7 +21,7 @@ def written_whole(path: Path, mode: int = 0o666, replace: bool = True) -> Iterat
     The folder is made if need be, and the umask applies to `mode`. A failure to write, and an existing
     file where `replace` is False, raise InputError.
     """
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.touch(mode, exist_ok=False)

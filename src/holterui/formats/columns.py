@@ -61,10 +61,10 @@ class ValueReader:
                     f"number, nor are {unread.count - 1} more in its column"
                 )
 
-    def warning(self, column: int) -> str:
-        if not (unread := self._unread.get(column)):
-            return ""
-        return (
+    def warnings(self, columns: Sequence[int]) -> list[str]:
+        return [
             f"In column {self._table.columns[column].name or column + 1}, {unread.count} of the values are "
             f"not numbers and count as gaps; the first is {unread.first_text!r} on line {unread.first_line}."
-        )
+            for column, unread in self._unread.items()
+            if column in columns
+        ]

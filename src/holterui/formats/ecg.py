@@ -1,21 +1,17 @@
-"""Opening an ECG recording in any format."""
+"""Opening an ECG recording in any format.
+
+Every study that is reopened imports this module, so the readers of tables load only when a file is one.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
 from holterui.formats.channels import ecg_channels, role
-from holterui.formats.columns import column_channels
 from holterui.formats.criteria import FROM_THE_FILE, InputCriteria
 from holterui.formats.detect import Source, find_source, open_binary, parent_header
-from holterui.formats.diary_table import is_diary
-from holterui.formats.ecg_table import open_ecg_table
 from holterui.formats.leads import FileRecording, as_recording
-from holterui.formats.limits import MIN_SAMPLING_HZ
 from holterui.formats.signals import Channel
-from holterui.formats.stamps import find_time_source, value_columns
-from holterui.formats.table import open_table
-from holterui.formats.timeline import stated_interval_s
 from holterui.model.errors import InputError
 from holterui.model.recording import Recording
 
@@ -27,9 +23,9 @@ def open_recording(path: Path, options: InputCriteria = FROM_THE_FILE) -> Record
     source = find_source(path)
     if source.format != "text":
         return as_recording(open_binary(source, options), options)
-    if is_diary(source.path):
-        raise InputError(f"{source.path}: it is a diary, not an ECG; give it with --diary")
-    return as_recording(open_ecg_table(open_table(source.path, options), options), options)
+    from holterui.formats.ecg_table import open_ecg_table
+
+    return as_recording(open_ecg_table(source.path, options), options)
 
 
 def verify(recording: Recording) -> tuple[str, ...]:
@@ -59,15 +55,10 @@ def _recognise_binary(source: Source) -> FileKind | None:
 
 
 def _recognise_text(path: Path) -> FileKind | None:
-    if is_diary(path):
-        return "diary"
-    table = open_table(path, FROM_THE_FILE)
-    source = find_time_source(table)
-    columns = [n for n in value_columns(table, source) if table.columns[n].content != "text"]
-    channels = column_channels(table, columns)
-    # Any table of numbers could be a recording: it takes a name that is certain, or an ECG's stated rate.
-    ecg_rate = (stated_interval_s(table) or 1) <= 1 / MIN_SAMPLING_HZ
-    return _kind([channel for channel in channels if ecg_rate or role(channel) in ("ecg", "ph")])
+    from holterui.formats.diary_table import is_diary
+    from holterui.formats.ecg_table import telling_channels
+
+    return "diary" if is_diary(path) else _kind(telling_channels(path))
 
 
 def _kind(channels: Sequence[Channel]) -> FileKind | None:

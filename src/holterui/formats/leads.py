@@ -1,6 +1,5 @@
 """The ECG leads among a file's channels, in millivolts and at one rate, as a `Recording`."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -55,10 +54,8 @@ class FileRecording:
         position = np.arange(start, stop) * hz / self.file_hz
         before = np.floor(position).astype(np.int64)
         slow = self.signals.read(channels, int(before[0]), int(before[-1]) + 2)
-        slope = np.nan_to_num(np.diff(slow))
-        return slow[:, before - before[0]] + slope[:, before - before[0]] * (position - before).astype(
-            np.float32
-        )
+        at, share = before - before[0], (position - before).astype(np.float32)
+        return slow[:, at] + np.nan_to_num(np.diff(slow))[:, at] * share
 
     def pacing_marks(self) -> Ints | None:
         times_s = self._marks_s("pacing", _PACING_NOTE, _PACING_BOUNCE_S)
@@ -117,8 +114,8 @@ def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
     leads = [signals.channels[number] for number in chosen]
     all_names = unique_names([channel.name for channel in signals.channels], "ECG")
     names = tuple(all_names[number] for number in chosen)
-    for name, channel in zip(all_names, signals.channels, strict=True):
-        warnings += [f"Channel {name} is left out: {channel.flaw}."] * bool(channel.flaw)
+    named = zip(all_names, signals.channels, strict=True)
+    warnings += [f"Channel {name} is left out: {channel.flaw}." for name, channel in named if channel.flaw]
     fastest = max(leads, key=lambda lead: lead.sampling_hz)
     hz = options.sampling_hz or fastest.sampling_hz
     limits.check_rate(path, hz)
@@ -131,8 +128,11 @@ def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
             f"The ECG is sampled at only {slowest_hz:g} Hz: QRS shapes, beat labels and HRV are less "
             f"reliable."
         )
-    if not options.counts_per_mv:
-        warnings += dict.fromkeys(lead.warning for lead in leads if lead.warning)
+    assumed = next((lead.counts_per_unit for lead in leads if lead.gain_assumed), None)
+    if assumed and not options.counts_per_mv:
+        warnings.append(
+            f"The header gives no gain: {assumed:g} counts a mV is assumed, so amplitudes may be wrong."
+        )
     info = RecordingInfo(
         name=path.stem,
         leads=names,
@@ -144,9 +144,7 @@ def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
         warnings=tuple(warnings),
         synthetic=signals.synthetic,
     )
-    factors = tuple(
-        _mv_per_value(signals, name, lead, options) for name, lead in zip(names, leads, strict=True)
-    )
+    factors = tuple(_mv_per_value(path, name, lead, options) for name, lead in zip(names, leads, strict=True))
     return FileRecording(info, signals, tuple(chosen), factors, fastest.sampling_hz)
 
 
@@ -174,14 +172,14 @@ def choose_leads(path: Path, channels: Sequence[Channel], options: InputCriteria
     return chosen
 
 
-def _mv_per_value(signals: Signals, name: str, lead: Channel, options: InputCriteria) -> float:
+def _mv_per_value(path: Path, name: str, lead: Channel, options: InputCriteria) -> float:
     if options.counts_per_mv:
-        return math.fabs(lead.counts_per_unit) / options.counts_per_mv
+        return abs(lead.counts_per_unit) / options.counts_per_mv
     factor = mv_per_unit(options.units or lead.unit)
     if factor is None:
         stated = f"is in {lead.unit[:20]!r}, which is not a voltage" if lead.unit else "has no unit"
         raise InputError(
-            f"{signals.path}: channel {name} {stated}. Give the unit with --set input.units=mV (or uV, or "
+            f"{path}: channel {name} {stated}. Give the unit with --set input.units=mV (or uV, or "
             f"V), or the gain of raw counts with --set input.counts_per_mv=N"
         )
     return factor

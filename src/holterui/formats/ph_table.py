@@ -56,9 +56,7 @@ def read_samples(
     line = _timeline(times, stamps, options)
     check_rising(table.path, stamps, line.time_s)
     check_duration(table.path, float(line.time_s[-1]))
-    line = replace(
-        line, warnings=(*line.warnings, *times.warnings, *filter(None, map(reader.warning, columns)))
-    )
+    line = replace(line, warnings=(*line.warnings, *times.warnings, *reader.warnings(columns)))
     line, values = _without_repeats(line, values)
     if len(line.time_s) < 2:
         raise InputError(f"{table.path}: its time never advances")

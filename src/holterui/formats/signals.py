@@ -25,7 +25,7 @@ class Channel:
     counts_per_unit: float = 1.0
     sensor: str = ""
     flaw: str = ""  # why it cannot be used, such as "its range is zero"
-    warning: str = ""  # for whoever uses it
+    gain_assumed: bool = False  # the file gives none
 
 
 # Channel numbers of one rate, the first sample, and a channels × samples array to fill, in the channels'

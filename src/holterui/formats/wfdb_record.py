@@ -124,9 +124,6 @@ def _units_in(unit: str, other: str) -> float:
 
 def _channel(number: int, line: SignalLine, segments: list[_Segment], header: Header, frames: int) -> Channel:
     gains = [segment.stored[number].line.gain for segment in segments if number in segment.stored]
-    uncalibrated = (
-        f"The header gives no gain: {DEFAULT_GAIN:g} counts a mV is assumed, so amplitudes may be wrong."
-    )
     return Channel(
         line.name,
         line.unit,
@@ -134,7 +131,7 @@ def _channel(number: int, line: SignalLine, segments: list[_Segment], header: He
         frames * line.per_frame,
         counts_per_unit=line.gain or DEFAULT_GAIN,
         flaw="" if gains else "it has no samples",
-        warning="" if all(gains) else uncalibrated,
+        gain_assumed=not all(gains),
     )
 
 

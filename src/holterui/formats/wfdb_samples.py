@@ -8,7 +8,6 @@ from typing import BinaryIO
 
 import numpy as np
 
-from holterui.formats.cache import cached_copy
 from holterui.formats.files import is_file, opened, size_of
 from holterui.formats.packing import WFDB_PACKINGS, Packing
 from holterui.formats.signals import BLOCK_VALUES
@@ -71,6 +70,9 @@ def _packed_file(path: Path, packing: Packing, offset: int, width: int) -> Signa
 
 
 def _summed(differences: SignalFile, signals: Sequence[SignalLine]) -> SignalFile:
+    """Format 8 cannot be read from the middle, so its running sums are kept in a working copy."""
+    from holterui.formats.cache import cached_copy
+
     width = sum(signal.per_frame for signal in signals)
     edges = np.cumsum([0, *(signal.per_frame for signal in signals)])
 
@@ -85,14 +87,11 @@ def _summed(differences: SignalFile, signals: Sequence[SignalLine]) -> SignalFil
             out.write(block.astype("<i4").tobytes())
 
     def read(first: int, count: int) -> Ints:
+        differences.read(first + count - 1, 1)  # fails if the recording has shrunk or gone
         copy = cached_copy(differences.path, tuple(signals), convert)
         return _packed_file(copy, WFDB_PACKINGS[32], 0, width).read(first, count)
 
-    def checked_read(first: int, count: int) -> Ints:
-        differences.read(first + count - 1, 1)
-        return read(first, count)
-
-    return SignalFile(differences.path, differences.frames, differences.ragged, None, checked_read)
+    return SignalFile(differences.path, differences.frames, differences.ragged, None, read)
 
 
 def _flac_file(path: Path, signals: Sequence[SignalLine]) -> SignalFile:
