@@ -95,7 +95,7 @@ def test_af_takes_away_automatic_s_labels_but_not_the_reviewers(study):
     summary = study.summary()
     assert summary["ecg"]["beats"]["S"] == 1
     assert summary["ecg"]["af"] == {"burden_pct": 100, "episodes": [{"start_s": 0, "end_s": 2400}]}
-    study.set_af(0, 1e6, False)
+    study.set_af(-np.inf, np.inf, False)
     assert study.summary()["ecg"]["af"] == {"burden_pct": 0, "episodes": []}
 
 
@@ -106,6 +106,7 @@ def test_af_takes_away_automatic_s_labels_but_not_the_reviewers(study):
         (lambda s: s.relabel([10**9], "V"), "no beat at sample 1000000000"),
         (lambda s: s.relabel(s.beats.label == "N", "V"), "sample numbers"),
         (lambda s: s.set_af(90, 60, True), "must end after it starts"),
+        (lambda s: s.set_af(np.nan, 60, True), "must end after it starts"),
         (lambda s: s.set_af(1e6, 2e6, True), "outside"),
         (lambda s: s.set_criteria({"rhythm.pause": 3}), "did you mean rhythm.pause_s"),
         (lambda s: s.set_criteria({"rhythm.pause_s": -1}), "from 0.5 to 60, not -1"),

@@ -75,7 +75,8 @@ class EventList:
         return EventList(self.start_s[at], self.end_s[at], self.beats[at], self.rate_bpm[at])
 
     def joined(self, other: EventList) -> EventList:
-        both = EventList(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+        columns = zip(vars(self).values(), vars(other).values(), strict=True)
+        both = EventList(*map(np.concatenate, columns))
         return both.select(np.argsort(both.start_s, kind="stable"))
 
     def worst_first(self, kind: EventKind) -> Ints:

@@ -22,6 +22,8 @@ T = TypeVar("T")
 
 # TOML has no null, so these words stand for it.
 _WORDS_FOR_NONE = ("auto", "none")
+# Rules out infinity, NaN, and whole numbers that no float can hold.
+_LARGEST = 1e300
 _PLAIN_TYPES = (bool, int, float, str, NoneType)
 
 
@@ -150,7 +152,7 @@ def _scalar(hint: type, value: Any, key: str, rule: SettingRule) -> Any:
         return value
     low = -math.inf if rule.low is None else rule.low
     high = math.inf if rule.high is None else rule.high
-    is_number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+    is_number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < _LARGEST
     if is_number and low <= value <= high and hint(value) == value:
         return hint(value)
     limits = "".join(f" {word} {at:g}" for word, at in (("from", low), ("to", high)) if math.isfinite(at))

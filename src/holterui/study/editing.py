@@ -1,6 +1,5 @@
 """Turning requests into checked edits. Each function raises InputError, or returns an edit to apply."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -32,7 +31,7 @@ def relabel(results: Results, samples: ArrayLike, label: str) -> Relabel:
     found = nearest_beats(beats.sample, given.astype(np.float64), beats.reach)
     if (found < 0).any():
         raise InputError(f"there is no beat at sample {given[found < 0][0]}")
-    return Relabel(beats.sample[np.unique(found)], label)
+    return Relabel(beats.sample[np.flatnonzero(np.bincount(found))], label)  # each once, in order
 
 
 def place_beat(results: Results, time_s: float, label: str, moved_from: int | None = None) -> PlaceBeat:
@@ -53,7 +52,7 @@ def mark_af(results: Results, start_s: float, end_s: float, on: bool) -> MarkAf:
         start_s, end_s = float(start_s), float(end_s)
     except (TypeError, ValueError):
         raise InputError(f"a span is two numbers of seconds, not {start_s!r} and {end_s!r}") from None
-    if math.isnan(start_s + end_s) or end_s <= start_s:
+    if not start_s < end_s:
         raise InputError(f"the span from {start_s:g} s to {end_s:g} s must end after it starts")
     if end_s <= 0 or start_s >= duration_s:
         raise InputError(f"the span from {start_s:g} s to {end_s:g} s is outside the {duration_s:g} s of ECG")

@@ -9,7 +9,6 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
-from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,9 +17,9 @@ from numpy.typing import NDArray
 
 from holterui.model.errors import InputError
 from holterui.model.settings import as_data, build
-from holterui.study.edits.base import EDIT_KINDS, Edit
-from holterui.study.journal import Amendment, Entry, Journal, Signature
-from holterui.study.packing import pack, pack_samples, unpack, unpack_samples
+from holterui.study.journal import Entry, Journal
+from holterui.study.journal_records import entry_from, record_of
+from holterui.study.packing import pack, unpack
 
 T = TypeVar("T")
 
@@ -28,8 +27,6 @@ FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"HOLT")
 _PART_BYTES = 1 << 22
 _BUSY_WAIT_S = 20
-# An edit that names more beats than this holds them packed.
-_MOST_PLAIN_SAMPLES = 1000
 _SCHEMA = f"""
 PRAGMA page_size = 16384;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -39,7 +36,6 @@ CREATE TABLE array_part (name TEXT, part INTEGER, size INTEGER NOT NULL, packed 
                          crc INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (name, part));
 CREATE TABLE journal (number INTEGER PRIMARY KEY, data BLOB NOT NULL, crc INTEGER NOT NULL);
 """
-_CONTENTS: dict[str, type] = {"sign": Signature, "amend": Amendment}
 
 
 def is_study_file(path: Path) -> bool:
@@ -137,22 +133,13 @@ class Store:
         for number, data, crc in self._rows("SELECT number, data, crc FROM journal ORDER BY number"):
             if number != len(journal.entries) + 1:
                 raise self._damaged("an entry of its journal is missing")
-            journal = journal.after(self._entry(json.loads(self._verified(data, crc, "its journal"))))
+            record = json.loads(self._verified(data, crc, "its journal"))
+            journal = journal.after(entry_from(record, self._unreadable))
         return journal
 
     def append(self, entry: Entry) -> None:
-        kind = entry.content.kind if isinstance(entry.content, Edit) else None
-        record = {"act": entry.act, "kind": kind, "content": _packed(entry.content), "user": entry.user}
         with self._guarded(), self._db:
-            row = _encoded(record | {"at": entry.at.isoformat()})
-            self._db.execute("INSERT INTO journal (data, crc) VALUES (?, ?)", row)
-
-    def _entry(self, record: dict[str, Any]) -> Entry:
-        cls = EDIT_KINDS.get(record["kind"]) or _CONTENTS.get(record["act"])
-        if cls is None and record["act"] == "edit":
-            raise InputError(f"{self._unreadable}: it holds an edit of the unknown kind {record['kind']}")
-        content: Any = build(cls, _unpacked(record["content"]), self._unreadable) if cls else None
-        return Entry(record["act"], content, record["user"], datetime.fromisoformat(record["at"]))
+            self._db.execute("INSERT INTO journal (data, crc) VALUES (?, ?)", _encoded(record_of(entry)))
 
     def _check_format(self) -> None:
         if self._rows("PRAGMA application_id")[0][0] != _APPLICATION_ID:
@@ -239,20 +226,6 @@ class Store:
         }
         cause = causes.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
         return InputError(f"{self.path}: {cause}") if cause else self._damaged(str(error))
-
-
-def _packed(content: Edit | Signature | Amendment | None) -> Any:
-    if len(getattr(content, "samples", ())) <= _MOST_PLAIN_SAMPLES:
-        return content
-    values = dict(vars(content))
-    values["packed_samples"] = pack_samples(values.pop("samples"))
-    return values
-
-
-def _unpacked(values: dict[str, Any]) -> dict[str, Any]:
-    if "packed_samples" in values:
-        values["samples"] = unpack_samples(*values.pop("packed_samples"))
-    return values
 
 
 def _encoded(value: Any) -> tuple[bytes, int]:

@@ -3,7 +3,7 @@
 import re
 
 from holterui.formats.times import date_readings, seconds_of_day, split_stamp
-from holterui.model.clock import DAY_S, MINUTE_S, Clock
+from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock
 from holterui.model.errors import InputError
 
 _DAY = re.compile(r"\s*d(?:ay)?\s*(-?\d{1,2})[\s,]+(.*)", re.IGNORECASE | re.DOTALL)
@@ -42,6 +42,6 @@ def times_in_study(text: str, clock: Clock, duration_s: float, first_s: float = 
 
 def time_in_study(text: str, clock: Clock, duration_s: float, near_s: float, first_s: float = 0.0) -> float:
     """Of the moments that the text can mean, the nearest to `near_s`."""
-    if clock.start_time is None and duration_s <= 3600 and re.fullmatch(r"\s*[0-5]?\d:\d\d\s*", text):
+    if clock.start_time is None and duration_s <= HOUR_S and re.fullmatch(r"\s*[0-5]?\d:\d\d\s*", text):
         text = f"0:{text.strip():0>5}"  # elapsed minutes and seconds
     return min(times_in_study(text, clock, duration_s, first_s), key=lambda time_s: abs(time_s - near_s))

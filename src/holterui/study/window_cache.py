@@ -22,7 +22,7 @@ CACHE_PREFIX = "cache/"
 @dataclass(frozen=True, eq=False)
 class _Kept:
     stamp: Ints
-    npy: Ints
+    npy: Ints  # the bytes of a .npy file, which unlike the store can hold records
 
 
 @cache
@@ -41,8 +41,8 @@ class WindowCache:
     def __init__(self, store: Store, journal: Journal) -> None:
         self._store = store
         # The last edit in force settles which ones lie beneath it.
-        last = journal.edits[-1] if journal.edits else journal
-        self._state = next((n for n, entry in enumerate(journal.entries, 1) if entry.content is last), 0)
+        contents = [id(entry.content) for entry in journal.entries]
+        self._state = contents.index(id(journal.edits[-1])) + 1 if journal.edits else 0
 
     def rows(self, stage_name: str) -> NDArray[Any] | None:
         with suppress(InputError):
@@ -55,10 +55,10 @@ class WindowCache:
         tables = {}
         for name, rows in rows_by_stage.items():
             if self.rows(name) is None:
-                np.save(npy := io.BytesIO(), rows, allow_pickle=False)
-                tables[CACHE_PREFIX + name] = _Kept(
-                    np.array(self._stamp()), np.frombuffer(npy.getvalue(), np.uint8)
-                )
+                file = io.BytesIO()
+                np.save(file, rows, allow_pickle=False)
+                npy = np.frombuffer(file.getvalue(), np.uint8)
+                tables[CACHE_PREFIX + name] = _Kept(np.array(self._stamp()), npy)
         with suppress(InputError):
             self._store.put_arrays(tables)
 

@@ -24,9 +24,9 @@ class Segments:
 
     @classmethod
     def of(cls, sums: Floats, rules: HrvCriteria) -> "Segments":
-        counts = sums[:, column.TOTAL] / 1000 >= rules.segment_nn_pct / 100 * SEGMENT_S
-        counts &= sums[:, column.COUNT] > 1
-        mean, sdnn = np.where(counts, [mean_ms(sums), sd_ms(sums)], np.nan)
+        is_filled = sums[:, column.TOTAL] / 1000 >= rules.segment_nn_pct / 100 * SEGMENT_S
+        is_filled &= sums[:, column.COUNT] > 1
+        mean, sdnn = np.where(is_filled, [mean_ms(sums), sd_ms(sums)], np.nan)
         return cls((np.arange(len(sums)) + 0.5) * SEGMENT_S, mean, sdnn)
 
 
@@ -97,8 +97,6 @@ def day_and_night(clock: Clock, duration_s: float, rules: HrvCriteria) -> tuple[
         return Spans.of(), Spans.of()
     dusk_h, dawn_h = rules.night_hours
     start_s = np.arange(-1, clock.day_number(duration_s)) * DAY_S + dusk_h * HOUR_S - clock.start_of_day_s
-    whole, night = (
-        Spans.of([(0, duration_s)]),
-        Spans.between(start_s, start_s + (dawn_h - dusk_h) % 24 * HOUR_S),
-    )
+    night = Spans.between(start_s, start_s + (dawn_h - dusk_h) % 24 * HOUR_S)
+    whole = Spans.of([(0, duration_s)])
     return whole - night, whole & night

@@ -38,9 +38,8 @@ class ChangeDiary(Edit, kind="change_diary"):
         entries = self.added or self.removed
         several = counted(len(entries), "entry", "entries")
         if self.file:
-            return f"diary: {several} loaded from {self.file}" + f" in place of {len(self.removed)}" * bool(
-                self.removed
-            )
+            replaced = f" in place of {len(self.removed)}" if self.removed else ""
+            return f"diary: {several} loaded from {self.file}{replaced}"
         verb = "changed" if self.removed and self.added else "added" if self.added else "deleted"
         if len(entries) == 1:
             entry = entries[0]

@@ -16,6 +16,5 @@ class JudgeStEpisode(Edit, kind="judge_st_episode"):
     on: bool
 
     def describe(self, clock: Clock) -> str:
-        return (
-            f"ST episode in {self.lead} at {clock.hms(self.start_s)} {'accepted' if self.on else 'rejected'}"
-        )
+        verdict = "accepted" if self.on else "rejected"
+        return f"ST episode in {self.lead} at {clock.hms(self.start_s)} {verdict}"

@@ -70,12 +70,14 @@ def _shapes(
 ) -> _Shapes:
     group_of_fine = found.class_tree[level].astype(np.int64)
     groups = int(group_of_fine.max(initial=-1)) + 1
+    # After the groups of the pass come one for the unsorted beats, and one for each regrouping.
     main = np.full(groups + 1 + len(regroupings), UNSORTED)
     # Backwards, so that a group's largest fine class has the last word.
     main[group_of_fine[::-1]] = found.main_class[::-1]
-    sizes = np.bincount(group_of_fine[found.fine_class] * _LABELS + found.code, minlength=len(main) * _LABELS)
+    measured_group = group_of_fine.take(found.fine_class)
+    sizes = np.bincount(measured_group * _LABELS + found.code, minlength=len(main) * _LABELS)
     first_ids = np.where(sizes > 0, np.argsort(np.argsort(-sizes, kind="stable")), -1)
-    group = per_beat(group_of_fine[found.fine_class], where.row, groups)
+    group = per_beat(measured_group, where.row, groups)
     group[~(clean - flutter).covers_sorted(where.time_s)] = groups
     for number, edit in enumerate(regroupings, groups + 1):
         named = where.named_by(edit)
@@ -99,19 +101,22 @@ def classes(
     key = home * _LABELS
     key += labelled.code
     sizes = np.bincount(key, minlength=len(shapes.first_ids) * _LABELS).reshape(-1, _LABELS)
-    ids = np.full(sizes.shape, -1, np.int32)
-    ids[np.arange(len(sizes)), sizes.argmax(axis=1)] = shapes.first_ids
-    taken = int(shapes.first_ids.max(initial=-1)) + 1
-    # Whole classes that the pass did not give come before split-off members, so that a split moves no id.
-    for is_in_turn in (np.arange(_LABELS) == sizes.argmax(axis=1)[:, None], True):
-        is_new = (sizes > 0) & (ids < 0) & is_in_turn
-        ids[is_new] = taken + np.arange(is_new.sum())
-        taken += int(is_new.sum())
-    count, code, main = np.zeros((3, taken), np.int64)
+    ids = _class_ids(sizes, shapes.first_ids)
+    count, code, main = np.zeros((3, ids.max() + 1), np.int64)
     homes, codes = np.nonzero(sizes)
     at = ids[homes, codes]
     count[at], code[at], main[at] = sizes[homes, codes], codes, shapes.main[homes // _LABELS]
     return Classes(ids.take(key), count, code, main)
+
+
+def _class_ids(sizes: Ints, first_ids: Ints) -> Ints:
+    """Homes × labels, as `sizes` is. The commonest label of a home keeps the id that the pass gave it."""
+    is_commonest = np.arange(_LABELS) == sizes.argmax(axis=1)[:, None]
+    ids = np.where(is_commonest, first_ids[:, None], -1).astype(np.int32)
+    # Whole classes that the pass did not give come before split-off members, so that a split moves no id.
+    for is_new in (is_commonest & (sizes > 0) & (ids < 0), ~is_commonest & (sizes > 0)):
+        ids[is_new] = ids.max() + 1 + np.arange(np.count_nonzero(is_new))
+    return ids
 
 
 @stage
@@ -171,4 +176,4 @@ def typical_shape_mv(windows: BeatWindows, rows: Ints) -> Floats | None:
 def _median(values: Floats) -> Floats:
     """Along the last axis. For rows this short, sorting is several times faster than `np.median`."""
     ordered, count = np.sort(values), values.shape[-1]
-    return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
+    return np.asarray(ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2

@@ -14,7 +14,8 @@ _COMMON_CLASS_SHARE = 0.004
 _SMALLEST_RANGE_MV = (-0.25, 0.45)
 _RANGE_WITHOUT_BEATS_MV = (-1.0, 1.0)
 _RANGE_STEP_MV = 0.1
-_BASELINE_BLOCK_S = 2.0
+# The baseline runs through the median of about this many samples of each block.
+_BASELINE_BLOCK_S, _BASELINE_POINTS = 2.0, 100
 
 
 @stage
@@ -40,12 +41,16 @@ def read_strip(results: Results, start_s: float, end_s: float) -> tuple[Floats, 
     first, after = int(start_s * hz) - 1, int(end_s * hz) + 2
     outer_first, outer_after = (first // block - 1) * block, (after // block + 2) * block
     mv = recording.read(outer_first, outer_after)
-    blocks = np.sort(mv.reshape(len(mv), -1, block)[:, :, :: max(block // 100, 1)], axis=2)
-    middle = np.count_nonzero(~np.isnan(blocks), axis=2, keepdims=True) // 2
-    medians = np.take_along_axis(blocks, middle, axis=2)[:, :, 0]
+    medians = _upper_medians(mv.reshape(len(mv), -1, block)[:, :, :: max(block // _BASELINE_POINTS, 1)])
     centres, samples = np.arange(outer_first + block // 2, outer_after, block), np.arange(first, after)
     mv = mv[:, first - outer_first : after - outer_first]
     for lead, median in zip(mv, medians, strict=True):
         if (known := ~np.isnan(median)).any():
             lead -= np.interp(samples, centres[known], median[known])
     return samples / hz, mv
+
+
+def _upper_medians(blocks: Floats) -> Floats:
+    """Of the known values along the last axis; NaN where there is none."""
+    middle = np.count_nonzero(~np.isnan(blocks), axis=-1, keepdims=True) // 2
+    return np.take_along_axis(np.sort(blocks), middle, axis=-1)[..., 0]

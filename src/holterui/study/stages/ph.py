@@ -79,11 +79,8 @@ def ph_every_series(
     every = []
     for name, values, calibration in zip(ph.sensors, samples.values, calibrations, strict=True):
         as_read = values if ph.unit == "pH" else np.full(len(values), np.nan)
-        every.append(
-            PhSeries(
-                name, edges_s, calibrated(values, elapsed_share, calibration) if calibration else as_read
-            )
-        )
+        level = calibrated(values, elapsed_share, calibration) if calibration else as_read
+        every.append(PhSeries(name, edges_s, level))
     return tuple(every)
 
 

@@ -137,7 +137,8 @@ def calibrations(
                 fits[lead] = replace(fit, rise_s=fit.rise_s + first / hz)
         except NoSquareWaveError as reason:
             refusals[lead] = reason
-    for lead, refusal in refusals.items():
+    if refusals:
+        lead, refusal = next(iter(refusals.items()))
         advice = f". To calibrate only the others, name {', '.join(refusals)} in recorder.uncalibrated"
         raise InputError(f"{where} holds no square wave in lead {lead}: {refusal}{advice * bool(fits)}")
     return tuple(fits.get(lead) for lead in info.leads)

@@ -107,7 +107,8 @@ def arrhythmia_signal(
 ) -> Signal:
     episodes = [Episode(start_s, end_s, "AF", 1) for start_s, end_s in fibrillation]
     for kind in (kind for kind in EVENT_KINDS.values() if kind.arrhythmia):
-        name = kind.title if kind.title.split()[0].isupper() else kind.title[0].lower() + kind.title[1:]
+        is_abbreviated = kind.title.split()[0].isupper()
+        name = kind.title if is_abbreviated else kind.title[0].lower() + kind.title[1:]
         times = zip(found[kind.key].start_s.tolist(), found[kind.key].end_s.tolist(), strict=True)
         episodes += [Episode(start_s, end_s, name, 0 if kind.critical else 2) for start_s, end_s in times]
     return Signal(episodes, clean, (0, ecg.duration_s))
