@@ -1,6 +1,7 @@
 """The ASCII stand-in for each character that screens draw with. Every one keeps its single cell."""
 
 import unicodedata
+from functools import cache
 
 BRAILLE_BASE = 0x2800
 # The bit of each dot of a braille cell, by row and column.
@@ -25,11 +26,13 @@ def _for_braille(bits: int) -> str:
 
 
 _TABLE = {ord(fancy): plain for plain, group in _STAND_INS.items() for fancy in group}
-_TABLE |= {BRAILLE_BASE + bits: _for_braille(bits) for bits in range(256)}
 
 
+@cache
 def as_ascii(cell: str) -> str:
     """For one cell. A letter loses its accent, and what has no stand-in becomes `?`."""
+    if len(cell) == 1 and 0 <= ord(cell) - BRAILLE_BASE < 256:
+        return _for_braille(ord(cell) - BRAILLE_BASE)
     plain = cell.translate(_TABLE)
     if len(plain) == 1 and plain.isascii():
         return plain

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,18 +17,22 @@ from holterui.tui.theme import INKS, SHADES, Ink, Shade
 # A piece of text and its ink.
 Piece = tuple[str, Ink]
 
+# A character and up to two combining marks.
+CELL = "U3"
 INK_CODES = {ink: code for code, ink in enumerate(INKS)}
 SHADE_CODES = {shade: code for code, shade in enumerate(SHADES)}
 
 
 def text_width(text: str) -> int:
-    return cell_len(plain_text(text))
+    return len(_cells(text))
 
 
-def _cells(text: str) -> list[str]:
+@lru_cache(4096)
+def _cells(text: str) -> NDArray[np.str_]:
     """A wide character is followed by an empty cell, and a combining one joins the cell before."""
+    text = plain_text(text)
     if text.isascii():
-        return list(text)
+        return np.array(list(text), CELL)
     cells: list[str] = []
     for character in text:
         width = cell_len(character)
@@ -35,7 +40,7 @@ def _cells(text: str) -> list[str]:
             cells += [character] + [""] * (width - 1)
         elif cells and cells[-1] and not "\ufe00" <= character <= "\ufe0f":  # these change a cell's width
             cells[-1] += character
-    return cells
+    return np.array(cells, CELL)
 
 
 def wrapped(text: str, width: int) -> list[str]:
@@ -56,7 +61,7 @@ class Canvas:
     @classmethod
     def blank(cls, width: int, height: int) -> Canvas:
         size = (height, width)
-        return cls(np.full(size, " ", "U3"), np.zeros(size, np.uint8), np.zeros(size, np.uint8))
+        return cls(np.full(size, " ", CELL), np.zeros(size, np.uint8), np.zeros(size, np.uint8))
 
     def part(self, x: int = 0, y: int = 0, width: int | None = None, height: int | None = None) -> Canvas:
         """By default it reaches to the right and bottom edges."""
@@ -77,13 +82,13 @@ class Canvas:
 
     def text(self, x: int, y: int, text: str, ink: Ink = "text") -> int:
         """Returns the column after it. Text that does not fit ends in an ellipsis."""
-        cells = _cells(plain_text(text))
+        cells = _cells(text)
         end = x + len(cells)
-        if 0 <= y < self.height and 0 <= x < self.width and cells:
+        if 0 <= y < self.height and 0 <= x < self.width:
+            self.chars[y, x:end] = cells[: self.width - x]
+            self.inks[y, x:end] = INK_CODES[ink]
             if end > self.width:
-                cells = [*cells[: self.width - x - 1], "…"]
-            self.chars[y, x : x + len(cells)] = cells
-            self.inks[y, x : x + len(cells)] = INK_CODES[ink]
+                self.chars[y, -1] = "…"
         return end
 
     def pieces(self, x: int, y: int, pieces: Iterable[Piece]) -> int:
@@ -117,10 +122,14 @@ class Canvas:
                 y += 1
 
     def is_blank(self, x: int, y: int, width: int) -> bool:
-        return bool((self.part(x, y, width, 1).chars == " ").all())
+        return set(self.part(x, y, width, 1).chars.flat) <= {" "}
 
     def fill(self, character: str, ink: Ink = "text") -> None:
         self.chars[:], self.inks[:] = character, INK_CODES[ink]
+
+    def paste(self, drawing: Canvas) -> None:
+        """Of the same size. The shades stay."""
+        self.chars[:], self.inks[:] = drawing.chars, drawing.inks
 
     def shade(self, shade: Shade) -> None:
         self.shades[:] = SHADE_CODES[shade]

@@ -4,7 +4,6 @@ import inspect
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 from holterui.model.errors import InputError
@@ -75,7 +74,10 @@ class StudyView(View):
         if self.screen.lacks():
             own = self.screen.actions_while_lacking()
         else:
-            own = [replace(each, run=partial(self._run_on_screen, each)) for each in self.screen.actions()]
+            own = [
+                Action(each.name, each.title, partial(self._run_on_screen, each))
+                for each in self.screen.actions()
+            ]
         anywhere = actions_of(self)
         if self._leave:
             anywhere.append(Action("quit", "Close the study and return to the worklist", self._leave))

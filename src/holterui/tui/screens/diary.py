@@ -188,7 +188,7 @@ class DiaryScreen(ListScreen):
         if review[has_ph]:
             plots.append(draw_reflux_track(canvas.row(len(plots)), review, span))
         for plot in plots:
-            plot.canvas.part(plot.column(review.cursor_s), width=1).shade("selected")
+            plot.highlight(review.cursor_s)
         time_axis(canvas.row(len(plots)), review.clock, span)
 
     def _draw_entries(self, canvas: Canvas, with_detail: bool) -> None:

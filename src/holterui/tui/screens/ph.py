@@ -261,8 +261,7 @@ class PhScreen(TimelineScreen):
         plot.shade(spans_of(review[diary], "supine"), "band")
         plot.shade(spans_of(review[diary], "meal"), "inactive")
         plot.shade(self.marked, "marked")
-        if span[0] <= review.cursor_s <= span[1]:
-            plot.canvas.part(plot.column(review.cursor_s), width=1).shade("selected")
+        plot.highlight(review.cursor_s)
         for entry in review[diary]:
             if entry.kind == "symptom":
                 plot.cursor(entry.start_s, "symptom", "╎")

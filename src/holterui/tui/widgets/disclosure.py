@@ -1,6 +1,7 @@
 """Full disclosure: one lead, line under line."""
 
-import numpy as np
+import weakref
+from functools import partial
 
 from holterui.model.labels import LABEL_TEXTS, Label, has_label
 from holterui.model.spans import Spans
@@ -9,7 +10,8 @@ from holterui.study.stages.display import read_strip
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS, Shade
-from holterui.tui.widgets.plot import Plot
+from holterui.tui.widgets.plot import Plot, Range, track
+from holterui.tui.widgets.remembered import draw_remembered
 from holterui.tui.widgets.strip import draw_lead, lead_range_mv
 
 LINE_ROWS = 3
@@ -20,10 +22,8 @@ def draw_disclosure(
     canvas: Canvas, review: Review, start_s: float, line_s: float, marked: Spans, shade: Shade = "marked"
 ) -> None:
     """Each line has its clock time at the left. S, V and F beats are lettered."""
-    lead, lines = review.lead, canvas.height // LINE_ROWS
-    time_s, mv = read_strip(review.results, start_s, start_s + lines * line_s)
     indent = len(review.stamp(0)) + 1
-    for line in range(lines):
+    for line in range(canvas.height // LINE_ROWS):
         span = (start_s + line * line_s, start_s + (line + 1) * line_s)
         if span[0] >= review.duration_s:
             break
@@ -31,13 +31,19 @@ def draw_disclosure(
         area.text(0, 1, review.stamp(span[0]), "muted")
         if review[af].overlaps(*span):
             area.text(0, 2, "~ AF", "af")
-        plot = Plot(area.part(x=indent), span, lead_range_mv(review, lead))
-        within = slice(*np.searchsorted(time_s, span))
-        draw_lead(plot, review, lead, time_s[within], mv[lead, within])
-        _letter_ectopics(plot, review)
+        key = (weakref.ref(review.results), span, review.lead, review.strip.gain)
+        plot = track(area.part(x=indent), span)
+        draw_remembered(plot.canvas, key, partial(_draw_line, review=review, span=span))
         plot.shade(marked, shade)
-        if span[0] <= review.cursor_s < span[1]:
-            plot.canvas.part(plot.column(review.cursor_s), width=1).shade("selected")
+        if review.cursor_s < span[1]:
+            plot.highlight(review.cursor_s)
+
+
+def _draw_line(canvas: Canvas, review: Review, span: Range) -> None:
+    plot = Plot(canvas, span, lead_range_mv(review, review.lead))
+    time_s, mv = read_strip(review.results, *span)
+    draw_lead(plot, review, review.lead, time_s, mv[review.lead])
+    _letter_ectopics(plot, review)
 
 
 def _letter_ectopics(plot: Plot, review: Review) -> None:

@@ -4,16 +4,14 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from holterui.model.arrays import Floats, Ints
+from holterui.model.arrays import Ints
 from holterui.model.labels import LABEL_TEXTS
 from holterui.model.wording import sureness
-from holterui.study.stages.beats import beats
-from holterui.study.stages.classes import UNSORTED, Classes, class_doubt, classes, typical_shape_mv
-from holterui.study.stages.measurements import beat_windows
+from holterui.study.stages.classes import UNSORTED, Classes, class_doubt, classes
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS
-from holterui.tui.widgets.beat_shapes import draw_shape
+from holterui.tui.widgets.beat_shapes import draw_typical_shape
 from holterui.tui.widgets.table import draw_scroll_bar
 
 _DOUBTFUL = 0.9
@@ -26,11 +24,10 @@ class Gallery:
         self._top = 0
         self._classes: Classes | None = None
         self._members: dict[int, Ints] = {}
-        self._shapes: dict[int, Floats | None] = {}
 
     def members(self, class_id: int) -> Ints:
         if self._classes is not self._review[classes]:
-            self._classes, self._members, self._shapes = self._review[classes], {}, {}
+            self._classes, self._members = self._review[classes], {}
         if class_id not in self._members:
             self._members[class_id] = self._review[classes].members(class_id)
         return self._members[class_id]
@@ -70,13 +67,7 @@ class Gallery:
     def _draw_card(self, card: Canvas, class_id: int, is_marked: bool) -> None:
         review, members = self._review, self.members(class_id)
         code, doubt = review[classes].code[class_id], review[class_doubt]
-        if class_id not in self._shapes:
-            self._shapes[class_id] = typical_shape_mv(review[beat_windows], review[beats].row[members])
-        shape = self._shapes[class_id]
-        if shape is None:
-            card.centred(card.height // 2, "placed by hand", "muted")
-        else:
-            draw_shape(card.part(1, 1), review, shape, LABEL_INKS[code])
+        draw_typical_shape(card.part(1, 1), review, members, LABEL_INKS[code])
         name = f"{LABEL_TEXTS[code]} {len(members):,}"
         card.pieces(1, 0, [("* " * is_marked, "key"), (name, LABEL_INKS[code])])
         sure = doubt.confidence[class_id]

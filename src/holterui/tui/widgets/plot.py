@@ -1,6 +1,7 @@
 """Lines, bands and points in braille dots: two across and four down in each cell."""
 
-from functools import cached_property
+import math
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,12 +9,12 @@ from numpy.typing import ArrayLike
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.spans import Spans
 from holterui.tui.ascii import BRAILLE_BASE, BRAILLE_BITS
-from holterui.tui.canvas import INK_CODES, SHADE_CODES, Canvas
+from holterui.tui.canvas import CELL, INK_CODES, SHADE_CODES, Canvas
 from holterui.tui.theme import Ink, Shade
 
 Range = tuple[float, float]
 
-_GLYPHS = np.array([chr(BRAILLE_BASE + bits) for bits in range(256)], "U3")
+_GLYPHS = np.array([chr(BRAILLE_BASE + bits) for bits in range(256)], CELL)
 
 
 class Plot:
@@ -25,6 +26,8 @@ class Plot:
     def __init__(self, canvas: Canvas, x_range: Range, y_range: Range) -> None:
         self.canvas, self.x_range, self.y_range = canvas, x_range, y_range
         self._across, self._down = 2 * canvas.width, 4 * canvas.height
+        self._dots_per_x = self._across / ((x_range[1] - x_range[0]) or 1)
+        self._dots_per_y = self._down / ((y_range[1] - y_range[0]) or 1)
         self._bits = np.zeros((canvas.height, canvas.width), np.uint8)
 
     @cached_property
@@ -43,10 +46,12 @@ class Plot:
 
     def column(self, x: float) -> int:
         """The cell; the end of the range counts as inside."""
-        return self.canvas.width - 1 if x == self.x_range[1] else int(self._dot_x(x) // 2)
+        if x == self.x_range[1]:
+            return self.canvas.width - 1
+        return math.floor((x - self.x_range[0]) * self._dots_per_x / 2)
 
     def row(self, y: float) -> int:
-        return int(np.clip(self._dot_y(y), 0, max(self._down - 1, 0)) // 4)
+        return int(max(min((self.y_range[1] - y) * self._dots_per_y, self._down - 1), 0) // 4)
 
     def line(self, x: ArrayLike, y: ArrayLike, ink: Ink) -> None:
         """Through points of ascending x, broken at NaN. Each column shows its lowest and highest value."""
@@ -54,21 +59,20 @@ class Plot:
         if not len(dot_x) or not self._across:
             return
         edges = np.arange(self._across + 1)
-        at_edges = np.interp(edges, dot_x, value, np.nan, np.nan)
-        at = np.searchsorted(dot_x, edges)
-        padded, has_points = np.append(value[: at[-1]], np.nan), np.diff(at) > 0
-        low, high = (
-            pick.reduce(
-                [np.where(has_points, pick.reduceat(padded, at[:-1]), np.nan), at_edges[:-1], at_edges[1:]]
-            )
-            for pick in (np.fmin, np.fmax)
-        )
-        self.band(low, high, ink)
+        at_edges, first = np.interp(edges, dot_x, value, np.nan, np.nan), dot_x.searchsorted(edges)
+        padded, is_empty = np.append(value[: first[-1]], np.nan), first[1:] == first[:-1]
+
+        def extreme(pick: np.ufunc) -> Floats:
+            inside = pick.reduceat(padded, first[:-1])
+            inside[is_empty] = np.nan
+            return np.asarray(pick(inside, pick(at_edges[:-1], at_edges[1:])))
+
+        self.band(extreme(np.fmin), extreme(np.fmax), ink)
 
     def band(self, low: Floats, high: Floats, ink: Ink) -> None:
         """One pair of values for each dot column; NaN leaves a column empty."""
-        top, bottom = (np.floor(np.clip(self._dot_y(y), 0, self._down - 1)) for y in (high, low))
-        rows = np.arange(self._down)[:, None]
+        top, bottom = np.floor(self._dot_y([high, low]).clip(0, self._down - 1))
+        rows = np.arange(float(self._down))[:, None]
         self.dots((rows >= top) & (rows <= bottom), ink)
 
     def points(self, x: ArrayLike, y: ArrayLike, ink: Ink) -> None:
@@ -90,10 +94,12 @@ class Plot:
 
     def dots(self, lit: Bools, ink: Ink) -> None:
         """`lit` has a row for each row of dots, from the top."""
-        bits = np.zeros_like(self._bits)
-        for row, pair in enumerate(BRAILLE_BITS):
-            for column, bit in enumerate(pair):
-                bits += lit[row::4, column::2] * np.uint8(bit)
+        halves = np.einsum(
+            "yrx,rx->yx",
+            lit.view(np.uint8).reshape(self.canvas.height, 4, self._across),
+            _bits_across(self.canvas.width),
+        )
+        bits = halves[:, ::2] | halves[:, 1::2]
         self._bits |= bits
         touched = bits > 0
         self.canvas.chars[touched] = _GLYPHS[self._bits[touched]]
@@ -132,16 +138,25 @@ class Plot:
             free = line.chars == " "
             line.chars[free], line.inks[free] = character, INK_CODES[ink]
 
+    def highlight(self, x: float) -> None:
+        """A cursor that hides nothing: its column is shaded."""
+        if self.x_range[0] <= x <= self.x_range[1]:
+            self.canvas.part(self.column(x), width=1).shade("selected")
+
     def _fill_columns(self, columns: Bools | Ints, character: str, ink: Ink) -> None:
         self.canvas.chars[:, columns], self.canvas.inks[:, columns] = character, INK_CODES[ink]
 
     def _dot_x(self, x: ArrayLike) -> Floats:
-        first, last = self.x_range
-        return np.asarray((np.asarray(x, float) - first) * (self._across / ((last - first) or 1)))
+        return np.asarray((np.asarray(x, float) - self.x_range[0]) * self._dots_per_x)
 
     def _dot_y(self, y: ArrayLike) -> Floats:
-        low, high = self.y_range
-        return np.asarray((high - np.asarray(y, float)) * (self._down / ((high - low) or 1)))
+        return np.asarray((self.y_range[1] - np.asarray(y, float)) * self._dots_per_y)
+
+
+@cache
+def _bits_across(width: int) -> Ints:
+    """The bit of each dot in one row of cells."""
+    return np.tile(np.array(BRAILLE_BITS, np.uint8), width)
 
 
 def track(row: Canvas, x_range: Range) -> Plot:

@@ -46,8 +46,7 @@ class Preview:
         for drawn in self._drawn:
             x = min(self.left, drawn.width - self._width)
             part = drawn.part(x, max(-y, 0), self._width, max(canvas.height - max(y, 0), 0))
-            target = canvas.part(0, max(y, 0), part.width, part.height)
-            target.chars[:], target.inks[:] = part.chars, part.inks
+            canvas.part(0, max(y, 0), part.width, part.height).paste(part)
             if x + self._width < drawn.width:
                 canvas.part(self._width, max(y, 0), 1, part.height).fill("›", "key")
             y += drawn.height

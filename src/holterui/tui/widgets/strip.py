@@ -20,7 +20,7 @@ SCALE_WIDTH = 2
 READABLE_MS_PER_DOT = 16
 _NARROW_MS_PER_DOT = 24
 _COARSEST_MS_PER_DOT = 48
-_FEWEST_LEAD_ROWS = 4
+FEWEST_LEAD_ROWS = 4
 _SCALES_MV = (5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 _HEADROOM = 1.15
 
@@ -49,7 +49,7 @@ def draw_context(canvas: Canvas, review: Review, start_s: float, end_s: float | 
 def draw_strip(canvas: Canvas, review: Review, page: Range, cursor_s: float, marked: Spans) -> None:
     """As many of the chosen leads as fit. `marked` is shaded along the labels."""
     labels, rr, body, axis = canvas.rows(1, int(canvas.height >= 8), None, 1)
-    leads = review.shown_leads[: max(body.height // _FEWEST_LEAD_ROWS, 1)]
+    leads = review.shown_leads[: max(body.height // FEWEST_LEAD_ROWS, 1)]
     time_s, mv = read_strip(review.results, *page)
     for lead, area in zip(leads, body.rows(*[None] * len(leads)), strict=True):
         plot = Plot(area.part(x=SCALE_WIDTH), page, lead_range_mv(review, lead))

@@ -1,0 +1,22 @@
+"""The few drawings that are slow enough to be worth keeping from one key to the next."""
+
+from collections.abc import Callable, Hashable
+from functools import lru_cache
+
+from holterui.tui.canvas import Canvas
+
+_MOST_DRAWINGS = 256
+
+
+def draw_remembered(canvas: Canvas, key: Hashable, draw: Callable[[Canvas], None]) -> None:
+    """`key` must hold everything that `draw` depends on, apart from the canvas's size."""
+    kept = _slot(key, canvas.width, canvas.height)
+    if not kept:
+        draw(drawing := Canvas.blank(canvas.width, canvas.height))
+        kept.append(drawing)
+    canvas.paste(kept[0])
+
+
+@lru_cache(_MOST_DRAWINGS)
+def _slot(key: Hashable, width: int, height: int) -> list[Canvas]:
+    return []
