@@ -43,7 +43,7 @@ LAYOUTS = {
         lambda n, a, b: f"'0:{n / HZ:06.3f}',{a},{b}",
     ),
     "rate above": (
-        ["Holter export", "Sample Rate,250 hertz", "Unit,mV", "", "II,V5"],
+        ["Holter export", "Frequency,50 Hz", "Sample Rate,250 hertz", "Unit,mV", "", "II,V5"],
         lambda n, a, b: f"{a},{b}",
     ),
     "row numbers": ([",time,II (mV),V5 (mV),note"], lambda n, a, b: f"{n},{4 * n},{a},{b},{'x' * (n == 9)}"),

@@ -39,6 +39,21 @@ LAYOUTS = {
         lambda t, s, ph: f"{t:%d.%m.%Y;%H:%M:%S};{ph.replace('.', ',')}",
         DATED,
     ),
+    "two-digit year": (["Datum;Zeit;pH"], lambda t, s, ph: f"{t:%d.%m.%y;%H:%M:%S};{ph}", DATED),
+    "all in dots": (["Datum;Zeit;pH"], lambda t, s, ph: f"{t:%d.%m.%y;%H.%M.%S};{ph}", DATED),
+    "date at midnight": (["date,time,pH"], lambda t, s, ph: f"{t:%Y-%m-%d 00:00:00,%H:%M:%S},{ph}", DATED),
+    "compact date": (["date,time,pH"], lambda t, s, ph: f"{t:%Y%m%d,%H:%M:%S},{ph}", DATED),
+    "date twice": (["time,date,pH"], lambda t, s, ph: f"{t},{t.date()},{ph}", DATED),
+    "am and pm apart": (["date,time,,pH"], lambda t, s, ph: f"{t:%Y-%m-%d,%I:%M:%S,%p},{ph}", DATED),
+    "no units in the units row": (["time,pH", ",-"], iso, DATED),
+    "a flag beside it": (["time,pH<4,pH 5 cm"], lambda t, s, ph: f"{t},0,{ph}", DATED),
+    "date of the export": (
+        ["Date: 2026-03-05", "Start date: 2026-03-01", "Start time: 23:50", "seconds,pH"],
+        lambda t, s, ph: f"{s},{ph}",
+        DATED,
+    ),
+    "birth date": (["DOB,time,pH"], lambda t, s, ph: f"1961-12-31,{t:%H:%M:%S},{ph}", UNDATED),
+    "a spreadsheet's no date": (["time,pH"], lambda t, s, ph: f"1899-12-30 {t:%H:%M:%S},{ph}", UNDATED),
     "american": (["Time\tpH"], lambda t, s, ph: f"{t.month}/{t.day}/{t:%y %I:%M:%S %p}\t{ph}", DATED),
     "month names": (
         ['"when","pH"'],
@@ -168,6 +183,60 @@ def test_a_row_that_cannot_be_placed_is_refused_by_its_line(tmp_path, line, text
 def test_a_decimal_comma_is_not_split_into_the_next_column(tmp_path):
     with pytest.raises(InputError, match="decimal comma"):
         read(tmp_path, lines(["time,pH,note"], lambda t, s, ph: f"{t},{ph.replace('.', ',')},"))
+
+
+def test_two_sensors_in_whole_millivolts_are_not_one_split_decimal(tmp_path):
+    def whole(moment, s, _):
+        return f"{moment},{s / 4:.0f},{s / 4 + 7:.0f}"
+
+    def split(moment, s, _):
+        return f"{moment},{s / 7 - 9:.2f}".replace(".", ",")
+
+    titled, bare = ["time,distal (mV),proximal (mV)"], ["time,pH1,pH2"]
+    assert read(tmp_path, lines(titled, whole)).values[:, -1].tolist() == [299, 306]
+    for text in (lines(titled, split), lines(bare, whole)):
+        with pytest.raises(InputError, match=r"decimal comma.*input\.ph_units=mV"):
+            read(tmp_path, text)
+    assert read(tmp_path, lines(bare, whole), ph_units="mV").values[:, -1].tolist() == [299, 306]
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["pH upper,pH lower", "pH Magen,pH Ösophagus", "pH (stomach),pH (esophagus)", "pharynx,oesophagus"],
+)
+def test_the_sensor_in_the_lower_oesophagus_comes_first_by_any_name(tmp_path, names):
+    trace = read(tmp_path, lines([f"time,{names}"], lambda t, s, ph: f"{t},1.5,{ph}"))
+    assert (trace.sensors, trace.warnings) == (tuple(names.split(",")[::-1]), ())
+    np.testing.assert_array_equal(trace.values[0], PH)
+
+
+def test_a_sensor_elsewhere_and_unread_events_are_warned_of(tmp_path):
+    path = write_lines(tmp_path, lines(["time,pH gastric,Supine,Symptom"], lambda t, s, ph: f"{t},{ph},0,0"))
+    elsewhere, events = read_ph(path).warnings
+    assert "pH gastric is not in the distal oesophagus" in elsewhere
+    assert "(Supine, Symptom) are not read" in events
+
+
+def test_elapsed_times_may_begin_after_the_stated_start(tmp_path):
+    text = lines(["Start: 2026-03-01 09:00", "time,pH"], lambda t, s, ph: f"{timedelta(seconds=s + 60)},{ph}")
+    assert read(tmp_path, text).clock.iso == "2026-03-01T09:01:00"
+
+
+def test_a_row_for_an_event_does_not_hide_the_sample_at_its_time(tmp_path):
+    text = lines(["time,pH,note"], lambda t, s, ph: f"{t},,meal\n" * int(s == 400) + f"{t},{ph},")
+    np.testing.assert_array_equal(read(tmp_path, text).values, [PH])
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "cause"),
+    [
+        ("time,sensor,pH", lambda t, s, ph: f"{t},1,{ph}\n{t},2,7.0", "take turns by sensor"),
+        ("time,pH", lambda t, s, ph: f"{t:%Y-%m-%d %H}:{t.minute // 10}0,{ph}", "only every 10 min"),
+    ],
+)
+def test_rows_that_share_a_time_are_not_spread_out_in_every_case(tmp_path, head, row, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, lines([head], row, 3 * TIME_S))
 
 
 def test_text_among_the_values_is_a_gap_with_a_warning(tmp_path):

@@ -9,28 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from holterui.formats.channels import mv_per_unit, printable
+from holterui.formats.channels import Site, mv_per_unit, printable, site
 from holterui.model.arrays import Floats
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S
 
 _MISSING = {
-    "",
-    "-",
-    "--",
-    "---",
-    "\u2013",
-    "\u2014",
-    ".",
-    "?",
-    "*",
-    "na",
-    "n/a",
-    "#n/a",
-    "#nv",
-    "nan",
-    "null",
-    "none",
-}
+    "", "-", "--", "---", "\u2013", "\u2014", ".", "?", "*",
+    "na", "n/a", "#n/a", "#nv", "nan", "null", "none",
+}  # fmt: skip
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?P<fraction>(?!\1)[.,]\d*)?")
 _LARGEST = 1e20
@@ -48,6 +34,11 @@ _SECONDS_PER_UNIT = {
 
 def seconds_per_unit(unit: str) -> float | None:
     return _SECONDS_PER_UNIT.get(unit.strip(" .").lower())
+
+
+def means_minutes_first(unit: str) -> bool:
+    """Whether under this unit `12:30` is minutes and seconds."""
+    return unit.lower().startswith(("mm:ss", "min:s"))
 
 
 def bare(cell: str) -> str:
@@ -120,6 +111,10 @@ class Title:
     name: str
     unit: str
 
+    @property
+    def says_elapsed(self) -> bool:
+        return bool(re.search(r"elapsed|duration|offset|relative|since", f"{self.name} {self.unit}", re.I))
+
 
 def is_unit(text: str) -> bool:
     return mv_per_unit(text) is not None or seconds_per_unit(text) is not None
@@ -130,7 +125,8 @@ def split_title(cell: str) -> Title:
     text = unicodedata.normalize("NFKC", printable(cell)).strip("\"' ").lstrip("#% ")[:200]
     if bracketed := re.fullmatch(r"(.*?)[ _]*[(\[]([^()\[\]]*)[)\]]", text):
         unit = bracketed[2].strip().removeprefix("in ")
-        if is_unit(unit) or not re.search(r"\d|dist|prox|gastr|oeso|eso|lead", unit.lower()):
+        names_a_sensor = re.search(r"\d|eso|lead", unit.lower()) or site(unit) != Site.UNKNOWN
+        if is_unit(unit) or not names_a_sensor:
             return Title(bracketed[1], unit)
     ending = re.fullmatch(r"(.+?)(?: in |[ _/,.-]+|(?<=[a-z]{3})(?=[A-Z]))([^\W\d_]+)", text)
     if ending and text.endswith("_V") and not re.search("ecg|ekg|lead", ending[1].lower()):

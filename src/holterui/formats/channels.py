@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from enum import IntEnum
 from pathlib import Path
 from typing import Literal
 
@@ -20,20 +21,8 @@ _MV_PER_UNIT = {
     **dict.fromkeys(["nv", "nanovolt", "nanovolts"], 1e-6),
 }
 _COUNT_UNITS = {
-    "",
-    "adu",
-    "adc",
-    "au",
-    "a.u.",
-    "bit",
-    "bits",
-    "count",
-    "counts",
-    "lsb",
-    "raw",
-    "unit",
-    "units",
-}
+    "", "adu", "adc", "au", "a.u.", "bit", "bits", "count", "counts", "lsb", "raw", "unit", "units",
+}  # fmt: skip
 
 # Matched against a name's lower-case words and numbers; the first that fits decides.
 _NAMES: tuple[tuple[Role, str], ...] = (
@@ -63,6 +52,29 @@ _NAMES: tuple[tuple[Role, str], ...] = (
     ("maybe_ecg", r"^((ch|chan|channel|kanal|canal|sig|signal|col|column|c|value|voltage|amplitude) ?)?\d*$"),
     ("maybe_ecg", r"^([xyz]$|(i{1,3}|av[rlf]|v \d|ch \d+|(ra|la|ll) (ra|la|ll))\b)"),
 )
+
+
+class Site(IntEnum):
+    """Where a pH sensor lies, in the order in which sensors are preferred."""
+
+    DISTAL = 0
+    OESOPHAGUS = 1
+    UNKNOWN = 2
+    PROXIMAL = 3
+    STOMACH = 4
+
+
+# The first that fits decides: `proximal oesophagus` is proximal.
+_SITES = (
+    (Site.STOMACH, r"gastr(?!o-?o?eso)|stomach|magen|estoma"),
+    (Site.PROXIMAL, r"prox|upper|pharyn|\bues\b|\boben\b"),
+    (Site.DISTAL, r"dist|lower|\bunten\b"),
+    (Site.OESOPHAGUS, r"[eöœ]s[oó](ph|f)|(?<![a-z])o?eso(?![a-z])"),
+)
+
+
+def site(name: str) -> Site:
+    return next((found for found, pattern in _SITES if re.search(pattern, name, re.I)), Site.UNKNOWN)
 
 
 def mv_per_unit(unit: str) -> float | None:

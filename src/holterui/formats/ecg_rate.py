@@ -7,8 +7,9 @@ import numpy as np
 from holterui.formats.cells import seconds_per_unit
 from holterui.formats.criteria import InputCriteria
 from holterui.formats.limits import MAX_GAPS, MAX_SAMPLING_HZ, MIN_SAMPLING_HZ, check_duration, check_rate
-from holterui.formats.stamps import StampReader, Stamps, TimeSource
+from holterui.formats.stamps import StampReader, Stamps
 from holterui.formats.table import Block, Table
+from holterui.formats.time_column import TimeSource
 from holterui.formats.timeline import (
     Timeline,
     absolute_timeline,

@@ -20,8 +20,9 @@ from holterui.formats.files import is_file, read_exactly, size_of
 from holterui.formats.leads import choose_leads
 from holterui.formats.limits import MIN_SAMPLING_HZ
 from holterui.formats.signals import Channel, Signals, Stretches
-from holterui.formats.stamps import TimeSource, find_time_source, value_columns
-from holterui.formats.table import Table, open_table
+from holterui.formats.table import Table
+from holterui.formats.table_layout import open_table
+from holterui.formats.time_column import TimeSource, find_time_source, value_columns
 from holterui.formats.timeline import stated_interval_s
 from holterui.model.arrays import Floats
 from holterui.model.clock import Clock

@@ -7,7 +7,7 @@ from datetime import date, time
 from pathlib import Path
 
 from holterui.formats.channels import printable
-from holterui.formats.details import birth_date, header_text
+from holterui.formats.details import birth_date, field_text
 from holterui.formats.files import read_head
 from holterui.formats.limits import check_channel_count
 from holterui.formats.packing import INT16, INT24, Packing
@@ -122,7 +122,7 @@ def _fields(path: Path, at: int, widths: dict[str, int], count: int) -> list[dic
     items: list[dict[str, str]] = [{} for _ in range(count)]
     for name, width in widths.items():
         for item in items:
-            item[name] = header_text(data[at : at + width])
+            item[name] = field_text(data[at : at + width])
             at += width
     return items
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date, time
 from pathlib import Path
 
-from holterui.formats.details import header_text
+from holterui.formats.details import field_text
 from holterui.formats.files import read_head, size_of
 from holterui.formats.limits import MAX_HEADER_BYTES, check_duration
 from holterui.formats.packing import INT16
@@ -78,7 +78,7 @@ def open_ishne(path: Path, sampling_hz: float | None = None) -> Signals:
         for lead, row in zip(chosen, out, strict=True):
             scale_counts(frames[:, lead], 0, channels[lead].counts_per_unit, _LEAD_FAULT, row)
 
-    first_name, last_name, code = (header_text(text.partition(b"\0")[0]) for text in fields["names"])
+    first_name, last_name, code = (field_text(text.partition(b"\0")[0]) for text in fields["names"])
     born = _date(*fields["born"])
     patient = Patient(
         name=f"{first_name} {last_name}".strip(),

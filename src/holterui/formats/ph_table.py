@@ -2,15 +2,17 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from holterui.formats.cells import bare, seconds_per_unit
+from holterui.formats.cells import bare, means_minutes_first, seconds_per_unit
 from holterui.formats.columns import ValueReader
 from holterui.formats.criteria import InputCriteria
 from holterui.formats.limits import check_duration
-from holterui.formats.stamps import StampReader, Stamps, TimeSource
+from holterui.formats.stamps import StampReader, Stamps
 from holterui.formats.table import Table
+from holterui.formats.time_column import TimeSource
 from holterui.formats.timeline import (
     Timeline,
     absolute_timeline,
@@ -28,6 +30,7 @@ from holterui.model.errors import InputError
 _UNIT_NAMES = {1e-3: "milliseconds", 1.0: "seconds", MINUTE_S: "minutes", HOUR_S: "hours", DAY_S: "days"}
 # What pH recorders do, by which a time column with no unit is judged.
 _POSSIBLE_STEP_S, _USUAL_STEP_S, _USUAL_DURATION_S = (0.02, 60), 30, (12 * HOUR_S, 120 * HOUR_S)
+_COARSEST_TICK_S = 2 * MINUTE_S
 _GAP_STEPS = 1.5
 _LONG_GAP_S = HOUR_S
 
@@ -36,17 +39,16 @@ def read_samples(
     table: Table, source: TimeSource, columns: list[int], options: InputCriteria
 ) -> tuple[Timeline, Floats]:
     """Rising times, of which the last is the end, and columns × samples. A NaN starts each gap."""
-    minutes_first = source.unit.lower().startswith("mm:ss") or options.ph_time_unit == "min"
+    minutes_first = means_minutes_first(source.unit) or options.ph_time_unit == "min"
     times, reader = StampReader(table, source, minutes_first), ValueReader(table, columns)
-    parts = [
-        (stamps, reader.read(block, keep)) for block in table.blocks() for stamps, keep in [times.read(block)]
-    ]
-    if sum(len(stamps.values) for stamps, _ in parts) < 2:
+    timed, blocks = [], []
+    for block in table.blocks():
+        stamps, keep = times.read(block)
+        timed.append(stamps)
+        blocks.append(reader.read(block, keep))
+    if sum(len(stamps.values) for stamps in timed) < 2:
         raise InputError(f"{table.path}: it holds fewer than two samples")
-    stamps, values = (
-        Stamps.joined([stamps for stamps, _ in parts]),
-        np.hstack([values for _, values in parts]),
-    )
+    stamps, values = Stamps.joined(timed), np.hstack(blocks)
     steps = np.diff(stamps.values)
     if (steps < 0).sum() > 0.9 * (steps != 0).sum():  # newest first
         stamps, values = stamps.select(slice(None, None, -1)), values[:, ::-1]
@@ -57,7 +59,7 @@ def read_samples(
     check_rising(table.path, stamps, line.time_s)
     check_duration(table.path, float(line.time_s[-1]))
     line = replace(line, warnings=(*line.warnings, *times.warnings, *reader.warnings(columns)))
-    line, values = _without_repeats(line, values)
+    line, values = _without_repeats(table.path, line, values)
     if len(line.time_s) < 2:
         raise InputError(f"{table.path}: its time never advances")
     return _with_gaps(line, values)
@@ -69,9 +71,8 @@ def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Tim
         _check_hours_or_minutes(table, source, values, options)
         line = clock_timeline(times, stamps, usual_step(values), options)
         return replace(line, time_s=line.time_s.round(6))
-    if (
-        values.min() >= 0 and values.max() < 1 and np.diff(values).min() < -0.5
-    ):  # a spreadsheet's shares of a day
+    shares_of_a_day = values.min() >= 0 and values.max() < 1 and np.diff(values).min() < -0.5
+    if shares_of_a_day:  # a spreadsheet's clock times that have lost their format
         stamps = replace(stamps, values=(values * DAY_S).round(2))
         return clock_timeline(times, stamps, usual_step(stamps.values), options)
     warnings: tuple[str, ...] = ()
@@ -143,7 +144,7 @@ def _unrounded(time_s: Floats) -> Floats:
     return time_s.round(6)
 
 
-def _without_repeats(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
+def _without_repeats(path: Path, line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
     """Rows that share a time: spread them out if most do, as when a spreadsheet drops the seconds."""
     time_s = line.time_s
     firsts = np.flatnonzero(np.diff(time_s, prepend=-np.inf) > 0)
@@ -151,8 +152,12 @@ def _without_repeats(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
         return line, values
     counts, tick_s = np.diff(firsts, append=len(time_s)), usual_step(time_s)
     if np.mean(counts > 1) < 0.1 or len(firsts) < 2:
-        warning = f"{len(time_s) - len(firsts)} rows repeat the time of the row before and are left out."
-        return Timeline(time_s[firsts], line.clock, (*line.warnings, warning)), values[:, firsts]
+        warning = f"Where rows share a time the first value is kept: {len(time_s) - len(firsts)} left out."
+        # A row that notes an event has the time of a sample, but no value.
+        kept = np.where(np.isnan(values[:, firsts]), np.fmax.reduceat(values, firsts, 1), values[:, firsts])
+        return Timeline(time_s[firsts], line.clock, (*line.warnings, warning)), kept
+    if tick_s > _COARSEST_TICK_S:
+        raise InputError(f"{path}: its time advances only every {length_text(tick_s)}")
     room_s = np.minimum(np.diff(time_s[firsts], append=np.inf), tick_s)
     shares = counts.astype(float)
     shares[[0, -1]] = np.maximum(counts[[0, -1]], np.median(counts))  # the first and last tick are partial

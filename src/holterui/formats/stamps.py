@@ -1,40 +1,23 @@
-"""The time column of a table: which it is, and its cells as numbers."""
+"""The cells of a table's time column as numbers."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
 from holterui.formats import cells
-from holterui.formats.table import Block, Column, Table
+from holterui.formats.table import LONGEST_STAMP, Block, Table
+from holterui.formats.time_column import TimeSource, is_dotted_time
 from holterui.formats.times import date_readings, seconds_of_day, split_stamp
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S
 from holterui.model.errors import InputError
 
-_TIME_NAME = re.compile(r"time|elapsed|clock|stamp|zeit|temps|heure|tiempo|tempo|hora|tijd|date|^t$|^offset$")
-_COUNTER_NAME = re.compile(
-    r"^(samples?|row|index|idx|line|record|frame|n|no|nr|num|number|unnamed)\b[\W\w]{0,7}$"
-)
 _LENGTH = re.compile(
     r"(?:(\d{1,3})(?: days?,? |d |\.))?(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?", re.ASCII
 )
-_COMPACT_TIME = re.compile(r"((?:19|20)\d{6})?([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
-_LONGEST_STAMP, _MOST_FOOTER_ROWS = 48, 30
-
-
-@dataclass(frozen=True)
-class TimeSource:
-    """`clock`: times with colons. `number`: times in some unit. `counter`: sample numbers. `none`: rows."""
-
-    kind: Literal["clock", "number", "counter", "none"]
-    column: int = -1
-    date_column: int | None = None
-    unit: str = ""
-    elapsed: bool = False  # its title says so
-    compact: bool = False  # 093015 or 20260301093015
+_MOST_FOOTER_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -53,82 +36,6 @@ class Stamps:
     def joined(cls, parts: Sequence["Stamps"]) -> "Stamps":
         columns = zip(*((part.lines, part.values, part.dates, part.ahead_s) for part in parts), strict=True)
         return cls(*map(np.concatenate, columns))
-
-
-def find_time_source(table: Table) -> TimeSource:
-    columns = table.columns
-    dated = next((n for n, column in enumerate(columns) if column.content == "date"), None)
-    clocks = [n for n, column in enumerate(columns) if column.content == "time"]
-    if clocks:
-        best = min(clocks, key=lambda n: _says_elapsed(columns[n]))
-        return TimeSource("clock", best, dated, columns[best].unit, _says_elapsed(columns[best]))
-    numeric = [(n, column) for n, column in enumerate(columns) if column.content in ("number", "date")]
-    for n, column in numeric:
-        if _TIME_NAME.search(column.name.lower()) and all(map(_is_dotted_time, column.sample[:20])):
-            return TimeSource("clock", n, dated if dated != n else None, column.unit, _says_elapsed(column))
-        if _TIME_NAME.search(column.name.lower()) and _is_compact_time(column):
-            return TimeSource("clock", n, dated if dated != n else None, compact=True)
-    numeric = [(n, column) for n, column in numeric if column.content == "number"]
-    timed = [
-        (n, column) for n, column in numeric if _TIME_NAME.search(column.name.lower()) or _is_unit(column)
-    ]
-    rising = [(n, column) for n, column in numeric if len(columns) > 1 and _rises(column)]
-    unnamed = [(n, column) for n, column in rising if not column.name]
-    for n, column in sorted(timed, key=lambda pair: not _rises(pair[1])) + unnamed:
-        if column.name or np.median(np.diff(column.sample_values)) != 1:
-            return TimeSource("number", n, None, column.unit)
-    for column in columns:
-        if column.content == "text" and re.fullmatch(r"(elapsed )?time(stamp)?", column.name.lower()):
-            raise InputError(
-                f"{table.path}, line {table.first_line}: {column.sample[0][:40]!r} is not a time"
-            )
-    counters = [n for n, column in rising if is_counter(column)]
-    return TimeSource("counter", counters[0]) if counters else TimeSource("none")
-
-
-def is_counter(column: Column) -> bool:
-    return bool(_COUNTER_NAME.search(column.name.lower())) or (not column.name and _rises(column))
-
-
-def value_columns(table: Table, source: TimeSource) -> list[int]:
-    """The columns that may hold a signal. One that starts with a long gap has no numbers yet."""
-    return [
-        n
-        for n, column in enumerate(table.columns)
-        if n not in (source.column, source.date_column) and not is_counter(column)
-        if column.content == "number" or (column.content in ("missing", "text") and column.name)
-    ]
-
-
-def _says_elapsed(column: Column) -> bool:
-    return bool(re.search(r"elapsed|duration|offset|relative|since", f"{column.name} {column.unit}".lower()))
-
-
-def _is_unit(column: Column) -> bool:
-    return column.name == column.unit and cells.seconds_per_unit(column.unit) is not None
-
-
-def _is_dotted_time(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d\d?\.[0-5]\d\.[0-5]\d", cells.bare(cell)))
-
-
-def _is_compact_time(column: Column) -> bool:
-    """Elapsed seconds or milliseconds would soon end in 60 to 99."""
-    digits = [cells.bare(cell).zfill(6) for cell in column.sample]
-    if cells.seconds_per_unit(column.unit) or not all(map(_COMPACT_TIME.fullmatch, digits)):
-        return False
-    return len(digits[0]) > 6 or len({text[:4] for text in digits}) > 2 < len({text[4:] for text in digits})
-
-
-def _with_colons(cell: str) -> str:
-    text = cells.bare(cell)
-    match = _COMPACT_TIME.fullmatch(text.zfill(6)) if text else None
-    return f"{match[1] or ''} {match[2]}:{match[3]}:{match[4]}" if match else text
-
-
-def _rises(column: Column) -> bool:
-    steps = np.diff(column.sample_values)
-    return len(steps) > 1 and bool((steps >= 0).all() and (steps > 0).mean() > 0.9)
 
 
 @dataclass
@@ -152,21 +59,14 @@ class StampReader:
 
     def read(self, block: Block) -> tuple[Stamps, Bools]:
         """The stamps of the rows that have one, and which those are. Only a footer may lack them."""
-        if self.source.kind == "none":
-            texts, values = block.columns[0], self._positions(block.lines)
-        else:
-            texts = block.columns[self.source.column]
+        texts = self.source.texts(block)
         dates: Ints = np.full(len(texts), -1, np.int32)
         ahead_s: Floats = np.full(len(texts), np.nan, np.float32)
         if self.source.kind == "clock":
-            texts = list(map(_with_colons, texts)) if self.source.compact else texts
-            if self.source.date_column is not None:
-                days = block.columns[self.source.date_column]
-                texts = [
-                    f"{cells.bare(day)} {cells.bare(time)}" for day, time in zip(days, texts, strict=True)
-                ]
             values, dates, ahead_s = self._clock(texts)
-        elif self.source.kind != "none":
+        elif self.source.kind == "none":
+            values = self._positions(block.lines)
+        else:
             values, _ = cells.numbers(texts, self.table.columns[self.source.column].grouping)
         timed = ~np.isnan(values)
         untimed = np.flatnonzero(~timed)[: _MOST_FOOTER_ROWS + 1]
@@ -190,7 +90,7 @@ class StampReader:
 
     def _clock(self, texts: Sequence[str]) -> tuple[Floats, Ints, Floats]:
         """Take minutes and seconds out of all stamps at once; what is left changes only once an hour."""
-        longest = min(max(map(len, texts)), _LONGEST_STAMP + 1)
+        longest = min(max(map(len, texts)), LONGEST_STAMP + 1)
         stamps = np.array(texts, f"U{longest}").astype(f"U{longest + 8}")
         seconds = _take_seconds(stamps.view(np.uint32).reshape(len(texts), -1))
         changes = np.r_[True, stamps[1:] != stamps[:-1]]
@@ -207,9 +107,9 @@ class StampReader:
             whole_s = int(days or 0) * DAY_S + int(first) * HOUR_S + int(second) * MINUTE_S + int(third or 0)
             return whole_s + fraction, -1, np.nan
         try:
-            if len(text) > _LONGEST_STAMP or text.isdigit() or not text:
+            if len(text) > LONGEST_STAMP or text.isdigit() or not text:
                 return np.nan, -1, np.nan
-            if _is_dotted_time(text):
+            if is_dotted_time(text):
                 return seconds_of_day(text), -1, np.nan
             # Spreadsheets write midnight as the date alone.
             day, seconds, ahead_s = (

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 
 from holterui.formats.cells import number, seconds_per_unit
 from holterui.formats.criteria import DateOrder, InputCriteria
-from holterui.formats.limits import MAX_DURATION_S
+from holterui.formats.limits import MAX_DURATION_S, MIN_SAMPLING_HZ
 from holterui.formats.stamps import StampReader, Stamps
 from holterui.formats.table import Table
 from holterui.formats.times import (
@@ -26,6 +27,8 @@ from holterui.model.arrays import Floats
 from holterui.model.clock import DAY_S, HOUR_S, Clock, length_text
 from holterui.model.errors import InputError
 
+_HZ_PER_UNIT = {"hz": 1, "hertz": 1, "sps": 1, "khz": 1000}
+_LAST_STAND_IN_YEAR = 1904  # spreadsheets give a time with no date a day in 1899, 1900 or 1904
 _UNIX_SECONDS = (5e8, 5e9)  # 1985 to 2128
 # Summer time starts in the small hours of a Friday to Sunday in spring, north or south.
 _SPRING_MONTHS, _FRIDAY, _LAST_CHANGE_HOUR = (3, 4, 9, 10), 4, 3
@@ -47,21 +50,33 @@ def usual_step(values: Floats) -> float:
 def clock_timeline(reader: StampReader, stamps: Stamps, tick_s: float, options: InputCriteria) -> Timeline:
     """Times with colons. `tick_s` is the usual step from one stamp to the next."""
     table = reader.table
-    days = read_dates(table.path, list(reader.dates), options.date_order)
+    days = _read_dates(table.path, list(reader.dates), options.date_order)
     wall_s = _wall_s(stamps, days)
+    first_s = float(wall_s[0])
     if days:
-        clock = Clock.starting(datetime.combine(days[0], time()) + timedelta(seconds=float(wall_s[0])))
-    elif reader.source.elapsed or reader.minutes_first or wall_s[0] <= tick_s or wall_s[0] >= DAY_S:
-        return Timeline(wall_s - wall_s[0], stated_clock(table, options, float(wall_s[0])))
+        clock = Clock.starting(datetime.combine(days[0], time()) + timedelta(seconds=first_s))
+        if days[0].year <= _LAST_STAND_IN_YEAR:
+            clock = Clock(clock.start_time)
+    elif _is_elapsed(reader, first_s, tick_s, options):
+        return Timeline(wall_s - first_s, stated_clock(table, options, first_s))
     else:
-        clock = Clock(
-            (datetime.min + timedelta(seconds=float(wall_s[0]))).time(), _stated_date(table, options)
-        )
+        clock = Clock((datetime.min + timedelta(seconds=first_s)).time(), _stated_date(table, options))
     if not np.isnan(stamps.ahead_s).any():
         utc = "Its times are in UTC; if the diary is in local time, give the local start with --start."
         time_s = wall_s - stamps.ahead_s
         return Timeline(time_s - time_s[0], clock, (utc,) * (not stamps.ahead_s.any()))
     return _without_summer_time(Timeline(wall_s - wall_s[0], clock), stamps, tick_s, options)
+
+
+def _is_elapsed(reader: StampReader, first_s: float, tick_s: float, options: InputCriteria) -> bool:
+    """Whether times with no date count from the start, and not from midnight."""
+    if reader.source.elapsed or reader.minutes_first or not tick_s < first_s < DAY_S:
+        return True
+    with suppress(InputError):
+        stated = stated_clock(reader.table, options)
+        # A first row at 0:01:00 under `Start: 09:00`.
+        return first_s < HOUR_S < stated.start_of_day_s < DAY_S - HOUR_S
+    return False
 
 
 def _wall_s(stamps: Stamps, days: Sequence[date]) -> Floats:
@@ -97,7 +112,7 @@ def _without_summer_time(line: Timeline, stamps: Stamps, tick_s: float, options:
     return Timeline(time_s, line.clock, tuple(warnings))
 
 
-def read_dates(path: Path, texts: Sequence[str], date_order: DateOrder | None) -> list[date]:
+def _read_dates(path: Path, texts: Sequence[str], date_order: DateOrder | None) -> list[date]:
     """The dates of one recording, in the order of day and month that keeps them closest together."""
     readings = date_orders(path, texts, date_order)
     spread = {order: max(days) - min(days) for order, days in readings.items() if days}
@@ -177,10 +192,10 @@ def stated_interval_s(table: Table) -> float | None:
         if match and value and value > 1e-9:
             if unit_s := seconds_per_unit(match[2]):
                 return value * unit_s
-            if hz := {"hz": 1, "hertz": 1, "sps": 1, "khz": 1000, "": key == "rate" and value >= 50}.get(
-                match[2]
-            ):
-                return 1 / (value * hz)
+            if match[2] in _HZ_PER_UNIT:
+                return 1 / (value * _HZ_PER_UNIT[match[2]])
+            if key == "rate" and not match[2] and value >= MIN_SAMPLING_HZ:  # too fast to be pH's seconds
+                return 1 / value
     return None
 
 

@@ -86,6 +86,15 @@ def parse_time_of_day(text: str) -> time:
     return (datetime.min + timedelta(seconds=seconds_of_day(text))).time()
 
 
+def is_am_or_pm(cell: str) -> bool:
+    return cell.strip(' "').replace(".", "").lower() in ("am", "pm")
+
+
+def date_alone(cell: str) -> str:
+    """Spreadsheets add midnight to a date."""
+    return re.sub(r"[ tT]0?0:00(:00)?$", "", cell)
+
+
 def date_readings(text: str) -> dict[DateOrder, date]:
     """What a date means in each order in which it is a real date."""
     words = re.findall(r"[a-z]+|[0-9]+", _DATE_FILLER.sub(" ", folded(text)))
