@@ -4,7 +4,8 @@ import time
 import pytest
 
 from holterui.formats.criteria import InputCriteria
-from holterui.formats.diary import diary_kind, read_diary
+from holterui.formats.diary import read_diary
+from holterui.formats.diary_words import meaning
 from holterui.formats.ecg import recognise
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
@@ -82,6 +83,52 @@ SPELLINGS = {
         ",23:00,8 h,sleep,",
         "2 Mar,02:30,,,chest pain",
         ",08:00,0:30,meal,",
+    ],
+    "typed with until": [
+        "12:30 lunch until 1pm",
+        "3pm heartburn.",
+        "11pm bed till 7am",
+        "2:30am chest pain",
+        "8:00am-8:30am breakfast",
+    ],
+    "am and pm apart": [
+        "Time started,,Time finished,,Event",
+        "12:30,pm,1:00,pm,lunch",
+        "3:00,PM,,,heartburn",
+        "11:00,pm,7:00,am,bed",
+        "2:30,am,,,chest pain",
+        "8:00,am,8:30,am,meal",
+    ],
+    "a recorder's log": [
+        "time,type,text",
+        "12:30,meal,start",
+        "13:00,meal,stop",
+        "15:00,event,heartburn",
+        "23:00,posture,supine",
+        "02:30,event,chest pain",
+        "07:00,posture,upright",
+        "08:00,event,meal",
+        "08:30,event,meal end",
+    ],
+    "everything under symptom": [
+        "from,to,symptom",
+        *(row.replace("symptom,", "").strip(",") for row in CLEAN),
+    ],
+    "no symptom": [
+        "from,to,activity,symptom",
+        "12:30,13:00,lunch,no",
+        "15:00,,,heartburn",
+        "23:00,07:00,bed,0",
+        "02:30,,,chest pain",
+        "08:00,08:30,breakfast,no symptoms",
+    ],
+    "elapsed hours and minutes": [
+        "Elapsed time,Duration (mm:ss),Event",
+        "3:30,30:00,meal",
+        "6:00,,heartburn",
+        "14:00,8:00:00,supine",
+        "17:30,,chest pain",
+        "23:00,30:00,meal",
     ],
     "elapsed seconds": [
         "start_s,end_s,kind,text",
@@ -177,6 +224,11 @@ def test_dates_need_no_start_date(tmp_path):
         (["12:00,,yoga,hard"], "'yoga' is not a kind", ["note"]),
         (["23:00,,bed,"], "has no end", ["supine"]),
         (["22:00,02:00,bed,", "01:00,06:00,bed,"], "lines 2 and 3 overlap", ["supine", "supine"]),
+        (["12:30,,lunch,", "3:00,,meal,"], "line 3 (3:00) has no am or pm", ["meal", "meal"]),
+        (["2026-03-01T12:30:00Z,,meal,"], "in UTC", ["meal"]),
+        (["07:00,,got up,"], "line 2 ends a time supine that has no start", ["note"]),
+        (["12:00,,walk,with chest pain"], "needs a row of the kind symptom", ["activity"]),
+        (["12:00,,activity,lying down"], "needs a row of the kind supine", ["activity"]),
         (["11:00,7:00,bed,"], "ends .* before it starts", None),
         (["13:00,12:30,meal,"], "line 2: it ends .* before it starts", None),
         (["25:00,,meal,"], "line 2: '25:00' is not a time", None),
@@ -192,6 +244,32 @@ def test_nothing_is_dropped_or_guessed_in_silence(tmp_path, rows, warning, kinds
     else:
         entries, warnings = read(tmp_path, [HEAD, *rows])
         assert ([entry[2] for entry in entries], warning in warnings) == (kinds, True)
+
+
+def test_waking_in_the_night_is_not_getting_up(tmp_path):
+    def supine(*lines):
+        return [row[:2] for row in read(tmp_path, lines)[0] if row[2] == "supine"]
+
+    assert supine("23:00 bed", "02:30 woke up", "02:30 heartburn", "07:00 got up") == [(14, 22)]
+    assert supine("23:00 bed", "06:00 woke up", "06:30 breakfast", "07:00 standing") == [(14, 21)]
+    assert supine("23:00 bed", "02:00 got up", "02:30 back to bed", "07:00 up") == [(14, 17), (17.5, 22)]
+
+
+def test_a_typed_line_keeps_the_words_after_its_kind(tmp_path):
+    path = write_lines(tmp_path, ["12:30 lunch with wine", "15:00 cough"])
+    diary, warnings = read_diary(path, Clock.from_iso("09:00"), 86400)
+    assert ([entry.text for entry in diary], warnings) == (["with wine", "cough"], ())
+
+
+def test_times_under_an_unknown_heading_are_warned_of(tmp_path):
+    assert (
+        read(tmp_path, ["start,fine,kind", "12:30,13:00,meal"])[1] == "The diary's column fine is not read."
+    )
+
+
+def test_samples_with_a_posture_beside_each_are_no_diary(tmp_path):
+    rows = (f"09:{n // 15:02}:{n % 15 * 4:02},6.5,upright" for n in range(200))
+    assert recognise(write_lines(tmp_path, ["time,pH,event", *rows])) == "ph"
 
 
 def test_another_column_does_not_change_a_symptoms_name(tmp_path):
@@ -225,8 +303,7 @@ def test_everyday_words_name_a_kind():
         "symptom": ["symptoms", "heartburn", "chest pain"],
         "activity": ["walking"],
         "medication": ["meds", "took tablets"],
-        None: ["got up", "no pain", "pain after lunch", "", "yoga"],
+        None: ["blood pressure", "no pain", "pain after lunch", "", "yoga"],
     }
-    assert {
-        kind: [word for word in some if diary_kind(word) == kind] for kind, some in words.items()
-    } == words
+    for kind, some in words.items():
+        assert {word: meaning(word) and meaning(word).kind for word in some} == dict.fromkeys(some, kind)

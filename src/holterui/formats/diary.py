@@ -11,17 +11,18 @@ from holterui.formats.criteria import FROM_THE_FILE, InputCriteria
 from holterui.formats.diary_days import JUST_OUTSIDE_S, Mention, place
 from holterui.formats.diary_table import DiaryRow, read_diary_table
 from holterui.formats.diary_times import RowTime, row_times
-from holterui.formats.diary_words import Meaning, diary_kind, meaning
+from holterui.formats.diary_words import Meaning, is_denial, meaning
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock, length_text
-from holterui.model.diary import DIARY_KINDS, Diary, DiaryEntry
+from holterui.model.diary import DIARY_KINDS, Diary, DiaryEntry, DiaryKind
 from holterui.model.errors import InputError
-
-__all__ = ["diary_kind", "read_diary"]
 
 # An end that is earlier than its start is of the next day, unless the entry would then be longer than this.
 _LONGEST_OVERNIGHT_S = dict.fromkeys(DIARY_KINDS, 18 * HOUR_S) | {"meal": 6 * HOUR_S}
 _LONGEST_LIKELY_S = {"meal": 4 * HOUR_S, "supine": 16 * HOUR_S}
 _LONGEST_AWAKE_IN_BED_S = 3 * HOUR_S  # "asleep" this soon after "to bed" is the same night
+_LONGEST_BACK_TO_SLEEP_S = 8 * HOUR_S  # "got up" this soon after "woke" shows that the patient lay on
+# Under these words, the text may say what kind of entry it is.
+_VAGUE_KIND = re.compile(r"event|button|posture|position", re.I)
 _MOST_WARNINGS = 12
 
 
@@ -30,7 +31,7 @@ class _Item:
     line: int
     entry: DiaryEntry
     dated: bool
-    ends: bool  # it is no entry, but the end of one
+    what: Meaning
 
 
 def read_diary(
@@ -58,7 +59,7 @@ def read_diary(
         )
     elif not placement.ordered:
         warnings.append("The diary is not in order of time; each entry is put on the only day that it fits.")
-    entries = _within(path, _paired(items), clock, duration_s, warnings)
+    entries = _within(path, _paired(items, warnings), clock, duration_s, warnings)
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"The diary has {len(warnings) - _MOST_WARNINGS} more such problems."]
     return entries, tuple(warnings)
@@ -66,18 +67,19 @@ def read_diary(
 
 def _items(path: Path, row: DiaryRow, time: RowTime, warnings: list[str]) -> list[_Item]:
     """A row is one entry, or two where it has a symptom and something else."""
-    word, text = (row.kind, row.text) if row.kind else (row.text, "")
-    if (labelled := re.fullmatch(r"([^:(]+)[:(] ?(.+?)\)?", word)) and meaning(labelled[1]):  # `meal (soup)`
-        word, text = labelled[1].strip(), "; ".join(filter(None, [labelled[2], text]))
+    word, text, symptom = _words(row)
     found = meaning(word)
-    parts = [(Meaning("symptom"), row.symptom)] if row.symptom else []
+    if found and re.fullmatch(r"end(ed|s)?|stop(ped)?|finish(ed)?|off", text.lower()) and not row.end:
+        found, text = replace(found, ends=True), ""
+    parts = [(Meaning("symptom"), symptom)] if symptom else []
     if found and found.kind == "symptom":
-        name = row.symptom or (word if found.names else text) or "symptom"
-        parts = [(found, name)]
+        name = symptom or (word if found.names else text) or "symptom"
+        parts = [(Meaning("note") if is_denial(name) else found, name)]
         if text and text.lower() != name.lower():
             parts.append((Meaning("note"), text))
     elif found:
-        ends = found.ends or (not row.end and meaning(text) == Meaning(found.kind, ends=True))
+        said = meaning(text)
+        ends = found.ends or bool(said and said.ends and said.kind == found.kind and not row.end)
         parts.append((replace(found, ends=ends), text or word * (found.names or ends)))
     elif word or not row.symptom:
         parts.append((Meaning("note"), ": ".join(filter(None, [word, text]))))
@@ -86,7 +88,35 @@ def _items(path: Path, row: DiaryRow, time: RowTime, warnings: list[str]) -> lis
                 f"Diary line {row.line}: {word[:40]!r} is not a kind of entry, so it is kept as a note; "
                 f"the kinds are {', '.join(DIARY_KINDS)}."
             )
+    is_counted = any(what.kind == "symptom" and name.lower() == text.lower() for what, name in parts)
+    if found and not is_counted and (hidden := _hidden_kind(found.kind, text)):
+        warnings.append(
+            f"Diary line {row.line}: {text[:40]!r} is kept as text; to count, it needs a row of the kind "
+            f"{hidden}."
+        )
     return [_item(path, row, time, what, name) for what, name in parts]
+
+
+def _words(row: DiaryRow) -> tuple[str, str, str]:
+    """The word for the row's kind, the text that goes with it, and the symptom from a column of its own."""
+    word, text = (row.kind, row.text) if row.kind else (row.text, "")
+    symptom = "" if is_denial(row.symptom) else row.symptom
+    if (labelled := re.fullmatch(r"([^:(]+)[:(] ?(.+?)\)?", word)) and meaning(labelled[1]):  # `meal (soup)`
+        word, text = labelled[1].strip(), "; ".join(filter(None, [labelled[2], text]))
+    if _VAGUE_KIND.fullmatch(word) and meaning(text):
+        word, text = text, ""
+    if not row.kind and (misplaced := meaning(symptom)) and misplaced.kind in ("meal", "supine"):
+        return symptom, word, ""
+    return word, text, symptom
+
+
+def _hidden_kind(kind: DiaryKind, text: str) -> DiaryKind | None:
+    """A kind that changes the results but stands only in a row's text, as in `woke up with heartburn`."""
+    found = meaning(re.sub(r"^(with|and|then|\+|&) ", "", text, flags=re.I))
+    if found is None or found.ends or kind == "note":
+        return None
+    is_symptom = found.kind == "symptom" and found.names
+    return found.kind if is_symptom or (kind == "activity" and found.kind in ("meal", "supine")) else None
 
 
 def _item(path: Path, row: DiaryRow, time: RowTime, what: Meaning, text: str) -> _Item:
@@ -98,9 +128,9 @@ def _item(path: Path, row: DiaryRow, time: RowTime, what: Meaning, text: str) ->
     if what.ends and end_s > time.start_s:  # a span of being upright
         what = Meaning("note")
     if what.kind == "symptom":
-        text = re.sub(r" (starts?|started|begins?)$", "", text.lower())
+        text = re.sub(r" (starts?|started|begins?)$", "", text.lower().rstrip(",;.!")) or "symptom"
     entry = DiaryEntry(time.start_s, end_s if end_s > time.start_s else None, what.kind, text)
-    return _Item(row.line, entry, time.dated, what.ends)
+    return _Item(row.line, entry, time.dated, what)
 
 
 def _mention(entry: DiaryEntry, dated: bool) -> Mention:
@@ -114,18 +144,21 @@ def _moved(entry: DiaryEntry, start_s: float) -> DiaryEntry:
     )
 
 
-def _paired(items: Sequence[_Item]) -> list[_Item]:
+def _paired(items: Sequence[_Item], warnings: list[str]) -> list[_Item]:
     """`got up` or `meal end` closes the last open entry of its kind; with none open, it stays as a note."""
+    items = sorted(items, key=lambda item: (item.entry.start_s, not item.what.ends))
     paired: list[_Item] = []
     open_at: dict[str, int] = {}
-    for item in sorted(items, key=lambda item: (item.entry.start_s, not item.ends)):
+    for n, item in enumerate(items):
         entry, at = item.entry, open_at.get(item.entry.kind)
         open_for_s = math.inf if at is None else entry.start_s - paired[at].entry.start_s
         falls_asleep = entry.kind == "supine" and entry.end_s is None and open_for_s < _LONGEST_AWAKE_IN_BED_S
-        if item.ends and at is not None:
+        if item.what.ends and at is not None and not (item.what.wakes and _lies_on(entry, items[n + 1 :])):
             paired[at] = replace(paired[at], entry=replace(paired[at].entry, end_s=entry.start_s))
             del open_at[entry.kind]
-        elif item.ends or falls_asleep:
+        elif item.what.ends or falls_asleep:
+            if at is None and _gets_up_from_nothing(entry, paired):
+                warnings.append(f"Diary line {item.line} ends a time supine that has no start.")
             paired.append(replace(item, entry=replace(entry, kind="note", text=entry.text or "still supine")))
         else:
             open_at.pop(entry.kind, None)
@@ -133,6 +166,20 @@ def _paired(items: Sequence[_Item]) -> list[_Item]:
                 open_at[entry.kind] = len(paired)
             paired.append(item)
     return paired
+
+
+def _lies_on(waking: DiaryEntry, later: Sequence[_Item]) -> bool:
+    """Whether the patient next gets up, with no meal, activity or going to bed before that."""
+    item = next((item for item in later if item.entry.kind in ("supine", "meal", "activity")), None)
+    if item is None or item.entry.kind != "supine":
+        return False
+    return item.what.ends and item.entry.start_s - waking.start_s < _LONGEST_BACK_TO_SLEEP_S
+
+
+def _gets_up_from_nothing(end: DiaryEntry, earlier: Sequence[_Item]) -> bool:
+    """`upright` as the study starts, or `got up` just after a night that has its end, says nothing new."""
+    last_s = max((_last_s(item.entry) for item in earlier if item.entry.kind == "supine"), default=0.0)
+    return end.kind == "supine" and end.start_s > last_s + HOUR_S
 
 
 def _within(

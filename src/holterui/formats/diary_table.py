@@ -5,24 +5,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from holterui.formats.cells import bare, is_missing, seconds_per_unit, split_title
-from holterui.formats.channels import printable
+from holterui.formats.cells import Title, bare, is_missing, split_title
+from holterui.formats.channels import printable, role
 from holterui.formats.diary_words import meaning
 from holterui.formats.limits import MAX_DIARY_BYTES
 from holterui.formats.rows import DELIMITERS, SPACES, is_comment, split_records, stated_delimiter
+from holterui.formats.signals import Channel
 from holterui.formats.text import check_size, find_encoding, text_blocks
-from holterui.formats.times import date_readings, folded
+from holterui.formats.times import date_readings, folded, is_am_or_pm
 from holterui.model.errors import InputError
 
 _HEADINGS = {
     "end_date": r"(end|stop|to) ?date",
     "date": r"(start ?)?(date|day)|datum|tag|jour|fecha",
-    "end": r"(time )?(end|ends|ended|stop|finish|to|until|till)( ?(date ?)?time)?|ende|bis|fin",
+    "end": r"(time )?(end(s|ed)?|stop(ped)?|finish(ed)?|to|until|till)( ?(date ?)?time)?|ende|bis|fin",
     "start": (
         r"(time )?(start|starts|started|begin|from|onset)( ?(date ?)?time)?|"
         r"(date ?(and )?|clock ?)?time( ?stamp)?|time of day|when|clock|(uhr)?zeit|von|beginn|debut|heure"
         r"|hora|inicio"
     ),
+    "elapsed": r"elapsed( time)?|time (elapsed|since start)|offset",
     "duration": r"duration|length|dauer|duree",
     "kind": r"((event|entry) ?)?(kind|type|category)|events?|entry|what|activity|art|typ|ereignis|tipo",
     "symptom": r"symptoms?( name)?",
@@ -35,6 +37,9 @@ _TYPED_LINE = re.compile(
     rf"|\s+(\d\d?:\d\d))?[\s:-]+([^\W\d].*)",
     re.I,
 )
+_TYPED_HEADINGS = ["start", "end", "kind", "text"]
+_UNTIL = re.compile(rf"(.*?)\s+(?:until|till|to)\s+({_CLOCK})\s*", re.I)
+_MOST_KIND_WORDS = 4
 _TIMED = re.compile(rf"\s*(\d.{{0,20}})?\d:\d\d|{_CLOCK}( ?(-|–|to) ?{_CLOCK})?$|(noon|midnight)$", re.I)
 
 
@@ -54,8 +59,9 @@ class DiaryRow:
 @dataclass(frozen=True)
 class DiaryTable:
     rows: tuple[DiaryRow, ...]
-    units_s: dict[str, float]  # of the columns whose heading gives a unit of time
+    titles: dict[str, Title]  # by the fields of DiaryRow
     headed: bool
+    has_signal: bool  # a column is titled as ECG or pH
     warnings: tuple[str, ...]
 
 
@@ -69,6 +75,8 @@ def is_diary(path: Path) -> bool:
         table = _parse(path, head.split("\n")[: 2 * _HEADING_ROWS])
     except InputError:
         return False
+    if table.has_signal and not 0 < len(table.rows) < _HEADING_ROWS:
+        return False  # samples, with the posture or the like beside each
     known = sum(bool(row.symptom or meaning(row.kind or row.text)) for row in table.rows)
     return 2 * known > len(table.rows) or (table.headed and not table.rows)
 
@@ -116,6 +124,7 @@ def _unheaded(path: Path, lines: Sequence[str], delimiters: Sequence[str]) -> Di
         )
         body = records[next(timed, 0) :]
         if titles := _columns_by_content(body):
+            titles = _TYPED_HEADINGS if delimiter == SPACES else titles
             return replace(_table(path, titles, body, delimiter), headed=False)
     return None
 
@@ -125,21 +134,20 @@ def _records(path: Path, lines: Sequence[str], delimiter: str) -> Records:
 
 
 def _typed(lines: Sequence[str]) -> Records:
-    """Lines like `12:30-13:00 lunch with wine`: the kind is the longest run of first words that is one."""
-    records = []
-    for line, text in enumerate(lines, 1):
-        if match := _TYPED_LINE.fullmatch(text):
-            words = match[4].split()
-            count = next((n for n in range(4, 0, -1) if meaning(" ".join(words[:n]))), len(words))
-            records.append(
-                (
-                    line,
-                    [match[1], match[2] or match[3] or "", " ".join(words[:count]), " ".join(words[count:])],
-                )
-            )
-        elif text.strip():
-            records.append((line, ["", "", "", text]))
-    return records
+    return [(line, _typed_cells(text)) for line, text in enumerate(lines, 1) if text.strip()]
+
+
+def _typed_cells(line: str) -> list[str]:
+    """Of `12:30-13:00 lunch with wine`. The kind is the longest run of first words that is one."""
+    match = _TYPED_LINE.fullmatch(line)
+    if not match:
+        return ["", "", "", line]
+    start, end, rest = match[1], match[2] or match[3] or "", match[4]
+    if not end and (until := _UNTIL.fullmatch(rest)):
+        rest, end = until.groups()
+    words = rest.split()
+    count = next((n for n in range(_MOST_KIND_WORDS, 0, -1) if meaning(" ".join(words[:n]))), len(words))
+    return [start, end, " ".join(words[:count]), " ".join(words[count:])]
 
 
 def _heading(cell: str) -> str | None:
@@ -149,9 +157,8 @@ def _heading(cell: str) -> str | None:
 
 def _is_heading(cells: Sequence[str]) -> bool:
     found = set(map(_heading, cells[:_HEADING_ROWS]))
-    return bool(found & {"start", "date"} and found & {"kind", "text", "symptom"}) and not any(
-        map(_TIMED.match, cells)
-    )
+    titled = found & {"start", "date", "elapsed"} and found & {"kind", "text", "symptom"}
+    return bool(titled) and not any(map(_TIMED.match, cells))
 
 
 def _columns_by_content(records: Records) -> list[str]:
@@ -165,14 +172,12 @@ def _columns_by_content(records: Records) -> list[str]:
             "start" if "start" not in headings else "end": sum(bool(_TIMED.match(cell)) for cell in filled),
             "kind": sum(bool(meaning(cell)) for cell in filled),
         }
-        if filled and all(re.fullmatch(r"\d\d?", cell) for cell in filled):
-            headings.append("row number")
+        if not filled:
+            headings.append("end" if headings[-1:] == ["start"] else "")
+        elif all(re.fullmatch(r"\d\d?", cell) or is_am_or_pm(cell) for cell in filled):
+            headings.append("")
         else:
-            fits = (
-                key
-                for key, count in shares.items()
-                if count and 2 * count >= len(filled) and key not in headings
-            )
+            fits = (key for key, count in shares.items() if 2 * count >= len(filled) and key not in headings)
             headings.append(next(fits, "text"))
     return headings if "start" in headings and "kind" in headings else []
 
@@ -181,7 +186,8 @@ def _keys(path: Path, titles: Sequence[str]) -> list[str | None]:
     """Each column's field of DiaryRow; None for one that is not read."""
     keys = [_heading(title) for title in titles]
     if "start" not in keys:
-        keys[keys.index("date")] = "start"
+        keys[keys.index("elapsed" if "elapsed" in keys else "date")] = "start"
+    keys = [None if key == "elapsed" else key for key in keys]
     if keys.count("start") > 1 or keys.count("end") > 1:
         raise InputError(f"{path}: more than one of its columns is headed as a start or an end")
     keys = ["text" if key == "kind" and "kind" in keys[:n] else key for n, key in enumerate(keys)]
@@ -199,14 +205,21 @@ def _table(path: Path, titles: Sequence[str], records: Records, delimiter: str) 
             raise InputError(f"{path}, line {line}: a quotation mark is not closed")
         if keys[last] == "text":  # a delimiter typed within the text makes more cells than headings
             cells = [*cells[:last], f"{delimiter} ".join(filter(str.strip, cells[last:]))]
-        fields = {}
+        fields: dict[str, str] = {}
         for n, cell in enumerate(map(printable, cells)):
             if n <= last and (key := keys[n]):
                 fields[key] = "" if is_missing(cell) else cell
-            elif re.search(r"[^\W\d]", cell):
+            elif is_am_or_pm(cell) and 0 < n <= last + 1 and (key := keys[n - 1]) in ("start", "end"):
+                fields[key] = fields[key] and f"{fields[key]} {cell}"
+            elif re.search(r"[^\W\d]|\d:\d\d", cell):
                 unread.add(printable(titles[n])[:30] if n <= last and titles[n] else str(n + 1))
         if any(fields.values()):
             rows.append(DiaryRow(line, **fields))
-    units = {key: seconds_per_unit(split_title(title).unit) for key, title in zip(keys, titles, strict=True)}
-    warnings = tuple(f"The diary's column {name} is not read." for name in sorted(unread))
-    return DiaryTable(tuple(rows), {key: unit for key, unit in units.items() if key and unit}, True, warnings)
+    split = [split_title(title) for title in titles]
+    return DiaryTable(
+        tuple(rows),
+        {key: title for key, title in zip(keys, split, strict=True) if key},
+        headed=True,
+        has_signal=any(role(Channel(title.name, title.unit, 0.0, 0)) in ("ecg", "ph") for title in split),
+        warnings=tuple(f"The diary's column {name} is not read." for name in sorted(unread)),
+    )

@@ -5,17 +5,26 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
+from string import ascii_lowercase
 
-from holterui.formats.cells import bare, is_number, number, seconds_per_unit
+from holterui.formats.cells import Title, bare, is_number, means_minutes_first, number, seconds_per_unit
 from holterui.formats.criteria import InputCriteria
 from holterui.formats.diary_table import DiaryRow, DiaryTable
 from holterui.formats.limits import MAX_DURATION_S
 from holterui.formats.timeline import date_orders, spreadsheet_moment
-from holterui.formats.times import ambiguous_date, date_readings, folded, likely_orders, split_stamp
+from holterui.formats.times import (
+    ambiguous_date,
+    date_alone,
+    date_readings,
+    folded,
+    likely_orders,
+    split_stamp,
+)
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock
 from holterui.model.errors import InputError
 
 _DAY_NUMBER = re.compile(r"(?:d|day|tag|jour)? ?(\d\d?)")
+_PLAIN_TIME = re.compile(r"(?:^|[ T])(\d\d?)[:.h]?\d\d(?::\d\d)?$")  # with no am or pm
 _RANGE = re.compile(r"([^-]*\d[^-]*?|\d{4}-\d\d-\d\d \d\d?:\d\d) ?(?:-|to) ?(\d[\d:.h ]*(?:[ap]\.?m\.?)?)")
 
 
@@ -45,49 +54,66 @@ def row_times(
     warnings: list[str],
 ) -> tuple[list[DiaryRow], list[RowTime]]:
     """The rows that have a time, and their times."""
-    rows = []
-    for row in table.rows:
-        if row.start:
-            rows.append(_with_range(row))
-        elif row.end or (table.headed and row.kind and row.text):
-            raise InputError(f"{path}, line {row.line}: the entry has no start time")
-        else:
-            warnings.append(
-                f"Diary line {row.line} has no time and is left out: "
-                f"{(row.kind or row.text or row.symptom)[:40]!r}."
-            )
-    unit_s = table.units_s.get("start", HOUR_S)
-    if not rows or (unit_s < HOUR_S and all(is_number(row.start) for row in rows)):
-        return rows, [_elapsed(path, row, unit_s) for row in rows]
+    rows = _timed_rows(path, table, warnings)
+    if not rows or _is_elapsed(table.titles["start"], rows):
+        return rows, [_elapsed(path, table, row) for row in rows]
     if clock.start_time is None:
         raise InputError(
             f"{path}: it has clock times, but the recording does not say when it starts; give that with "
             f"--start"
         )
-    year = (clock.start_date or date(2000, 1, 1)).year
+    year = clock.moment(0).year
     starts = [_written(path, row, row.start, row.date, year) for row in rows]
     ends = [_written(path, row, row.end, row.end_date, year) if row.end else None for row in rows]
     days = _day_numbers(path, [*starts, *filter(None, ends)], clock, duration_s, options)
-    first_ahead_s = next((start.ahead_s for start in starts if start.ahead_s is not None), 0.0)
+    zones_s = [start.ahead_s for start in starts if start.ahead_s is not None]
+    if zones_s and not any(zones_s):
+        warnings.append("The diary's times are in UTC, but are read on the recording's clock as they stand.")
+    elif not zones_s and clock.start_date:
+        warnings += _summer_time_warnings(clock, duration_s)
+    warnings += _half_day_warnings(rows) if duration_s > DAY_S / 2 else []
 
     def seconds(time: _Written) -> float:
-        summer_s = 0.0 if time.ahead_s is None else time.ahead_s - first_ahead_s
+        summer_s = time.ahead_s - zones_s[0] if zones_s and time.ahead_s is not None else 0.0
         return days.get(time.day, 0) * DAY_S + time.seconds - summer_s - clock.start_of_day_s
 
-    if clock.start_date and not any(start.ahead_s is not None for start in starts):
-        warnings += _summer_time_warnings(clock, duration_s)
     times = []
     for row, start, end in zip(rows, starts, ends, strict=True):
-        if end and end.day and start.day:
-            times.append(RowTime(seconds(start), True, seconds(end), True))
-        elif end:
-            times.append(
-                RowTime(seconds(start), bool(start.day), seconds(replace(end, day=start.day)), False)
-            )
+        start_s, dated = seconds(start), bool(start.day)
+        if end is None:
+            times.append(RowTime(start_s, dated, start_s + _duration_s(path, table, row), True))
+        elif end.day and dated:
+            times.append(RowTime(start_s, dated, seconds(end), True))
         else:
-            length_s = _duration_s(path, row, table.units_s.get("duration"))
-            times.append(RowTime(seconds(start), bool(start.day), seconds(start) + length_s, True))
+            times.append(RowTime(start_s, dated, seconds(replace(end, day=start.day)), False))
     return rows, times
+
+
+def _timed_rows(path: Path, table: DiaryTable, warnings: list[str]) -> list[DiaryRow]:
+    rows = []
+    for row in table.rows:
+        if row.start:
+            rows.append(_sharing_pm(_with_range(row)))
+        elif row.end or (table.headed and row.kind and row.text):
+            raise InputError(f"{path}, line {row.line}: the entry has no start time")
+        else:
+            what = (row.kind or row.text or row.symptom)[:40]
+            warnings.append(f"Diary line {row.line} has no time and is left out: {what!r}.")
+    return rows
+
+
+def _half_day_warnings(rows: Sequence[DiaryRow]) -> list[str]:
+    """`3:00` may be in the afternoon, unless some `15:00` or `03:00` shows a clock of 24 hours."""
+    plain = [(row, match[1]) for row in rows if (match := _PLAIN_TIME.search(row.start))]
+    hours = [hour for _, hour in plain] + [match[1] for row in rows if (match := _PLAIN_TIME.search(row.end))]
+    if any(hour[0] == "0" or int(hour) > 12 for hour in hours):
+        return []
+    doubtful = [row for row, hour in plain if len(hour) == 1]
+    return [
+        f"Diary line {row.line} ({row.start}) has no am or pm and is read as am, as are any like it; "
+        "if the diary keeps a clock of 12 hours, add them."
+        for row in doubtful[:1]
+    ]
 
 
 def _summer_time_warnings(clock: Clock, duration_s: float) -> list[str]:
@@ -105,19 +131,26 @@ def _with_range(row: DiaryRow) -> DiaryRow:
     match = None if row.end else _RANGE.fullmatch(folded(row.start))
     if not match or (re.search(r"\d:\d\d:\d\d$", match[1]) and not re.search(r":\d\d:", match[2])):
         return row
-    # In `1:00-1:30pm` both are in the afternoon; in `11:00-1:30pm` they are not.
-    hours = re.fullmatch(r"(\d\d?)(?:[:.]\d\d)?-(\d\d?)\S* ?p\.?m\.?", f"{match[1]}-{match[2]}")
-    afternoon = hours and int(hours[1]) % 12 <= int(hours[2]) % 12
-    return replace(row, start=match[1] + "pm" * bool(afternoon), end=match[2])
+    return replace(row, start=match[1], end=match[2])
 
 
-def _elapsed(path: Path, row: DiaryRow, unit_s: float) -> RowTime:
-    start, end = number(row.start), number(row.end or row.start)
-    if start is None or end is None or not max(abs(start), abs(end)) * unit_s <= MAX_DURATION_S:
-        raise InputError(
-            f"{path}, line {row.line}: {row.start!r} to {row.end!r} are not elapsed times of a study"
-        )
-    return RowTime(start * unit_s, True, end * unit_s, True)
+def _sharing_pm(row: DiaryRow) -> DiaryRow:
+    """In `1:00-1:30pm` both are in the afternoon; in `11:00-1:30pm` they are not."""
+    hours = re.fullmatch(r"(\d\d?)(?:[:.]\d\d)?-(\d\d?)\S* ?p\.?m\.?", folded(f"{row.start}-{row.end}"))
+    return replace(row, start=f"{row.start}pm") if hours and int(hours[1]) % 12 <= int(hours[2]) % 12 else row
+
+
+def _is_elapsed(title: Title, rows: Sequence[DiaryRow]) -> bool:
+    """A heading like `Time (h)` is usual over clock times, so hours alone do not tell."""
+    short_unit = (seconds_per_unit(title.unit) or HOUR_S) < HOUR_S
+    return title.says_elapsed or (short_unit and all(is_number(row.start) for row in rows))
+
+
+def _elapsed(path: Path, table: DiaryTable, row: DiaryRow) -> RowTime:
+    unit = table.titles["start"].unit
+    start_s = _length_s(path, row, row.start, unit)
+    end_s = _length_s(path, row, row.end, unit) if row.end else start_s + _duration_s(path, table, row)
+    return RowTime(start_s, True, end_s, True)
 
 
 def _written(path: Path, row: DiaryRow, text: str, day_cell: str, year: int) -> _Written:
@@ -125,7 +158,7 @@ def _written(path: Path, row: DiaryRow, text: str, day_cell: str, year: int) -> 
         day, seconds, ahead_s = split_stamp(_from_spreadsheet(bare(text)))
     except InputError as error:
         raise InputError(f"{path}, line {row.line}: {error}") from error
-    day = day or re.sub(r"[ t]00:00(:00)?$", "", folded(_from_spreadsheet(bare(day_cell))))
+    day = day or date_alone(folded(_from_spreadsheet(bare(day_cell))))
     if day and not _DAY_NUMBER.fullmatch(day) and not date_readings(day):
         if not date_readings(f"{day} {year}"):
             raise InputError(f"{path}, line {row.line}: {day[:40]!r} is not a date; write it as 2026-03-01")
@@ -141,18 +174,23 @@ def _from_spreadsheet(text: str) -> str:
     return str(moment or text)
 
 
-def _duration_s(path: Path, row: DiaryRow, unit_s: float | None) -> float:
-    if not row.duration:
-        return 0.0
-    text = folded(row.duration)
-    if clock := re.fullmatch(r"(\d\d?)[:h]([0-5]\d)(?::([0-5]\d))?", text):
+def _duration_s(path: Path, table: DiaryTable, row: DiaryRow) -> float:
+    return _length_s(path, row, row.duration, table.titles["duration"].unit) if row.duration else 0.0
+
+
+def _length_s(path: Path, row: DiaryRow, text: str, unit: str) -> float:
+    """`0:30`, `30 min`, or a number in its column's `unit`."""
+    if clock := re.fullmatch(r"(\d{1,3})[:h]([0-5]\d)(?::([0-5]\d))?", folded(text)):
+        if not clock[3] and means_minutes_first(unit):
+            return int(clock[1]) * MINUTE_S + int(clock[2])
         return int(clock[1]) * HOUR_S + int(clock[2]) * MINUTE_S + int(clock[3] or 0)
-    match = re.fullmatch(r"(\d{1,5}(?:[.,]\d+)?) ?([a-z]*)", text)
-    if match and (unit_s := seconds_per_unit(match[2]) if match[2] else unit_s):
-        return float(match[1].replace(",", ".")) * unit_s
-    raise InputError(
-        f"{path}, line {row.line}: {row.duration[:40]!r} is not a duration; write it as 30 min or 0:30"
-    )
+    amount = folded(text).rstrip(ascii_lowercase)
+    value, unit_s = number(amount), seconds_per_unit(folded(text).removeprefix(amount) or unit)
+    if value is None or not unit_s or not abs(value) * unit_s <= MAX_DURATION_S:
+        raise InputError(
+            f"{path}, line {row.line}: {text[:40]!r} is not a length of time; write it as 30 min or 0:30"
+        )
+    return value * unit_s
 
 
 def _day_numbers(
@@ -173,22 +211,18 @@ def _day_numbers(
             -MINUTE_S < days[t.day] * DAY_S + t.seconds - clock.start_of_day_s <= duration_s for t in dated
         )
 
-    readings = {}
-    for order, dates in date_orders(path, texts, options.date_order).items():
-        firsts = (
-            [clock.start_date.toordinal()]
-            if clock.start_date
-            else [min(dates).toordinal() - n for n in (0, 1)]
-        )
-        options_of_days = (
-            {text: day.toordinal() - first for text, day in zip(texts, dates, strict=True)}
-            for first in firsts
-        )
-        readings[order] = max(options_of_days, key=inside)
+    def counted_from_start(dates: Sequence[date]) -> dict[str, int]:
+        first = (clock.start_date or min(dates)).toordinal()
+        # With no date of its own, the study may have begun the day before the diary did.
+        starts = [first] if clock.start_date else [first, first - 1]
+        numbers = [dict(zip(texts, (day.toordinal() - at for day in dates), strict=True)) for at in starts]
+        return max(numbers, key=inside)
+
+    orders = date_orders(path, texts, options.date_order)
+    readings = {order: counted_from_start(dates) for order, dates in orders.items()}
     most = max(map(inside, readings.values()))
     best = likely_orders(texts[0], [order for order, days in readings.items() if inside(days) == most])
-    if most and (
-        differing := next((t for t in texts if len({readings[order][t] for order in best}) > 1), None)
-    ):
-        raise InputError(f"{path}: {ambiguous_date(differing, best)}")
+    differing = [text for text in texts if len({readings[order][text] for order in best}) > 1]
+    if most and differing:
+        raise InputError(f"{path}: {ambiguous_date(differing[0], best)}")
     return numbered | min((readings[order] for order in best), key=lambda days: abs(days[texts[0]]))

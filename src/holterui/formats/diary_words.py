@@ -15,17 +15,17 @@ _PHRASES: dict[DiaryKind, str] = {
         r"|fruhstuck|mittagessen|abendessen|repas|(petit )?dejeuner|diner|comida|cena|pasto"
     ),
     "supine": (
-        r"supine|recumbent|((went|go|going|gone) )?((to|in|into) )?(bed|sleep)|bed ?time|bed ?rest|asleep"
-        r"|sleeping|slept|(lie|lies|lay|laid|lying|laying)( ?down| flat| in bed)?|nap|napping|night|liegen"
-        r"|liegend|schlaf|schlafen|bett|couche|coucher|acostado|supino"
+        r"supine|recumbent|((went|go|going|gone) )?(back )?((to|in|into) )?(bed|sleep)|bed ?time|bed ?rest"
+        r"|asleep|sleeping|slept|(lie|lies|lay|laid|lying|laying)( ?down| flat| in bed)?|nap|napping|night"
+        r"|liegen|liegend|schlaf|schlafen|bett|couche|coucher|acostado|supino"
     ),
     "symptom": (
-        rf"{_SYMPTOM_ITSELF}|(?!no )(\w+ )?(pains?|ache|discomfort|tightness|pressure|burning)|heart ?burn"
-        rf"|reflux|regurgitation|belch(ing)?|burp(ing)?|cough(ing)?|nausea|vomit(ing)?|dysphagia"
-        rf"|indigestion|hiccups?|palpitations?|flutter(ing)?|(racing|pounding)( heart)?|(skipped"
-        rf"|missed) beats?|dizzy|dizziness|light ?headed(ness)?|faint(ed|ing)?|(pre ?)?syncope|blackout"
-        rf"|angina|breathless(ness)?|dyspno?ea|short(ness)? of breath|sob|fatigue|headache|wheez(e|ing)"
-        rf"|hoarse(ness)?"
+        rf"{_SYMPTOM_ITSELF}|(?!no |blood )(\w+ )?(pains?|ache|discomfort|tightness|pressure|burning)"
+        r"|heart ?burn|reflux|regurgitation|belch(ing)?|burp(ing)?|cough(ing)?|nausea|vomit(ing)?|dysphagia"
+        r"|indigestion|hiccups?|palpitations?|flutter(ing)?|(racing|pounding)( heart)?"
+        r"|(skipped|missed) beats?|dizzy|dizziness|light ?headed(ness)?|faint(ed|ing)?|(pre ?)?syncope"
+        r"|blackout|angina|breathless(ness)?|dyspno?ea|short(ness)? of breath|sob|fatigue|headache"
+        r"|wheez(e|ing)|hoarse(ness)?"
     ),
     "activity": (
         r"activity|activities|exercise|exercising|sports?|walk(ed|ing)?|run|running|jog(ging)?|cycl(e|ing)"
@@ -40,12 +40,14 @@ _PHRASES: dict[DiaryKind, str] = {
     "note": r"notes?|comments?|remarks?|other|misc|info|notiz|bemerkung",
 }
 _GETTING_UP = re.compile(
-    r"((got|get|gets|getting|stood|stand|standing) )?(up|out of bed)|upright|(woke|wake|waking)( ?up)?"
-    r"|awake|rise|rose|standing|aufstehen|aufgestanden|aufrecht|leve|lever|debout"
+    r"((got|get|gets|getting|stood|stand|standing) )?(up|out of bed)|upright"
+    r"|rise|rose|standing|aufstehen|aufgestanden|aufrecht|leve|lever|debout"
 )
+_WAKING = re.compile(r"(woke|wake|waking)( ?up)?|awake")
+_DENIAL = re.compile(r"0|n|no|nil|nothing|false|nein|keine?|non|(no|without) .*")
 _STARTS = re.compile(r"^(start(ed)?|begin|began)( of)? | (starts?|started|begins?|on)$")
 _ENDS = re.compile(
-    r"^(end(ed)?|stop(ped)?|finish(ed)?)( of)? | (ends?|ended|stop(ped)?|finish(ed)?|over|off)$"
+    r"^(end(ed)?|stop(ped)?|finish(ed)?)( of)? | (ends?|ended|stop(ped)?|finish(ed)?|over|off|gone)$"
 )
 
 
@@ -54,21 +56,28 @@ class Meaning:
     kind: DiaryKind
     ends: bool = False  # it ends the last open entry of that kind
     names: bool = False  # the word says more than its kind, as "lunch" or "heartburn" does
-
-
-def diary_kind(word: str) -> DiaryKind | None:
-    """The kind of entry that a word starts: `lunch` is a meal, `lying down` supine, `heartburn` a symptom."""
-    found = meaning(word)
-    return found.kind if found and not found.ends else None
+    wakes: bool = False  # it ends sleep, but perhaps not lying down
 
 
 def meaning(word: str) -> Meaning | None:
-    phrase = " ".join(re.findall(r"[^\W_]+", folded(word)))
+    """`lunch` is a meal, `lying down` supine, `heartburn` a symptom, and `got up` the end of supine."""
+    phrase = _phrase(word)
     if _GETTING_UP.fullmatch(phrase):
         return Meaning("supine", ends=True)
+    if _WAKING.fullmatch(phrase):
+        return Meaning("supine", ends=True, wakes=True)
     core = _ENDS.sub("", _STARTS.sub("", phrase))
     for kind, pattern in _PHRASES.items():
         if re.fullmatch(pattern, core):
             general = core.removesuffix("s") in DIARY_KINDS or re.fullmatch(_SYMPTOM_ITSELF, core)
             return Meaning(kind, bool(_ENDS.search(phrase)), not general and kind not in ("supine", "note"))
     return None
+
+
+def is_denial(text: str) -> bool:
+    """Whether it says that there was no symptom."""
+    return bool(_DENIAL.fullmatch(_phrase(text)))
+
+
+def _phrase(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", folded(text)))
