@@ -13,7 +13,7 @@ from holterui.model.patient import Patient
 from tests.formats.makers import edf_signal, patch, replace_in, waves, write_edf, write_interrupted_edf
 
 MV = waves()
-RECORD_COUNT, RECORD_LENGTH = 236, 244
+HEADER_SIZE, RECORD_COUNT, RECORD_LENGTH = 184, 236, 244
 
 
 def opened(path, warning):
@@ -35,6 +35,19 @@ def test_a_record_that_is_cut_off_is_left_out(tmp_path):
     path = write_edf(tmp_path, MV)
     os.truncate(path, path.stat().st_size - 3)
     assert opened(path, "middle of a record").info.length == 750
+
+
+@pytest.mark.parametrize("padding", [0, 256])
+def test_a_larger_header_is_believed_only_where_the_files_size_bears_it_out(tmp_path, padding):
+    path = patch(write_edf(tmp_path, MV), HEADER_SIZE, b"1024")
+    data = path.read_bytes()
+    path.write_bytes(data[:768] + b" " * padding + data[768:])
+    np.testing.assert_allclose(open_recording(path).read(0, 1000), MV, atol=1e-4)
+
+
+def test_a_voltage_that_is_left_out_for_its_name_is_warned_of(tmp_path):
+    path = write_edf(tmp_path, MV, [edf_signal(MV[0], "NASA", unit="uV")])
+    assert opened(path, "lead's name: NASA; --set input.channels").info.leads == ("II", "V5")
 
 
 def test_channels_that_share_a_label_get_names_of_their_own(tmp_path):

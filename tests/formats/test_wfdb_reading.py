@@ -7,6 +7,7 @@ import wfdb
 
 from holterui.formats.criteria import InputCriteria
 from holterui.formats.ecg import open_recording, recognise, verify
+from holterui.formats.ph import read_ph
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
 from holterui.model.patient import Patient
@@ -50,6 +51,20 @@ def test_an_odd_date_opens_with_a_warning(header, written, read):
 @pytest.mark.parametrize(("written", "read"), [("9:5:0", time(9, 5)), ("12:30.5", time(0, 12, 30, 500000))])
 def test_start_times_follow_wfdb(header, written, read):
     assert open_recording(replace_in(header, "09:30:15", written)).info.clock.start_time == read
+
+
+def test_a_start_that_may_be_hours_and_minutes_is_warned_of(header):
+    info = open_recording(replace_in(header, "09:30:15", "09:30")).info
+    assert (info.clock.start_time, "--start" in info.warnings[0]) == (time(0, 9, 30), True)
+
+
+def test_wfdbs_unknown_start_is_not_midnight(header):
+    assert open_recording(replace_in(header, "09:30:15 01/03/2026", "0:0:0 0/0/0")).info.clock == Clock()
+
+
+def test_a_ph_signal_with_no_unit_is_not_in_wfdbs_millivolts(tmp_path):
+    header = replace_in(write_wfdb(tmp_path, MV + 5, names=["II", "pH"]), "/mV", "")
+    assert (open_recording(header).info.leads, read_ph(header).unit) == (("II",), "pH")
 
 
 def test_a_wrong_checksum_is_found_by_verify_and_not_on_opening(header):

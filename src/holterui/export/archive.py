@@ -26,12 +26,9 @@ def write_archive(content: Content, folder: Path, progress: Progress) -> list[Pa
         content.writing(path, replace=False) as draft,
         closing(Store.create(draft, path, packed=True)) as copy,
     ):
-        for name, value in {
-            "facts": results[facts],
-            "made_by": VERSION,
-            "source": EMBEDDED,
-        }.items():
-            copy.put(name, value)
+        copy.put("facts", results[facts])
+        copy.put("made_by", VERSION)
+        copy.put("source", EMBEDDED)
         for entry in content.journal.entries:
             copy.append(entry)
             if isinstance(entry.content, Signature):

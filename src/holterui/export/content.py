@@ -20,7 +20,6 @@ class Content:
     results: Results
     journal: Journal
     warnings: list[str]
-    anonymous: bool
 
     def path(self, folder: Path, ending: str) -> Path:
         return folder / f"{self.results[study_name]}{ending}"
@@ -32,11 +31,11 @@ class Content:
 def content_of(session: Session, anonymous: bool) -> Content:
     results, journal = session.results, session.journal
     if not anonymous:
-        return Content(results, journal, study_warnings(results), anonymous)
+        return Content(results, journal, study_warnings(results))
     hide, hidden = Anonymiser(results), Journal()
     # Only the edits in force: the history and the signed reports name people and dates.
     for edit in filter(None, map(hide.edit, journal.edits)):
         hidden = hidden.after(Entry("edit", edit, user="anonymous"))
     facts, store, source = hide.facts(results[roots.facts]), results[roots.store], results[roots.source]
     results = roots.results_of(facts, hidden.edits, store, source, Memory())
-    return Content(results, hidden, [hide.text(warning) for warning in study_warnings(results)], anonymous)
+    return Content(results, hidden, [hide.text(warning) for warning in study_warnings(results)])

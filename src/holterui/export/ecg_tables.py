@@ -24,19 +24,9 @@ from holterui.study.summary.st import st_summary
 
 _BEATS_AT_ONCE = 20_000
 _HRV_COLUMNS = (
-    *(
-        "usable_s",
-        "nn_count",
-        "mean_nn_ms",
-        "sdnn_ms",
-        "sdann_ms",
-        "asdnn_ms",
-        "nn50",
-        "pnn50_pct",
-        "rmssd_ms",
-    ),
-    *("vlf_ms2", "lf_ms2", "hf_ms2"),
-)
+    "period", "start_s", "usable_s", "nn_count", "mean_nn_ms", "sdnn_ms", "sdann_ms", "asdnn_ms", "nn50",
+    "pnn50_pct", "rmssd_ms", "vlf_ms2", "lf_ms2", "hf_ms2",
+)  # fmt: skip
 _ST_EPISODE_COLUMNS = ("lead", "start_s", "end_s", "extreme_mv", "shape", "ischaemic", "postural")
 
 
@@ -87,7 +77,7 @@ def _hrv(results: Results) -> Table:
     hours = [
         {"period": "hour", "start_s": hour.spans.start_s[0], **asdict(hour)} for hour in results[hrv_hourly]
     ]
-    return from_rows(named + hours, ["period", "start_s", *_HRV_COLUMNS])
+    return from_rows(named + hours, _HRV_COLUMNS)
 
 
 def _st_trend(results: Results) -> Columns:

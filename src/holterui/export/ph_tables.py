@@ -12,46 +12,27 @@ from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.symptoms import reflux_responses
 
 _SCORE_COLUMNS = (
-    *(
-        "period",
-        "start_s",
-        "end_s",
-        "analysed_s",
-        "total_pct",
-        "upright_pct",
-        "supine_pct",
-        "postprandial_pct",
-    ),
-    *("episodes", "long_episodes", "longest_min", "demeester", "lyon"),
-)
+    "period", "start_s", "end_s", "analysed_s", "total_pct", "upright_pct", "supine_pct", "postprandial_pct",
+    "episodes", "long_episodes", "longest_min", "demeester", "lyon",
+)  # fmt: skip
+_PARAMETER_COLUMNS = ("key", "value", "limit", "abnormal", "points")
+_SYMPTOM_COLUMNS = ("name", "count", "judged", "si_pct", "ssi_pct", "sap_pct")
 
 
 def ph_tables(results: Results) -> Iterator[tuple[str, Table]]:
     found, whole = results[reflux], results[ph_scores]
     episodes = {"nadir": found.nadir, "posture": found.posture, "postprandial": found.postprandial}
     periods = {"whole": whole} | {f"day {number}": day for number, day in enumerate(results[ph_days], 1)}
+    scores = (asdict(each) | {"period": name} for name, each in periods.items())
+    samples = [
+        {"sensor": [each.sensor] * len(each.ph), "time_s": each.time_s, "ph": each.ph}
+        for each in results[ph_every_series]
+    ]
     yield "reflux_episodes", [vars(found.spans) | episodes]
-    yield (
-        "ph_scores",
-        from_rows((asdict(each) | {"period": name} for name, each in periods.items()), _SCORE_COLUMNS),
-    )
-    yield (
-        "ph_parameters",
-        from_rows(map(asdict, whole.parameters), ["key", "value", "limit", "abnormal", "points"]),
-    )
-    yield (
-        "ph_symptoms",
-        from_rows(
-            map(asdict, results[ph_symptoms]), ["name", "count", "judged", "si_pct", "ssi_pct", "sap_pct"]
-        ),
-    )
-    yield (
-        "ph_samples",
-        [
-            {"sensor": [each.sensor] * len(each.ph), "time_s": each.time_s, "ph": each.ph}
-            for each in results[ph_every_series]
-        ],
-    )
+    yield "ph_scores", from_rows(scores, _SCORE_COLUMNS)
+    yield "ph_parameters", from_rows(map(asdict, whole.parameters), _PARAMETER_COLUMNS)
+    yield "ph_symptoms", from_rows(map(asdict, results[ph_symptoms]), _SYMPTOM_COLUMNS)
+    yield "ph_samples", samples
 
 
 def response_table(results: Results) -> Table:

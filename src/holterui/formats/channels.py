@@ -82,6 +82,10 @@ def mv_per_unit(unit: str) -> float | None:
     return _MV_PER_UNIT.get(unicodedata.normalize("NFKC", unit).replace(" ", "").lower())
 
 
+def role_by_title(name: str, unit: str = "") -> Role:
+    return role(Channel(name, unit, 0.0, 0))
+
+
 def role(channel: Channel) -> Role:
     unit = channel.unit.strip().lower()
     if unit == "ph":
@@ -112,6 +116,11 @@ def ecg_channels(channels: Sequence[Channel]) -> list[int]:
         return kind == "ecg"
 
     return [number for number, kind in enumerate(roles) if counts(channels[number], kind)]
+
+
+def is_unknown_voltage(channel: Channel) -> bool:
+    """Whether nothing but its unit speaks for or against its being ECG."""
+    return mv_per_unit(channel.unit) is not None and _role_by_name(channel.name) is None
 
 
 def unique_names(names: Sequence[str], blank: str) -> list[str]:

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from holterui.formats.cells import Title, bare, is_missing, split_title
-from holterui.formats.channels import printable, role
+from holterui.formats.channels import printable, role_by_title
 from holterui.formats.diary_words import meaning
 from holterui.formats.limits import MAX_DIARY_BYTES
 from holterui.formats.rows import DELIMITERS, SPACES, is_comment, split_records, stated_delimiter
-from holterui.formats.signals import Channel
 from holterui.formats.text import check_size, find_encoding, text_blocks
 from holterui.formats.times import date_readings, folded, is_am_or_pm
 from holterui.model.errors import InputError
@@ -220,6 +219,6 @@ def _table(path: Path, titles: Sequence[str], records: Records, delimiter: str) 
         tuple(rows),
         {key: title for key, title in zip(keys, split, strict=True) if key},
         headed=True,
-        has_signal=any(role(Channel(title.name, title.unit, 0.0, 0)) in ("ecg", "ph") for title in split),
+        has_signal=any(role_by_title(title.name, title.unit) in ("ecg", "ph") for title in split),
         warnings=tuple(f"The diary's column {name} is not read." for name in sorted(unread)),
     )

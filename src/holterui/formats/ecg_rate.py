@@ -11,6 +11,7 @@ from holterui.formats.stamps import StampReader, Stamps
 from holterui.formats.table import Block, Table
 from holterui.formats.time_column import TimeSource
 from holterui.formats.timeline import (
+    GAP_STEPS,
     Timeline,
     absolute_timeline,
     check_rising,
@@ -23,10 +24,9 @@ from holterui.formats.times import later
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.errors import InputError
 
-_GAP_STEPS = 1.5
 _KNOT_ROWS, _ENOUGH_TICKS = 200, 100
 _MOST_DRIFT_S = 0.5  # of a row's time from an even rate
-_MOST_GAP_SHARE = 0.02  # of rows; more is jitter
+_FEW_GAPS, _MOST_GAP_SHARE = 5, 0.02  # of rows; more is jitter
 _RATE_OPTION = "--set input.sampling_hz=HZ"
 
 
@@ -64,20 +64,18 @@ class RowTimes:
         rows = np.arange(self._count - carried, self._count + len(stamps.values))
         self._count += len(stamps.values)
         stamps = Stamps.joined([*(last.select(slice(-1, None)) for last in self._knots[-1:]), stamps])
-        ticks = np.flatnonzero(np.diff(stamps.values, prepend=-np.inf))
+        ticks = np.flatnonzero(np.diff(stamps.values, prepend=-np.inf))  # the rows at which the time changes
         if not self._tick:
             self._tick = usual_step(stamps.values)
             self._check_rate(float(np.median(np.diff(ticks))) if len(ticks) > _ENOUGH_TICKS else 0)
         jumps = _jumps(stamps.values, ticks, self._tick)
-        self._uneven |= len(self._jumps) + len(jumps) > min(MAX_GAPS, 5 + _MOST_GAP_SHARE * self._count)
+        most_gaps = min(MAX_GAPS, _FEW_GAPS + _MOST_GAP_SHARE * self._count)
+        self._uneven |= len(self._jumps) + len(jumps) > most_gaps
         if self._uneven and not self._options.sampling_hz:
             raise self._uneven_error()
         jumps = jumps[:0] if self._uneven else jumps
-        after = np.r_[jumps, np.flatnonzero(np.diff(stamps.dates)) + 1]
-        near = np.searchsorted(ticks, np.r_[0, after, len(rows)])
-        beside = ticks[np.clip(np.r_[near - 1, near + 1], 0, len(ticks) - 1)]
-        even = ticks[:: max(len(ticks) * _KNOT_ROWS // len(rows), 1)]
-        keep = np.unique(np.r_[even, beside, after - 1, after, len(rows) - 1])[carried:]
+        breaks = np.r_[jumps, np.flatnonzero(np.diff(stamps.dates)) + 1]
+        keep = _knot_rows(ticks, breaks, len(rows))[carried:]
         self._knots.append(stamps.select(keep))
         self._rows.append(rows[keep])
         self._exact.append(np.isin(keep, ticks[1:]) & ~np.isin(keep, jumps))
@@ -120,12 +118,8 @@ class RowTimes:
         if timed and (line := absolute_timeline(values, unit_s, self._tick)):
             return line, self._tick * float(np.ptp(line.time_s) / np.ptp(values))
         per_row = abs(float(np.median(np.diff(values) / np.diff(rows)))) or self._tick
-        # The range of rates is narrower than the step between units, so one unit fits at most.
-        if timed and not unit_s and per_row != 1:
-            rates = {unit: 1 / (unit * per_row) for unit in (1.0, 1e-3, 1e-6, 1e-9)}
-            unit_s = next(
-                (u for u, hz in rates.items() if MIN_SAMPLING_HZ / 1.1 < hz < 1.1 * MAX_SAMPLING_HZ), None
-            )
+        if timed and not unit_s and per_row != 1:  # steps of 1 may be row numbers
+            unit_s = _possible_unit_s(per_row)
         if not unit_s:
             interval_s = 1 / self._options.sampling_hz if self._options.sampling_hz else self._stated_s
             if not interval_s:
@@ -147,7 +141,7 @@ class RowTimes:
         check_rising(self._table.path, knots, time_s, f", or be read as they stand with {_RATE_OPTION}")
         check_duration(self._table.path, float(time_s[-1]))
         # Midnight and summer time are jumps as written, but not in elapsed time.
-        starts = np.r_[True, np.isin(rows[1:], self._jumps) & (np.diff(time_s) > _GAP_STEPS * tick_s)]
+        starts = np.r_[True, np.isin(rows[1:], self._jumps) & (np.diff(time_s) > GAP_STEPS * tick_s)]
         stretch, weight = np.cumsum(starts) - 1, np.where(np.concatenate(self._exact), 1, 1e-9)
         row_off, time_off = (
             v - (np.bincount(stretch, weight * v) / np.bincount(stretch, weight))[stretch]
@@ -156,14 +150,16 @@ class RowTimes:
         if self._uneven or not (weight * row_off) @ time_off > 1e-20:
             raise self._uneven_error()
         hz = float((weight * row_off) @ row_off / ((weight * row_off) @ time_off))
-        # Take the roundest rate that the times cannot tell from this one.
-        error_s, longest_s = min(tick_s, 1 / hz), 2 * float(np.abs(time_off).max())
-        round_hz = (round(1 / self._stated_s, 6) if self._stated_s else 0, round(hz), round(hz, 2))
-        hz = float(next((r for r in round_hz if r and abs(r / hz - 1) * longest_s <= error_s), hz))
+        hz = self._roundest_hz(hz, min(tick_s, 1 / hz), 2 * float(np.abs(time_off).max()))
         drift_s = time_off - row_off / hz
         if np.abs(drift_s).max() > max(_MOST_DRIFT_S, 1.5 * tick_s):
             raise self._uneven_error()
         return hz, (time_s - drift_s)[starts], rows[starts]
+
+    def _roundest_hz(self, hz: float, error_s: float, length_s: float) -> float:
+        """The stated or a round rate, if over `length_s` it strays from `hz` by no more than `error_s`."""
+        rates = (round(1 / self._stated_s, 6) if self._stated_s else 0, round(hz), round(hz, 2))
+        return float(next((rate for rate in rates if rate and abs(rate / hz - 1) * length_s <= error_s), hz))
 
     def _uneven_error(self) -> InputError:
         return InputError(
@@ -172,12 +168,29 @@ class RowTimes:
         )
 
 
+def _possible_unit_s(step: float) -> float | None:
+    """The range of rates is narrower than the step between units, so one unit fits at most."""
+    slowest_hz, fastest_hz = MIN_SAMPLING_HZ / 1.1, MAX_SAMPLING_HZ * 1.1
+    return next(
+        (unit for unit in (1.0, 1e-3, 1e-6, 1e-9) if slowest_hz < 1 / (unit * step) < fastest_hz), None
+    )
+
+
+def _knot_rows(ticks: Ints, breaks: Ints, count: int) -> Ints:
+    """A tick every so often, the rows on both sides of each break, and the ticks next to breaks and ends."""
+    regular = ticks[:: max(len(ticks) * _KNOT_ROWS // count, 1)]
+    near = np.searchsorted(ticks, np.r_[0, breaks, count])
+    beside = ticks[np.clip(np.r_[near - 1, near + 1], 0, len(ticks) - 1)]
+    rows: Ints = np.unique(np.r_[regular, beside, breaks - 1, breaks, count - 1])
+    return rows
+
+
 def _jumps(values: Floats, ticks: Ints, usual_tick: float) -> Ints:
     """The rows before which time goes back, or on by more than the rows since its last change explain."""
     steps, rows = np.diff(values[ticks]), np.diff(ticks)
     if len(steps) < _ENOUGH_TICKS:
-        long = steps > _GAP_STEPS * max(usual_tick, float(np.median(np.r_[0, 0, steps])))
+        long = steps > GAP_STEPS * max(usual_tick, float(np.median(np.r_[0, 0, steps])))
     else:
-        long = steps > _GAP_STEPS * np.percentile(steps, 90)
-        long &= steps / rows > _GAP_STEPS * np.median(steps / rows)
+        long = steps > GAP_STEPS * np.percentile(steps, 90)
+        long &= steps / rows > GAP_STEPS * np.median(steps / rows)
     return ticks[1:][(steps < 0) | long]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from holterui.formats.channels import printable
 from holterui.formats.details import birth_date, field_text
-from holterui.formats.files import read_head
+from holterui.formats.files import read_head, size_of
 from holterui.formats.limits import check_channel_count
 from holterui.formats.packing import INT16, INT24, Packing
 from holterui.formats.times import date_readings, parse_time_of_day
@@ -92,7 +92,8 @@ def read_edf_header(path: Path) -> EdfHeader:
     for fields in _fields(path, _PART_BYTES, _SIGNAL_FIELDS, count):
         signals.append(_signal(path, fields, signals[-1].column + signals[-1].per_record if signals else 0))
     warnings = []
-    size = _PART_BYTES * (count + 1)
+    packing = INT24 if read_head(path, 8) == _BDF_MARK else INT16
+    size = _header_size(path, main, packing.bytes_for(sum(signal.per_record for signal in signals)), count)
     if _number(main["header size"]) != size:
         warnings.append(
             f"The header gives its own size as {main['header size']!r}; it is taken as {size} bytes."
@@ -101,7 +102,7 @@ def read_edf_header(path: Path) -> EdfHeader:
     if record_s != _number(main["record length"]):
         warnings.append(f"The record length {main['record length']} s is taken as {record_s:.9g} s.")
     return EdfHeader(
-        packing=INT24 if read_head(path, 8) == _BDF_MARK else INT16,
+        packing=packing,
         size=size,
         records=_whole(path, main, "record count") if main["record count"] else -1,
         record_s=record_s,
@@ -141,6 +142,13 @@ def _whole(path: Path, fields: dict[str, str], name: str) -> int:
     return int(value)
 
 
+def _header_size(path: Path, main: dict[str, str], record_bytes: int, channels: int) -> int:
+    """The standard's size, unless the file is exactly as long as a larger stated header and its records."""
+    standard, stated = _PART_BYTES * (channels + 1), _number(main["header size"])
+    padded = stated > standard and stated + _number(main["record count"]) * record_bytes == size_of(path)
+    return int(stated) if padded else standard
+
+
 def _record_s(path: Path, text: str, per_record: int) -> float:
     """Eight characters cannot hold a length like 1/3 s: restore it where a whole rate rounds to it."""
     record_s = _number(text)
@@ -164,9 +172,8 @@ def _signal(path: Path, fields: dict[str, str], column: int) -> EdfSignal:
     zero = lowest - low * gain
     if not (1e-12 < abs(gain) < 1e15 and abs(zero) < 1e12):
         gain = 0.0
-    return EdfSignal(
-        fields["label"], fields["sensor"], fields["unit"], per_record, column, gain, zero, lowest
-    )
+    label, sensor, unit = fields["label"], fields["sensor"], fields["unit"]
+    return EdfSignal(label, sensor, unit, per_record, column, gain, zero, lowest)
 
 
 def _clock(main: dict[str, str], warnings: list[str]) -> Clock:

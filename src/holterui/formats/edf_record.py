@@ -20,7 +20,7 @@ from holterui.model.errors import InputError
 
 _ONSET = rb"([+-]\d{1,12}(?:\.\d*)?)"
 _ANNOTATION = re.compile(rb"(?<![^\0])" + _ONSET + rb"(?:\x15[\d.]*)?\x14+([^\0\x14][^\0]*)")
-_ONSET_BYTES = 40
+_ONSET_SAMPLES = 40  # of two or three characters each
 _ONSET_ERROR_S = 0.002  # onsets are often rounded to a millisecond
 
 
@@ -41,7 +41,7 @@ class _Records:
         size_for = self.header.packing.bytes_for
         return read_exactly(self.path, self.header.size + size_for(first_sample), size_for(count))
 
-    def counts(self, signals: Sequence[EdfSignal], start: int, stop: int) -> Iterator[list[Ints]]:
+    def _counts(self, signals: Sequence[EdfSignal], start: int, stop: int) -> Iterator[list[Ints]]:
         """Successive parts of a window of signals that share a rate."""
         width, per_record = self.header.record_samples, signals[0].per_record
         while start < stop:
@@ -57,13 +57,20 @@ class _Records:
                 ]
             start += count
 
+    def fill(self, signals: Sequence[EdfSignal], start: int, out: Floats) -> None:
+        """A count under a signal's stated range, if it is the lowest possible, marks a gap."""
+        floor, at = -(1 << self.header.packing.bits - 1), 0
+        for block in self._counts(signals, start, start + out.shape[1]):
+            part = out[:, at : at + len(block[0])]
+            for signal, counts, row in zip(signals, block, part, strict=True):
+                invalid = floor if signal.lowest_count > floor else None
+                scale_counts(counts, signal.zero, signal.counts_per_unit, invalid, row)
+            at += part.shape[1]
+
     def onset_s(self, notes: EdfSignal, record: int) -> float:
         first = record * self.header.record_samples + notes.column
-        if not (
-            match := re.match(
-                _ONSET + rb"[\x14\x15]", self._bytes(first, min(notes.per_record, _ONSET_BYTES))
-            )
-        ):
+        match = re.match(_ONSET + rb"[\x14\x15]", self._bytes(first, min(notes.per_record, _ONSET_SAMPLES)))
+        if not match:
             raise _NoOnsetError
         return float(match[1])
 
@@ -99,19 +106,11 @@ def open_edf(path: Path) -> Signals:
         )
         for per_record in {signal.per_record for signal in signals}
     }
-    floor = -(1 << header.packing.bits - 1)
 
     def fill(channels: Sequence[int], start: int, out: Floats) -> None:
         own = [signals[number] for number in channels]
         for stored, part in stretches[own[0].per_record].parts(start, out):
-            at = 0
-            for block in records.counts(own, stored, stored + part.shape[1]):
-                for signal, counts, row in zip(own, block, part, strict=True):
-                    invalid = floor if signal.lowest_count > floor else None
-                    scale_counts(
-                        counts, signal.zero, signal.counts_per_unit, invalid, row[at : at + len(counts)]
-                    )
-                at += len(block[0])
+            records.fill(own, stored, part)
 
     @cache
     def annotations() -> list[tuple[float, str]]:
@@ -119,9 +118,8 @@ def open_edf(path: Path) -> Signals:
         return [(onset_s - first_s, text) for onset_s, text in found]
 
     labels = [signal.label for signal in signals]
-    if repeated := [
-        new for old, new in zip(labels, unique_names(labels, ""), strict=True) if old and old != new
-    ]:
+    renamed = zip(labels, unique_names(labels, ""), strict=True)
+    if repeated := [new for old, new in renamed if old and old != new]:
         warnings.append(f"Some channels share a label; the later ones are named {', '.join(repeated)}.")
     return Signals(
         files=(path,),
@@ -136,13 +134,8 @@ def open_edf(path: Path) -> Signals:
 
 
 def _channel(signal: EdfSignal, header: EdfHeader, length: int) -> Channel:
-    flaw = (
-        "it has no samples"
-        if not signal.per_record
-        else ""
-        if signal.counts_per_unit
-        else "its range is zero"
-    )
+    flaws = {"it has no samples": not signal.per_record, "its range is zero": not signal.counts_per_unit}
+    flaw = next((text for text, holds in flaws.items() if holds), "")
     hz = round(signal.per_record / header.record_s, 9)
     return Channel(signal.label, signal.unit, hz, length, signal.counts_per_unit, signal.sensor, flaw)
 
@@ -171,28 +164,25 @@ def _record_count(path: Path, header: EdfHeader, warnings: list[str]) -> int:
 def _onsets_s(records: _Records, notes: Sequence[EdfSignal], warnings: list[str]) -> dict[int, float]:
     """When the first record of each unbroken stretch starts, by record number."""
     header = records.header
-    unknown = (
-        "gaps cannot be placed, so times after a gap are wrong" if header.interrupted else "it is ignored"
-    )
-    try:
-        if notes:
-            first_s, last_s = (records.onset_s(notes[0], record) for record in (0, records.count - 1))
-            check_duration(records.path, max(abs(first_s), abs(last_s - first_s)))
-            missing_s = last_s - first_s - (records.count - 1) * header.record_s
-            if not header.interrupted and missing_s < max(header.record_s, 1) - _ONSET_ERROR_S:
-                return {0: first_s}
-            onsets_s = _find_gaps(records, notes[0], first_s, last_s)
-            if not header.interrupted:
-                warnings.append(
-                    f"The file says that it is continuous, but has {length_text(missing_s)} of gaps."
-                )
-            return onsets_s
-    except _NoOnsetError:
-        warnings.append(f"The annotation channel is empty or damaged: {unknown}.")
-    else:
+    unplaced = "gaps cannot be placed, so times after a gap are wrong"
+    if not notes:
         if header.interrupted:
-            warnings.append(f"The file is interrupted but has no annotation channel: {unknown}.")
-    return {0: 0.0}
+            warnings.append(f"The file is interrupted but has no annotation channel: {unplaced}.")
+        return {0: 0.0}
+    try:
+        first_s, last_s = (records.onset_s(notes[0], record) for record in (0, records.count - 1))
+        check_duration(records.path, max(abs(first_s), abs(last_s - first_s)))
+        missing_s = last_s - first_s - (records.count - 1) * header.record_s
+        if not header.interrupted and missing_s < max(header.record_s, 1) - _ONSET_ERROR_S:
+            return {0: first_s}
+        onsets_s = _find_gaps(records, notes[0], first_s, last_s)
+    except _NoOnsetError:
+        result = unplaced if header.interrupted else "it is ignored"
+        warnings.append(f"The annotation channel is empty or damaged: {result}.")
+        return {0: 0.0}
+    if not header.interrupted:
+        warnings.append(f"The file says that it is continuous, but has {length_text(missing_s)} of gaps.")
+    return onsets_s
 
 
 def _find_gaps(records: _Records, notes: EdfSignal, first_s: float, last_s: float) -> dict[int, float]:

@@ -21,6 +21,7 @@ _EQUIPMENT = "holterui"
 _FULL_SCALE = 32000  # a round number, so that a physical limit fits its eight characters exactly
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _HEADER_YEARS = range(1985, 2085)
+_CROWDED_BYTES = 100  # of annotations in one record
 _SAMPLES_AT_ONCE = 1 << 20
 
 
@@ -109,7 +110,7 @@ def _annotation_records(layout: EdfLayout, notes: Iterable[EdfNote], late_s: flo
         length = f"\x15{seconds(note.length_s, '')}" if note.length_s else ""
         record = min(max(record, int(note.start_s / layout.record_s)), layout.records - 1)
         # Every record is as long as the fullest, so a crowded one hands its notes on to the next.
-        while len(texts[record]) > 100 and record + 1 < layout.records:
+        while len(texts[record]) > _CROWDED_BYTES and record + 1 < layout.records:
             record += 1
         texts[record] += f"{seconds(late_s + note.start_s)}{length}\x14{plain_text(note.text)}\x14\0".encode()
     return texts

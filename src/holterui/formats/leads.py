@@ -1,14 +1,22 @@
 """The ECG leads among a file's channels, in millivolts and at one rate, as a `Recording`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from holterui.formats import limits
-from holterui.formats.channels import ecg_channels, listing, mv_per_unit, named_channels, role, unique_names
+from holterui.formats.channels import (
+    ecg_channels,
+    is_unknown_voltage,
+    listing,
+    mv_per_unit,
+    named_channels,
+    role,
+    unique_names,
+)
 from holterui.formats.criteria import InputCriteria
 from holterui.formats.markers import mark_times_s
 from holterui.formats.signals import Channel, Signals
@@ -109,43 +117,57 @@ class FileRecording:
 
 
 def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
-    path, warnings = signals.path, list(signals.warnings)
+    path = signals.path
     chosen = choose_leads(path, signals.channels, options)
-    leads = [signals.channels[number] for number in chosen]
     all_names = unique_names([channel.name for channel in signals.channels], "ECG")
-    names = tuple(all_names[number] for number in chosen)
-    named = zip(all_names, signals.channels, strict=True)
-    warnings += [f"Channel {name} is left out: {channel.flaw}." for name, channel in named if channel.flaw]
-    fastest = max(leads, key=lambda lead: lead.sampling_hz)
+    leads = {all_names[number]: signals.channels[number] for number in chosen}
+    fastest = max(leads.values(), key=lambda lead: lead.sampling_hz)
     hz = options.sampling_hz or fastest.sampling_hz
     limits.check_rate(path, hz)
     if not fastest.length:
         raise InputError(f"{path}: it holds no samples")
     limits.check_duration(path, fastest.length / hz)
-    slowest_hz = min(lead.sampling_hz for lead in leads) * hz / fastest.sampling_hz
-    if slowest_hz < limits.COARSE_SAMPLING_HZ:
-        warnings.append(
-            f"The ECG is sampled at only {slowest_hz:g} Hz: QRS shapes, beat labels and HRV are less "
-            f"reliable."
-        )
-    assumed = next((lead.counts_per_unit for lead in leads if lead.gain_assumed), None)
-    if assumed and not options.counts_per_mv:
-        warnings.append(
-            f"The header gives no gain: {assumed:g} counts a mV is assumed, so amplitudes may be wrong."
-        )
+    others = {name: each for name, each in zip(all_names, signals.channels, strict=True) if name not in leads}
     info = RecordingInfo(
         name=path.stem,
-        leads=names,
+        leads=tuple(leads),
         sampling_hz=float(hz),
         length=fastest.length,
         clock=signals.clock,
         patient=signals.patient,
         files=signals.files,
-        warnings=tuple(warnings),
+        warnings=(
+            *signals.warnings,
+            *_left_out_warnings(others, options),
+            *_lead_warnings(list(leads.values()), hz / fastest.sampling_hz, options),
+        ),
         synthetic=signals.synthetic,
     )
-    factors = tuple(_mv_per_value(path, name, lead, options) for name, lead in zip(names, leads, strict=True))
+    factors = tuple(_mv_per_value(path, name, lead, options) for name, lead in leads.items())
     return FileRecording(info, signals, tuple(chosen), factors, fastest.sampling_hz)
+
+
+def _left_out_warnings(channels: Mapping[str, Channel], options: InputCriteria) -> Iterator[str]:
+    yield from (f"Channel {name} is left out: {each.flaw}." for name, each in channels.items() if each.flaw)
+    unknown = [name for name, each in channels.items() if is_unknown_voltage(each) and not each.flaw]
+    beside_eeg = any(role(each) == "neural" for each in channels.values())
+    if unknown and not beside_eeg and not options.channels:
+        yield (
+            f"Left out for want of a lead's name: {', '.join(unknown[: limits.MAX_LEADS])}; "
+            "--set input.channels=NAME,NAME chooses the leads."
+        )
+
+
+def _lead_warnings(leads: Sequence[Channel], rate_factor: float, options: InputCriteria) -> Iterator[str]:
+    slowest_hz = rate_factor * min(lead.sampling_hz for lead in leads)
+    if slowest_hz < limits.COARSE_SAMPLING_HZ:
+        yield (
+            f"The ECG is sampled at only {slowest_hz:g} Hz: QRS shapes, beat labels and HRV are less "
+            "reliable."
+        )
+    assumed = next((lead.counts_per_unit for lead in leads if lead.gain_assumed), None)
+    if assumed and not options.counts_per_mv:
+        yield f"The header gives no gain: {assumed:g} counts a mV is assumed, so amplitudes may be wrong."
 
 
 def choose_leads(path: Path, channels: Sequence[Channel], options: InputCriteria) -> list[int]:

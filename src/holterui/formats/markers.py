@@ -6,6 +6,7 @@ from holterui.formats.signals import BLOCK_VALUES, Signals
 from holterui.model.arrays import Floats
 
 _LEAST_RESTING_SHARE = 0.7
+_LEAST_BAND_IN_NOISE = 5
 _RESTING_BAND = 0.25  # of the largest departure from rest
 
 
@@ -22,11 +23,12 @@ def mark_times_s(signals: Signals, number: int) -> Floats | None:
         values: Floats = signals.read([number], start, min(start + BLOCK_VALUES, channel.length))[0]
         return values
 
+    stride = 6 * len(starts) - 5  # keeps one block whole, and a sixth of a block's worth of many
     low, high, probes = np.inf, -np.inf, [np.empty(0, np.float32)]
     for values in map(block, starts):
         values = values[~np.isnan(values)]
         low, high = values.min(initial=low), values.max(initial=high)
-        probes.append(values[:: len(starts) * 6 - 5].copy())
+        probes.append(values[::stride].copy())
     probe = np.concatenate(probes).astype(float)
     if not len(probe):
         return None
@@ -34,7 +36,7 @@ def mark_times_s(signals: Signals, number: int) -> Floats | None:
     level = np.mean(probe == rest) >= _LEAST_RESTING_SHARE
     noise = np.percentile(np.abs(probe - rest), 100 * _LEAST_RESTING_SHARE)
     band = max(high - rest, rest - low) * (0 if level else _RESTING_BAND)
-    if not level and band < 5 * noise:
+    if not level and band < _LEAST_BAND_IN_NOISE * noise:
         return None
     onsets, was_on = [], False
     for start in starts:

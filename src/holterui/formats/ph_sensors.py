@@ -8,7 +8,16 @@ from typing import Literal
 
 import numpy as np
 
-from holterui.formats.channels import Site, listing, mv_per_unit, named_channels, role, site, unique_names
+from holterui.formats.channels import (
+    Site,
+    listing,
+    mv_per_unit,
+    named_channels,
+    role,
+    role_by_title,
+    site,
+    unique_names,
+)
 from holterui.formats.criteria import InputCriteria
 from holterui.formats.limits import MAX_PH_SENSORS
 from holterui.formats.signals import Channel
@@ -42,7 +51,7 @@ def _is_named_as_sensor(channel: Channel) -> bool:
 
 
 def _may_be_ph(channel: Channel) -> bool:
-    named_otherwise = role(Channel(channel.name, "mV", 0.0, 0)) in ("neural", "other", "button", "pacing")
+    named_otherwise = role_by_title(channel.name, "mV") in ("neural", "other", "button", "pacing")
     is_ecg = role(channel) == "ecg" and not _is_named_as_sensor(channel)
     return not named_otherwise and not is_ecg and (not channel.unit or mv_per_unit(channel.unit) is not None)
 

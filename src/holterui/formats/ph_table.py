@@ -14,6 +14,7 @@ from holterui.formats.stamps import StampReader, Stamps
 from holterui.formats.table import Table
 from holterui.formats.time_column import TimeSource
 from holterui.formats.timeline import (
+    GAP_STEPS,
     Timeline,
     absolute_timeline,
     check_rising,
@@ -31,7 +32,6 @@ _UNIT_NAMES = {1e-3: "milliseconds", 1.0: "seconds", MINUTE_S: "minutes", HOUR_S
 # What pH recorders do, by which a time column with no unit is judged.
 _POSSIBLE_STEP_S, _USUAL_STEP_S, _USUAL_DURATION_S = (0.02, 60), 30, (12 * HOUR_S, 120 * HOUR_S)
 _COARSEST_TICK_S = 2 * MINUTE_S
-_GAP_STEPS = 1.5
 _LONG_GAP_S = HOUR_S
 
 
@@ -176,7 +176,7 @@ def _with_gaps(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
     like_next = np.abs(np.diff(steps)) < 0.1 * steps[1:]
     slower_rate = (np.r_[like_next, False] | np.r_[False, like_next]) & (steps <= _POSSIBLE_STEP_S[1])
     long_s = min(float(np.percentile(steps, 90, method="lower")), max(4 * step_s, _USUAL_STEP_S))
-    before = np.flatnonzero((steps > _GAP_STEPS * long_s) & ~slower_rate)
+    before = np.flatnonzero((steps > GAP_STEPS * long_s) & ~slower_rate)
     if len(before) and steps[before].max() > _LONG_GAP_S:
         row = before[steps[before].argmax()]
         warnings += (f"It has no rows for {length_text(steps[row])} after {line.clock.hms(time_s[row])}.",)

@@ -27,6 +27,7 @@ from holterui.model.arrays import Floats
 from holterui.model.clock import DAY_S, HOUR_S, Clock, length_text
 from holterui.model.errors import InputError
 
+GAP_STEPS = 1.5  # rows are missing where the time moves on by this many usual steps
 _HZ_PER_UNIT = {"hz": 1, "hertz": 1, "sps": 1, "khz": 1000}
 _LAST_STAND_IN_YEAR = 1904  # spreadsheets give a time with no date a day in 1899, 1900 or 1904
 _UNIX_SECONDS = (5e8, 5e9)  # 1985 to 2128

@@ -30,7 +30,7 @@ class SignalLine:
     offset: int
     gain: float  # 0 where the signal is not calibrated
     baseline: int
-    unit: str
+    unit: str  # empty where it is not stated
     first_value: int
     checksum: int | None
     name: str
@@ -118,7 +118,8 @@ def _count(path: Path, text: str) -> int:
 
 
 def _clock(fields: list[str], warnings: list[str]) -> Clock:
-    if not fields:
+    undated = len(fields) < 2 or not fields[1].strip("0/")
+    if not fields or (fields[0] == "0:0:0" and undated):  # WFDB's own way of saying "unknown"
         return Clock()
     # WFDB drops the hours, not the seconds, from a short time.
     parts = ["0", "0", *fields[0].split(":")][-3:] if fields[0].count(":") < 2 else fields[0].split(":")
@@ -127,7 +128,12 @@ def _clock(fields: list[str], warnings: list[str]) -> Clock:
     except InputError:
         warnings.append(f"The header's start time {fields[0][:40]!r} is not a time: the start is unknown.")
         return Clock()
-    if len(fields) < 2 or not fields[1].strip("0/"):
+    if re.fullmatch(r"([01]?\d|2[0-3]):\d\d", fields[0]):
+        warnings.append(
+            f"The header's start time {fields[0]!r} is read as {start_time}, as WFDB prescribes; if it is "
+            "hours and minutes, give it with --start."
+        )
+    if undated:
         return Clock(start_time)
     try:
         start_date = parse_date(fields[1], "dmy")
@@ -162,7 +168,7 @@ def _signal(path: Path, line: str) -> SignalLine:
         offset=int(layout[4] or 0),
         gain=_number(path, "gain", gain[1] or "0"),
         baseline=int(gain[2] or zero),
-        unit=gain[3] or "mV",
+        unit=gain[3] or "",
         first_value=numbers[2] if len(numbers) > 2 else zero,
         checksum=numbers[3] if len(numbers) > 3 else None,
         name=" ".join(rest).strip(),

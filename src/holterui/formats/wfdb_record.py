@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from holterui.formats.channels import mv_per_unit
+from holterui.formats.channels import mv_per_unit, role_by_title
 from holterui.formats.limits import check_duration
 from holterui.formats.signals import BLOCK_VALUES, Channel, Signals, scale_counts
 from holterui.formats.wfdb_header import ABSENT, DEFAULT_GAIN, Header, SignalLine, read_header
@@ -124,9 +124,10 @@ def _units_in(unit: str, other: str) -> float:
 
 def _channel(number: int, line: SignalLine, segments: list[_Segment], header: Header, frames: int) -> Channel:
     gains = [segment.stored[number].line.gain for segment in segments if number in segment.stored]
+    default_unit = "" if role_by_title(line.name) == "ph" else "mV"
     return Channel(
         line.name,
-        line.unit,
+        line.unit or default_unit,
         header.frame_hz * line.per_frame,
         frames * line.per_frame,
         counts_per_unit=line.gain or DEFAULT_GAIN,
