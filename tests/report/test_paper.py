@@ -115,9 +115,16 @@ def test_a_simplified_line_stays_within_its_tolerance_and_keeps_its_gaps(y):
         np.testing.assert_allclose(np.interp(x, kept_x, kept_y), y, atol=0.5 + 1e-6)
 
 
-def test_reducing_a_trace_loses_no_peak():
+def test_points_that_a_chart_pins_to_its_edge_can_be_simplified():
+    kept_x, kept_y = simplified(np.array([0.0, 0, 0, 1, 2]), np.array([5.0, np.nan, 0, 0, 0]), 0.5)
+    assert (kept_x[-2:].tolist(), kept_y[-2:].tolist()) == ([0, 2], [0, 0])
+
+
+def test_reducing_a_trace_loses_no_peak_and_no_long_gap():
     y = np.zeros(10_007)
+    y[::37] = y[7000:7300] = np.nan
     y[[13, 5000, 5001, 10_006]] = 3, -2, 4, 1
     kept_x, kept_y = extremes(np.arange(len(y)), y, 100)
     assert len(kept_x) < 210
-    assert kept_y[kept_y != 0].tolist() == [3, -2, 4, 1]
+    assert kept_y[np.abs(kept_y) > 0].tolist() == [3, -2, 4, 1]
+    assert kept_x[np.isnan(kept_y)].tolist() == [7000, 7100, 7200]
