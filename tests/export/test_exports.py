@@ -31,6 +31,36 @@ from holterui.study.summary import summarise
 from tests.samples import small_recording
 from tests.shared_data import DATA, needs_shared
 
+# Scripts rely on these. Many are the names of fields, which a refactoring could change unawares.
+PROMISED_COLUMNS = """
+findings: title text time_s critical
+diary_entries: start_s end_s kind text
+symptoms: time_s name reflux st_episode arrhythmia finding
+criteria: key value
+edits: at user act edit
+beats: sample time_s label class_id rr_ms pq_ms confidence edited
+classes: class_id label beats
+events: kind start_s end_s beats rate_bpm
+af_episodes: start_s end_s
+hourly: start_s end_s analysed_s beats min_bpm mean_bpm max_bpm v_beats v_couplets v_runs s_beats
+    s_couplets s_runs pauses af_s
+left_out: lead start_s end_s
+hrv: period start_s usable_s nn_count mean_nn_ms sdnn_ms sdann_ms asdnn_ms nn50 pnn50_pct rmssd_ms
+    vlf_ms2 lf_ms2 hf_ms2
+st_trend: start_s lead level_mv slope_mv_s heart_rate
+st_episodes: lead start_s end_s extreme_mv shape ischaemic postural
+st_beats: time_s lead rr_ms isoelectric_ms j_ms level_ms baseline_mv r_mv j_mv level_mv slope_mv_s
+    area_uv_s index
+reflux_episodes: start_s end_s nadir posture postprandial
+ph_scores: period start_s end_s analysed_s total_pct upright_pct supine_pct postprandial_pct episodes
+    long_episodes longest_min demeester lyon
+ph_parameters: key value limit abnormal points
+ph_symptoms: name count judged si_pct ssi_pct sap_pct
+ph_samples: sensor time_s ph
+reflux_responses: start_s painful postprandial lead st_change_mv rate_change_bpm
+study: key value
+"""
+
 
 def rows_of(path):
     with path.open(encoding="utf-8", newline="") as file:
@@ -90,10 +120,12 @@ def test_an_edf_replaces_an_earlier_export_but_never_a_recording(session, tmp_pa
         export(session, "edf", tmp_path)
 
 
-def test_the_json_and_the_tables_hold_the_summarys_numbers(session, tmp_path):
+def test_the_json_and_the_promised_columns_hold_the_summarys_numbers(session, tmp_path):
     summary = summarise(session.results)
     assert json.loads(export(session, "json", tmp_path)[0].read_text()) == summary
     tables = {path.stem: rows_of(path) for path in export(session, "csv", tmp_path)}
+    for name, columns in re.findall(r"(\w+): (.*(?:\n .*)*)", PROMISED_COLUMNS):
+        assert set(columns.split()) <= set((tmp_path / f"{name}.csv").read_text().split()[0].split(","))
     assert Counter(row["label"] for row in tables["beats"])["V"] == summary["ecg"]["beats"]["V"]
     assert sum(int(row["beats"]) for row in tables["hourly"]) == summary["ecg"]["beats"]["total"]
     assert Counter(row["kind"] for row in tables["events"]) == Counter(summary["ecg"]["event_counts"])

@@ -106,7 +106,7 @@ SPELLINGS = {
         "15:00,event,heartburn",
         "23:00,posture,supine",
         "02:30,event,chest pain",
-        "07:00,posture,upright",
+        "07:00,posture,upright start",
         "08:00,event,meal",
         "08:30,event,meal end",
     ],
@@ -246,6 +246,19 @@ def test_nothing_is_dropped_or_guessed_in_silence(tmp_path, rows, warning, kinds
         assert ([entry[2] for entry in entries], warning in warnings) == (kinds, True)
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Day 1", "12:00 cough", "Day 2", "14:00 cough"],
+        ["12:00 cough", "Monday 2 March", "14:00 cough"],
+        ["date,time,event", "2026-03-01,,", ",12:00,cough", "2026-03-02,,", ",14:00,cough"],
+        ["time,event", "1/12:00,cough", "2/14:00,cough"],
+    ],
+)
+def test_a_day_may_stand_above_its_entries_or_before_a_slash(tmp_path, lines):
+    assert read(tmp_path, lines, 48) == ([(3, None, "cough"), (29, None, "cough")], "")
+
+
 def test_waking_in_the_night_is_not_getting_up(tmp_path):
     def supine(*lines):
         return [row[:2] for row in read(tmp_path, lines)[0] if row[2] == "supine"]
@@ -265,6 +278,10 @@ def test_times_under_an_unknown_heading_are_warned_of(tmp_path):
     assert (
         read(tmp_path, ["start,fine,kind", "12:30,13:00,meal"])[1] == "The diary's column fine is not read."
     )
+
+
+def test_a_column_of_ticks_is_warned_of(tmp_path):
+    assert "column cough is not read" in read(tmp_path, ["time,kind,cough", "12:30,meal,1"])[1]
 
 
 def test_samples_with_a_posture_beside_each_are_no_diary(tmp_path):

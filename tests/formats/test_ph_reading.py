@@ -52,6 +52,10 @@ LAYOUTS = {
         lambda t, s, ph: f"{s},{ph}",
         DATED,
     ),
+    "local beside UTC": (["UTC,local,pH"], lambda t, s, ph: f"{t - timedelta(hours=1)},{t},{ph}", DATED),
+    "titled UTC": (["time (UTC),pH"], iso, DATED),
+    "clock beside elapsed": (["time,when,pH"], lambda t, s, ph: f"{timedelta(seconds=s)},{t},{ph}", DATED),
+    "day of the study": (["time,pH"], lambda t, s, ph: f"{t.day}/{t:%H:%M:%S},{ph}", UNDATED),
     "birth date": (["DOB,time,pH"], lambda t, s, ph: f"1961-12-31,{t:%H:%M:%S},{ph}", UNDATED),
     "a spreadsheet's no date": (["time,pH"], lambda t, s, ph: f"1899-12-30 {t:%H:%M:%S},{ph}", UNDATED),
     "american": (["Time\tpH"], lambda t, s, ph: f"{t.month}/{t.day}/{t:%y %I:%M:%S %p}\t{ph}", DATED),
@@ -94,7 +98,7 @@ def test_every_layout_gives_the_same_trace(tmp_path, layout):
     np.testing.assert_allclose(trace.time_s, TIME_S, atol=1e-6)
     np.testing.assert_array_equal(trace.values, [PH])
     assert (trace.end_s, trace.unit, trace.clock.iso, trace.synthetic) == (1200, "pH", start, False)
-    assert bool(trace.warnings) == (layout in ("seconds dropped", "bare seconds"))
+    assert bool(trace.warnings) == (layout in ("seconds dropped", "bare seconds", "titled UTC"))
 
 
 def test_newest_first_a_footer_and_repeated_titles_change_nothing(tmp_path):
@@ -202,7 +206,13 @@ def test_two_sensors_in_whole_millivolts_are_not_one_split_decimal(tmp_path):
 
 @pytest.mark.parametrize(
     "names",
-    ["pH upper,pH lower", "pH Magen,pH Ösophagus", "pH (stomach),pH (esophagus)", "pharynx,oesophagus"],
+    [
+        "pH upper,pH lower",
+        "pH Magen,pH Ösophagus",
+        "pH (stomach),pH (esophagus)",
+        "pharynx,oesophagus",
+        "pH raw,pH",
+    ],
 )
 def test_the_sensor_in_the_lower_oesophagus_comes_first_by_any_name(tmp_path, names):
     trace = read(tmp_path, lines([f"time,{names}"], lambda t, s, ph: f"{t},1.5,{ph}"))

@@ -210,7 +210,7 @@ def _table(path: Path, titles: Sequence[str], records: Records, delimiter: str) 
                 fields[key] = "" if is_missing(cell) else cell
             elif is_am_or_pm(cell) and 0 < n <= last + 1 and (key := keys[n - 1]) in ("start", "end"):
                 fields[key] = fields[key] and f"{fields[key]} {cell}"
-            elif re.search(r"[^\W\d]|\d:\d\d", cell):
+            elif re.search(r"[^\W\d]|\d:\d\d", cell) or (cell == "1" and n <= last and meaning(titles[n])):
                 unread.add(printable(titles[n])[:30] if n <= last and titles[n] else str(n + 1))
         if any(fields.values()):
             rows.append(DiaryRow(line, **fields))

@@ -16,6 +16,7 @@ from holterui.formats.times import (
     ambiguous_date,
     date_alone,
     date_readings,
+    day_of_study,
     folded,
     likely_orders,
     split_stamp,
@@ -23,7 +24,6 @@ from holterui.formats.times import (
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock
 from holterui.model.errors import InputError
 
-_DAY_NUMBER = re.compile(r"(?:d|day|tag|jour)? ?(\d\d?)")
 _PLAIN_TIME = re.compile(r"(?:^|[ T])(\d\d?)[:.h]?\d\d(?::\d\d)?$")  # with no am or pm
 _RANGE = re.compile(r"([^-]*\d[^-]*?|\d{4}-\d\d-\d\d \d\d?:\d\d) ?(?:-|to) ?(\d[\d:.h ]*(?:[ap]\.?m\.?)?)")
 
@@ -90,16 +90,24 @@ def row_times(
 
 
 def _timed_rows(path: Path, table: DiaryTable, warnings: list[str]) -> list[DiaryRow]:
-    rows = []
+    """A row that holds only a day gives it to the next."""
+    rows, day = [], ""
     for row in table.rows:
         if row.start:
-            rows.append(_sharing_pm(_with_range(row)))
+            rows.append(_sharing_pm(_with_range(replace(row, date=row.date or day))))
+            day = ""
+        elif not (row.end or row.kind or row.symptom) and _is_day(row.date or row.text):
+            day = row.date or row.text
         elif row.end or (table.headed and row.kind and row.text):
             raise InputError(f"{path}, line {row.line}: the entry has no start time")
         else:
             what = (row.kind or row.text or row.symptom)[:40]
             warnings.append(f"Diary line {row.line} has no time and is left out: {what!r}.")
     return rows
+
+
+def _is_day(text: str) -> bool:
+    return day_of_study(text) is not None or bool(date_readings(text) or date_readings(f"{text} 2000"))
 
 
 def _half_day_warnings(rows: Sequence[DiaryRow]) -> list[str]:
@@ -159,7 +167,7 @@ def _written(path: Path, row: DiaryRow, text: str, day_cell: str, year: int) -> 
     except InputError as error:
         raise InputError(f"{path}, line {row.line}: {error}") from error
     day = day or date_alone(folded(_from_spreadsheet(bare(day_cell))))
-    if day and not _DAY_NUMBER.fullmatch(day) and not date_readings(day):
+    if day and day_of_study(day) is None and not date_readings(day):
         if not date_readings(f"{day} {year}"):
             raise InputError(f"{path}, line {row.line}: {day[:40]!r} is not a date; write it as 2026-03-01")
         day = f"{day} {year}"
@@ -200,7 +208,7 @@ def _day_numbers(
 
     The order of day and month, and the study's date if unknown, are those that put most times within it.
     """
-    numbered = {time.day: int(match[1]) - 1 for time in times if (match := _DAY_NUMBER.fullmatch(time.day))}
+    numbered = {t.day: nth - 1 for t in times if t.day and (nth := day_of_study(t.day)) is not None}
     dated = [time for time in times if time.day and time.day not in numbered]
     texts = list(dict.fromkeys(time.day for time in dated))
     if not texts:

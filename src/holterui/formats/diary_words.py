@@ -62,7 +62,7 @@ class Meaning:
 def meaning(word: str) -> Meaning | None:
     """`lunch` is a meal, `lying down` supine, `heartburn` a symptom, and `got up` the end of supine."""
     phrase = _phrase(word)
-    if _GETTING_UP.fullmatch(phrase):
+    if _GETTING_UP.fullmatch(_STARTS.sub("", phrase)):
         return Meaning("supine", ends=True)
     if _WAKING.fullmatch(phrase):
         return Meaning("supine", ends=True, wakes=True)

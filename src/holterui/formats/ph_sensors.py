@@ -80,9 +80,9 @@ def choose_sensors(
     return chosen
 
 
-def _rank(name: str) -> tuple[Site, str]:
-    """By site, and then by the number in the name."""
-    return site(name), "".join(re.findall(r"\d", name)).zfill(4)
+def _rank(name: str) -> tuple[Site, bool, str]:
+    """By site, then corrected before raw, and then by the number in the name."""
+    return site(name), "raw" in name.lower(), "".join(re.findall(r"\d", name)).zfill(4)
 
 
 def measured(

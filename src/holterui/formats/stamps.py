@@ -9,7 +9,7 @@ import numpy as np
 from holterui.formats import cells
 from holterui.formats.table import LONGEST_STAMP, Block, Table
 from holterui.formats.time_column import TimeSource, is_dotted_time
-from holterui.formats.times import date_readings, seconds_of_day, split_stamp
+from holterui.formats.times import date_readings, day_of_study, seconds_of_day, split_stamp
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S
 from holterui.model.errors import InputError
@@ -117,6 +117,8 @@ class StampReader:
             )
         except InputError:
             return np.nan, -1, np.nan
+        if day and day_of_study(day) is not None:  # as in 2/07:30:00; passing midnight says the same
+            day = None
         if day and day not in self.dates and not date_readings(day):
             return np.nan, -1, np.nan
         number = self.dates.setdefault(day, len(self.dates)) if day else -1

@@ -33,6 +33,7 @@ class TimeSource:
     am_pm_column: int | None = None
     unit: str = ""
     elapsed: bool = False  # its title says so
+    utc: bool = False  # likewise
     compact: bool = False  # 093015 or 20260301093015
 
     def texts(self, block: Block) -> Sequence[str]:
@@ -91,19 +92,18 @@ def _clock_source(columns: Sequence[Column]) -> TimeSource | None:
     ]
     if not clocks:
         return None
-    # A date like 21.03.26 or 2026-03-21 00:00:00 passes for a time, but it stands still.
-    best = min(clocks, key=lambda n: (_is_one_day(columns[n]), columns[n].says_elapsed))
-    others = [(n, column) for n, column in numbered if n != best]
-    dates = [] if _has_own_date(columns[best]) else [n for n, column in others if _gives_the_date(column)]
-    am_pm = next((n for n, column in others if all(map(is_am_or_pm, column.sample[:_JUDGED_ROWS]))), None)
-    clock = columns[best]
+    best = min(clocks, key=lambda n: _drawbacks(columns[n]))
+    clock, others = columns[best], [(n, column) for n, column in numbered if n != best]
+    dates = (n for n, column in others if _gives_the_date(column) and not _has_own_date(clock))
+    halves = (n for n, column in others if all(map(is_am_or_pm, column.sample[:_JUDGED_ROWS])))
     return TimeSource(
         "clock",
         best,
-        next(iter(dates), None),
-        am_pm,
-        clock.unit,
-        clock.says_elapsed,
+        date_column=next(dates, None),
+        am_pm_column=next(halves, None),
+        unit=clock.unit,
+        elapsed=clock.says_elapsed,
+        utc=_says_utc(clock),
         compact=clock.content == "number",
     )
 
@@ -120,6 +120,16 @@ def _number_source(columns: Sequence[Column]) -> TimeSource | None:
     ]
     found = sorted(titled, key=lambda n: not _rises(columns[n])) + untitled
     return TimeSource("number", found[0], unit=columns[found[0]].unit) if found else None
+
+
+def _drawbacks(clock: Column) -> tuple[bool, ...]:
+    """Worst first. A date like 21.03.26 or 2026-03-21 00:00:00 passes for a time, but it stands still."""
+    from_zero = bool(re.fullmatch(r"[0:.,]+", bare(clock.sample[0])))
+    return _is_one_day(clock), clock.says_elapsed or from_zero, _says_utc(clock)
+
+
+def _says_utc(column: Column) -> bool:
+    return bool(re.search(r"utc|gmt", f"{column.name} {column.unit}", re.I))
 
 
 def _has_own_date(clock: Column) -> bool:

@@ -62,10 +62,11 @@ def clock_timeline(reader: StampReader, stamps: Stamps, tick_s: float, options: 
         return Timeline(wall_s - first_s, stated_clock(table, options, first_s))
     else:
         clock = Clock((datetime.min + timedelta(seconds=first_s)).time(), _stated_date(table, options))
-    if not np.isnan(stamps.ahead_s).any():
+    ahead_s = np.nan_to_num(stamps.ahead_s) if reader.source.utc else stamps.ahead_s
+    if not np.isnan(ahead_s).any():
         utc = "Its times are in UTC; if the diary is in local time, give the local start with --start."
-        time_s = wall_s - stamps.ahead_s
-        return Timeline(time_s - time_s[0], clock, (utc,) * (not stamps.ahead_s.any()))
+        time_s = wall_s - ahead_s
+        return Timeline(time_s - time_s[0], clock, (utc,) * (not ahead_s.any()))
     return _without_summer_time(Timeline(wall_s - wall_s[0], clock), stamps, tick_s, options)
 
 

@@ -45,6 +45,7 @@ _DATE_AND_TIME = (
     re.compile(r"(?P<date>\d{8}|\d{4}-\d\d-\d\d)[t_]?(?P<time>\d{4}(?:\d\d)?|\d\d:.*)"),
     re.compile(r"(?P<date>\d{1,4}[-./]\d\d?[-./]\d{1,4})\.?(?:t|_|[\s,@-]+(?:at\s+)?)(?P<time>.+)"),
     re.compile(r"(?P<time>\d\d?:\d\d[\d:.]*(?:\s*[ap]\.?m\.?)?)[\s,]+(?P<date>.*\d.*[-./ ].*)"),
+    re.compile(r"(?P<date>\d\d?)/(?P<time>\d\d?:\d\d.*)"),
     re.compile(r"(?P<date>.*\d.*?)[\s,]+(?:at\s+)?(?P<time>\d\d?:\d\d.*)"),
     re.compile(r"(?P<date>.*[a-z]{3}.*\d{4}|\d{8})[\s,]+(?:at\s+)?(?P<time>.+)"),
 )
@@ -93,6 +94,12 @@ def is_am_or_pm(cell: str) -> bool:
 def date_alone(cell: str) -> str:
     """Spreadsheets add midnight to a date."""
     return re.sub(r"[ tT]0?0:00(:00)?$", "", cell)
+
+
+def day_of_study(text: str) -> int | None:
+    """The number in `d2`, `Day 2` or `2`."""
+    match = re.fullmatch(r"(?:d|day|tag|jour)? ?(\d\d?):?", folded(text))
+    return int(match[1]) if match else None
 
 
 def date_readings(text: str) -> dict[DateOrder, date]:
