@@ -4,6 +4,7 @@ import fcntl
 import os
 import pty
 import select
+import shutil
 import statistics
 import struct
 import subprocess
@@ -12,12 +13,35 @@ import termios
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from holterui.lab.digest import study_digest
+from holterui.model.labels import LABEL_TEXTS
+from holterui.study.edits.beats import Regroup
+from holterui.study.session import Session
+from holterui.study.stages.beats import beats
+from holterui.study.stages.classes import classes
+
 _QUIET_S = 0.35
-_PATIENCE_S = 30
+_END_OF_FRAME_S = 0.02
+_TARGET_CLASS_BEATS = 50_000
+_SETTLED_S, _PATIENCE_S = 3, 30
 _TABS = {"Overview": "1", "ECG": "2", "Classes": "3", "Events": "4", "AF": "5", "Noise": "6", "ST": "7"}
 _TABS |= {"pH": "8", "Diary": "9", "Report": "0"}
+
+
+# What is measured, its value, its unit and a remark.
+Figure = tuple[str, float, str, str]
+
+
+@dataclass(frozen=True)
+class Answer:
+    shown_ms: float  # to the end of the first screen that says UPDATING, or else of the last
+    exact_ms: float
+    size: int
 
 
 class Terminal:
@@ -31,30 +55,47 @@ class Terminal:
             else b""
         )
 
+    def send(self, keys: str) -> None:
+        os.write(self._descriptor, keys.encode())
+
+    def settle(self) -> None:
+        """Until the console has loaded all that it loads ahead of need."""
+        while self.read(_SETTLED_S):
+            pass
+
     def wait_for(self, text: str) -> None:
         seen = b""
         while text.encode() not in seen:
             seen += self.read(_PATIENCE_S) or sys.exit(f"{text!r} never appeared")
 
-    def press(self, keys: str) -> tuple[float, int]:
-        """Milliseconds to the last byte before a silence, and the number of bytes."""
-        start = last = time.perf_counter()
-        os.write(self._descriptor, keys.encode())
-        data, size = self.read(3), 0
-        while data:
-            size, last = size + len(data), time.perf_counter()
-            data = self.read(_PATIENCE_S if "Working…".encode() in data else _QUIET_S)
-        return 1000 * (last - start), size
+    def press(self, keys: str) -> Answer:
+        start = time.perf_counter()
+        self.send(keys)
+        hasty_ms, last_ms, size, wait_s = None, 0.0, 0, _SETTLED_S
+        while data := self.read(wait_s):
+            frame = b""
+            while data:
+                frame, last_ms = frame + data, 1000 * (time.perf_counter() - start)
+                data = self.read(_END_OF_FRAME_S)
+            size += len(frame)
+            if b"UPDATING" in frame:
+                hasty_ms = hasty_ms or last_ms
+            # The heading is sent only when it changes, and it changes when UPDATING goes.
+            is_unfinished = b"UPDATING" in frame.rpartition(b"\x1b[1;1H")[2] or "Working…".encode() in frame
+            wait_s = _PATIENCE_S if is_unfinished else _QUIET_S
+        return Answer(hasty_ms or last_ms, last_ms, size)
 
-    def typical_ms(self, keys: str, before: str = "", after: str = "") -> float:
-        times_ms = []
+    def typical(self, what: str, keys: str, before: str = "", after: str = "") -> Figure:
+        answers = []
         for _ in range(5):
             if before:
                 self.press(before)
-            times_ms.append(self.press(keys)[0])
+            answers.append(self.press(keys))
             if after:
                 self.press(after)
-        return statistics.median(times_ms)
+        shown_ms = statistics.median(answer.shown_ms for answer in answers)
+        exact_ms = statistics.median(answer.exact_ms for answer in answers)
+        return what, shown_ms, "ms", f"UPDATING until {exact_ms:.0f} ms" if exact_ms > shown_ms else ""
 
 
 @contextmanager
@@ -80,41 +121,70 @@ def opened(study: Path) -> Iterator[Terminal]:
         os.close(slave)
 
 
-def reopening_s(study: Path) -> float:
-    start = time.perf_counter()
-    with opened(study):
-        return time.perf_counter() - start
+def reopening_figures(study: Path) -> Iterator[Figure]:
+    shown_s, answered_s = [], []
+    for _ in range(3):
+        start = time.perf_counter()
+        with opened(study) as terminal:
+            shown_s.append(time.perf_counter() - start)
+            terminal.send("?")
+            terminal.wait_for("Help ·")
+            answered_s.append(time.perf_counter() - start)
+    yield "reopening, to the first full screen", statistics.median(shown_s), "s", ""
+    yield "  and to the answer to a key pressed at once", statistics.median(answered_s), "s", ""
 
 
-def console_figures(study: Path) -> Iterator[tuple[str, float, str, str]]:
+def target_class_figures(study: Path) -> Iterator[Figure]:
+    """On a copy, in which 50,000 beats, spread evenly over the largest class, are a class of their own."""
+    copy = Path(shutil.copy(study, study.with_name("split.holter")))
+    with Session(copy) as session:
+        grouped, found = session.results[classes], session.results[beats]
+        members = grouped.members(grouped.count.argmax())
+        if len(members) < _TARGET_CLASS_BEATS:
+            return
+        members = members[np.linspace(0, len(members) - 1, _TARGET_CLASS_BEATS).astype(int)]
+        session.apply(Regroup(found.sample[members], LABEL_TEXTS[found.code[members[0]]]))
+        # The Classes screen opens on the class of the beat at the cursor.
+        session.remember("place", {"screen": "overview", "cursor_s": float(found.time_s[members[1]])})
+        study_digest(session)
+    with opened(copy) as terminal:
+        terminal.settle()
+        terminal.send("3")
+        terminal.wait_for(f"of {_TARGET_CLASS_BEATS:,} overlaid")
+        terminal.settle()
+        yield terminal.typical("relabel a class of 50,000", "v", after="u")
+        yield terminal.typical("undo it", "u", before="v")
+
+
+def key_figures(study: Path) -> Iterator[Figure]:
     with opened(study) as terminal:
-        while terminal.read(3):
-            pass
-        first = {name: terminal.press(key)[0] for name, key in [*_TABS.items()][::-1]}
+        terminal.settle()
+        first = {name: terminal.press(key).shown_ms for name, key in reversed(_TABS.items())}
         slowest = max(first, key=first.__getitem__)
         yield "first visit to a screen, the slowest", first[slowest], "ms", slowest
         terminal.press("2^...")
         pages = [terminal.press(".") for _ in range(15)]
-        yield "a page of ECG", statistics.median(ms for ms, _ in pages), "ms", ""
-        yield "  its bytes, the most", max(size for _, size in pages) / 1000, "kB", ""
-        held_ms, held_bytes = terminal.press("." * 200)
-        yield "  200 pages at once, as from a held key", held_ms, "ms", f"{held_bytes / 1000:.0f} kB"
+        times_ms = [page.shown_ms for page in pages]
+        yield "a page of ECG", statistics.median(times_ms), "ms", f"the slowest {max(times_ms):.0f} ms"
+        yield "  its bytes, the most", max(page.size for page in pages) / 1000, "kB", ""
+        held = terminal.press("." * 200)
+        yield "  200 pages at once, as from a held key", held.shown_ms, "ms", f"{held.size / 1000:.0f} kB"
         yield "  bytes in 2 s of idling", len(terminal.read(2)), "B", ""
-        yield "relabel a beat", terminal.typical_ms("v", before="."), "ms", ""
-        yield "undo it", terminal.typical_ms("u"), "ms", ""
+        yield terminal.typical("relabel a beat", "v", before=".")
+        yield terminal.typical("undo it", "u")
         terminal.press("3^")
-        yield "relabel the largest class", terminal.typical_ms("v", after="u"), "ms", ""
-        yield "undo it", terminal.typical_ms("u", before="v"), "ms", ""
+        yield terminal.typical("relabel the largest class", "v", after="u")
+        yield terminal.typical("undo it", "u", before="v")
         terminal.press("5^")
-        yield "add a span of AF", terminal.typical_ms("i", before=". ."), "ms", ""
+        yield terminal.typical("add a span of AF", "i", before=". .")
         terminal.press("6")
-        yield "move a noise threshold", terminal.typical_ms("<"), "ms", ""
+        yield terminal.typical("move a noise threshold", "<")
         terminal.press("9i")
-        yield "add a diary entry", terminal.typical_ms("\r", before="1356\rheartburn"), "ms", ""
+        yield terminal.typical("add a diary entry", "\r", before="1356\rheartburn")
         terminal.press("\x1b")
         after = {}
         for name, key in _TABS.items():
             terminal.press("2.v" if key != "2" else "2.v1")
-            after[name] = terminal.press(key)[0]
+            after[name] = terminal.press(key).shown_ms
         slowest = max(after, key=after.__getitem__)
         yield "a change of screen after an edit, the slowest", after[slowest], "ms", slowest

@@ -17,7 +17,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from console_speed import console_figures, reopening_s
+from console_speed import key_figures, reopening_figures, target_class_figures
 
 import holterui
 from holterui.model.shipped import shipped_folder
@@ -121,13 +121,10 @@ def main() -> None:
             edits(study, analysis_s)
         if "console" in parts:
             show("holterui --help", min(run_process("-m", "holterui", "--help")[0] for _ in range(3)), "s")
-            show(
-                "reopening, to the first full screen",
-                statistics.median(reopening_s(study) for _ in range(3)),
-                "s",
-            )
-            for figure in console_figures(study):
-                show(*figure)
+            # The last of these leaves its edits in the study.
+            for figures in (reopening_figures, target_class_figures, key_figures):
+                for figure in figures(study):
+                    show(*figure)
         if "report" in parts:
             report(study)
 

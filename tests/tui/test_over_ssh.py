@@ -56,6 +56,13 @@ def test_a_lost_connection_frees_the_study_and_keeps_the_edit_and_the_place(stud
         assert session.recall("place") == {"screen": "ecg", "cursor_s": 30}
 
 
+def test_the_first_screen_is_never_wiped_and_keys_typed_on_it_at_once_all_count(study_path):
+    with Terminal("open", study_path) as terminal:
+        terminal.wait_for("Findings").send("2g1310\r").wait_for("13:10:00 \n")
+        assert terminal.output.count(b"\x1b[?1049h") == 1
+        assert b"2g1310" not in terminal.output  # no echo
+
+
 def test_split_arrows_and_latin_1_bytes_neither_edit_nor_lose_what_was_typed(study_path):
     with Terminal("open", study_path) as terminal:
         terminal.wait_for("Findings").send(b"2Kcaf\xe9s").wait_for("cafés")

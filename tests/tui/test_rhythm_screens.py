@@ -117,6 +117,25 @@ def test_the_next_v_beat_is_found_and_relabelled(console):
     assert count(console.press("n"), Label.V) == before - 1
 
 
+def test_a_pq_interval_is_given_only_for_a_beat_that_came_from_the_atria(console):
+    found, pq_ms = console.review[beats], console.review[classification].pq_ms
+    console.review.go("ecg", found.time_s[np.isfinite(pq_ms[found.row]) & (found.code == Label.N)][0])
+    assert "· PQ " in console.text
+    assert "· PQ " not in console.press("v").text
+
+
+def test_a_remembered_drawing_follows_the_lead_the_gain_and_an_edit(console):
+    def around():
+        return console.text.partition("Around the strip")[2].splitlines()[1:10]
+
+    def cards():
+        return tuple(line[:100] for line in console.text.splitlines()[7:13])
+
+    console.press("2 home right right")
+    assert len({tuple(around()) for key in ("right", "w", ">", "v") if console.press(key)}) == 4
+    assert len({cards() for keys in ("3", "w", "2 > 3", "2 home 3 tab . . * p") if console.press(keys)}) == 4
+
+
 def test_a_marked_span_is_measured_and_relabelled(console):
     console.press("2 home right right space right right")
     time_s = console.review[beats].time_s
@@ -182,6 +201,11 @@ def test_a_noise_threshold_moves_one_lead_and_switching_all_off_stops_the_analys
     console.press("d down d down d")
     assert console.review[analysed].total_s == 0
     assert "could not be analysed" in console.press("1").text
+
+
+def test_stepping_a_noise_threshold_down_and_up_returns_to_the_default(console):
+    default_pct = console.review[criteria].noise.threshold_pct
+    assert console.press("6 < >").review[criteria].noise.threshold_for("II") == default_pct
 
 
 def test_a_span_is_marked_as_noise_and_as_usable_again(console):

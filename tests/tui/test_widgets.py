@@ -1,8 +1,13 @@
 """Widgets as rows of text."""
 
 import numpy as np
+import pyte
+import pytest
+from rich.color import ColorSystem
 
 from holterui.tui.canvas import Canvas
+from holterui.tui.painter import Painter
+from holterui.tui.theme import INKS, SHADES, load_theme
 from holterui.tui.widgets.plot import Plot
 from holterui.tui.widgets.table import Column, Table
 from holterui.tui.widgets.text_field import TextField, complete_path, words_completer
@@ -28,8 +33,8 @@ def test_a_table_asks_only_for_the_rows_in_view():
     canvas, table, asked = Canvas.blank(12, 4), Table([Column("Row", right=True)]), []
     table.move(500_000, 10**6)
     table.draw(canvas, 10**6, lambda index: asked.append(index) or [str(index)])
-    assert asked == [499_998, 499_999, 500_000]
-    assert canvas.lines() == ["        Row ", "     499998│", "     499999█", "›    500000│"]
+    assert asked == [499_999, 500_000, 500_001]
+    assert canvas.lines() == ["        Row ", "     499999│", "›    500000█", "     500001│"]
 
 
 def test_text_is_cut_at_the_edge_of_its_part():
@@ -53,3 +58,23 @@ def test_a_path_completes_as_far_as_the_files_agree(tmp_path):
         "demo_ph.csv",
         None,
     ]
+
+
+@pytest.mark.parametrize("ascii_only", [False, True])
+def test_a_terminal_that_is_sent_only_the_changes_shows_every_canvas_in_its_colours(ascii_only):
+    rng, theme, screen = np.random.default_rng(0), load_theme("dark"), pyte.Screen(12, 4)
+    painter, stream = Painter(theme, ColorSystem.TRUECOLOR, ascii_only), pyte.Stream(screen)
+    canvas, stand_ins = Canvas.blank(12, 4), str.maketrans("─…", "-.") if ascii_only else {}
+    for _ in range(40):
+        canvas = Canvas(canvas.chars.copy(), canvas.inks.copy(), canvas.shades.copy())
+        part = canvas.part(rng.integers(12), rng.integers(4), 4, 1)
+        part.text(0, 0, "a─ b", rng.choice(INKS))
+        part.shade(rng.choice(SHADES))
+        stream.feed(painter.paint(canvas, theme))
+        assert screen.display == [line.translate(stand_ins) for line in canvas.lines()]
+        for (y, x), character in np.ndenumerate(canvas.chars):
+            style, cell = theme.styles[canvas.shades[y, x]][canvas.inks[y, x]], screen.buffer[y][x]
+            assert f"#{cell.bg}" == style.bgcolor.get_truecolor().hex
+            if character != " ":
+                assert (f"#{cell.fg}", cell.bold) == (style.color.get_truecolor().hex, bool(style.bold))
+    assert painter.paint(canvas, theme) == ""

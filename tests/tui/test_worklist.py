@@ -34,6 +34,11 @@ def test_each_line_has_the_patient_date_length_state_and_critical_findings(lab):
     assert line_of(lab, "torn.edf").endswith("unreadable")
 
 
+def test_a_small_terminal_still_shows_the_whole_name_and_every_critical_finding(lab):
+    lab.shell.size = (80, 24)
+    assert line_of(lab, "2026-03-02") == "›short.holter Short Sample (synthetic) 2026-03-02 new VT, Pause, AF"
+
+
 def test_the_filter_narrows_the_list(lab):
     lab.press("/").type("vt sample")
     assert "short.holter" in lab.text

@@ -19,12 +19,13 @@ Piece = tuple[str, Ink]
 
 # A character and up to two combining marks.
 CELL = "U3"
+WIDE_COLUMNS, _TALL_ROWS = 110, 30
 INK_CODES = {ink: code for code, ink in enumerate(INKS)}
 SHADE_CODES = {shade: code for code, shade in enumerate(SHADES)}
 
 
 def text_width(text: str) -> int:
-    return len(_cells(text))
+    return len(text if text.isascii() else _cells(text))
 
 
 @lru_cache(4096)
@@ -62,6 +63,16 @@ class Canvas:
     def blank(cls, width: int, height: int) -> Canvas:
         size = (height, width)
         return cls(np.full(size, " ", CELL), np.zeros(size, np.uint8), np.zeros(size, np.uint8))
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether a screen's panes fit side by side."""
+        return self.width > WIDE_COLUMNS
+
+    @property
+    def is_tall(self) -> bool:
+        """Whether a screen has room for its lesser panes."""
+        return self.height >= _TALL_ROWS
 
     def part(self, x: int = 0, y: int = 0, width: int | None = None, height: int | None = None) -> Canvas:
         """By default it reaches to the right and bottom edges."""

@@ -10,7 +10,7 @@ Task = Callable[[], None]
 class Host:
     def __init__(self) -> None:
         # From any thread: asks the main one to call `run_due` and to paint.
-        self.wake: Task = lambda: None
+        self.wake: Callable[[], object] = lambda: None
         self.has_left = False
         self.failure: Exception | None = None
         self._threads: list[threading.Thread] = []

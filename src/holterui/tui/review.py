@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from holterui.model.clock import DAY_S, Clock
 from holterui.model.errors import InputError
+from holterui.model.spans import Spans
 from holterui.model.wording import capitalised
+from holterui.study import editing
 from holterui.study.changes import Figures, describe_change
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.base import Edit
@@ -113,6 +118,15 @@ class Review:
     def move_to(self, time_s: float) -> None:
         self.cursor_s = min(max(float(time_s), self[first_s]), self.duration_s)
 
+    def span_from(self, anchor_s: float | None) -> Spans:
+        """To the cursor, on either side; empty without an anchor."""
+        ends_s = () if anchor_s is None else sorted((anchor_s, self.cursor_s))
+        return Spans.between(ends_s[:1], ends_s[1:])
+
+    def nearest_span(self, spans: Spans) -> int:
+        """The number of the one at or nearest to the cursor."""
+        return int(np.maximum(spans.start_s - self.cursor_s, self.cursor_s - spans.end_s).argmin())
+
     def go(self, screen: str, time_s: float | None = None) -> None:
         """Show another screen, so that going back returns here."""
         if screen != self.screen:
@@ -141,6 +155,13 @@ class Review:
         else:
             self.session.apply(edit)
             self.tell(what, before)
+
+    def set_criteria(self, changes: Mapping[str, Any], saying: str | None = None) -> None:
+        edit = editing.set_criteria(self.results, changes)
+        if edit.changes:
+            self.apply(edit, saying)
+        else:
+            self.shell.say("Nothing changed", "muted")
 
     def tell(self, what: str, before: Results) -> None:
         self.move_to(self.cursor_s)  # the study may have become shorter

@@ -17,6 +17,7 @@ from holterui.tui.dialogs.help import Help
 from holterui.tui.dialogs.job import CancelledError, Job
 from holterui.tui.host import Host
 from holterui.tui.key_stream import NOT_AN_ESCAPE
+from holterui.tui.stepping import following
 from holterui.tui.theme import Ink, Theme, load_theme, theme_files
 
 T = TypeVar("T")
@@ -149,8 +150,7 @@ class Shell:
 
     @action("theme", "Change the theme")
     def next_theme(self) -> None:
-        names = list(theme_files())
-        self.theme = load_theme(names[(names.index(self.theme.name) + 1) % len(names)])
+        self.theme = load_theme(following(theme_files(), self.theme.name))
         self.say(f"Theme: {self.theme.name}. To keep it, set theme in config.toml")
 
     @action("quit", "Quit; every edit is saved already")
@@ -235,7 +235,7 @@ class Shell:
             ]
             last = [help_hint, quit_hint]
         end = row.width - sum(text_width(f"{keys} {word}  ") for keys, word in last)
-        for x, group, limit in ((1, hints, end), (end + 1, last, row.width)):
+        for x, group, limit in ((1, hints, end - 1), (end + 1, last, row.width)):
             for keys, word in group:
                 if x + text_width(f"{keys} {word}") <= limit:
                     x = row.pieces(x, 0, [(keys, "key"), (f" {word}", "text")]) + 2

@@ -11,7 +11,7 @@ from holterui.model.wording import DISCLAIMER, counted
 from holterui.study.creation import Inputs, create_study
 from holterui.study.criteria import criteria_from
 from holterui.tui.actions import Action, action, actions_of
-from holterui.tui.canvas import Canvas, Piece
+from holterui.tui.canvas import WIDE_COLUMNS, Canvas, Piece, text_width
 from holterui.tui.dialogs.form import Field, Form, path_field
 from holterui.tui.opening import make_and_show_study, show_study
 from holterui.tui.screens.listing import ListKeys
@@ -19,6 +19,9 @@ from holterui.tui.shell import Hint, Shell, View
 from holterui.tui.theme import Ink
 from holterui.tui.widgets.table import Column, Table
 
+_TITLES = ("File", "Patient", "ID", "Date", "Length", "State", "Critical")
+_LESSER_TITLES = ("Length", "ID")
+_CUT_WEIGHTS = {"File": 2, "Patient": 2, "Critical": 1}
 _STATE_INKS: dict[str, Ink] = {"new": "key", "in review": "accent", "signed": "good", "unreadable": "warning"}
 
 
@@ -38,6 +41,27 @@ def item_cells(item: WorkItem) -> list[Piece]:
     ]
 
 
+def _columns(rows: list[list[Piece]], width: int) -> list[Column]:
+    """As wide as their text. For room, the lesser columns go, and then the longest names are cut."""
+    padding = int(width > WIDE_COLUMNS)
+    widths = {
+        title: max([len(title), *(text_width(row[at][0]) for row in rows)]) + padding
+        for at, title in enumerate(_TITLES)
+    }
+
+    def is_too_wide() -> bool:
+        return sum(widths.values()) + len(widths) + 1 > width
+
+    for title in _LESSER_TITLES:
+        if is_too_wide():
+            del widths[title]
+    while is_too_wide():
+        widths[max(_CUT_WEIGHTS, key=lambda title: widths[title] * _CUT_WEIGHTS[title])] -= 1
+    return [
+        Column(title, widths.get(title), from_width=0 if title in widths else width + 1) for title in _TITLES
+    ]
+
+
 class WorklistView(ListKeys, View):
     def __init__(self, shell: Shell, folder: Path) -> None:
         self._shell, self._folder = shell, folder
@@ -46,17 +70,7 @@ class WorklistView(ListKeys, View):
         self._is_listing = False
         # Stands for the latest listing; an earlier one that is still being read sees that it is not wanted.
         self._wanted: object = None
-        self._table = Table(
-            [
-                Column("File"),
-                Column("Patient"),
-                Column("ID", 12, from_width=110),
-                Column("Date", 10),
-                Column("Length", 11),
-                Column("State", 12),
-                Column("Critical findings"),
-            ]
-        )
+        self._table = Table([])
 
     def appear(self) -> None:
         """Show the list at once, and fill in its lines as their files are read."""
@@ -109,11 +123,13 @@ class WorklistView(ListKeys, View):
         heading.part(width=end).pieces(1, 0, [("Worklist ", "heading"), (str(self._folder), "muted")])
         nothing = "No recording or study is here. To see a sample study, quit and run: holterui demo"
         empty = "Reading the folder…" if self._is_listing else "Nothing matches." if self._filter else nothing
-        self._table.draw(table, len(shown), lambda index: item_cells(shown[index]), empty=empty)
+        rows = [item_cells(item) for item in shown]
+        self._table.columns = _columns(rows, table.width)
+        self._table.draw(table, len(rows), rows.__getitem__, empty=empty)
         detail = detail.part(1, 0, detail.width - 2)
         if shown:
             item = shown[self._table.index]
-            detail.titled(item.name).paragraph(0, *self._detail(item))
+            detail.titled(item.name, self._facts(item)).paragraph(0, *self._detail(item))
         detail.right(detail.height - 1, DISCLAIMER, "muted")
 
     @action("show", "Open the study, the recording or the folder")
@@ -180,14 +196,17 @@ class WorklistView(ListKeys, View):
             raise InputError("There is nothing to open")
         return shown[min(self._table.index, len(shown) - 1)]
 
+    def _facts(self, item: WorkItem) -> str:
+        """Those that the table may have had to cut or leave out."""
+        cells = dict(zip(_TITLES, item_cells(item), strict=True))
+        return " · ".join(cells[title][0] for title in ("Patient", "ID", "Length") if cells[title][0])
+
     def _detail(self, item: WorkItem) -> Piece:
         if item.digest and item.digest.problem:
             return item.digest.problem, "warning"
         if item.study:
             critical = (
-                f"Critical: {', '.join(item.digest.critical)}. "
-                if item.digest and item.digest.critical
-                else ""
+                f"Critical: {', '.join(found)}. " if item.digest and (found := item.digest.critical) else ""
             )
             return f"{critical}Study: {item.study}", "text"
         if item.inputs:

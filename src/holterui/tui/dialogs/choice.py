@@ -10,6 +10,7 @@ from holterui.tui.widgets.text_field import TextField
 
 _WIDTH = 72
 _MOST_ROWS = 16
+_HINTS = (("↑↓", "move"), ("enter", "choose"), ("esc", "close"))
 
 
 class Choice(Dialog):
@@ -19,7 +20,7 @@ class Choice(Dialog):
         self, title: str, offered: Sequence[Action], keymap: Keymap, searchable: bool = False
     ) -> None:
         super().__init__(title)
-        self.hints = (("type", "to find") if searchable else ("1-9", "pick"), *_HINTS)
+        self.hints = (("type", "to find") if searchable else (f"1-{len(offered)}", "pick"), *_HINTS)
         self._offered, self._keymap = offered, keymap
         self._search = TextField() if searchable else None
         self._table = Table([Column(""), Column("", 18 if searchable else 0, right=True)], header=False)
@@ -56,6 +57,3 @@ class Choice(Dialog):
         words = text.lower().split()
         found = [each for each in self._offered if all(word in each.title.lower() for word in words)]
         return sorted(found, key=lambda each: not each.title.lower().startswith(text.lower()))
-
-
-_HINTS = (("↑↓", "move"), ("enter", "choose"), ("esc", "close"))

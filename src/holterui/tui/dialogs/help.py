@@ -8,17 +8,8 @@ from holterui.tui.dialogs.base import Dialog
 
 _KEYS_WIDTH = 17
 _COLUMN_WIDTH = 72
-_SCROLL = {
-    "up": -1,
-    "k": -1,
-    "down": 1,
-    "j": 1,
-    "pageup": -10,
-    ",": -10,
-    "pagedown": 10,
-    ".": 10,
-    "space": 10,
-}
+_SCROLL = {"up": -1, "k": -1, "down": 1, "j": 1}
+_SCROLL |= {"pageup": -10, ",": -10, "pagedown": 10, ".": 10, "space": 10}
 
 
 class Help(Dialog):
@@ -35,6 +26,7 @@ class Help(Dialog):
                 keys = keymap.all_shown(each.name)
                 for number, line in enumerate(wrapped(each.title, _COLUMN_WIDTH - _KEYS_WIDTH)):
                     self._lines.append([(("" if number else keys).ljust(_KEYS_WIDTH), "key"), (line, "text")])
+        del self._lines[0]
 
     def press(self, key: str) -> None:
         self._top = max(self._top + _SCROLL.get(key, 0), 0)
@@ -43,7 +35,7 @@ class Help(Dialog):
     def draw(self, canvas: Canvas) -> None:
         columns = max((canvas.width - 4) // _COLUMN_WIDTH, 1)
         width = min(columns * _COLUMN_WIDTH + 4, canvas.width - 4)
-        guide = wrapped(self._guide, width)
+        guide = [*wrapped(self._guide, width), ""]
         per_column = -(-len(self._lines) // columns)
         inside = self.box(canvas, width, len(guide) + per_column)
         hidden = len(guide) + per_column - inside.height

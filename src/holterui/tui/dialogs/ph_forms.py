@@ -9,7 +9,6 @@ from typing import Any
 from holterui.formats.ph import read_ph
 from holterui.model.errors import InputError
 from holterui.model.ph_trace import PhTrace
-from holterui.study.editing import set_criteria
 from holterui.study.ph_files import attach_ph
 from holterui.study.stages.ph import ph_rules, ph_trace
 from holterui.study.stages.roots import criteria
@@ -57,7 +56,7 @@ def calibration_form(review: Review) -> Form:
         }
 
     def store(*values: Any) -> None:
-        _change(review, dict(zip(fields, values, strict=True)), "pH calibration changed")
+        review.set_criteria({"ph": dict(zip(fields, values, strict=True))}, "pH calibration changed")
 
     return Form("Calibrate the pH", list(fields.values()), store)
 
@@ -68,14 +67,8 @@ def offset_form(review: Review) -> Form:
     return Form(
         "Align the pH with the ECG",
         [field],
-        lambda offset_s: _change(review, {"offset_s": offset_s}, f"pH clock offset {offset_s:+g} s"),
+        lambda offset_s: review.set_criteria({"ph.offset_s": offset_s}, f"pH clock offset {offset_s:+g} s"),
     )
-
-
-def _change(review: Review, values: dict[str, Any], saying: str) -> None:
-    edit = set_criteria(review.results, {"ph": values})
-    if edit.changes:
-        review.apply(edit, saying)
 
 
 def _number_field(label: str, initial: float, note: str) -> Field:

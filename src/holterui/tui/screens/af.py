@@ -3,7 +3,7 @@
 import numpy as np
 
 from holterui.model.arrays import Floats
-from holterui.model.clock import length_text
+from holterui.model.clock import HOUR_S, length_text
 from holterui.model.errors import InputError
 from holterui.model.spans import Spans
 from holterui.model.wording import number_text, percent_text
@@ -60,17 +60,15 @@ class AfScreen(TimelineScreen, StripScreen):
 
     def draw(self, canvas: Canvas) -> None:
         review, episodes = self.review, self.review[af]
-        roomy = canvas.height >= 30
+        roomy = canvas.is_tall
         top, strip = canvas.rows(None, canvas.height * 3 // 10 if roomy else 6, gap=int(roomy))
-        charts, side = top.columns(None, 38 if canvas.width > 110 else 26, gap=1)
+        charts, side = top.columns(None, 38 if canvas.is_wide else 26, gap=1)
         whole, near = charts.rows(None, None) if roomy else charts.rows(5, None)
         self._draw_chart(whole.titled("RR, s", "whole study"), (0, review.duration_s), roomy)
-        note = length_text(self.page_s) + f" · {length_text(self.marked.total_s)} marked" * bool(
-            len(self.marked)
-        )
-        self._draw_chart(near.titled("RR, s", note), self.page, True)
+        marked = f" · {length_text(self.marked.total_s)} marked" if len(self.marked) else ""
+        self._draw_chart(near.titled("RR, s", length_text(self.page_s) + marked), self.page, with_axis=True)
         if len(episodes):
-            self._table.index = self._nearest()
+            self._table.index = self.review.nearest_span(self.review[af])
         side = side.titled("AF", f"{percent_text(review[af_burden_pct])} of analysed time")
         self._table.draw(side, len(episodes), self._row, empty="No AF episode.")
         draw_context(strip, review, review.cursor_s)
@@ -109,14 +107,14 @@ class AfScreen(TimelineScreen, StripScreen):
         (start_s, end_s), cursor_s = self._episode(), self.review.cursor_s
         if cursor_s >= end_s:
             raise InputError("The cursor is past the end of the episode")
-        self._mark(*sorted((start_s, cursor_s)), on=cursor_s < start_s)
+        self._mark(start_s, cursor_s, on=cursor_s < start_s)
 
     @action("trim_end", "Move the episode's end to the cursor")
     def trim_end(self) -> None:
         (start_s, end_s), cursor_s = self._episode(), self.review.cursor_s
         if cursor_s <= start_s:
             raise InputError("The cursor is before the start of the episode")
-        self._mark(*sorted((end_s, cursor_s)), on=cursor_s > end_s)
+        self._mark(end_s, cursor_s, on=cursor_s > end_s)
 
     @action("split", "Split the episode at the cursor")
     def split(self) -> None:
@@ -125,10 +123,10 @@ class AfScreen(TimelineScreen, StripScreen):
             raise InputError("Put the cursor inside the episode first")
         self._mark(cursor_s, cursor_s + _SPLIT_GAP_S, on=False)
 
-    def _mark(self, *span_s: float, on: bool) -> None:
-        if span_s[0] == span_s[1]:
+    def _mark(self, from_s: float, to_s: float, on: bool) -> None:
+        if from_s == to_s:
             raise InputError("That end of the episode is at the cursor already")
-        self.review.apply(editing.mark_af(self.review.results, span_s[0], span_s[1], on))
+        self.review.apply(editing.mark_af(self.review.results, min(from_s, to_s), max(from_s, to_s), on))
 
     def _edges_s(self) -> Floats:
         return np.column_stack([self.review[af].start_s, self.review[af].end_s]).ravel()
@@ -139,18 +137,14 @@ class AfScreen(TimelineScreen, StripScreen):
         self.review.move_to(time_s[0])
         super().arrive()
 
-    def _nearest(self) -> int:
-        episodes, cursor_s = self.review[af], self.review.cursor_s
-        return int(np.maximum(episodes.start_s - cursor_s, cursor_s - episodes.end_s).argmin())
-
     def _episode(self) -> Range:
         if not len(self.review[af]):
             raise InputError("There is no AF episode")
-        return list(self.review[af])[self._nearest()]
+        return list(self.review[af])[self.review.nearest_span(self.review[af])]
 
     def _draw_chart(self, canvas: Canvas, span: Range, with_axis: bool) -> None:
         area, band, axis = canvas.rows(None, 1, int(with_axis))
-        is_near = span[1] - span[0] <= 3600
+        is_near = span[1] - span[0] <= HOUR_S
         draw_rr(area, self.review, span, ectopics=is_near).shade(self.marked, "marked")
         row = labelled_track(band, "AF", span)
         row.fill(Spans.of([(0, self.review[ecg_facts].duration_s)]), "·", "rule")

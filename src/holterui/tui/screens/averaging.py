@@ -16,9 +16,11 @@ from holterui.study.stages.averaging import average_in_study, averaging_rules, k
 from holterui.study.stages.recorder import ecg_facts
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
+from holterui.tui.dialogs.averaging_form import averaging_form
 from holterui.tui.review import Review
-from holterui.tui.screens.averaging_form import averaging_form
 from holterui.tui.screens.base import Screen
+from holterui.tui.shell import Hint
+from holterui.tui.stepping import following
 from holterui.tui.widgets.averaged_leads import draw_averaged
 from holterui.tui.widgets.plot import Range
 from holterui.tui.widgets.strip import draw_context
@@ -27,6 +29,20 @@ _USUAL_SPAN_S = 300
 _REACHES_UV = (2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 _FIELDS = {"P": "p_ms", "H": "h_ms", "V": "v_ms"}
 _LONG_STEP_MS = 10
+# Where an added onset starts: the usual PH and HV, and H's share of the way back from V to P.
+_USUAL_PH_MS, _USUAL_HV_MS, _USUAL_HV_SHARE = 120, 50, 0.3
+_FIRST_HINTS: tuple[Hint, ...] = (("accept", "average"), ("change", "settings"))
+_HINTS: tuple[Hint, ...] = (
+    *_FIRST_HINTS,
+    ("up down", "onset"),
+    ("left right", "move"),
+    ("keep_strip", "keep"),
+    ("decrease increase", "gain"),
+    ("zoom_in zoom_out", "zoom"),
+    ("view", "filter"),
+    ("insert delete", "add, remove"),
+    ("lead", "leads"),
+)
 
 
 class AveragingScreen(Screen):
@@ -36,37 +52,35 @@ class AveragingScreen(Screen):
     ripple, and only at 1,000 Hz or more.
     """
 
-    hints = (
-        ("accept", "average"),
-        ("change", "settings"),
-        ("up down", "onset"),
-        ("left right", "move"),
-        ("keep_strip", "keep"),
-        ("decrease increase", "gain"),
-        ("zoom_in zoom_out", "zoom"),
-        ("view", "filter"),
-        ("insert delete", "add, remove"),
-        ("lead", "leads"),
-    )
-
     def __init__(self, review: Review) -> None:
         super().__init__(review)
         self._unkept: Average | None = None
         self._request: Request | None = None
-        self._onset, self._gain_steps, self._zoom, self._first_other, self._filtered = "H", 0, 1, 0, True
+        self._onset = "H"
+        self._gain_steps = 0
+        self._zoom = 1  # the whole beat, from the P wave, or around the chosen onset
+        self._first_other = 0
+        self._filtered = True
+
+    @property
+    def hints(self) -> tuple[Hint, ...]:
+        return _HINTS if self._unkept or self.review[kept_average] else (*_FIRST_HINTS, ("go_to", "time"))
 
     def draw(self, canvas: Canvas) -> None:
         average = self._unkept or self.review[kept_average]
         if average is None:
             self._draw_invitation(canvas)
             return
-        is_wide = canvas.width > 110
-        charts, facts = canvas.columns(None, 44) if is_wide else canvas.rows(2, None)[::-1]
+        if canvas.is_wide:
+            charts, facts = canvas.columns(None, 44)
+            self._draw_facts(facts, average)
+        else:
+            facts, charts = canvas.rows(2, None)
+            self._draw_brief(facts, average)
         others = [lead for lead in average.leads if lead != average.lead]
         turn = self._first_other % max(len(others), 1)
         shown = (self._page_ms(average), self._reach_uv(average), self._filtered)
         draw_averaged(charts, average, others[turn:] + others[:turn], *shown, self._cursors_ms, self._chosen)
-        self._draw_facts(facts, average) if is_wide else self._draw_brief(facts, average)
 
     @action("accept", "Average the five minutes from the cursor, with the last settings")
     def average_here(self) -> None:
@@ -110,13 +124,15 @@ class AveragingScreen(Screen):
     def add_onset(self) -> None:
         onsets = self._average.onsets
         if onsets.p_ms is None:
-            self._place("P", (onsets.v_ms - 50 if onsets.h_ms is None else onsets.h_ms) - 120)
+            self._place(
+                "P", (onsets.v_ms - _USUAL_HV_MS if onsets.h_ms is None else onsets.h_ms) - _USUAL_PH_MS
+            )
         elif onsets.h_ms is not None:
             raise InputError("P, H and V are all there")
         elif self._average.sampling_hz < LEAST_HIS_HZ:
             raise InputError(f"HV needs a recording at {LEAST_HIS_HZ:,} Hz or more")
         else:
-            self._place("H", onsets.v_ms - round((onsets.v_ms - onsets.p_ms) * 0.3))
+            self._place("H", onsets.v_ms - round((onsets.v_ms - onsets.p_ms) * _USUAL_HV_SHARE))
 
     @action("delete", "Remove the chosen P or H onset")
     def remove_onset(self) -> None:
@@ -152,7 +168,7 @@ class AveragingScreen(Screen):
     def _average(self) -> Average:
         if average := self._unkept or self.review[kept_average]:
             return average
-        raise InputError(f"Nothing is averaged yet: {self.review.shell.keymap.shown('accept')} averages")
+        raise InputError(f"Nothing is averaged yet: press {self.review.shell.keymap.shown('accept')}")
 
     @property
     def _cursors_ms(self) -> dict[str, float]:
@@ -164,8 +180,7 @@ class AveragingScreen(Screen):
         return self._onset if self._onset in self._cursors_ms else "V"
 
     def _choose_onset(self, step: int) -> None:
-        names = list(self._cursors_ms)
-        self._onset = names[(names.index(self._chosen) + step) % len(names)]
+        self._onset = following(self._cursors_ms, self._chosen, step)
 
     def _move(self, by_ms: float) -> None:
         time_ms = self._average.time_ms
@@ -219,17 +234,17 @@ class AveragingScreen(Screen):
 
     def _draw_invitation(self, canvas: Canvas) -> None:
         request, ecg, keys = self._request_here(), self.review[ecg_facts], self.review.shell.keymap
-        top, strip = canvas.rows(None, canvas.height * 2 // 5)
+        top, strip = canvas.rows(11, None)
         slow = (
             f"At {ecg.sampling_hz:g} Hz the beats can be averaged, but HV needs {LEAST_HIS_HZ:,} Hz or more."
         )
         top.notice(
-            f"{keys.shown('accept')} averages the normal beats from "
-            f"{self._span_text(request.start_s, request.end_s)} and looks at lead {ecg.leads[request.lead]}.",
-            f"{keys.shown('change')} chooses the span, leads, band, notch and rejection limit.",
+            f"Press {keys.shown('accept')} to average the normal beats from "
+            f"{self._span_text(request.start_s, request.end_s)} and look at lead {ecg.leads[request.lead]}.",
+            f"Press {keys.shown('change')} to choose the span, leads, band, notch and rejection limit.",
             *[slow] * (ecg.sampling_hz < LEAST_HIS_HZ),
         )
-        draw_context(strip, self.review, self.review.cursor_s)
+        draw_context(strip.titled("ECG"), self.review, self.review.cursor_s)
 
     def _draw_facts(self, canvas: Canvas, average: Average) -> None:
         canvas = canvas.titled("Measurement", self._state)

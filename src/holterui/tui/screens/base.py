@@ -22,19 +22,24 @@ class Screen(ABC):
     It is drawn afresh after every key, and keeps nothing but the selection and the view's settings.
     """
 
-    hints: Sequence[Hint] = ()
+    needs_ecg: ClassVar[bool] = True
     # Stages whose first run is slow. They run in the background, and the screen waits for them.
     needs: ClassVar[tuple[Stage[Any], ...]] = ()
 
     def __init__(self, review: Review) -> None:
         self.review = review
 
+    @property
+    @abstractmethod
+    def hints(self) -> Sequence[Hint]:
+        """The main keys, most useful first."""
+
     @abstractmethod
     def draw(self, canvas: Canvas) -> None: ...
 
     def lacks(self) -> Sequence[str]:
         """What the study lacks for this screen, and how to add it; empty where it can be shown."""
-        if self.review[has_ecg]:
+        if self.review[has_ecg] or not self.needs_ecg:
             return ()
         return (
             "This study has no ECG.",

@@ -4,27 +4,25 @@ import numpy as np
 
 from holterui.ecg.labelling.criteria import CLASS_LEVELS
 from holterui.model.arrays import Ints
-from holterui.model.beats import per_beat
 from holterui.model.errors import InputError
 from holterui.model.labels import Label
-from holterui.model.wording import counted, number_text
+from holterui.model.wording import counted
 from holterui.study import editing
 from holterui.study.edits.beats import ConfirmBeats, Regroup
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import class_doubt, class_level, classes, member_shapes_mv
-from holterui.study.stages.measurements import beat_windows, classification
+from holterui.study.stages.measurements import beat_windows
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import LABEL_HINT, LabellingScreen
+from holterui.tui.stepping import following
 from holterui.tui.theme import LABEL_INKS
-from holterui.tui.widgets.beat_facts import beat_rr_ms
 from holterui.tui.widgets.beat_shapes import draw_superimposed
 from holterui.tui.widgets.gallery import Gallery
+from holterui.tui.widgets.members import ORDERS, MemberList
 from holterui.tui.widgets.strip import draw_context
-from holterui.tui.widgets.table import Cell, Column, Table
 
-_ORDERS = ("by time", "oddest first", "earliest first")
 _SUPERIMPOSED_BEATS = 60
 
 
@@ -51,26 +49,18 @@ class ClassesScreen(LabellingScreen):
     def __init__(self, review: Review) -> None:
         super().__init__(review)
         self._gallery = Gallery(review)
-        self._table = Table(
-            [Column("", 1), Column("Time"), *(Column(t, 5, right=True) for t in ("RR", "Early", "Odd"))]
-        )
+        self._list = MemberList(review)
         self._ids: list[int] = []
         self._level = review[class_level]
         self._at = 0
-        self._order = 0
         self._in_members = False
         self._marked_classes: set[int] = set()
-        self._marked_samples: set[int] = set()
-        self._sorted: tuple[Ints, int, Ints] | None = None
 
     def arrive(self) -> None:
         """Onto the class of the beat at the cursor, or onto the commonest."""
         grouped, at = self.review[classes], self.review[beats].nearest(self.review.cursor_s)
-        self._ids, self._level, self._marked_classes = (
-            grouped.in_order.tolist(),
-            self.review[class_level],
-            set(),
-        )
+        self._ids, self._level = grouped.in_order.tolist(), self.review[class_level]
+        self._marked_classes = set()
         if at is not None and self.review.cursor_s:
             self._choose_class(self._ids.index(grouped.id[at]), at)
         elif self._ids:
@@ -81,7 +71,7 @@ class ClassesScreen(LabellingScreen):
         if not self._ids:
             canvas.notice("No beat was found.", "The Noise screen shows whether the leads were usable.")
             return
-        roomy = canvas.width > 110
+        roomy = canvas.is_wide
         top, strip = canvas.rows(None, max(canvas.height * 3 // 10, 7), gap=int(roomy))
         if roomy:
             gallery, side = top.columns(None, max(canvas.width * 3 // 10, 40))
@@ -94,11 +84,7 @@ class ClassesScreen(LabellingScreen):
             area = gallery.titled("Classes", note, not self._in_members)
             self._gallery.draw(area, self._ids, self._at, self._marked_classes, not self._in_members)
         if roomy or self._in_members:
-            note = _ORDERS[self._order] + f" · {len(self._marked_samples):,} marked" * bool(
-                self._marked_samples
-            )
-            area = members.titled("Members", note, self._in_members)
-            self._table.draw(area, len(self._members()), self._member_row, self._in_members)
+            self._list.draw(members, self._members(), self._in_members)
         self._draw_overlay(overlay)
         draw_context(strip, self.review, float(self.review[beats].time_s[self._member()]))
 
@@ -107,11 +93,11 @@ class ClassesScreen(LabellingScreen):
         if not self._in_members:
             ids = self._marked_classes or {self._class_id()}
             return np.sort(np.concatenate([self._gallery.members(class_id) for class_id in ids]))
-        marked = members[np.isin(self.review[beats].sample[members], list(self._marked_samples))]
+        marked = members[np.isin(self.review[beats].sample[members], list(self._list.marked_samples))]
         return np.sort(marked) if len(marked) else np.array([self._member()])
 
     def after_labelling(self) -> None:
-        self._marked_classes, self._marked_samples = set(), set()
+        self._marked_classes, self._list.marked_samples = set(), set()
 
     @action("left", "Previous class")
     def previous_class(self) -> None:
@@ -131,11 +117,11 @@ class ClassesScreen(LabellingScreen):
 
     @action("page_back", "A page up")
     def page_back(self) -> None:
-        self._move(-self._table.page_rows, -self._gallery.across * self._gallery.down)
+        self._move(-self._list.table.page_rows, -self._gallery.across * self._gallery.down)
 
     @action("page_on", "A page down")
     def page_on(self) -> None:
-        self._move(self._table.page_rows, self._gallery.across * self._gallery.down)
+        self._move(self._list.table.page_rows, self._gallery.across * self._gallery.down)
 
     @action("first", "To the first")
     def to_first(self) -> None:
@@ -159,22 +145,22 @@ class ClassesScreen(LabellingScreen):
 
     @action("order", "Order members by time, oddness or prematurity")
     def next_order(self) -> None:
-        self._order = (self._order + 1) % len(_ORDERS)
+        self._list.order = following(ORDERS, self._list.order)
         self._choose_member(0)
 
     @action("mark", "Mark or unmark the class or member")
     def mark(self) -> None:
         if self._in_members:
-            self._marked_samples ^= {int(self.review[beats].sample[self._member()])}
-            self._choose_member(self._table.index + 1)
+            self._list.marked_samples ^= {int(self.review[beats].sample[self._member()])}
+            self._choose_member(self._list.table.index + 1)
         else:
             self._marked_classes ^= {self._class_id()}
 
     @action("mark_many", "Mark the whole main class, or every member down to this one")
     def mark_many(self) -> None:
         if self._in_members:
-            above = set(self.review[beats].sample[self._members()[: self._table.index + 1]].tolist())
-            self._marked_samples = set() if above == self._marked_samples else above
+            above = set(self.review[beats].sample[self._members()[: self._list.table.index + 1]].tolist())
+            self._list.marked_samples = set() if above == self._list.marked_samples else above
         else:
             grouped, chosen = self.review[classes], self._class_id()
             alike = (grouped.main == grouped.main[chosen]) & (grouped.code == grouped.code[chosen])
@@ -199,7 +185,7 @@ class ClassesScreen(LabellingScreen):
 
     @action("split", "Split the marked members off as a class of their own")
     def split(self) -> None:
-        if not (self._in_members and self._marked_samples):
+        if not (self._in_members and self._list.marked_samples):
             keys = self.review.shell.keymap.shown
             raise InputError(f"First go to the members with {keys('pane')} and mark some with {keys('mark')}")
         self._regroup(self.chosen_beats(), Label(self.review[classes].code[self._class_id()]))
@@ -232,31 +218,24 @@ class ClassesScreen(LabellingScreen):
             self._marked_classes &= present
 
     def _members(self) -> Ints:
-        members = self._gallery.members(self._class_id())
-        if self._sorted is None or self._sorted[0] is not members or self._sorted[1] != self._order:
-            measured, ordered = self.review[classification], members
-            if column := {1: "oddness", 2: "prematurity_pct"}.get(self._order):
-                values = per_beat(getattr(measured, column), self.review[beats].row[members], np.nan)
-                ordered = members[np.argsort(-values.astype(np.float32), kind="stable")]
-            self._sorted = (members, self._order, ordered)
-        return self._sorted[2]
+        return self._list.in_order(self._gallery.members(self._class_id()))
 
     def _member(self) -> int:
         members = self._members()
-        return int(members[min(self._table.index, len(members) - 1)])
+        return int(members[min(self._list.table.index, len(members) - 1)])
 
     def _choose_class(self, at: int, beat: int | None = None) -> None:
         self._follow_edits()
-        self._at, self._marked_samples = max(min(at, len(self._ids) - 1), 0), set()
+        self._at, self._list.marked_samples = max(min(at, len(self._ids) - 1), 0), set()
         self._choose_member(0 if beat is None else int(np.argmax(self._members() == beat)))
 
     def _choose_member(self, index: int) -> None:
-        self._table.move(index - self._table.index, len(self._members()))
+        self._list.table.move(index - self._list.table.index, len(self._members()))
         self.review.move_to(self.review[beats].time_s[self._member()])
 
     def _move(self, members: int, cards: int) -> None:
         if self._in_members:
-            self._choose_member(self._table.index + members)
+            self._choose_member(self._list.table.index + members)
         else:
             self._choose_class(self._at + cards)
 
@@ -292,17 +271,3 @@ class ClassesScreen(LabellingScreen):
         if len(shapes):
             chosen = member_shapes_mv(windows, rows[[self._member()]], 1)
             draw_superimposed(area, review, shapes, chosen, LABEL_INKS[review[classes].code[class_id]])
-
-    def _member_row(self, index: int) -> list[Cell]:
-        found, measured, at = self.review[beats], self.review[classification], int(self._members()[index])
-        early, odd = (
-            float(column[found.row[at]]) if found.row[at] >= 0 else None
-            for column in (measured.prematurity_pct, measured.oddness)
-        )
-        return [
-            ("*" if found.sample[at] in self._marked_samples else "", "key"),
-            self.review.stamp(found.time_s[at]),
-            number_text(beat_rr_ms(self.review, at)).replace(",", ""),
-            number_text(early, 0, "%"),
-            number_text(odd, 1),
-        ]

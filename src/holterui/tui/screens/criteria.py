@@ -1,28 +1,28 @@
 """The Criteria screen."""
 
 from pathlib import Path
-from typing import Any
 
 from holterui.model.errors import InputError
 from holterui.model.version import VERSION
 from holterui.model.wording import counted
-from holterui.study import editing
 from holterui.study.criteria import Criteria, criteria_from, parse_value, value_text
 from holterui.study.edits.analysis import Reanalyse
 from holterui.study.stages.roots import criteria, has_ecg
 from holterui.tui.actions import action
-from holterui.tui.canvas import Canvas
+from holterui.tui.canvas import WIDE_COLUMNS, Canvas
 from holterui.tui.dialogs.form import Field, Form, path_field
 from holterui.tui.review import Review
-from holterui.tui.screens.listing import ListScreen
+from holterui.tui.screens.base import Screen
+from holterui.tui.screens.listing import ListKeys
 from holterui.tui.widgets.table import Cell, Column, Table
 
 
-class CriteriaScreen(ListScreen):
+class CriteriaScreen(ListKeys, Screen):
     """Every rule and limit of the analysis; * marks one that differs from its default. A change is an edit
     like any other: the results follow at once, the report prints it, and it can be undone.
     """
 
+    needs_ecg = False
     hints = (
         ("up down", "choose"),
         ("change", "change"),
@@ -33,18 +33,9 @@ class CriteriaScreen(ListScreen):
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
-        columns = [
-            Column("", 1),
-            Column("Criterion", 30),
-            Column("Value", 18),
-            Column("Default", 12, from_width=110),
-        ]
-        self._table = Table([*columns, Column("Meaning")])
+        self._table = Table([])
         self._defaults, self._meanings = Criteria().values(), Criteria().meanings()
         self._keys = list(self._defaults)
-
-    def lacks(self) -> tuple[str, ...]:
-        return ()
 
     def listed(self) -> tuple[Table, int]:
         return self._table, len(self._keys)
@@ -63,12 +54,20 @@ class CriteriaScreen(ListScreen):
                 self._meanings[key],
             ]
 
+        self._table.columns = [
+            Column("", 1),
+            Column("Criterion", max(map(len, self._keys))),
+            Column("Value", 18 if canvas.is_wide else 9),
+            Column("Default", 12, from_width=WIDE_COLUMNS),
+            Column("Meaning"),
+        ]
         changed = sum(values[key] != default for key, default in self._defaults.items())
-        table, detail = canvas.titled("Criteria", f"{changed} changed from the defaults").rows(None, 3)
-        self._table.draw(table, len(self._keys), row)
-        detail.titled(self._key, f"default {value_text(self._defaults[self._key])}").paragraph(
-            0, self._meanings[self._key]
+        table, detail = canvas.titled("Criteria", f"{changed or 'none'} changed from the defaults").rows(
+            None, 3
         )
+        self._table.draw(table, len(self._keys), row)
+        note = f"{value_text(values[self._key])} · default {value_text(self._defaults[self._key])}"
+        detail.titled(self._key, note).paragraph(0, self._meanings[self._key])
 
     @action("change", "Change the value")
     def change(self) -> None:
@@ -77,7 +76,7 @@ class CriteriaScreen(ListScreen):
         field = Field(
             "Value", value_text(self.review[criteria].values()[key]), parse_value, self._meanings[key]
         )
-        self.review.shell.open(Form(key, [field], lambda value: self._set({key: value})))
+        self.review.shell.open(Form(key, [field], lambda value: self.review.set_criteria({key: value})))
 
     @action("show", "Change the value")
     def open(self) -> None:
@@ -85,7 +84,7 @@ class CriteriaScreen(ListScreen):
 
     @action("delete", "Put the default back")
     def reset(self) -> None:
-        self._set({self._key: self._defaults[self._key]})
+        self.review.set_criteria({self._key: self._defaults[self._key]})
 
     @action("filter", "List only the criteria that mention a word")
     def find(self) -> None:
@@ -100,7 +99,8 @@ class CriteriaScreen(ListScreen):
     @action("add_file", "Load criteria from a TOML file")
     def load(self) -> None:
         def read(path: Path) -> None:
-            self._set(criteria_from(path, base=self.review[criteria]).values())
+            loaded = criteria_from(path, base=self.review[criteria]).differences(self.review[criteria])
+            self.review.set_criteria(loaded, f"{counted(len(loaded), 'criterion', 'criteria')} set")
 
         self.review.shell.open(Form("Load criteria", [path_field("File")], read))
 
@@ -113,12 +113,3 @@ class CriteriaScreen(ListScreen):
     @property
     def _key(self) -> str:
         return self._keys[self._table.index]
-
-    def _set(self, values: dict[str, Any]) -> None:
-        edit = editing.set_criteria(self.review.results, values)
-        if not edit.changes:
-            self.review.shell.say("Nothing changed", "muted")
-            return
-        self.review.apply(
-            edit, f"{counted(len(edit.changes), 'criterion', 'criteria')} set" if len(values) > 1 else None
-        )

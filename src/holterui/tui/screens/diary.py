@@ -1,6 +1,6 @@
 """The Diary screen."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from holterui.model.clock import length_text
@@ -23,14 +23,15 @@ from holterui.tui.dialogs.diary_form import DiaryForm
 from holterui.tui.dialogs.form import Field, FieldError, Form, path_field, yes_or_no
 from holterui.tui.dialogs.patient_form import patient_form, start_form
 from holterui.tui.review import Review
-from holterui.tui.screens.listing import ListScreen
+from holterui.tui.screens.base import Screen
+from holterui.tui.screens.listing import ListKeys
 from holterui.tui.widgets.axes import time_axis
 from holterui.tui.widgets.diary_track import DIARY_LEGEND, DIARY_SIGNS, draw_diary_track
 from holterui.tui.widgets.ph_chart import draw_ph, draw_reflux_track
 from holterui.tui.widgets.strip import draw_context
 from holterui.tui.widgets.table import Cell, Column, Table
 
-_ROOMY_HEIGHT, _CONTEXT_ROWS, _FORM_ROWS, _DETAIL_ROWS = 30, 11, 8, 2
+_CONTEXT_ROWS, _FORM_ROWS, _DETAIL_ROWS = 11, 8, 2
 _PH_REACH_S = 900
 _TRACKS: dict[str, tuple[DiaryKind, ...]] = {
     "meal": ("meal",),
@@ -40,12 +41,13 @@ _TRACKS: dict[str, tuple[DiaryKind, ...]] = {
 }
 
 
-class DiaryScreen(ListScreen):
+class DiaryScreen(ListKeys, Screen):
     """To type a card, add entries: a time, what happened and, for a meal, lying down or an activity, its
     end. The form stays open for the next one, and times run on past midnight. Names complete as you type,
     and "got up" ends the last time in bed. Every entry is an edit, which changes the results at once.
     """
 
+    needs_ecg = False
     needs = (symptom_signs,)
     hints = (
         ("insert", "add"),
@@ -62,9 +64,6 @@ class DiaryScreen(ListScreen):
         self._table = Table([])
         self._followed_s: float | None = None
 
-    def lacks(self) -> Sequence[str]:
-        return ()
-
     def figures(self, results: Results) -> dict[str, str]:
         outside = sum(is_outside(results, entry) for entry in results[diary])
         return ph_figures(results) | {"entries outside the study": str(outside)}
@@ -80,7 +79,7 @@ class DiaryScreen(ListScreen):
     def draw(self, canvas: Canvas) -> None:
         review, entries = self.review, self.review[diary]
         self._follow_cursor()
-        is_roomy = canvas.height >= _ROOMY_HEIGHT
+        is_roomy = canvas.is_tall
         is_typing = any(isinstance(dialog, DiaryForm) for dialog in review.shell.dialogs)
         tracks = (len(_TRACKS) if is_roomy else 1) + review[has_ph]
         low = _FORM_ROWS if is_typing else _CONTEXT_ROWS * (is_roomy and bool(entries))

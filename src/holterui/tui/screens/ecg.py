@@ -14,10 +14,11 @@ from holterui.study.stages.beats import beats, label_counts
 from holterui.study.stages.events import events
 from holterui.study.stages.recorder import ecg_facts
 from holterui.tui.actions import action
-from holterui.tui.canvas import Canvas
+from holterui.tui.canvas import WIDE_COLUMNS, Canvas
 from holterui.tui.dialogs.form import Field, Form
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import LABEL_HINT, LabellingScreen
+from holterui.tui.stepping import next_step
 from holterui.tui.widgets.beat_facts import beat_facts, caliper_reading
 from holterui.tui.widgets.disclosure import LINE_ROWS, draw_disclosure
 from holterui.tui.widgets.strip import READABLE_MS_PER_DOT, draw_strip, strip_seconds
@@ -52,8 +53,8 @@ class EcgScreen(LabellingScreen):
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
-        self._zoom = _MS_PER_DOT.index(READABLE_MS_PER_DOT)
-        self._line = _LINES_S.index(20 if review.shell.size[0] > 110 else 10)
+        self._ms_per_dot: float = READABLE_MS_PER_DOT
+        self._line_s: float = 20 if review.shell.size[0] > WIDE_COLUMNS else 10
         self._is_disclosure = False
         self._anchor_s: float | None = None
         self._start_s = -np.inf
@@ -64,7 +65,7 @@ class EcgScreen(LabellingScreen):
         self._start_s = -np.inf
 
     def draw(self, canvas: Canvas) -> None:
-        review, line_s = self.review, _LINES_S[self._line]
+        review, line_s = self.review, self._line_s
         body, status = canvas.rows(None, 1)
         self._width, self._lines = body.width, body.height // LINE_ROWS
         self._keep_cursor_in_view()
@@ -72,13 +73,14 @@ class EcgScreen(LabellingScreen):
             draw_disclosure(body, review, self._start_s, line_s, self._span())
             scale = f"{review.lead_name} · {line_s} s a line"
         else:
-            if body.height >= 30:
+            if body.is_tall:
                 body, around = body.rows(None, _SURROUNDINGS_LINES * LINE_ROWS + 1)
                 self._draw_surroundings(around)
             page = (self._start_s, self._start_s + self._page_s)
             draw_strip(body, review, page, review.cursor_s, self._highlight())
             scale = f"{self._page_s:.1f} s a page"
-        end = status.right(0, f" {scale} · gain ×{review.strip.gain:g}", "muted")
+        gain = "" if review.strip.gain == 1 else f" · gain ×{review.strip.gain:g}"
+        end = status.right(0, f"  {scale}{gain}", "muted")
         at = self._beat()
         if self._anchor_s is not None:
             status.part(width=end).pieces(0, 0, caliper_reading(review, self._anchor_s, review.cursor_s))
@@ -105,19 +107,19 @@ class EcgScreen(LabellingScreen):
 
     @action("nudge_left", "Cursor one dot earlier")
     def nudge_left(self) -> None:
-        self.review.move_to(self.review.cursor_s - _MS_PER_DOT[self._zoom] / 1000)
+        self.review.move_to(self.review.cursor_s - self._ms_per_dot / 1000)
 
     @action("nudge_right", "Cursor one dot later")
     def nudge_right(self) -> None:
-        self.review.move_to(self.review.cursor_s + _MS_PER_DOT[self._zoom] / 1000)
+        self.review.move_to(self.review.cursor_s + self._ms_per_dot / 1000)
 
     @action("up", "A line of disclosure earlier")
     def line_up(self) -> None:
-        self._jump(self.review.cursor_s - _LINES_S[self._line])
+        self._jump(self.review.cursor_s - self._line_s)
 
     @action("down", "A line of disclosure later")
     def line_down(self) -> None:
-        self._jump(self.review.cursor_s + _LINES_S[self._line])
+        self._jump(self.review.cursor_s + self._line_s)
 
     @action("page_back", "Previous page")
     def page_back(self) -> None:
@@ -171,11 +173,11 @@ class EcgScreen(LabellingScreen):
 
     @action("increase", "More gain")
     def more_gain(self) -> None:
-        self.review.strip.gain = min((g for g in _GAINS if g > self.review.strip.gain), default=_GAINS[-1])
+        self.review.strip.gain = next_step(_GAINS, self.review.strip.gain, 1)
 
     @action("decrease", "Less gain")
     def less_gain(self) -> None:
-        self.review.strip.gain = max((g for g in _GAINS if g < self.review.strip.gain), default=_GAINS[0])
+        self.review.strip.gain = next_step(_GAINS, self.review.strip.gain, -1)
 
     @action("filter", "Choose the leads to show")
     def choose_leads(self) -> None:
@@ -214,17 +216,17 @@ class EcgScreen(LabellingScreen):
     @property
     def _page_s(self) -> float:
         if self._is_disclosure:
-            return _LINES_S[self._line] * self._lines
-        return strip_seconds(self._width, _MS_PER_DOT[self._zoom])
+            return self._line_s * self._lines
+        return strip_seconds(self._width, self._ms_per_dot)
 
     def _keep_cursor_in_view(self) -> None:
         if not self._start_s <= self.review.cursor_s < self._start_s + self._page_s:
             self._start_s = max(self.review.cursor_s - self._page_s / 2, 0)
             if self._is_disclosure:
-                self._start_s -= self._start_s % _LINES_S[self._line]
+                self._start_s -= self._start_s % self._line_s
 
     def _draw_surroundings(self, canvas: Canvas) -> None:
-        line_s = _LINES_S[self._line]
+        line_s = self._line_s
         start_s = max(self.review.cursor_s // line_s - _SURROUNDINGS_LINES // 2, 0) * line_s
         page = Spans.of([(self._start_s, self._start_s + self._page_s)])
         draw_disclosure(canvas.titled("Around the strip"), self.review, start_s, line_s, page, "band")
@@ -244,7 +246,7 @@ class EcgScreen(LabellingScreen):
         at = self._beat()
         if self._anchor_s is not None or at is None:
             return self._span()
-        time_s, half_s = self.review[beats].time_s[at], 2 * _MS_PER_DOT[self._zoom] / 1000
+        time_s, half_s = self.review[beats].time_s[at], 2 * self._ms_per_dot / 1000
         return Spans.of([(time_s - half_s, time_s + half_s)])
 
     def _jump(self, time_s: float) -> None:
@@ -262,9 +264,9 @@ class EcgScreen(LabellingScreen):
 
     def _change_zoom(self, step: int) -> None:
         if self._is_disclosure:
-            self._line = min(max(self._line + step, 0), len(_LINES_S) - 1)
+            self._line_s = next_step(_LINES_S, self._line_s, step)
         else:
-            self._zoom = min(max(self._zoom + step, 0), len(_MS_PER_DOT) - 1)
+            self._ms_per_dot = next_step(_MS_PER_DOT, self._ms_per_dot, step)
         self.arrive()
 
     def _times_of(self, label: Label) -> Floats:

@@ -67,7 +67,7 @@ class EventsScreen(LabellingScreen):
             return
         kind, found, at = self._chosen()
         top, strip = canvas.rows(min(max(len(kinds) + 2, 12), canvas.height * 11 // 20), None)
-        left, right = top.columns(None, 40 if canvas.width > 110 else 32, gap=1)
+        left, right = top.columns(None, 40 if canvas.is_wide else 32, gap=1)
         self._draw_kinds(left.titled("Events"), kinds)
         note = f"{self._table.index + 1:,} of {len(found):,}, {'by time' if self._by_time else 'worst first'}"
         self._table.draw(right.titled(kind.title, note), len(found), self._event_row)

@@ -14,6 +14,8 @@ from holterui.tui.screens.hrv_beats import BeatsView
 from holterui.tui.screens.hrv_periods import Periods
 from holterui.tui.screens.hrv_plots import Histograms, PoincarePlots
 from holterui.tui.screens.labelling import LabellingScreen
+from holterui.tui.shell import Hint
+from holterui.tui.stepping import following
 
 
 class HrvScreen(LabellingScreen):
@@ -34,7 +36,11 @@ class HrvScreen(LabellingScreen):
             "Histogram": Histograms(review, periods),
             "Poincaré": PoincarePlots(review, periods),
         }
-        self._name, self.hints = "Measures", periods.hints
+        self._name = "Measures"
+
+    @property
+    def hints(self) -> tuple[Hint, ...]:
+        return self._view.hints
 
     def arrive(self) -> None:
         if isinstance(self._view, BeatsView):
@@ -69,9 +75,7 @@ class HrvScreen(LabellingScreen):
 
     @action("view", "Next view: measures, spectrum, histogram, Poincaré")
     def next_view(self) -> None:
-        names = list(self._views)
-        self._name = names[(names.index(self._name) + 1) % len(names)]
-        self.hints = self._view.hints
+        self._name = following(self._views, self._name)
         self.arrive()
 
     @property

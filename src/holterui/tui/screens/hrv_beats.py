@@ -10,18 +10,19 @@ from holterui.model.errors import InputError
 from holterui.model.labels import LABEL_TEXTS
 from holterui.model.spans import Spans
 from holterui.model.ticks import range_around
-from holterui.model.wording import counted, number_text
+from holterui.model.wording import counted
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.hrv import distributions_within
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
-from holterui.tui.screens.hrv_periods import ROOMY_ROWS, Periods
+from holterui.tui.screens.hrv_periods import Periods
 from holterui.tui.screens.labelling import LABEL_HINT
 from holterui.tui.screens.listing import ListKeys
 from holterui.tui.shell import Hint
 from holterui.tui.theme import LABEL_INKS
+from holterui.tui.widgets.beat_facts import rr_text
 from holterui.tui.widgets.interval_charts import bins_ms
 from holterui.tui.widgets.plot import Range
 from holterui.tui.widgets.strip import draw_context
@@ -115,11 +116,14 @@ class BeatsView(ListKeys):
         """Go on to the next beat of the part or, once it is empty, to another part."""
         self._marks_s, time_s = np.empty(0), self._times_s()
         self._table.index = int(np.searchsorted(time_s, self.review.cursor_s, "right"))
-        self.on_chosen() if len(time_s) else self.arrive()
+        if len(time_s):
+            self.on_chosen()
+        else:
+            self.arrive()
 
     def draw(self, canvas: Canvas) -> None:
-        top, strip = canvas.rows(None, canvas.height * 3 // 10 if canvas.height >= ROOMY_ROWS else 6)
-        charts, side = top.columns(None, 22 + len(self.review.stamp(0)) + 8 * (canvas.width > 110), gap=1)
+        top, strip = canvas.rows(None, canvas.height * 3 // 10 if canvas.is_tall else 6)
+        charts, side = top.columns(None, 22 + len(self.review.stamp(0)) + 8 * (canvas.is_wide), gap=1)
         self.draw_charts(charts)
         rows, time_s = self.rows(), self._times_s()
         if len(rows):
@@ -183,5 +187,5 @@ class BeatsView(ListKeys):
             ("*" if rhythm.time_s[row] in self._marks_s else "", "key"),
             self.review.stamp(rhythm.time_s[row]),
             (f"{LABEL_TEXTS[before]} {LABEL_TEXTS[own]}", LABEL_INKS[max(before, own)]),
-            *(number_text(1000 * rr_s) for rr_s in rhythm.rr_s[row - 1 : row + 1].tolist()),
+            *(rr_text(1000 * rr_s) for rr_s in rhythm.rr_s[row - 1 : row + 1].tolist()),
         ]

@@ -10,7 +10,7 @@ from holterui.study.stages.hrv import hrv_meter
 from holterui.study.stages.recorder import ecg_facts
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
-from holterui.tui.dialogs.form import FieldError, Form
+from holterui.tui.dialogs.span_form import span_form
 from holterui.tui.review import Review
 from holterui.tui.screens.listing import ListKeys
 from holterui.tui.widgets.axes import time_axis
@@ -24,7 +24,6 @@ from holterui.tui.widgets.plot import Range
 from holterui.tui.widgets.strip import draw_context
 from holterui.tui.widgets.table import Cell, Column, Table
 
-ROOMY_ROWS = 30
 # Each measure's width, and the narrowest table that shows it.
 _COLUMNS = {"NN": (5, 86), "SDNN": (5, 0), "SDANN": (5, 0), "ASDNN": (5, 0), "rMSSD": (5, 0), "pNN50": (5, 0)}
 _COLUMNS |= {"LF/HF": (5, 86)}
@@ -64,8 +63,8 @@ class Periods(ListKeys):
             self.review.move_to(spans.start_s[0])
 
     def draw_measures(self, canvas: Canvas) -> None:
-        roomy = canvas.height >= ROOMY_ROWS
-        trend, middle, strip = canvas.rows(11 if roomy else 8, None, canvas.height // 4 * roomy)
+        roomy = canvas.is_tall
+        trend, middle, strip = canvas.rows(11 if roomy else 8, None, (canvas.height // 4 + 1) * roomy)
         draw_sdnn_trend(self._over_time_axis(trend), self.review, self._whole)
         table, side = middle.columns(min(middle.width, 88), None)
         rows = self._rows()
@@ -78,10 +77,10 @@ class Periods(ListKeys):
         if side.width >= 40:
             draw_mean_spectrum(side, self.review, *self.chosen)
         if roomy:
-            draw_context(strip, self.review, self.review.cursor_s)
+            draw_context(strip.titled("ECG"), self.review, self.review.cursor_s)
 
     def draw_spectra(self, canvas: Canvas) -> None:
-        roomy = canvas.height >= ROOMY_ROWS
+        roomy = canvas.is_tall
         top, bottom = canvas.rows(canvas.height * 11 // 20, None)
         draw_spectrum_map(self._over_time_axis(top), self.review, self._whole)
         here_s = self.review.cursor_s
@@ -108,7 +107,7 @@ class Periods(ListKeys):
 
     @action("mark", "Start marking a span from the cursor, or measure the marked span")
     def mark(self) -> None:
-        marked, was_marking = self._marked, self._anchor_s is not None
+        marked, was_marking = self.review.span_from(self._anchor_s), self._anchor_s is not None
         self._anchor_s = None if was_marking else self.review.cursor_s
         if not was_marking:
             self.review.shell.say("Marking: move the cursor to the other end, and mark again", "muted")
@@ -117,22 +116,13 @@ class Periods(ListKeys):
 
     @action("insert", "Measure a span, by its times")
     def type_span(self) -> None:
-        def typed(start_s: float, end_s: float) -> None:
-            if end_s <= start_s:
-                raise FieldError(1, "The end must be after the start")
-            self._measure(Spans.of([(start_s, end_s)]))
-
-        fields = [self.review.time_field("From", self.review.cursor_s), self.review.time_field("To")]
-        self.review.shell.open(Form("HRV of a span", fields, typed))
+        self.review.shell.open(
+            span_form(self.review, "HRV of a span", lambda *span: self._measure(Spans.of([span])))
+        )
 
     @property
     def _whole(self) -> Range:
         return 0, self.review[ecg_facts].duration_s
-
-    @property
-    def _marked(self) -> Spans:
-        ends_s = () if self._anchor_s is None else sorted((self._anchor_s, self.review.cursor_s))
-        return Spans.between(ends_s[:1], ends_s[1:])
 
     def _move(self, by_s: float) -> None:
         self.review.move_to(min(max(self.review.cursor_s + by_s, 0), self._whole[1]))
@@ -149,6 +139,6 @@ class Periods(ListKeys):
 
     def _over_time_axis(self, canvas: Canvas) -> Canvas:
         area, period, axis = canvas.rows(None, 1, 1)
-        draw_period(period, self._whole, self.chosen[1].spans, self._marked)
+        draw_period(period, self._whole, self.chosen[1].spans, self.review.span_from(self._anchor_s))
         time_axis(axis, self.review.clock, self._whole)
         return area

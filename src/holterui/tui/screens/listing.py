@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 
 from holterui.tui.actions import action
-from holterui.tui.screens.base import Screen
 from holterui.tui.widgets.table import Table
 
 
@@ -44,7 +43,3 @@ class ListKeys(ABC):
     @action("last", "Last row")
     def to_last(self) -> None:
         self.move_in_list(self.listed()[1])
-
-
-class ListScreen(ListKeys, Screen):
-    """A screen that is mainly a list."""

@@ -1,16 +1,15 @@
 """The Noise screen."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
 from holterui.ecg.detection.criteria import MAX_THRESHOLD_PCT
+from holterui.model.arrays import Floats
 from holterui.model.clock import MINUTE_S, length_text
 from holterui.model.errors import InputError
 from holterui.model.labels import Label
 from holterui.model.wording import counted, percent_text
-from holterui.study import editing
 from holterui.study.criteria import parse_value
 from holterui.study.edits.rhythm import MarkNoise
 from holterui.study.graph import Results
@@ -20,18 +19,18 @@ from holterui.study.stages.recorder import ecg_facts, recorder_rules
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
 from holterui.tui.dialogs.form import Field, Form
-from holterui.tui.screens.labelling import StripScreen
+from holterui.tui.screens.leads import LeadScreen
 from holterui.tui.screens.timeline import TimelineScreen
-from holterui.tui.widgets.axes import GUTTER, labelled_track, time_axis
+from holterui.tui.stepping import next_step
+from holterui.tui.widgets.axes import labelled_track, log_chart, time_axis
 from holterui.tui.widgets.plot import Plot
 from holterui.tui.widgets.strip import draw_context
 
-_THRESHOLDS_PCT = (2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 300, MAX_THRESHOLD_PCT)
-_SCALE_PCT = (1, 10, 100)
+_THRESHOLDS_PCT = (2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 120, 150, 200, 300, MAX_THRESHOLD_PCT)
 _FEWEST_LEAD_ROWS = 6
 
 
-class NoiseScreen(TimelineScreen, StripScreen):
+class NoiseScreen(TimelineScreen, LeadScreen):
     """For each lead, the least to the most noise in each minute, as a percentage of the QRS size on a
     logarithmic scale, with its threshold as a dotted line. Over it the lead is left out (░); with no lead
     left, nothing is analysed. A span that you mark as noise or as usable overrides every threshold.
@@ -62,7 +61,7 @@ class NoiseScreen(TimelineScreen, StripScreen):
         count = max(min(top.height // _FEWEST_LEAD_ROWS, len(ecg.leads)), 1)
         first = min(self.review.lead // count * count, len(ecg.leads) - count)
         for lead, area in enumerate(top.rows(*[None] * count), first):
-            self._draw_lead(area, lead)
+            self._draw_lead(area, lead, are_all_shown=count == len(ecg.leads))
         row = labelled_track(summary, "all", self.page)
         row.canvas.fill("─", "good")
         row.fill(~review[analysed], "░", "noise")
@@ -91,11 +90,11 @@ class NoiseScreen(TimelineScreen, StripScreen):
 
     @action("increase", "Raise the lead's threshold: analyse more")
     def raise_threshold(self) -> None:
-        self._set_threshold(min((t for t in _THRESHOLDS_PCT if t > self._threshold), default=self._threshold))
+        self._set_threshold(next_step(_THRESHOLDS_PCT, self._threshold, 1))
 
     @action("decrease", "Lower the lead's threshold: leave more out")
     def lower_threshold(self) -> None:
-        self._set_threshold(max((t for t in _THRESHOLDS_PCT if t < self._threshold), default=self._threshold))
+        self._set_threshold(next_step(_THRESHOLDS_PCT, self._threshold, -1))
 
     @action("change", "Type the lead's threshold")
     def type_threshold(self) -> None:
@@ -104,13 +103,7 @@ class NoiseScreen(TimelineScreen, StripScreen):
 
     @action("delete", "Switch the lead off, or on again")
     def switch_lead(self) -> None:
-        self._toggle("noise.leads_off", self.review[noise_rules].leads_off, "switched off", "switched on")
-
-    @action("invert", "Invert the lead, or restore it")
-    def invert_lead(self) -> None:
-        self._toggle(
-            "recorder.inverted", self.review[recorder_rules].inverted, "inverted", "no longer inverted"
-        )
+        self.switch_for_lead("noise.leads_off", "switched off", "switched on")
 
     @action("reject", "Mark a span as noise")
     def mark_noise(self) -> None:
@@ -132,16 +125,10 @@ class NoiseScreen(TimelineScreen, StripScreen):
         if value_pct == self._threshold:
             raise InputError(f"The threshold of {self.review.lead_name} is {value_pct:g}% already")
         thresholds = {**self.review[noise_rules].lead_threshold_pct, self.review.lead_name: value_pct}
-        edit = editing.set_criteria(self.review.results, {"noise.lead_threshold_pct": thresholds})
-        self.review.apply(edit, f"{self.review.lead_name} threshold {self._threshold:g}% → {value_pct:g}%")
+        saying = f"{self.review.lead_name} threshold {self._threshold:g}% → {value_pct:g}%"
+        self.review.set_criteria({"noise.lead_threshold_pct": thresholds}, saying)
 
-    def _toggle(self, key: str, leads: Iterable[str], when_added: str, when_removed: str) -> None:
-        toggled = sorted(set(leads) ^ {self.review.lead_name})
-        edit = editing.set_criteria(self.review.results, {key: toggled})
-        name = self.review.lead_name
-        self.review.apply(edit, f"Lead {name} {when_added if name in toggled else when_removed}")
-
-    def _draw_lead(self, canvas: Canvas, lead: int) -> None:
+    def _draw_lead(self, canvas: Canvas, lead: int, are_all_shown: bool) -> None:
         review, ecg = self.review, self.review[ecg_facts]
         name, left_out = ecg.leads[lead], review[usable].left_out[lead]
         threshold_pct = review[noise_rules].threshold_for(name)
@@ -149,24 +136,23 @@ class NoiseScreen(TimelineScreen, StripScreen):
             f"threshold {threshold_pct:g}%",
             f"{percent_text(100 * left_out.total_s / ecg.duration_s)} left out",
         ]
+        notes += [] if are_all_shown else [f"lead {lead + 1} of {len(ecg.leads)}"]
         notes += ["SWITCHED OFF"] * (name in review[noise_rules].leads_off)
         notes += ["INVERTED"] * (name in review[recorder_rules].inverted)
         area, band = canvas.titled(name, " · ".join(notes), lead == self.review.lead).rows(None, 1)
-        plot = Plot(area.part(x=GUTTER), self.page, (0, math.log10(1.2 * MAX_THRESHOLD_PCT)))
-        area.part(GUTTER - 1, width=1).fill("│", "rule")
-        for value_pct in _SCALE_PCT:
-            area.part(width=GUTTER - 1).right(plot.row(math.log10(value_pct)), f"{value_pct}%", "muted")
-        least, most = (
-            np.append(np.log10(np.maximum(pct[:, lead], 1)), np.nan) for pct in review[noise_by_minute]
-        )
-        minute = np.minimum(plot.dot_edges // MINUTE_S, len(least) - 1).clip(0).astype(int)
-        reach = slice(0, max(minute[-1], minute[-2] + 1))
-        plot.band(
-            np.fmin.reduceat(least[reach], minute[:-1]), np.fmax.reduceat(most[reach], minute[:-1]), "accent"
-        )
+        plot = log_chart(area, self.page, (0, math.log10(1.2 * MAX_THRESHOLD_PCT)), "%")
+        least_pct, most_pct = (pct[:, lead] for pct in review[noise_by_minute])
+        plot.band(_decades(plot, least_pct, np.fmin), _decades(plot, most_pct, np.fmax), "accent")
         plot.on_top().level(math.log10(threshold_pct), "critical")
         plot.shade(self.marked, "marked")
         plot.cursor(review.cursor_s)
         row = labelled_track(band, "out", self.page)
         row.canvas.fill("·", "rule")
         row.fill(left_out, "░", "noise")
+
+
+def _decades(plot: Plot, pct_by_minute: Floats, pick: np.ufunc) -> Floats:
+    """The log10 of the least or the most noise in each column of dots; NaN after the last minute."""
+    decades = np.append(np.log10(np.maximum(pct_by_minute, 1)), np.nan)
+    minute = (plot.dot_edges // MINUTE_S).clip(0, len(decades) - 1).astype(int)
+    return np.asarray(pick.reduceat(decades[: max(minute[-1], minute[-2] + 1)], minute[:-1]))

@@ -1,5 +1,6 @@
 """The Overview screen."""
 
+from functools import lru_cache
 from typing import Literal
 
 from holterui.model.arrays import Ints
@@ -7,6 +8,7 @@ from holterui.model.errors import InputError
 from holterui.study.findings import SLOW_FINDINGS, findings
 from holterui.study.findings.base import Finding
 from holterui.study.findings.warnings import study_warnings
+from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import member_shapes_mv
 from holterui.study.stages.events import hourly
@@ -18,6 +20,8 @@ from holterui.tui.canvas import Canvas, wrapped
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import LABEL_HINT, LabellingScreen
 from holterui.tui.screens.listing import ListKeys
+from holterui.tui.shell import Hint
+from holterui.tui.stepping import following
 from holterui.tui.theme import Ink
 from holterui.tui.widgets.axes import time_axis
 from holterui.tui.widgets.beat_shapes import draw_superimposed
@@ -32,6 +36,16 @@ _PANES: tuple[Pane, ...] = ("queue", "findings", "hours")
 _TITLE_WIDTH = 18
 _TREND_STEPS = 120
 _OVERLAID_BEATS = 30
+_ALL_PANES_ROWS, _HEADED_STRIP_ROWS = 28, 12
+_QUEUE_HINTS: tuple[Hint, ...] = (
+    ("up down", "choose"),
+    ("accept", "accept"),
+    LABEL_HINT,
+    ("reject", "reject"),
+    ("pane", "pane"),
+    ("left right", "example"),
+    ("show", "open"),
+)
 
 
 class OverviewScreen(ListKeys, LabellingScreen):
@@ -40,30 +54,27 @@ class OverviewScreen(ListKeys, LabellingScreen):
     next takes its place. Then sign on the Report screen.
     """
 
+    needs_ecg = False
     needs = SLOW_FINDINGS
-    hints = (
-        ("up down", "choose"),
-        ("accept", "accept"),
-        LABEL_HINT,
-        ("reject", "reject"),
-        ("pane", "pane"),
-        ("left right", "example"),
-        ("show", "open"),
-    )
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
         self._pane: Pane = "queue" if review[has_ecg] else "findings"
         self._example = 0
         self._tables: dict[Pane, Table] = {
-            "queue": Table([Column("", 18), Column("")], header=False),
+            "queue": Table([Column("", _TITLE_WIDTH + 2), Column("")], header=False),
             "findings": Table([Column("", _TITLE_WIDTH + 2), Column("")], header=False),
             "hours": hourly_table(review),
         }
         self._text_width = 56
+        self._findings = lru_cache(1)(_findings_and_warnings)
 
-    def lacks(self) -> tuple[str, ...]:
-        return ()
+    @property
+    def hints(self) -> tuple[Hint, ...]:
+        if self._pane == "queue":
+            return _QUEUE_HINTS
+        of_the_ecg = (("pane", "pane"), ("left right", "move"), ("show", "ECG"))
+        return (("up down", "choose"), *(of_the_ecg if self.review[has_ecg] else ()))
 
     def listed(self) -> tuple[Table, int]:
         if self._pane == "findings":
@@ -89,8 +100,8 @@ class OverviewScreen(ListKeys, LabellingScreen):
     def draw(self, canvas: Canvas) -> None:
         if not self.review[has_ecg]:
             self._draw_findings(canvas)
-        elif canvas.width > 110 and canvas.height >= 28:
-            top, strip = canvas.rows(None, max(canvas.height * 3 // 11, 11))
+        elif canvas.is_wide and canvas.height >= _ALL_PANES_ROWS:
+            top, strip = canvas.rows(None, max(canvas.height * 3 // 11, 11) + 1)
             left, right = top.columns(None, max(canvas.width * 2 // 5, 72))
             self._text_width = left.width - _TITLE_WIDTH - 5
             found, queue = left.rows(min(len(self._finding_lines()) + 2, left.height - 6), None)
@@ -117,7 +128,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
     @action("pane", "Next pane: queue, findings, heart rate and hours")
     def next_pane(self) -> None:
         if self.review[has_ecg]:
-            self._pane = _PANES[(_PANES.index(self._pane) + 1) % len(_PANES)]
+            self._pane = following(_PANES, self._pane)
 
     @action("left", "Previous example of the class, or earlier along the trend")
     def left(self) -> None:
@@ -163,10 +174,9 @@ class OverviewScreen(ListKeys, LabellingScreen):
 
     def _finding_lines(self) -> list[tuple[Finding, bool, str]]:
         """Each finding's wrapped lines, with whether it is the first."""
-        warnings = [Finding("Warning", text) for text in study_warnings(self.review.results)]
         return [
             (finding, not number, line)
-            for finding in [*findings(self.review.results), *warnings]
+            for finding in self._findings(self.review.results)
             for number, line in enumerate(wrapped(finding.text, self._text_width))
         ]
 
@@ -226,12 +236,15 @@ class OverviewScreen(ListKeys, LabellingScreen):
 
     def _draw_evidence(self, canvas: Canvas) -> None:
         review, entry = self.review, self._entry()
-        if entry is None:
-            draw_context(canvas, review, review.cursor_s)
-            return
-        if entry.item.subject == "class":
+        if entry and entry.item.subject == "class":
             canvas, overlay = canvas.columns(None, canvas.width // 5)
             shapes = member_shapes_mv(review[beat_windows], review[beats].row[entry.beats()], _OVERLAID_BEATS)
             if len(shapes):
                 draw_superimposed(overlay.titled("Overlaid"), review, shapes, shapes[:0], "text")
-        draw_context(canvas, review, *entry.span(self._example))
+        if canvas.height >= _HEADED_STRIP_ROWS:
+            canvas = canvas.titled("ECG", entry.cells()[0][0] if entry else "")
+        draw_context(canvas, review, *(entry.span(self._example) if entry else (review.cursor_s,)))
+
+
+def _findings_and_warnings(results: Results) -> list[Finding]:
+    return [*findings(results), *(Finding("Warning", text) for text in study_warnings(results))]

@@ -11,7 +11,6 @@ from holterui.model.spans import Spans
 from holterui.model.wording import number_text, percent_text
 from holterui.ph.routine import spans_of
 from holterui.study import ph_editing
-from holterui.study.editing import set_criteria
 from holterui.study.findings.ph import demeester_text, ph_figures
 from holterui.study.findings.ph_doubts import ph_notes, ph_warnings
 from holterui.study.graph import Results
@@ -25,6 +24,8 @@ from holterui.tui.canvas import Canvas
 from holterui.tui.dialogs.ph_forms import calibration_form, offset_form, ph_file_form
 from holterui.tui.review import Review
 from holterui.tui.screens.timeline import TimelineScreen
+from holterui.tui.shell import Hint
+from holterui.tui.stepping import following
 from holterui.tui.widgets.axes import time_axis
 from holterui.tui.widgets.diary_track import DIARY_LEGEND, draw_diary_track
 from holterui.tui.widgets.ph_chart import REFLUX_LEGEND, draw_ph, draw_reflux_track
@@ -66,11 +67,14 @@ class PhScreen(TimelineScreen):
         self._pane = "reflux"
         if review.shell.size[1] <= _TWO_CHARTS_HEIGHT + 5:
             self.zoom = len(self.zooms_s) - 1
-        self.hints = (
+
+    @property
+    def hints(self) -> Sequence[Hint]:
+        return (
             *(("up down", "episode"), ("pane", "tables"), ("zoom_in zoom_out", "zoom"), ("reject", "reject")),
             *(("delete", "exclude"), ("left right", "move"), ("mark", "mark"), ("accept", "take back")),
             *(("order", "order"), ("calibrate", "calibrate")),
-            *((("show", "ECG"), ("st", "ST")) if review[has_ecg] else ()),
+            *((("show", "ECG"), ("st", "ST")) if self.review[has_ecg] else ()),
         )
 
     def lacks(self) -> Sequence[str]:
@@ -130,12 +134,12 @@ class PhScreen(TimelineScreen):
         results = self.review.results
         has = {"days": self._has_days, "notes": ph_warnings(results) or ph_notes(results)}
         names = [name for name in self._panes if has.get(name, True)]
-        self._pane = names[(names.index(self._pane) + 1) % len(names)] if self._pane in names else names[0]
+        self._pane = following(names, self._pane)
 
     @action("order", "Sort the episodes: by time, length, nadir, posture or meal")
     def next_order(self) -> None:
         self._pane = "reflux"
-        self._reflux.order = ORDERS[(ORDERS.index(self._reflux.order) + 1) % len(ORDERS)]
+        self._reflux.order = following(ORDERS, self._reflux.order)
         self._go_to_row(0)
 
     @action("next_event", "To the next symptom")
@@ -154,7 +158,9 @@ class PhScreen(TimelineScreen):
         if not len(self._episodes):
             raise InputError("There is no reflux episode")
         self._follow_cursor()
-        self.review.apply(ph_editing.reject_reflux(self.review.results, self._nearest(self._episodes)))
+        self.review.apply(
+            ph_editing.reject_reflux(self.review.results, self.review.nearest_span(self._episodes))
+        )
         self._go_to_row(self._reflux.table.index)
 
     @action("delete", "Exclude a span from the analysis")
@@ -172,7 +178,7 @@ class PhScreen(TimelineScreen):
                 "Take back", lambda *span: review.apply(ph_editing.include_ph(review.results, *span))
             )
         elif len(excluded):
-            start_s, end_s = list(excluded)[self._nearest(excluded)]
+            start_s, end_s = list(excluded)[self.review.nearest_span(excluded)]
             review.apply(ph_editing.include_ph(review.results, start_s, end_s))
             review.move_to(start_s)
         else:
@@ -189,8 +195,7 @@ class PhScreen(TimelineScreen):
         if len(sensors) == 1:
             raise InputError("The trace has only one sensor")
         sensor = (self.review[ph.ph_sensor] + 1) % len(sensors)
-        edit = set_criteria(self.review.results, {"ph.sensor": sensor + 1})
-        self.review.apply(edit, f"Sensor {sensors[sensor]} is scored")
+        self.review.set_criteria({"ph.sensor": sensor + 1}, f"Sensor {sensors[sensor]} is scored")
 
     @action("change", "Align the pH with the ECG: set its clock offset")
     def set_offset(self) -> None:
@@ -219,14 +224,12 @@ class PhScreen(TimelineScreen):
     def _has_days(self) -> bool:
         return len(DaysPane.rows(self.review)) > 1
 
-    def _nearest(self, spans: Spans) -> int:
-        cursor_s = self.review.cursor_s
-        return int(np.maximum(spans.start_s - cursor_s, cursor_s - spans.end_s).argmin())
-
     def _follow_cursor(self) -> None:
         if len(self._episodes):
             rows = ordered(self.review[ph.reflux], self._reflux.order)
-            self._reflux.table.index = int(np.flatnonzero(rows == self._nearest(self._episodes))[0])
+            self._reflux.table.index = int(
+                np.flatnonzero(rows == self.review.nearest_span(self._episodes))[0]
+            )
 
     def _go_to_row(self, index: int) -> None:
         if rows := ordered(self.review[ph.reflux], self._reflux.order).tolist():

@@ -29,7 +29,7 @@ from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
 from holterui.tui.dialogs.form import Field, Form
 from holterui.tui.review import Review
-from holterui.tui.screens.labelling import StripScreen
+from holterui.tui.screens.leads import LeadScreen
 from holterui.tui.screens.listing import ListKeys
 from holterui.tui.shell import Hint
 from holterui.tui.widgets.recorder_charts import (
@@ -51,6 +51,7 @@ _NUMBERS = {
 _TRIM_SHARE = 0.02
 # The first beat shown is this far on, where the recorder has settled.
 _SETTLED_BEATS = 20
+_WIDE_COLUMNS = 120
 _HINTS: tuple[Hint, ...] = (
     ("calibrate", "calibrate"),
     ("up down", "choose"),
@@ -64,7 +65,7 @@ _HINTS: tuple[Hint, ...] = (
 _TRIMMING_HINTS: tuple[Hint, ...] = (("accept", "apply"), ("reject", "discard"), *_HINTS[1:])
 
 
-class RecorderScreen(ListKeys, StripScreen):
+class RecorderScreen(ListKeys, LeadScreen):
     """A narrow-band recorder bends the ST segment. Calibrating finds the 1 mV square wave, fits each lead to
     it, and corrects gain and response. Grey is as recorded; the corrected wave should have level tops and
     square corners. Trims are tried on these charts, and the signal is analysed again once you accept them.
@@ -78,6 +79,10 @@ class RecorderScreen(ListKeys, StripScreen):
         self._trims: dict[str, Weights] = {}
         self._corrected = lru_cache(1)(lambda results, trims: with_correction(results, self._rules))
 
+    @property
+    def hints(self) -> tuple[Hint, ...]:
+        return _TRIMMING_HINTS if self._trims else _HINTS
+
     def listed(self) -> tuple[Table, int]:
         return self._table, len(_ROWS)
 
@@ -87,15 +92,14 @@ class RecorderScreen(ListKeys, StripScreen):
             self.review.move_to(self._beat_s(_SETTLED_BEATS) or 0)
 
     def draw(self, canvas: Canvas) -> None:
-        review, roomy = self.review, canvas.height >= 30
-        self.hints = _TRIMMING_HINTS if self._trims else _HINTS
+        review, roomy = self.review, canvas.is_tall
         charts, settings, strip = canvas.rows(None, len(_ROWS) + 1, canvas.height // 4 if roomy else 0)
         self._draw_charts(charts)
-        if canvas.width > 120:
+        if canvas.width > _WIDE_COLUMNS:
             settings, fits = settings.columns(None, 62)
             draw_fits(fits, review, self._rules, self.review.lead)
         rules, weights = self._rules, self._fitted_weights()
-        note = "trying trims: not applied yet" if self._trims else review[correction_note] or "none is on"
+        note = "trying trims: not applied yet" if self._trims else review[correction_note] or "none is in use"
         self._table.draw(
             settings.titled("Correction", note),
             len(_ROWS),
@@ -169,14 +173,6 @@ class RecorderScreen(ListKeys, StripScreen):
         else:
             self._set({key: as_data(RecorderCriteria())[key]})
 
-    @action("invert", "Invert the lead, or restore it")
-    def invert_lead(self) -> None:
-        leads = sorted(set(self.review[recorder_rules].inverted) ^ {self.review.lead_name})
-        self._set(
-            {"inverted": leads},
-            f"Lead {self.review.lead_name} {'' if self.review.lead_name in leads else 'no longer '}inverted",
-        )
-
     @action("left", "Previous beat")
     def previous_beat(self) -> None:
         self.review.move_to(self._beat_s(-1) or self.review.cursor_s)
@@ -226,6 +222,7 @@ class RecorderScreen(ListKeys, StripScreen):
         a2, a3, b2, b3 = (
             round(trim, 4) + 0.0 if name == key else was for name, was in zip(WEIGHT_NAMES, old, strict=True)
         )
+        # Only to refuse a trim that is out of range.
         editing.set_criteria(
             self.review.results, {"recorder.trim": {self.review.lead_name: (a2, a3, b2, b3)}}
         )
@@ -251,11 +248,7 @@ class RecorderScreen(ListKeys, StripScreen):
         self.review.shell.open(Form("The 1 mV square wave", fields, submit, intro))
 
     def _set(self, values: dict[str, Any], saying: str | None = None) -> None:
-        edit = editing.set_criteria(self.review.results, {"recorder": values})
-        if edit.changes:
-            self.review.apply(edit, saying)
-        else:
-            self.review.shell.say("Nothing changed", "muted")
+        self.review.set_criteria({"recorder": values}, saying)
 
     def _beat_s(self, step: int = 0) -> float | None:
         """The sinus beat at or after the cursor, or one `step` from it."""
@@ -265,7 +258,7 @@ class RecorderScreen(ListKeys, StripScreen):
         return float(time_s[min(max(at, 0), len(time_s) - 1)]) if len(time_s) else None
 
     def _draw_charts(self, canvas: Canvas) -> None:
-        review, fit, rules, wide = self.review, self._fit, self._rules, canvas.width > 120
+        review, fit, rules, wide = self.review, self._fit, self._rules, canvas.width > _WIDE_COLUMNS
         hz, name = review[ecg_facts].sampling_hz, self.review.lead_name
         signals = (review[real_time], self._corrected(review.results, tuple(self._trims.items())))
         wave, beat, response = (
@@ -279,7 +272,9 @@ class RecorderScreen(ListKeys, StripScreen):
         wave = wave.titled(f"{name} square wave", "mV")
         if fit is None:
             key = review.shell.keymap.shown("calibrate")
-            advice = f"If the recording has a 1 mV square wave, {key} finds it and corrects the recorder."
+            advice = (
+                f"If the recording has a 1 mV square wave, press {key} to find it and correct the recorder."
+            )
             wave.notice(f"{name} is not calibrated.", advice)
             return
         draw_square_wave(wave, signals, self.review.lead, fit)

@@ -18,8 +18,10 @@ from holterui.tui.dialogs.reporting import (
     write_dialog,
 )
 from holterui.tui.review import Review
-from holterui.tui.screens.listing import ListScreen
+from holterui.tui.screens.base import Screen
+from holterui.tui.screens.listing import ListKeys
 from holterui.tui.shell import Hint
+from holterui.tui.stepping import following
 from holterui.tui.theme import Ink
 from holterui.tui.widgets.report_contents import Item, contents
 from holterui.tui.widgets.report_preview import Preview
@@ -32,12 +34,13 @@ _FAR_ROWS = 1000
 _SIDEWAYS_CELLS = 20
 
 
-class ReportScreen(ListScreen):
+class ReportScreen(ListKeys, Screen):
     """The report as it will print, section by section; a tick marks what goes in. Write the conclusion, sign,
     then write the file. Signing fixes the report: a later change needs an amendment. To have an earlier
     signed report again, choose its signature in the history and write the file.
     """
 
+    needs_ecg = False
     needs = SLOW_FINDINGS
 
     def __init__(self, review: Review) -> None:
@@ -51,7 +54,7 @@ class ReportScreen(ListScreen):
         self._previews: dict[int, Preview] = {}
 
     @property
-    def hints(self) -> list[Hint]:  # type: ignore[override]
+    def hints(self) -> list[Hint]:
         moving = [("pane", "pane"), ("up down", "choose"), ("page_back page_on", "scroll"), ("show", "ECG")]
         if self.review.session.journal.signed:
             return [("write_file", "write the file"), ("sign", "amend"), *moving]
@@ -62,9 +65,6 @@ class ReportScreen(ListScreen):
             ("mark", "in or out"),
             *moving,
         ]
-
-    def lacks(self) -> tuple[str, ...]:
-        return ()
 
     def listed(self) -> tuple[Table, int]:
         self._refresh()
@@ -99,7 +99,7 @@ class ReportScreen(ListScreen):
         self._refresh()
         status, body = canvas.rows(1, None)
         self._draw_status(status)
-        is_wide = canvas.width > 110
+        is_wide = canvas.is_wide
         if is_wide or self._pane == "contents":
             side, body = body.columns(max(canvas.width - 106, 34) if is_wide else 28, None, gap=1 + is_wide)
             if is_wide and self._pane != "history":
@@ -139,11 +139,12 @@ class ReportScreen(ListScreen):
         self._refresh()
         from_chosen = self._steps[self._history.index :] if self._pane == "history" else []
         is_signature = [step.entry.act == "sign" for step in from_chosen]
-        self._write(sum(is_signature) if any(is_signature[:1]) else None)
+        # The history has the newest first, so a signature's number is the count from it down.
+        self._write(sum(is_signature) if is_signature and is_signature[0] else None)
 
     @action("pane", "Next pane: contents, preview, history")
     def next_pane(self) -> None:
-        self._pane = _PANES[(_PANES.index(self._pane) + 1) % len(_PANES)]
+        self._pane = following(_PANES, self._pane)
 
     @action("page_back", "A page up the preview or the history")
     def page_back(self) -> None:

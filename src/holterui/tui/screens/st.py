@@ -11,7 +11,6 @@ from holterui.ecg.st.episodes import StEpisode
 from holterui.model.clock import HOUR_S, length_text
 from holterui.model.errors import InputError
 from holterui.study import editing
-from holterui.study.criteria import parse_value
 from holterui.study.edits.st import JudgeStEpisode
 from holterui.study.findings.st import PROTOCOL_TEXTS, protocol_text, signed_text, symptom_text
 from holterui.study.graph import Results
@@ -30,11 +29,12 @@ from holterui.study.stages.timeline import has_ph
 from holterui.tui.actions import Action, action
 from holterui.tui.canvas import Canvas
 from holterui.tui.dialogs.choice import Choice
-from holterui.tui.dialogs.form import Field, Form
+from holterui.tui.dialogs.st_forms import resting_level_form
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import StripScreen
 from holterui.tui.screens.timeline import TimelineScreen
 from holterui.tui.shell import Hint
+from holterui.tui.stepping import following
 from holterui.tui.widgets.axes import GUTTER, time_axis
 from holterui.tui.widgets.diary_track import draw_diary_track
 from holterui.tui.widgets.ph_chart import draw_reflux_track
@@ -45,6 +45,7 @@ from holterui.tui.widgets.st_tables import beat_table, draw_beats, draw_episodes
 from holterui.tui.widgets.strip import draw_context
 
 _FEWEST_LEAD_ROWS = 6
+_WIDE_COLUMNS = 120
 _POINT_STEP_MS = 4
 # Measuring a longer study again is worth a progress bar.
 _QUICK_S = 4 * HOUR_S
@@ -90,6 +91,11 @@ class StScreen(TimelineScreen, StripScreen):
         self._moved: dict[str, float] = {}
         self._shown_beat = lru_cache(1)(ShownBeat.of)
 
+    @property
+    def hints(self) -> tuple[Hint, ...]:
+        row = "beat" if self._view == "beats" else "episode"
+        return _MOVING_HINTS if self._moved else (("up down", row), *_HINTS)
+
     def figures(self, results: Results) -> dict[str, str]:
         time = results[ischaemic_time]
         ischaemic = (
@@ -104,12 +110,7 @@ class StScreen(TimelineScreen, StripScreen):
         super().arrive()
 
     def draw(self, canvas: Canvas) -> None:
-        self._is_roomy = roomy = canvas.height >= 30 and canvas.width >= 120
-        self.hints = (
-            _MOVING_HINTS
-            if self._moved
-            else (("up down", "beat" if self._view == "beats" else "episode"), *_HINTS)
-        )
+        self._is_roomy = roomy = canvas.is_tall and canvas.width >= _WIDE_COLUMNS
         self._follow_cursor()
         if roomy:
             main, side = canvas.columns(None, 54)
@@ -123,7 +124,7 @@ class StScreen(TimelineScreen, StripScreen):
             self._draw_episodes(episodes)
             draw_averaged_beat(beat, self.review, self._beat, self._point)
         if self._view == "beats":
-            title = f"{self.review[ecg_facts].leads[self.review.lead]} beat by beat"
+            title = f"{self.review.lead_name} beat by beat"
             note = "mV" + " · at: ms from the R peak" * roomy
             draw_beats(detail.titled(title, note), self.review, self._beats, self.review.lead)
         elif roomy or self._view == "ECG":
@@ -139,8 +140,10 @@ class StScreen(TimelineScreen, StripScreen):
 
     @action("view", "Show the table of beats, the ECG or the episodes")
     def next_view(self) -> None:
-        following = {"episodes": "beats", "beats": "episodes" if self._is_roomy else "ECG", "ECG": "episodes"}
-        self._view = following[self._view]
+        # With room, the ECG is in view beside the episodes.
+        self._view = following(
+            ("episodes", "beats") if self._is_roomy else ("episodes", "beats", "ECG"), self._view
+        )
 
     @action("accept", "Accept the episode and go on, or apply the moved points")
     def accept(self) -> None:
@@ -159,8 +162,7 @@ class StScreen(TimelineScreen, StripScreen):
 
     @action("pane", "Choose the next measuring point")
     def next_point(self) -> None:
-        names = list(MOVABLE_POINTS)
-        self._point = names[(names.index(self._point) + 1) % len(names)]
+        self._point = following(MOVABLE_POINTS, self._point)
         self.review.shell.say(f"The {MOVABLE_POINTS[self._point][0]} point is chosen", "muted")
 
     @action("decrease", "Move the chosen point earlier")
@@ -189,23 +191,8 @@ class StScreen(TimelineScreen, StripScreen):
 
     @action("resting_level", "Set the lead's resting level")
     def set_resting_level(self) -> None:
-        review, name = self.review, self.review[ecg_facts].leads[self.review.lead]
-        review.session.check_editable()
-        here_mv = float(review[st_trend].level_mv[review[st_trend].row_at(review.cursor_s), self.review.lead])
-
-        def submit(level_mv: Any) -> None:
-            levels = {lead: mv for lead, mv in review[st_rules].resting_mv.items() if lead != name}
-            is_auto = level_mv == [] or str(level_mv).lower() == "auto"
-            edit = editing.set_criteria(
-                review.results, {"st.resting_mv": levels | ({} if is_auto else {name: level_mv})}
-            )
-            if not edit.changes:
-                raise InputError("That is the resting level already")
-            review.apply(edit, f"{name} rests at {'the level found' if is_auto else f'{level_mv:+g} mV'}")
-
-        note = "It starts as the level at the cursor. Type auto to have it found again"
-        field = Field("Level, mV", "auto" if math.isnan(here_mv) else f"{here_mv:.3f}", _parse_mv, note)
-        review.shell.open(Form(f"Resting level of {name}", [field], submit))
+        self.review.session.check_editable()
+        self.review.shell.open(resting_level_form(self.review))
 
     @property
     def _beat(self) -> ShownBeat:
@@ -279,10 +266,8 @@ class StScreen(TimelineScreen, StripScreen):
         review, edit = self.review, editing.set_criteria(self.review.results, changes)
         review.session.check_editable()
         self._moved = {}
-        if not edit.changes:
-            review.shell.say("Nothing changed", "muted")
-        elif review.duration_s < _QUICK_S:
-            review.apply(edit, saying)
+        if review.duration_s < _QUICK_S or not edit.changes:
+            review.set_criteria(changes, saying)
         else:
             after = review.session.preview(edit)
             review.shell.run_job(
@@ -320,7 +305,3 @@ class StScreen(TimelineScreen, StripScreen):
             note = f"{length_text(time.total.total_s)} ischaemic, {symptom_text(review.results, time)}"
         focused = self._view != "beats"
         draw_episodes(canvas.titled("Episodes", note), review, self._episodes, focused, empty)
-
-
-def _parse_mv(text: str) -> Any:
-    return parse_value(text.lower().removesuffix("mv").strip())

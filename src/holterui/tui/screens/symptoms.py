@@ -41,6 +41,7 @@ class SymptomsScreen(TimelineScreen):
     episode to the 10 after its onset. This is what coincided in time; it is not a diagnosis.
     """
 
+    needs_ecg = False
     zooms_s = (600, _CLOSE_UP_S, 3600, 4 * 3600, 12 * 3600, 24 * 3600, math.inf)
     first_zoom_s = math.inf
     needs = (symptom_signs,)
@@ -70,9 +71,6 @@ class SymptomsScreen(TimelineScreen):
         self._lists_reflux = False
         self._lead: int | None = None
 
-    def lacks(self) -> tuple[str, ...]:
-        return ()
-
     def arrive(self) -> None:
         times_s = self._times_s()
         if times_s and not self.review.cursor_s:
@@ -82,7 +80,7 @@ class SymptomsScreen(TimelineScreen):
         super().arrive()
 
     def draw(self, canvas: Canvas) -> None:
-        roomy = canvas.height >= 30 and canvas.width > 110
+        roomy = canvas.is_tall and canvas.is_wide
         self._table.move(0, len(self._times_s()))
         rows = (
             min(max(len(self._times_s()), 6) + 3, canvas.height * 3 // 8)

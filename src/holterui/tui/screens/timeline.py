@@ -6,13 +6,14 @@ from typing import ClassVar
 from holterui.model.errors import InputError
 from holterui.model.spans import Spans
 from holterui.tui.actions import action
-from holterui.tui.dialogs.form import FieldError, Form
+from holterui.tui.dialogs.span_form import span_form
 from holterui.tui.review import Review
 from holterui.tui.screens.base import Screen
 from holterui.tui.widgets.plot import Range
 
 _STEPS_IN_A_PAGE = 60
 _NUDGES_IN_A_STEP = 10
+_EDGE_SHARE = 0.05
 
 
 class TimelineScreen(Screen):
@@ -33,29 +34,20 @@ class TimelineScreen(Screen):
     @property
     def page(self) -> Range:
         """It holds still while the cursor is in it, so that a step redraws little."""
-        if not 0.05 < (self.review.cursor_s - self._start_s) / self.page_s < 0.95:
+        if not _EDGE_SHARE < (self.review.cursor_s - self._start_s) / self.page_s < 1 - _EDGE_SHARE:
             self._centre()
         self._start_s = max(min(self._start_s, self.review.duration_s - self.page_s), self.review.whole[0])
         return self._start_s, self._start_s + self.page_s
 
     @property
     def marked(self) -> Spans:
-        """From the anchor to the cursor."""
-        ends = () if self.anchor_s is None else sorted((self.anchor_s, self.review.cursor_s))
-        return Spans.between(ends[:1], ends[1:])
+        return self.review.span_from(self.anchor_s)
 
     def with_span(self, title: str, act: Callable[[float, float], None]) -> None:
         """Act on the marked span, or ask for one."""
-
-        def typed(start_s: float, end_s: float) -> None:
-            if end_s <= start_s:
-                raise FieldError(1, "The end must be after the start")
-            act(start_s, end_s)
-
         self.review.session.check_editable()
         if self.anchor_s is None:
-            fields = [self.review.time_field("From", self.review.cursor_s), self.review.time_field("To")]
-            self.review.shell.open(Form(title, fields, typed))
+            self.review.shell.open(span_form(self.review, title, act))
         elif not len(self.marked):
             raise InputError("Move the cursor to the other end of the span first")
         else:

@@ -28,6 +28,11 @@ def beat_rr_ms(review: Review, at: int) -> float:
     )
 
 
+def rr_text(rr_ms: float) -> str:
+    """As on the strip, with no comma."""
+    return number_text(rr_ms).replace(",", "")
+
+
 def beat_facts(review: Review, at: int) -> list[Piece]:
     found, measured = review[beats], review[classification]
     label, row, rr_ms = Label(found.code[at]), found.row[at], beat_rr_ms(review, at)
@@ -39,7 +44,8 @@ def beat_facts(review: Review, at: int) -> list[Piece]:
     elif found.code[at] == measured.code[row]:
         facts.append(f"{sureness(measured.confidence[row])} sure")
     facts.append(f"class {review[classes].id[at]}")
-    if row != UNMEASURED and not math.isnan(measured.pq_ms[row]):
+    # A P wave before any other beat did not conduct to it.
+    if label in (Label.N, Label.NB, Label.S) and row != UNMEASURED and not math.isnan(measured.pq_ms[row]):
         facts.append(f"PQ {measured.pq_ms[row]:.0f} ms")
     return [(f"{label.text} ", LABEL_INKS[label]), (" · ".join(facts), "text")]
 

@@ -16,9 +16,8 @@ from holterui.study.stages.hrv import hrv_hourly, hrv_rules, hrv_segments, hrv_s
 from holterui.tui.canvas import INK_CODES, Canvas
 from holterui.tui.review import Review
 from holterui.tui.theme import Ink
-from holterui.tui.widgets.axes import chart, labelled_track, value_axis
+from holterui.tui.widgets.axes import chart, labelled_track, log_chart, value_axis
 from holterui.tui.widgets.interval_charts import ink_legend
-from holterui.tui.widgets.log_chart import log_chart
 from holterui.tui.widgets.plot import Plot, Range
 
 _MAP_LEVELS_MS2_HZ = (200, 1_000, 5_000, 25_000)

@@ -9,8 +9,7 @@ from holterui.ecg.hrv.distribution import BIN_MS, BINS, Distribution
 from holterui.model.spans import Spans
 from holterui.tui.canvas import INK_CODES, Canvas
 from holterui.tui.theme import Ink
-from holterui.tui.widgets.axes import chart, value_axis
-from holterui.tui.widgets.log_chart import log_chart
+from holterui.tui.widgets.axes import chart, log_chart, value_axis
 from holterui.tui.widgets.plot import Range
 
 _DENSE: tuple[tuple[int, str, Ink], ...] = ((2, "▒", "good"), (3, "█", "warning"))

@@ -27,12 +27,14 @@ _LEGEND: list[Piece] = [
     *(("AF  ", "muted"), ("░ ", "noise"), ("noise  ", "muted"), ("◆ ", "symptom"), ("symptom", "muted")),
 ]
 _ALWAYS_COUNTED = (Label.N, Label.S, Label.V)
-_LEAST_NAME_CELLS = 14
-_ROOMY_WIDTH = 110
+# A name up to this long is shown whole, at the cost of the rarer counts.
+_NAME_CELLS = 26
+_SPACED_HEIGHT = 34
 
 
 def masthead_height(canvas: Canvas) -> int:
-    return 4 if canvas.height >= 34 else 3
+    """With room, a blank row follows it."""
+    return 4 if canvas.height >= _SPACED_HEIGHT else 3
 
 
 def draw_masthead(canvas: Canvas, review: Review) -> None:
@@ -44,13 +46,13 @@ def draw_masthead(canvas: Canvas, review: Review) -> None:
 
 def _draw_heading(row: Canvas, review: Review) -> None:
     row.shade("bar")
-    flags: list[Piece] = [(f"{flag} ", "warning") for flag in _flags(review, row.width >= _ROOMY_WIDTH)]
+    flags: list[Piece] = [(f"{flag} ", "warning") for flag in _flags(review, row.is_wide)]
     time: Piece = (f" {review.stamp(review.cursor_s)} ", "heading")
-    room = row.width - _LEAST_NAME_CELLS - _width([*flags, time])
+    who, name = review[patient], review[study_name]
+    room = row.width - min(text_width(who.name or name), _NAME_CELLS) - 2 - _width([*flags, time])
     counts = next((pieces for pieces in _counts(review) if _width(pieces) <= room), [])
     x = row.width - _width([*flags, *counts, time])
     row.pieces(x, 0, [*flags, *counts, time])
-    who, name = review[patient], review[study_name]
     details = [who.id, who.sex, who.born and f"born {who.born}", who.name and name]
     left = row.part(1, width=x - 2)
     end = left.text(0, 0, who.name or name, "heading")
@@ -85,7 +87,7 @@ def _counts(review: Review) -> list[list[Piece]]:
 
 
 def _draw_tabs(row: Canvas, review: Review) -> None:
-    keymap, current, gap = review.shell.keymap, SCREENS[review.screen], " " * (row.width >= _ROOMY_WIDTH)
+    keymap, current, gap = review.shell.keymap, SCREENS[review.screen], " " * (row.is_wide)
     tabs = [(name, entry.tab) for name, entry in SCREENS.items() if not entry.under_more]
     tabs.append(("more", current.tab if current.under_more else "More"))
     x = 1

@@ -7,7 +7,7 @@ from holterui.study.stages.ph import ph_analysed, ph_excluded, ph_levels, ph_rul
 from holterui.study.stages.timeline import ph_span
 from holterui.tui.canvas import INK_CODES, Canvas
 from holterui.tui.review import Review
-from holterui.tui.widgets.axes import GUTTER, labelled_track
+from holterui.tui.widgets.axes import GUTTER, Tick, chart, labelled_track
 from holterui.tui.widgets.plot import Plot, Range
 
 _PH_RANGE = (0, 8)
@@ -19,8 +19,7 @@ REFLUX_LEGEND = "▂▄█ reflux, ░ not analysed, x excluded"
 def draw_ph(canvas: Canvas, review: Review, span: Range) -> Plot:
     """The trace over the dotted acid line, grey where it is not analysed. Needs a study that has pH."""
     series, acid_ph = review[ph_series], review[ph_rules].acid_ph
-    plot = Plot(canvas.part(x=GUTTER), span, _PH_RANGE)
-    _draw_scale(canvas, plot, acid_ph)
+    plot = chart(canvas, span, _PH_RANGE, _ticks(canvas, acid_ph))
     plot.level(acid_ph, "warning")
     first, after = np.searchsorted(series.time_s, span)
     near = slice(max(first - 1, 0), after + 1)
@@ -45,11 +44,7 @@ def draw_reflux_track(row: Canvas, review: Review, span: Range) -> Plot:
     return plot
 
 
-def _draw_scale(canvas: Canvas, plot: Plot, acid_ph: float) -> None:
-    canvas.part(GUTTER - 1, width=1).fill("│", "rule")
-    ticks = (0, 2, 6, 8) if canvas.height >= 8 else _PH_RANGE
-    for value, text in [*((tick, str(tick)) for tick in ticks), (acid_ph, f"pH {acid_ph:g}")]:
-        y = plot.row(value)
-        label = text if len(text) < GUTTER else f"{value:g}"
-        canvas.part(width=GUTTER - 1).right(y, label.rjust(GUTTER - 1), "muted")
-        canvas.text(GUTTER - 1, y, "┤", "rule")
+def _ticks(canvas: Canvas, acid_ph: float) -> list[Tick]:
+    values, named = (0, 2, 6, 8) if canvas.height >= 8 else _PH_RANGE, f"pH {acid_ph:g}"
+    acid = (acid_ph, named if len(named) < GUTTER else f"{acid_ph:g}")
+    return [*((value, str(value)) for value in values), acid]

@@ -8,18 +8,19 @@ from holterui.study.stages.beats import af, intervals
 from holterui.study.stages.events import rate
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
-from holterui.tui.widgets.axes import chart
-from holterui.tui.widgets.plot import Plot, Range
+from holterui.tui.widgets.axes import GUTTER, chart
+from holterui.tui.widgets.plot import Plot, Range, track
 
 _RR_RANGE_S = (0.2, 2.0)
 # More than this many would only light the same dots again.
 _MOST_POINTS = 150_000
+# Of a column's beats. Fewer on a dot would hide the difference between line and cloud.
+_STRAY_SHARE = 1 / 70
 
 
 def draw_rate(canvas: Canvas, review: Review, span: Range) -> Plot:
     """The lowest to the highest averaged rate in each column of dots."""
-    frame = chart(canvas.part(height=0), span, (0, 1))
-    low, high = review[rate].range_within(frame.dot_edges)
+    low, high = review[rate].range_within(track(canvas.part(x=GUTTER), span).dot_edges)
     plot = chart(canvas, span, range_around(np.r_[low, high], 60, 100, 20))
     plot.shade(review[af], "af")
     plot.band(low, high, "rate")
@@ -43,8 +44,7 @@ def draw_rr(canvas: Canvas, review: Review, span: Range, ectopics: bool) -> Plot
     if ectopics:
         plot.points(time_s[near_v], rr_s[near_v], "faded")
     counts = plot.density(time_s[~near_v], rr_s[~near_v])
-    # Where a column holds many beats, a stray one would hide the difference between line and cloud.
-    plot.on_top().dots(counts > counts.sum(axis=0) / 70, "rate")
+    plot.on_top().dots(counts > counts.sum(axis=0) * _STRAY_SHARE, "rate")
     if ectopics:
         plot.points(time_s[has_label(code, Label.S)], rr_s[has_label(code, Label.S)], "S")
     plot.cursor(review.cursor_s)

@@ -11,8 +11,8 @@ from holterui.model.arrays import Floats
 from holterui.model.recording import Recording
 from holterui.model.ticks import range_around
 from holterui.tui.canvas import Canvas
-from holterui.tui.widgets.axes import GUTTER, chart, value_axis
-from holterui.tui.widgets.plot import Range, track
+from holterui.tui.widgets.axes import chart, value_axis
+from holterui.tui.widgets.plot import Range
 
 _BEAT_MS = (-250.0, 450.0)
 _PR_MS = (-90, -60)
@@ -66,12 +66,8 @@ def draw_response(canvas: Canvas, hz: Floats, curves: list[np.ndarray]) -> None:
     before_db, after_db = (20 * np.log10(np.maximum(np.abs(curve), 1e-9)) for curve in curves)
     plot.line(decades, np.where(before_db > _RESPONSE_DB[0], before_db, np.nan), "faded")
     plot.on_top().line(decades, np.where(after_db > _RESPONSE_DB[0], after_db, np.nan), "trace")
-    axis.part(width=GUTTER - 1).right(0, "Hz", "muted")
-    row = track(axis.part(x=GUTTER), plot.x_range)
-    for decade in range(round(decades[0]), math.floor(decades[-1]) + 1):
-        x, text = row.column(decade), f"└{10.0**decade:g}"
-        if x + len(text) <= row.canvas.width and row.canvas.is_blank(x, 0, 1):
-            row.canvas.text(x, 0, text, "muted")
+    powers = range(round(decades[0]), math.floor(decades[-1]) + 1)
+    value_axis(axis, plot.x_range, "Hz", [(power, f"{10.0**power:g}") for power in powers])
 
 
 def _read(

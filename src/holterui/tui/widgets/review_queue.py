@@ -47,9 +47,8 @@ class QueueEntry:
         if self.item.subject == "af":
             return ("AF", "af"), f"{length_text(end_s - start_s)}, {stamp(results, start_s)}"
         size = event_size(self.item.kind, results[events][self.item.kind], at)
-        return (EVENT_KINDS[self.item.kind].title, "critical"), f"{size}, {stamp(results, start_s)}".lstrip(
-            ", "
-        )
+        detail = ", ".join(filter(None, [size, stamp(results, start_s)]))
+        return (EVENT_KINDS[self.item.kind].title, "critical"), detail
 
     def span(self, example: int = 0) -> tuple[float, float]:
         """Of a class: one of a few members spread over the study, beginning in the middle."""

@@ -22,7 +22,7 @@ def draw_st(canvas: Canvas, review: Review, span: Range, lead: int) -> Plot:
     level_mv, usual_mv = trend.level_mv[:, lead], float(np.nan_to_num(resting.usual_mv[lead]))
     y_range = range_around(level_mv, usual_mv - _LEAST_REACH_MV, usual_mv + _LEAST_REACH_MV, _AXIS_STEP_MV)
     plot = chart(canvas, span, y_range)
-    episodes = lead_episodes(review, lead)
+    episodes = _lead_episodes(review, lead)
     plot.shade(episodes, "band")
     rest_mv = np.interp(plot.dot_centres, trend.middle_s, resting.level_mv[:, lead])
     rest_mv[1::2] = np.nan
@@ -34,7 +34,7 @@ def draw_st(canvas: Canvas, review: Review, span: Range, lead: int) -> Plot:
     return plot
 
 
-def lead_episodes(review: Review, lead: int) -> Spans:
+def _lead_episodes(review: Review, lead: int) -> Spans:
     return Spans.of((each.start_s, each.end_s) for each in review[st_episodes] if each.lead == lead)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from holterui.ecg.st.beat_table import LEFT_OUT, StBeats
 from holterui.ecg.st.measure import STEP_S
 from holterui.ecg.st.shape import is_ischaemic, st_shape
-from holterui.model.clock import length_text
+from holterui.model.clock import MINUTE_S
 from holterui.model.labels import LABEL_TEXTS
 from holterui.model.wording import number_text
 from holterui.study.findings.st import episode_reading, signed_text
@@ -16,6 +16,7 @@ from holterui.study.stages.st import found_st_episodes, st_beats, st_resting, st
 from holterui.tui.canvas import Canvas, Piece, text_width
 from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS, Ink
+from holterui.tui.widgets.beat_facts import rr_text
 from holterui.tui.widgets.table import Cell, Column, Table
 
 _VERDICT_MARKS: dict[str | None, Piece] = {
@@ -54,13 +55,10 @@ def draw_episodes(canvas: Canvas, review: Review, table: Table, focused: bool, e
 
     def row(index: int) -> Sequence[Cell]:
         episode, is_rejected = found[index], verdicts[index] == "rejected"
-        minutes, seconds = divmod(round(episode.length_s), 60)
         cells = (
             review.stamp(episode.start_s, seconds=False),
             review[ecg_facts].leads[episode.lead],
-            f"{minutes}m{seconds:02}s"
-            if minutes < 60
-            else length_text(episode.length_s).replace(" ", "")[:-3],
+            _short_length(episode.length_s),
             signed_text(episode.extreme_mv),
             _SHORT_SHAPES[episode.shape],
         )
@@ -70,6 +68,11 @@ def draw_episodes(canvas: Canvas, review: Review, table: Table, focused: bool, e
         return [*marked, ("rejected", ink) if is_rejected else reading]
 
     table.draw(canvas, len(found), row, focused, empty)
+
+
+def _short_length(length_s: float) -> str:
+    minutes, seconds = divmod(round(length_s), MINUTE_S)
+    return f"{minutes}m{seconds:02}s" if minutes < 60 else f"{minutes // 60}h{minutes % 60:02}m"
 
 
 def beat_table(review: Review) -> Table:
@@ -101,7 +104,7 @@ def draw_beats(canvas: Canvas, review: Review, table: Table, lead: int) -> None:
         start: list[Cell] = [
             review.stamp(beats.time_s[at]),
             label,
-            number_text(1000 * beats.rr_s[at]).replace(",", ""),
+            rr_text(1000 * beats.rr_s[at]),
         ]
         if reason := LEFT_OUT[beats.left_out[at, lead]]:
             return [*start, *[""] * (len(table.columns) - len(start) - 1), (reason, "muted")]

@@ -37,7 +37,7 @@ def lead_range_mv(review: Review, lead: int) -> Range:
 def draw_context(canvas: Canvas, review: Review, start_s: float, end_s: float | None = None) -> None:
     """The ECG behind a selected item: around a moment, or over a span or as much of its start as fits."""
     length_s = 0 if end_s is None else end_s - start_s
-    finest_s = strip_seconds(canvas.width, READABLE_MS_PER_DOT if canvas.width > 110 else _NARROW_MS_PER_DOT)
+    finest_s = strip_seconds(canvas.width, READABLE_MS_PER_DOT if canvas.is_wide else _NARROW_MS_PER_DOT)
     page_s = min(max(finest_s, length_s + 2.5), strip_seconds(canvas.width, _COARSEST_MS_PER_DOT))
     if length_s + 1 > page_s:
         page_s = max(finest_s, page_s * 0.6)

@@ -75,6 +75,9 @@ class Table:
     def _scroll(self, count: int, rows: int) -> None:
         self.page_rows = rows
         self.move(0, count)
+        if not self._top - 1 <= self.index <= self._top + rows:
+            # After a jump, the rows on both sides are wanted.
+            self._top = self.index - rows // 2
         self._top = max(min(self._top, self.index, count - rows), self.index - rows + 1, 0)
 
 

@@ -9,7 +9,8 @@ from holterui.ecg.averaging.leads import lead_named
 from holterui.study.criteria import Criteria, parse_value
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import criteria
-from holterui.tui.dialogs.form import Field, FieldError, Form
+from holterui.tui.dialogs.form import Field, Form
+from holterui.tui.dialogs.span_form import span_form
 from holterui.tui.review import Review
 
 
@@ -30,18 +31,14 @@ def averaging_form(review: Review, first: Request, run: Callable[[Request], None
         return Field(label, text, checked, meanings[f"averaging.{key}"])
 
     def submit(start_s: float, end_s: float, lead: int, trigger: int, *changes: dict[str, object]) -> None:
-        if end_s <= start_s:
-            raise FieldError(1, "The end must be after the start")
         changed = review[criteria].changed({key: value for each in changes for key, value in each.items()})
         run(Request(max(start_s, 0), min(end_s, ecg.duration_s), lead, trigger, changed.averaging))
 
     fields = [
-        review.time_field("From", first.start_s),
-        review.time_field("To", first.end_s),
         lead_field("His lead", first.lead, "In which to look for the His potential"),
         lead_field("Trigger", first.trigger, "A surface lead with a clean QRS"),
         rule_field("Band, Hz", "band_hz", "{:g}-{:g}".format(*rules.band_hz), parse_band),
         rule_field("Notch", "notch", rules.notch),
         rule_field("Reject, SD", "reject_sd", f"{rules.reject_sd:g}"),
     ]
-    return Form("Average", fields, submit)
+    return span_form(review, "Average", submit, (first.start_s, first.end_s), fields)
