@@ -13,6 +13,7 @@ from holterui.report.compose import compose
 from holterui.report.document import Figure, Table, Tiles
 from holterui.report.sections import section_blocks
 from holterui.report.sections.strips import strip_figures
+from holterui.simulate.build import write_simulated
 from holterui.study import editing
 from holterui.study.config import Config, config_folders
 from holterui.study.creation import Inputs, create_study
@@ -27,6 +28,7 @@ from holterui.study.stages.beats import beats
 from holterui.study.summary import summarise
 from tests.keyboard import Keyboard
 from tests.report.reading import Html, every_text, keep_sections, pdf_margins_mm, pdf_pages, words, written
+from tests.simulate.signals import recipe_of
 from tests.study import edits_averaging
 from tests.study.ph_studies import diary_file, ecg_record, ph_file, ph_study
 
@@ -138,6 +140,45 @@ def test_dropping_a_strip_does_not_hide_the_event_that_later_takes_its_place(ses
     session.apply(editing.set_criteria(session.results, {"rhythm.vt_bpm": 60}))
     session.apply(JudgeEvent("vt", first.start_s - 1, first.end_s + 1, False))
     assert strip_of(session, "vt").on
+
+
+def test_the_usual_rhythm_stays_dropped_when_an_edit_would_move_it(session):
+    usual = strip_of(session, "usual")
+    session.apply(usual.switched())
+    session.apply(MarkNoise(usual.start_s - 5, usual.start_s + 5, True))
+    assert not strip_of(session, "usual").on
+    session.apply(strip_of(session, "usual").switched())
+    assert strip_of(session, "usual").on
+    assert abs(strip_of(session, "usual").start_s - usual.start_s) > 5
+
+
+def test_the_usual_rhythm_is_taken_from_clean_signal_even_if_that_has_ectopy(tmp_path):
+    recipe = recipe_of(
+        minutes=2,
+        ecg={
+            "variability": 0,
+            "rhythm": [{"at": "00:00:01", "kind": "v_trigeminy", "beats": 35}],
+            "noise": [{"at": "00:01:25", "kind": "muscle", "seconds": 35, "size_mv": 0.05}],
+        },
+    )
+    with Session(create_study(Inputs(write_simulated(recipe, "a", tmp_path).ecg))) as session:
+        assert strip_of(session, "usual").start_s < 85
+
+
+def test_page_one_shows_a_stretch_that_may_be_asystole_before_the_usual_rhythm(tmp_path):
+    recipe = recipe_of(minutes=3, ecg={"rhythm": [{"at": "00:00:40", "kind": "pause", "seconds": 90}]})
+    with Session(create_study(Inputs(write_simulated(recipe, "a", tmp_path).ecg))) as session:
+        assert blocks_of(session, "summary", Figure)[-1].title == "Asystole or fault?"
+
+
+def test_a_note_on_the_symptom_indices_names_the_symptoms_that_it_is_of(tmp_path):
+    lines = [f"09:{minute},,symptom,heartburn" for minute in (10, 20, 46)] + ["09:30,,symptom,cough"]
+    with ph_study(
+        ph_file(tmp_path, [(6.5, 45), (2.0, 6), (6.5, 9)]), diary_file(tmp_path, *lines)
+    ) as session:
+        text = words(written(session, ".txt").read_text())
+    assert "For cough: No verdict under 3 symptoms." in text
+    assert "For heartburn: + positive" in text
 
 
 @pytest.mark.parametrize(("length_s", "sequel"), [(4, None), (10, "continued"), (40, "its end")])

@@ -14,6 +14,8 @@ from holterui.report.output import write_report
 from holterui.report.signing import prepare_signing
 from holterui.report.stored import packed, unpacked
 from holterui.report.writers.html import html_text
+from holterui.report.writers.pdf import pdf_bytes
+from holterui.report.writers.text import report_text
 from holterui.study.config import Config
 from holterui.study.creation import Inputs, create_study
 from holterui.study.edits.report import SetConclusion
@@ -105,9 +107,11 @@ def test_the_stored_form_loses_nothing_and_stays_small(session):
 
 def test_a_report_that_release_0_1_stored_still_prints():
     stored = json.loads(Path(__file__).with_name("signed-0.1.json").read_text())
-    html = html_text(unpacked(stored, "study"), "A4")
-    for text in ("Dr Ada Quill", "Harbour Lab", "<table", "<path", "Heart rate, /min"):
-        assert text in html
+    document = unpacked(stored, "study")
+    html = html_text(document, "A4")
+    assert all(text in html for text in ("<table", "<path", "Heart rate, /min"))
+    for printed in (html, report_text(document), " ".join(pdf_pages(pdf_bytes(document, "A4")))):
+        assert all(text in printed for text in ("Dr Ada Quill", "Harbour Lab"))
 
 
 @pytest.mark.parametrize("name", ["both.dat", "both.hea", "both.holter"])

@@ -15,10 +15,11 @@ from holterui.report.sketch import LINE_MM, Sketch
 
 Range = tuple[float, float]
 Ticks = Sequence[tuple[float, str]]
+Shading = tuple[Spans, Colour]
 
-GUTTER_MM = 15.0
 TITLE_MM = 5.0
-AXIS_MM = 5.0
+_AXIS_MM = 4.0
+_GUTTER_MM = 15.0
 _RIGHT_MM = WIDTH_MM - 4
 _THINNEST_MM = 0.3
 _TRACK_MM = 3.2
@@ -58,7 +59,8 @@ class Chart:
         self.sketch.rules(self.left - 0.7, y, self.right, y, "rule", 0.08)
         self.sketch.frame(self.left, self.top, self.right, self.bottom, "rule")
         for at, (_, text) in zip(y, y_ticks, strict=True):
-            self.sketch.text(self.left - 1.2, at + 0.8, text, anchor="end")
+            # The lowest keeps clear of the label of a track below.
+            self.sketch.text(self.left - 1.2, min(at + 0.8, self.bottom), text, anchor="end")
 
     def label_x(self, ticks: Ticks, unit: str = "") -> None:
         for value, text in ticks:
@@ -147,7 +149,7 @@ class TimeStack:
         remark: str,
         height_mm: float,
         y_range: Range,
-        behind: Iterable[tuple[Spans, Colour]] = (),
+        behind: Iterable[Shading] = (),
         y_ticks: Ticks | None = None,
     ) -> Chart:
         chart = self._box(TITLE_MM, height_mm, y_range)
@@ -179,7 +181,7 @@ class TimeStack:
 
     def clock_axis(self) -> None:
         self._box(0, 0, (0, 1)).label_x(self._ticks)
-        self._y_mm += AXIS_MM - 1
+        self._y_mm += _AXIS_MM
 
     def figure(self, title: str, remark: str = "", spare: bool = False) -> Figure:
         self.clock_axis()
@@ -188,4 +190,4 @@ class TimeStack:
     def _box(self, above_mm: float, height_mm: float, y_range: Range) -> Chart:
         top_mm = self._y_mm + above_mm
         self._y_mm = top_mm + height_mm
-        return Chart(self.sketch, (GUTTER_MM, _RIGHT_MM), (top_mm, self._y_mm), self.span, y_range)
+        return Chart(self.sketch, (_GUTTER_MM, _RIGHT_MM), (top_mm, self._y_mm), self.span, y_range)

@@ -7,8 +7,6 @@ import numpy as np
 
 from holterui.model.clock import length_text
 from holterui.model.events import EVENT_KINDS
-from holterui.model.labels import Label, has_label
-from holterui.model.spans import Spans
 from holterui.study.edits.base import Edit
 from holterui.study.edits.report import ChooseStrip
 from holterui.study.edits.strips import KeepStrip
@@ -18,6 +16,7 @@ from holterui.study.findings.symptoms import symptom_text
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, intervals
 from holterui.study.stages.events import events, rate, rhythm_rules
+from holterui.study.stages.measurements import detections
 from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.report import dropped_strips
@@ -28,6 +27,7 @@ from holterui.study.stages.symptoms import symptom_signs
 STRIP_S = 7.0
 MOST_SYMPTOM_STRIPS = 20
 KEPT, USUAL = "kept", "usual"
+_KEPT_TEXT = "Kept by the reviewer"
 
 # Each row gives one strip: the worst event of the first of its kinds that the study has.
 _EVENT_STRIPS = (
@@ -63,11 +63,17 @@ class Strip:
 
 def report_strips(results: Results) -> list[Strip]:
     """In the order of printing, the dropped automatic ones among them."""
-    automatic = [*_usual(results), *_rates(results), *_events(results), *_af(results), *_st(results)]
+    automatic = [_usual(results), *_rates(results), *_events(results), *_af(results), *_st(results)]
     automatic += _symptoms(results)
     dropped = results[dropped_strips]
     return [replace(strip, on=(strip.role, strip.start_s) not in dropped) for strip in automatic] + [
-        Strip(KEPT, kept.caption or "Kept by the reviewer", "", kept.time_s, kept.time_s)
+        Strip(
+            KEPT,
+            kept.caption or _KEPT_TEXT,
+            _KEPT_TEXT.lower() * bool(kept.caption),
+            kept.time_s,
+            kept.time_s,
+        )
         for kept in results[kept_strips]
     ]
 
@@ -76,23 +82,39 @@ def _moment(role: str, title: str, detail: str, time_s: float, lead: int | None 
     return Strip(role, title, detail, round(float(time_s), 2), round(float(time_s), 2), lead)
 
 
-def _usual(results: Results) -> Iterator[Strip]:
-    """The stretch nearest the mean rate, of those with the most clean leads and the fewest unusual beats."""
+def _usual(results: Results) -> Strip:
+    """Any edit may move it, so once it is dropped it stays at the dropped moment."""
+    dropped_s = [time_s for role, time_s in results[dropped_strips] if role == USUAL]
+    if results[rate].mean_bpm is None:
+        time_s = min(dropped_s, default=results[ecg_facts].duration_s / 2)
+        return _moment(USUAL, "Sample of the signal", "no rhythm could be analysed", time_s)
+    return _moment(USUAL, "Usual rhythm", "", min(dropped_s) if dropped_s else _most_usual_s(results))
+
+
+def _most_usual_s(results: Results) -> float:
+    """The middle of a stretch near the mean rate, with the cleanest leads and the fewest unusual beats."""
     rhythm, heart, duration_s = results[intervals], results[rate], results[ecg_facts].duration_s
-    if heart.mean_bpm is None:
-        yield _moment(USUAL, "Sample of the signal", "no rhythm could be analysed", duration_s / 2)
-        return
+    assert heart.mean_bpm is not None
     start_s = np.arange(0, max(duration_s - STRIP_S, 1), STRIP_S)
     end_s = start_s + STRIP_S
-    unusual_s = rhythm.time_s[~has_label(rhythm.code, Label(int(np.bincount(rhythm.code).argmax())))]
-    unusual = np.searchsorted(unusual_s, end_s) - np.searchsorted(unusual_s, start_s)
-    noisy = np.sum([lead.overlaps(start_s, end_s) for lead in results[usable].left_out], axis=0)
-    episodes = results[af]
-    is_rare = episodes.overlaps(start_s, end_s) != (episodes.total_s > duration_s / 2)
     off_bpm = np.abs(heart.mean_between(start_s, end_s) - heart.mean_bpm)
-    is_near = off_bpm <= _USUAL_RATE_SHARE * heart.mean_bpm
-    best = np.lexsort((off_bpm, unusual, is_rare, noisy, ~is_near, np.isnan(off_bpm)))[0]
-    yield _moment(USUAL, "Usual rhythm", "", start_s[best] + STRIP_S / 2)
+    is_far = off_bpm > _USUAL_RATE_SHARE * heart.mean_bpm
+    leads_left_out = np.sum([lead.overlaps(start_s, end_s) for lead in results[usable].left_out], axis=0)
+    is_rare_rhythm = results[af].overlaps(start_s, end_s) != (results[af].total_s > duration_s / 2)
+    noise_pct = np.maximum.reduceat(results[detections].second_noise_pct, start_s.astype(int))
+    leads_noisier_than_usual = (noise_pct > np.median(noise_pct, axis=0)).sum(axis=1)
+    unusual_s = rhythm.time_s[rhythm.code != np.bincount(rhythm.code).argmax()]
+    unusual_beats = np.searchsorted(unusual_s, end_s) - np.searchsorted(unusual_s, start_s)
+    worst_fault_first = (
+        np.isnan(off_bpm),
+        is_far,
+        leads_left_out,
+        is_rare_rhythm,
+        leads_noisier_than_usual,
+        unusual_beats,
+        off_bpm,
+    )
+    return float(start_s[np.lexsort(worst_fault_first[::-1])[0]]) + STRIP_S / 2
 
 
 def _rates(results: Results) -> Iterator[Strip]:
@@ -101,6 +123,11 @@ def _rates(results: Results) -> Iterator[Strip]:
         if extreme:
             detail = f"{extreme.bpm:.0f}/min over {count} intervals"
             yield _moment(word, f"{word.title()} heart rate", detail, extreme.time_s)
+
+
+def worst_word(key: str) -> str:
+    """What the first of a kind's `worst_first` is."""
+    return "most premature" if key.endswith("single") else EVENT_KINDS[key].worst
 
 
 def _events(results: Results) -> Iterator[Strip]:
@@ -115,15 +142,14 @@ def _events(results: Results) -> Iterator[Strip]:
 
     for keys in _EVENT_STRIPS:
         if key := next((key for key in keys if len(found[key])), None):
-            kind = EVENT_KINDS[key]
-            worst = int(found[key].worst_first(kind)[0])
-            yield strip(key, "most premature" if key.endswith("single") else kind.worst, key, worst)
+            worst = int(found[key].worst_first(EVENT_KINDS[key])[0])
+            yield strip(key, worst_word(key), key, worst)
             if key == "vt" and (fastest := int(found[key].rate_bpm.argmax())) != worst:
                 yield strip("fastest_vt", "fastest", key, fastest)
 
 
 def _af(results: Results) -> Iterator[Strip]:
-    episodes: Spans = results[af]
+    episodes = results[af]
     if not len(episodes):
         return
     start_s, end_s = list(episodes)[int(episodes.length_s.argmax())]
@@ -166,6 +192,5 @@ def telling_symptoms(results: Results, places: Sequence[int], most: int) -> list
 def _symptoms(results: Results) -> Iterator[Strip]:
     for at in telling_symptoms(results, symptoms_on_ecg(results), MOST_SYMPTOM_STRIPS):
         entry = results[symptom_signs][at].entry
-        yield _moment(
-            "symptom", f"Symptom {at + 1}: {entry.text}", symptom_text(results, entry), entry.start_s
-        )
+        title = f"Symptom {at + 1}: {entry.text}".removesuffix(": ")
+        yield _moment("symptom", title, symptom_text(results, entry), entry.start_s)

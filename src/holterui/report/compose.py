@@ -29,10 +29,10 @@ def compose(results: Results, journal: Journal, lab: str, progress: Progress = n
 
 def status_text(journal: Journal) -> str:
     signed = signatures(journal)
-    amended = ", amended" * (len(signed) > journal.signed)
     if not journal.signed:
-        return f"UNREVIEWED: not signed{amended}"
-    return f"Signed {minute_text(signed[-1][1])}{amended}: {signed[-1][0].reviewer}"
+        return "UNREVIEWED: not signed" + ", amended" * bool(signed)
+    signature, at = signed[-1]
+    return f"Signed {minute_text(at)}{', amended' * (len(signed) > 1)}: {signature.reviewer}"
 
 
 def _letterhead(results: Results, journal: Journal, lab: str) -> Letterhead:

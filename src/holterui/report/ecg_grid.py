@@ -13,11 +13,12 @@ from holterui.report.thinning import simplified
 MM_PER_S, MM_PER_MV = 25, 10
 SCALE_TEXT = f"{MM_PER_S} mm/s, {MM_PER_MV} mm/mV"
 TRACE_MM = 0.2
+MOST_LANES = 3
 
 _SQUARE_MM = 5
 _BETWEEN_LEADS_MM = 2
 _TOLERANCE_MM = 0.02
-# What a Letter page has room for. The least limit makes three leads fit whatever they do.
+# What a Letter page has room for. The least limit makes the most lanes fit whatever they do.
 _TALLEST_MM = 205
 _LIMITS_MV = (10, 7, 5, 4, 3)
 
@@ -33,7 +34,7 @@ class Lanes:
 
     @classmethod
     def holding(cls, mv: Floats, top_mm: float, least_mm: int) -> "Lanes":
-        """For up to three leads × points: as close as they lie uncrossed, with `least_mm` above each."""
+        """For leads × points: as close as they lie uncrossed, with `least_mm` above each."""
         for limit_mv in _LIMITS_MV:
             height_mm = np.clip(np.nan_to_num(mv), -limit_mv, limit_mv) * MM_PER_MV
             needed_mm = np.diff(height_mm, axis=0, prepend=0, append=0).max(axis=1, initial=0)

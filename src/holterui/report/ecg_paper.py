@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from holterui.model.arrays import Bools, Floats
+from holterui.model.arrays import Bools
 from holterui.model.labels import LABEL_TEXTS, Label, has_label
 from holterui.model.spans import Spans
 from holterui.report.charts import Chart
@@ -12,7 +12,7 @@ from holterui.report.choice import STRIP_S
 from holterui.report.document import WIDTH_MM
 from holterui.report.ecg_grid import MM_PER_MV, MM_PER_S, SCALE_TEXT, TRACE_MM, Lanes
 from holterui.report.palette import LABEL_COLOURS, Colour
-from holterui.report.sketch import Sketch
+from holterui.report.sketch import HAIR_MM, Sketch
 from holterui.report.thinning import extremes, simplified
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, beats, intervals
@@ -29,6 +29,9 @@ _PULSE_X_MM, _PULSE_MV = np.array([0.5, 2.5, 2.5, 7.5, 7.5, 9]), np.array([0, 0,
 _LETTERS_A_LINE = 140
 _CONTEXT_S = 60.0
 _CONTEXT_MM = 7.0
+_CONTEXT_BINS, _CONTEXT_TOLERANCE_MM = 1500, 0.06
+# At the end of the clock's row, for the scale.
+_SCALE_ROOM_MM = 36
 
 
 def draw_strip(sketch: Sketch, results: Results, start_s: float, leads: Sequence[int]) -> float:
@@ -57,7 +60,7 @@ def draw_strip(sketch: Sketch, results: Results, start_s: float, leads: Sequence
             "has no signal where blank" * bool(is_gap.any()),
             "is not analysed where grey" * bool((is_left_out & ~is_gap).any()),
         )
-        remarks += [f"{name} {'; '.join(filter(None, texts))}."] * any(texts)
+        remarks += [f"Lead {name} {'; '.join(filter(None, texts))}."] * any(texts)
     _draw_labels(labels, results)
     _draw_clock(Chart(sketch, (_LEFT_MM, WIDTH_MM), (bottom_mm, bottom_mm + 0.8), page, (0, 1)), results)
     together = " ".join(remarks)
@@ -79,15 +82,11 @@ def draw_context(sketch: Sketch, results: Results, top_mm: float, shown: Spans, 
     y_range = (np.fmin.reduce(mv[lead], initial=low), np.fmax.reduce(mv[lead], initial=high))
     line = Chart(sketch, (_LEFT_MM, WIDTH_MM), (top_mm, top_mm + _CONTEXT_MM), page, y_range)
     line.shade(shown, "rate_tint")
-    sketch.line(*simplified(*_reduced(line, time_s, mv[lead]), 0.06), "muted", 0.12)
+    time_s, lead_mv = extremes(time_s, mv[lead], _CONTEXT_BINS)
+    sketch.line(*simplified(line.x(time_s), line.y(lead_mv), _CONTEXT_TOLERANCE_MM), "muted", HAIR_MM)
     for number, text in enumerate((results[ecg_facts].leads[lead][:7], "1 min,", "reduced")):
         sketch.text(0, top_mm + 2 + 2.2 * number, text, size_pt=5.5)
     return line.bottom
-
-
-def _reduced(line: Chart, time_s: Floats, mv: Floats) -> tuple[Floats, Floats]:
-    time_s, mv = extremes(time_s, mv, 1500)
-    return line.x(time_s), line.y(mv)
 
 
 def _draw_labels(row: Chart, results: Results) -> None:
@@ -120,9 +119,10 @@ def _draw_labels(row: Chart, results: Results) -> None:
 
 def _draw_clock(row: Chart, results: Results) -> None:
     start_s, end_s = row.x_range
-    ticks_s = np.arange(start_s + -(results[clock].start_of_day_s + start_s) % 1, end_s, 1)
+    to_whole_second_s = -(results[clock].start_of_day_s + start_s) % 1
+    ticks_s = np.arange(start_s + to_whole_second_s, end_s, 1)
     row.sketch.rules(row.x(ticks_s), row.top, row.x(ticks_s), row.bottom, "muted")
-    for time_s in ticks_s[row.x(ticks_s) < WIDTH_MM - 36]:
+    for time_s in ticks_s[row.x(ticks_s) < WIDTH_MM - _SCALE_ROOM_MM]:
         row.sketch.text(
             float(row.x(time_s)), row.bottom + 2.1, stamp(results, round(time_s, 3)), "muted", "middle", 6
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from holterui.ecg.averaging.result import Average
 from holterui.model.ticks import range_around
 from holterui.model.wording import capitalised
 from holterui.report.charts import TITLE_MM, number_ticks, side_by_side
@@ -19,6 +20,7 @@ from holterui.study.stages.timeline import stamp
 _BOX_MM = 34
 # The magnified trace spans this many times its noise, or more to hold what lies between H and V.
 _NOISE_WIDTHS = 20
+_CLEAR_OF_QRS_MS = 10
 
 
 def averaging_blocks(results: Results) -> Iterator[Block]:
@@ -28,10 +30,14 @@ def averaging_blocks(results: Results) -> Iterator[Block]:
     facts = [("Span", f"{stamp(results, average.start_s)} to {stamp(results, average.end_s)}")]
     facts += average_facts(average).items()
     yield Details((tuple(facts[:4]), tuple(facts[4:])))
+    yield _traces(average)
+    yield note(HV_CAUTION)
+
+
+def _traces(average: Average) -> Figure:
     time_ms, onsets, filtered_uv = average.time_ms, average.onsets, average.trace_uv(average.lead)
-    his_uv = filtered_uv[
-        (time_ms >= (onsets.v_ms if onsets.h_ms is None else onsets.h_ms)) & (time_ms < onsets.v_ms - 10)
-    ]
+    from_ms = onsets.v_ms if onsets.h_ms is None else onsets.h_ms
+    his_uv = filtered_uv[(time_ms >= from_ms) & (time_ms < onsets.v_ms - _CLEAR_OF_QRS_MS)]
     reach_uv = max(_NOISE_WIDTHS * average.noise_uv, 1.5 * np.abs(his_uv).max(initial=1))
     surface_mv = average.trace_uv(average.trigger, filtered=False) / 1000
     traces = (
@@ -44,11 +50,8 @@ def averaging_blocks(results: Results) -> Iterator[Block]:
         ),
     )
     sketch, span_ms = Sketch(), (time_ms[0], time_ms[-1])
-    marks = {
-        name: at
-        for name, at in zip("PHV", (onsets.p_ms, onsets.h_ms, onsets.v_ms), strict=True)
-        if at is not None
-    }
+    named = {"P": onsets.p_ms, "H": onsets.h_ms, "V": onsets.v_ms}
+    marks = {name: at_ms for name, at_ms in named.items() if at_ms is not None}
     for number, (title, remark, values, y_range) in enumerate(traces, 1):
         bottom_mm = number * (TITLE_MM + _BOX_MM)
         chart = side_by_side(sketch, 0, 1, (bottom_mm - _BOX_MM, bottom_mm), span_ms, y_range)
@@ -59,5 +62,4 @@ def averaging_blocks(results: Results) -> Iterator[Block]:
         for name, at_ms in marks.items():
             sketch.text(float(chart.x(at_ms)) - 0.8, chart.top + 3.2, name, "critical", "end", 8, True)
     chart.label_x(number_ticks(span_ms, 16), "ms from the onset of the QRS")
-    yield Figure("The averaged beat", "", sketch.done(chart.bottom + 7.5))
-    yield note(HV_CAUTION)
+    return Figure("The averaged beat", "", sketch.done(chart.bottom + 7.5))

@@ -18,7 +18,7 @@ from holterui.report.thinning import extremes, simplified
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, intervals
 from holterui.study.stages.display import lead_ranges_mv, read_strip
-from holterui.study.stages.noise import analysed
+from holterui.study.stages.noise import analysed, vf
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import source
 from holterui.study.stages.timeline import clock, stamp
@@ -26,6 +26,7 @@ from holterui.study.stages.timeline import clock, stamp
 _MOST_S = 48 * HOUR_S
 _LEFT_MM = 11.0
 _LINE_MM = 3.6
+# Half the width of each mark.
 _MARK_MM = {Label.S: 0.3, Label.V: 0.8}
 _STEPS_PER_MM = 10
 _BINS_A_LINE = 900
@@ -40,7 +41,7 @@ def disclosure_blocks(results: Results) -> Iterator[Block]:
     cut = f" Only the first {_MOST_S // HOUR_S} h are printed." * (duration_s > _MOST_S)
     yield note(
         "A minute to a line, reduced; a trace is cut off beyond the next line. Red bar: V beat. "
-        f"Green dot: S beat. Violet: AF. Grey: not analysed.{cut}"
+        f"Green dot: S beat. Violet: AF. Pink: flutter or VF. Grey: not analysed.{cut}"
     )
     for start_s, end_s in pairwise(results[clock].hour_edges_s(min(duration_s, _MOST_S))):
         yield _hour(results, start_s, end_s)
@@ -59,23 +60,21 @@ def _hour(results: Results, start_s: float, end_s: float) -> Figure:
         down_mm, page = (1 + number * _LINE_MM, 1 + (number + 1) * _LINE_MM), (minute_s, minute_s + MINUTE_S)
         line = Chart(sketch, (_LEFT_MM, WIDTH_MM), down_mm, page, (0, 1))
         line.shade(results[af], "af_tint")
+        line.shade(results[vf], "critical_tint")
         line.shade(left_out, "noise")
         sketch.text(0, line.bottom - 0.8, results[clock].hm(minute_s + 1), size_pt=6)
         time_s, mv = read_strip(results, *page)
+        # It reads a little beyond both ends.
         time_s, mv = extremes(time_s[2:-2], mv[lead, 2:-2], _BINS_A_LINE)
         # A tall beat may reach into the lines next to it, but no further.
         y_mm = np.clip(line.bottom - (mv - low) * mm_per_mv, line.top - _LINE_MM, line.bottom + _LINE_MM)
         x_mm, y_mm = simplified(line.x(time_s), y_mm, _TOLERANCE_MM)
+        # The NaN parts it from the next line.
         traces.append(np.c_[[x_mm, y_mm], [0, np.nan]])
         for label, every_s in ectopic_s.items():
-            at_mm = line.x(every_s[slice(*np.searchsorted(every_s, page))])
-            sketch.boxes(
-                at_mm - _MARK_MM[label],
-                line.bottom - 0.4,
-                at_mm + _MARK_MM[label],
-                line.bottom + 0.2,
-                LABEL_COLOURS[label],
-            )
+            at_mm, half_mm = line.x(every_s[slice(*np.searchsorted(every_s, page))]), _MARK_MM[label]
+            top_mm, bottom_mm = line.bottom - 0.4, line.bottom + 0.2
+            sketch.boxes(at_mm - half_mm, top_mm, at_mm + half_mm, bottom_mm, LABEL_COLOURS[label])
     x_mm, y_mm = np.hstack(traces)
     sketch.line(x_mm, y_mm, "trace", 0.1)
     scale = f"{(WIDTH_MM - _LEFT_MM) / MINUTE_S:.1f} mm/s, {mm_per_mv:.1f} mm/mV"

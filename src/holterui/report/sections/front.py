@@ -27,7 +27,7 @@ from holterui.study.stages.timeline import clock, duration_s, has_ph, patient, p
 
 _SEXES = {"F": "female", "M": "male"}
 _NOT_GIVEN = "not given"
-_TELLING_ROLES = ("vf", "vt", "pause", "af_onset", "af", "st_low", "svt", USUAL)
+_GRAVEST_FIRST = ("vf", "vt", "pause", "no_capture", "unclear", "af_onset", "af", "st_low", "svt", USUAL)
 
 
 def front_blocks(results: Results, journal: Journal, with_spare: bool) -> Iterator[Block]:
@@ -67,7 +67,7 @@ def _telling_strip(results: Results) -> Iterator[Figure]:
     """Of the gravest event, or else of the usual rhythm."""
     if results[has_ecg] and results[source] and "strips" in results[chosen_sections]:
         strips = {strip.role: strip for strip in report_strips(results) if strip.on}
-        if strip := next((strips[role] for role in _TELLING_ROLES if role in strips), None):
+        if strip := next((strips[role] for role in _GRAVEST_FIRST if role in strips), None):
             yield replace(next(strip_figures(results, strip)), spare=True)
 
 
@@ -75,13 +75,12 @@ def _patient(results: Results) -> Iterator[tuple[str, str]]:
     who = results[patient]
     yield "Patient", who.name or _NOT_GIVEN
     yield "ID", who.id or _NOT_GIVEN
-    born = who.born + _age(who.born, results[clock].start_date)
-    yield "Born, sex", ", ".join(filter(None, [born, _SEXES.get(who.sex, who.sex)])) or _NOT_GIVEN
-    yield from (
-        (label, text)
-        for label, text in (("Indication", who.indication), ("Medication", who.medication))
-        if text
-    )
+    born = who.born + _age(who.born, results[clock].start_date) or f"date {_NOT_GIVEN}"
+    yield "Born, sex", f"{born}, {_SEXES.get(who.sex, who.sex)}" if who.sex else born
+    if who.indication:
+        yield "Indication", who.indication
+    if who.medication:
+        yield "Medication", who.medication
 
 
 def _age(born: str, on: date | None) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from holterui.ecg.hrv.distribution import BIN_MS, BINS
 from holterui.ecg.hrv.measures import spectrum_middles_s
 from holterui.ecg.hrv.spectra import FREQUENCY_HZ
+from holterui.model.clock import HOUR_S, Clock
 from holterui.model.ticks import range_around
 from holterui.report.charts import TITLE_MM, TimeStack, number_ticks, side_by_side
 from holterui.report.document import Block, Figure, Paragraph
@@ -32,8 +33,9 @@ def hrv_blocks(results: Results) -> Iterator[Block]:
     periods = main_periods(results)
     titles = (f"{name}, {unit}".removesuffix(", ") for name, unit in HRV_UNITS.items())
     yield table(["", *figures(*titles)], ((name, *hrv_cells(period).values()) for name, period in periods))
-    night = " Night is from {:g} to {:g} h.".format(*results[hrv_rules].night_hours) * (len(periods) > 1)
-    yield note(f"From {usable_text(whole)}, outside noise and AF.{night}")
+    dusk, dawn = (Clock().hm(hour * HOUR_S) for hour in results[hrv_rules].night_hours)
+    night = f" Night is from {dusk} to {dawn}." * (len(periods) > 1)
+    yield note(f"From {usable_text(whole)}: those between two sinus beats, outside noise and AF.{night}")
     yield _distributions(results)
     segments = results[hrv_segments]
     if np.isfinite(segments.sdnn_ms).sum() > 1:
@@ -46,11 +48,11 @@ def hrv_blocks(results: Results) -> Iterator[Block]:
 
 
 def _distributions(results: Results) -> Figure:
-    sketch, (every, normal), whole = Sketch(), results[distributions], results[hrv]
+    sketch, (every, normal) = Sketch(), results[distributions]
     down_mm, edges_s = (TITLE_MM, TITLE_MM + _BOX_MM), np.arange(BINS + 1) * BIN_MS / 1000
     span_s, ticks = (0, edges_s[-1]), number_ticks((0, 2), 5)
     histogram = side_by_side(sketch, 0, 4, down_mm, span_s, (0, 1.05 * every.histogram.max()))
-    histogram.title("Histogram")
+    histogram.title(f"Count in each {BIN_MS:g} ms")
     histogram.axes(ticks)
     histogram.bars(edges_s, every.histogram, "rate_mid")
     histogram.bars(edges_s, normal.histogram, "rate")
@@ -61,8 +63,8 @@ def _distributions(results: Results) -> Figure:
         plot.axes(ticks, ticks)
         plot.lattice(each.densities().T, [(1, "rate_mid"), (2, "rate"), (3, "trace")])
         plot.label_x(ticks, "interval before, s")
-    if whole.spectrum is not None:
-        power = np.log10(np.maximum(whole.spectrum[1:], 1))
+    if (spectrum := results[hrv].spectrum) is not None:
+        power = np.log10(np.maximum(spectrum[1:], 1))
         low, high = range_around(power, 2, 4, 1)
         plot = side_by_side(sketch, 3, 4, down_mm, (0, FREQUENCY_HZ[-1]), (low, high))
         plot.title("Mean spectrum, ms²/Hz")
@@ -70,11 +72,8 @@ def _distributions(results: Results) -> Figure:
         plot.uprights(results[hrv_rules].band_edges_hz, "faint")
         plot.line(FREQUENCY_HZ[1:], power, "rate")
         plot.label_x(number_ticks(plot.x_range, 6), "Hz")
-    return Figure(
-        "The intervals",
-        "in the histogram, NN is dark and other intervals are light",
-        sketch.done(down_mm[1] + 7.5),
-    )
+    remark = "in the histogram, NN is dark and other intervals are light"
+    return Figure("The intervals", remark, sketch.done(down_mm[1] + 7.5))
 
 
 def _draw_map(stack: TimeStack, results: Results) -> None:

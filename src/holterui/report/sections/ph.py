@@ -9,9 +9,8 @@ from holterui.model.clock import HOUR_S, length_text
 from holterui.model.spans import Spans
 from holterui.model.wording import UNKNOWN, number_text, percent_text
 from holterui.ph.scores import Scores
-from holterui.report.charts import Chart, Range, TimeStack
+from holterui.report.charts import Chart, Range, Shading, TimeStack
 from holterui.report.document import Block, Column, Heading, Paragraph, Row
-from holterui.report.palette import Colour
 from holterui.report.sections.common import cut_short, figures, note, table, weightiest
 from holterui.report.sections.trends import draw_symptom_track
 from holterui.report.thinning import extremes, simplified
@@ -32,19 +31,21 @@ from holterui.study.stages.ph import (
 from holterui.study.stages.timeline import clock, ph_span, stamp
 
 PH_RANGE = (0, 9)
-_ROW_S = 8 * HOUR_S
-_MOST_ROWS = 12
+_STRIP_S = 8 * HOUR_S
+_MOST_STRIPS = 12
 _MOST_EPISODES = 120
 _MOST_SYMPTOM_NAMES = 30
+_INDEX_NAMES = "SI: symptom index. SSI: symptom sensitivity index. SAP: symptom association probability."
+
+
+def ph_not_analysed(results: Results) -> Shading:
+    return Spans.of([results[ph_span]]) - results[ph_analysed], "noise"
 
 
 def draw_ph(stack: TimeStack, results: Results, height_mm: float) -> None:
-    acid_ph = results[ph_rules].acid_ph
-    behind: list[tuple[Spans, Colour]] = [(Spans.of([results[ph_span]]) - results[ph_analysed], "noise")]
+    remark = f"red: under pH {results[ph_rules].acid_ph:g}; grey: not analysed"
     ticks = [(value, f"{value:g}") for value in ((0, 2, 4, 6, 8) if height_mm > 16 else (0, 4, 8))]
-    chart = stack.chart(
-        "pH", f"red: under pH {acid_ph:g}; grey: not analysed", height_mm, PH_RANGE, behind, ticks
-    )
+    chart = stack.chart("pH", remark, height_mm, PH_RANGE, [ph_not_analysed(results)], ticks)
     draw_ph_trace(chart, results)
 
 
@@ -64,24 +65,19 @@ def draw_ph_trace(chart: Chart, results: Results) -> None:
 
 
 def draw_routine_tracks(stack: TimeStack, results: Results) -> None:
-    day = results[routine]
     stack.track("Reflux").shade(results[reflux_spans], "acid")
-    tracks: tuple[tuple[str, Spans | None, Colour], ...] = (
-        ("Meals", day.meals, "meal"),
-        ("Supine", day.supine, "supine"),
-    )
-    for name, spans, colour in tracks:
-        if spans:
-            stack.track(name).shade(spans, colour)
+    if meals := results[routine].meals:
+        stack.track("Meals").shade(meals, "meal")
+    if supine := results[routine].supine:
+        stack.track("Supine").shade(supine, "supine")
 
 
 def ph_blocks(results: Results) -> Iterator[Block]:
     yield from _scores(results)
     yield from _associations(results)
     start_s, end_s = results[ph_span]
-    rows = min(max(round((end_s - start_s) / _ROW_S), 1), _MOST_ROWS)
-    edges_s = np.linspace(start_s, end_s, rows + 1).tolist()
-    for span in pairwise(edges_s):
+    strips = min(max(round((end_s - start_s) / _STRIP_S), 1), _MOST_STRIPS)
+    for span in pairwise(np.linspace(start_s, end_s, strips + 1).tolist()):
         yield _strip(results, span)
     episodes = results[reflux_spans]
     if len(episodes):
@@ -106,9 +102,9 @@ def _strip(results: Results, span: Range) -> Block:
 def _scores(results: Results) -> Iterator[Block]:
     scores, rules = results[ph_scores], results[ph_rules]
     if scores.analysed_s:
-        after_meals = f" After meals it is {percent_text(scores.postprandial_pct)}." * (
-            scores.postprandial_pct is not None
-        )
+        after_meals = ""
+        if scores.postprandial_pct is not None:
+            after_meals = f" After meals it is {percent_text(scores.postprandial_pct)}."
         yield Paragraph(
             f"Acid exposure is {percent_text(scores.total_pct)} of {length_text(scores.analysed_s)} "
             f"analysed: {scores.lyon} by the Lyon consensus (normal under {rules.lyon_pct[0]:g}%, "
@@ -120,7 +116,7 @@ def _scores(results: Results) -> Iterator[Block]:
         ]
         verdict = {None: UNKNOWN, True: "abnormal", False: "normal"}[scores.demeester_abnormal]
         score = number_text(scores.demeester, 1)
-        rows.append(Row(("DeMeester score", "", f"≤ {rules.demeester_limit:g}", verdict, score), "total"))
+        rows.append(Row(("DeMeester score", score, f"≤ {rules.demeester_limit:g}", verdict, score), "total"))
         yield table((Column(title, bool(at)) for at, title in enumerate(words.PARAMETER_HEADINGS)), rows)
     if remarks := " ".join(filter(None, [why_no_score(results), *ph_notes(results)])):
         yield note(remarks)
@@ -146,8 +142,9 @@ def _associations(results: Results) -> Iterator[Block]:
             [first, *figures(*others), "With reflux"],
             ((*words.association_cells(each), words.association_text(each)) for each in listed),
         )
-        remarks = dict.fromkeys(words.association_note(results, each) for each in listed)
-        yield note(
-            " ".join(["SI: symptom index. SSI: sensitivity index. SAP: association probability.", *remarks])
-        )
+        names_by_note: dict[str, list[str]] = {}
+        for each in listed:
+            names_by_note.setdefault(words.association_note(results, each), []).append(each.name)
+        notes = (f"For {', '.join(names)}: {text.rstrip('.')}." for text, names in names_by_note.items())
+        yield note("\n".join([_INDEX_NAMES, *notes]))
         yield from cut_short("commonest symptoms", len(listed), len(every))

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, groupby
+from operator import itemgetter
 
 from holterui.model.wording import counted
-from holterui.report.document import Block, Details, Paragraph
+from holterui.report.document import Block, Details, Heading, Paragraph
 from holterui.report.history import minute_text, steps
 from holterui.report.sections.common import MOST_ROWS, cut_short, note, table, without_empty_columns
 from holterui.study.criteria import Criteria, value_text
@@ -66,8 +67,15 @@ def criteria_blocks(results: Results) -> Iterator[Block]:
         for key in explained
     )
     yield without_empty_columns(table(["Definition", "Value", "Changed from", "Criterion"], rows))
-    others = (f"{key}={text.replace(', ', ',')}" for key, text in values.items() if key not in explained)
-    yield note(f"The other criteria: {', '.join(others)}.")
+    others = [
+        (*key.split("."), text.replace(", ", ",")) for key, text in values.items() if key not in explained
+    ]
+    lines = (
+        f"[{table_name}] " + ", ".join(f"{name}={text}" for _, name, text in of_table)
+        for table_name, of_table in groupby(others, itemgetter(0))
+    )
+    yield Heading("The other criteria")
+    yield note("\n".join(lines))
 
 
 def _unit(key: str, text: str) -> str:
@@ -79,7 +87,8 @@ def edit_blocks(results: Results, journal: Journal) -> Iterator[Block]:
     history = steps(journal)
     by_user = Counter(step.entry.user for step in history if step.entry.act == "edit" and not step.is_void)
     made = [("Edits in force", f"{len(journal.edits):,}"), ("Undone", f"{sum(s.is_void for s in history):,}")]
-    made += [("Made by", ", ".join(f"{user} ({n:,})" for user, n in by_user.most_common()))] * bool(by_user)
+    if by_user:
+        made.append(("Made by", ", ".join(f"{user} ({n:,})" for user, n in by_user.most_common())))
     state = []
     if results[has_ecg]:
         state = [

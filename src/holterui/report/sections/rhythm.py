@@ -8,9 +8,10 @@ from holterui.model.clock import HOUR_S, length_text
 from holterui.model.events import EVENT_KINDS
 from holterui.model.labels import Label, has_label
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
+from holterui.report.choice import worst_word
 from holterui.report.document import Block, Column, Details, Heading, Paragraph, Row
 from holterui.report.sections.common import cut_short, figures, note, table, weightiest, without_empty_columns
-from holterui.report.sections.trends import draw_rr, step_text, whole_study
+from holterui.report.sections.trends import draw_rr, ecg_not_analysed, step_text, whole_study
 from holterui.study.findings.rhythm import event_size
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, af_burden_pct, af_marks, beat_total, intervals, label_counts
@@ -20,7 +21,7 @@ from holterui.study.stages.timeline import stamp
 
 _LISTED_OF_A_KIND = 8
 # Their absence is a finding; other kinds are listed only where they occur.
-_ALWAYS_LISTED = (
+_ALWAYS_LISTED = {
     "vt",
     "v_couplet",
     "v_single",
@@ -30,7 +31,7 @@ _ALWAYS_LISTED = (
     "tachycardia",
     "pause",
     "bradycardia",
-)
+}
 
 
 def event_blocks(results: Results) -> Iterator[Block]:
@@ -39,7 +40,11 @@ def event_blocks(results: Results) -> Iterator[Block]:
     if results[rate].mean_bpm is None:
         yield Paragraph("The rhythm could not be analysed, so the absence of an event means nothing.")
     if rows := list(_event_counts(results)):
-        yield table(["Kind", *figures("Count", "Per hour"), "Longest, fastest or slowest", "At"], rows)
+        yield without_empty_columns(table(["Kind", *figures("Count", "Per hour"), "Example", "At"], rows))
+    yield from _in_order_of_time(results)
+
+
+def _in_order_of_time(results: Results) -> Iterator[Block]:
     found = results[events]
     listed = [
         key for key, kind in EVENT_KINDS.items() if (kind.critical or kind.arrhythmia) and len(found[key])
@@ -53,7 +58,7 @@ def event_blocks(results: Results) -> Iterator[Block]:
     )
     yield Heading("Runs, pauses and rate episodes in order of time")
     listing = table(
-        ["Start", "Kind", "Size", "Review"],
+        ["Start", "Kind", "Length and rate", "Review"],
         (
             (
                 stamp(results, start_s),
@@ -78,7 +83,8 @@ def _beat_counts(results: Results) -> Iterator[Block]:
         [("Beats", *(f"{counts[label]:,}" for label in labels), f"{total:,}"), ("Share", *shares, "")],
     )
     if counts[Label.ARTEFACT]:
-        yield note(f"Not counted as beats: {counted(counts[Label.ARTEFACT], 'artefact')} (A).")
+        or_vf = ", which include the waves of flutter or VF" * bool(len(results[events]["vf"]))
+        yield note(f"Not counted as beats: {counted(counts[Label.ARTEFACT], 'artefact')} (A){or_vf}.")
 
 
 def _event_counts(results: Results) -> Iterator[Row]:
@@ -87,7 +93,11 @@ def _event_counts(results: Results) -> Iterator[Row]:
         found = results[events][key]
         if len(found):
             at = int(found.worst_first(kind)[0])
-            example = (event_size(key, found, at), stamp(results, found.start_s[at]))
+            which = f"{worst_word(key)}: " * (len(found) > 1)
+            example = (
+                (which + event_size(key, found, at)).removesuffix(": "),
+                stamp(results, found.start_s[at]),
+            )
             hourly = len(found) / hours if hours else None
             often = "<0.1" if hourly is not None and hourly < 0.05 else number_text(hourly, 1)
             yield Row(
@@ -101,8 +111,8 @@ def af_blocks(results: Results) -> Iterator[Block]:
     episodes, heart = results[af], results[rate]
     in_af_s = (episodes & results[analysed]).total_s
     yield Paragraph(
-        f"{counted(len(episodes), 'episode')}: {length_text(in_af_s)}, or "
-        f"{percent_text(results[af_burden_pct])} of the analysed time."
+        f"{counted(len(episodes), 'episode')}. Of the time that was analysed, "
+        f"{length_text(in_af_s)} ({percent_text(results[af_burden_pct])}) was in AF."
     )
     stack = whole_study(results)
     draw_rr(stack, results, 26)
@@ -110,7 +120,7 @@ def af_blocks(results: Results) -> Iterator[Block]:
     yield stack.figure("AF over the study", "a regular rhythm draws a line, and AF a cloud")
     mean = heart.mean_between(episodes.start_s, episodes.end_s)
     low, high = (each[::2] for each in heart.range_within(np.ravel([episodes.start_s, episodes.end_s], "F")))
-    is_accepted = results[af_marks].on.overlaps(episodes.start_s, episodes.end_s)
+    is_marked = results[af_marks].on.overlaps(episodes.start_s, episodes.end_s)
     listed = weightiest(episodes.length_s.tolist())
     columns = [Column("Length", True), *figures("Lowest", "Mean", "Highest", group="Heart rate, /min")]
     listing = table(
@@ -121,7 +131,7 @@ def af_blocks(results: Results) -> Iterator[Block]:
                 *(stamp(results, edge_s[at]) for edge_s in (episodes.start_s, episodes.end_s)),
                 length_text(episodes.length_s[at]),
                 *(number_text(bpm[at]) for bpm in (low, mean, high)),
-                "accepted" * bool(is_accepted[at]),
+                "accepted" * bool(is_marked[at]),
             )
             for at in listed
         ),
@@ -150,8 +160,10 @@ def pacing_blocks(results: Results) -> Iterator[Block]:
         np.histogram(time_s, edges_s)[0]
         for time_s in (rhythm.time_s, rhythm.time_s[has_label(rhythm.code, Label.P)])
     )
-    chart = stack.chart("Paced beats, %", f"in each {step_text(step_s)}", 18, (0, 100))
+    chart = stack.chart(
+        "Paced beats, %", f"in each {step_text(step_s)}", 18, (0, 100), [ecg_not_analysed(results)]
+    )
     chart.bars(edges_s, 100 * own / np.maximum(every, 1), "P")
     failed = results[events]["no_capture"]
     stack.track("No capture").marks(failed.start_s, failed.end_s, "critical")
-    yield stack.figure("Pacing over the study")
+    yield stack.figure("Pacing over the study", "grey: not analysed")

@@ -11,7 +11,7 @@ from holterui.model.measurements import WINDOW_MS
 from holterui.model.spans import Spans
 from holterui.model.wording import percent_text
 from holterui.report.document import WIDTH_MM, Block, Figure, Paragraph
-from holterui.report.ecg_grid import MM_PER_S, SCALE_TEXT, Lanes
+from holterui.report.ecg_grid import MM_PER_S, MOST_LANES, SCALE_TEXT, Lanes
 from holterui.report.palette import LABEL_COLOURS
 from holterui.report.sections.common import note
 from holterui.report.sections.strips import ranked_leads
@@ -40,7 +40,7 @@ def shape_blocks(results: Results) -> Iterator[Block]:
     if not cards:
         yield Paragraph("No beats were sorted by shape.")
         return
-    leads = sorted(ranked_leads(results, Spans.of([(0, results[ecg_facts].duration_s)]))[:3])
+    leads = sorted(ranked_leads(results, Spans.of([(0, results[ecg_facts].duration_s)]))[:MOST_LANES])
     for first in range(0, len(cards), _ACROSS):
         yield _row(results, cards[first : first + _ACROSS], leads, is_first=not first)
     if len(cards) < families:

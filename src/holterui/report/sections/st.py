@@ -10,8 +10,7 @@ from holterui.model.spans import Spans
 from holterui.model.ticks import range_around
 from holterui.model.wording import number_text
 from holterui.report.charts import TITLE_MM, TimeStack, number_ticks, side_by_side
-from holterui.report.document import Block, Column, Figure, Heading, Paragraph, Row
-from holterui.report.palette import Colour
+from holterui.report.document import Block, Column, Figure, Heading, Paragraph
 from holterui.report.sections.common import cut_short, figures, table, weightiest
 from holterui.report.sections.trends import draw_rate, draw_symptom_track, whole_study
 from holterui.report.sketch import Sketch
@@ -33,21 +32,20 @@ from holterui.study.stages.timeline import stamp
 _LEADS_IN_A_FIGURE = 8
 _COMPARED_EPISODES = 3
 _BOX_MM = 32
+# A beat is at rest where its shift is under this share of an episode's.
+_AT_REST_SHARE = 0.25
 
 
 def draw_st(stack: TimeStack, results: Results, lead: int, height_mm: float) -> None:
     """Every lead is on one scale."""
     shift_mv, least_mv = results[st_shift_mv], results[st_rules].episode_mv
     episodes = Spans.of((each.start_s, each.end_s) for each in results[st_episodes] if each.lead == lead)
-    behind: list[tuple[Spans, Colour]] = [(episodes, "st_tint")]
-    resting = results[st_resting]
-    remark = f"resting level {signed_text(resting.usual_mv[lead], unit=' mV')}" + ", set by hand" * bool(
-        resting.by_hand[lead]
-    )
+    remark = f"resting level {signed_text(results[st_resting].usual_mv[lead], unit=' mV')}"
+    if results[st_resting].by_hand[lead]:
+        remark += ", set by hand"
     y_range = range_around(shift_mv, -0.2, 0.2, 0.1)
-    chart = stack.chart(
-        f"ST shift in {results[ecg_facts].leads[lead]}, mV", remark, height_mm, y_range, behind
-    )
+    title = f"ST shift in {results[ecg_facts].leads[lead]}, mV"
+    chart = stack.chart(title, remark, height_mm, y_range, [(episodes, "st_tint")])
     for level_mv in (-least_mv, least_mv):
         chart.level(level_mv, "faint")
     chart.line(*extremes(results[st_trend].middle_s, shift_mv[:, lead], 1500), "st", 0.18)
@@ -92,8 +90,8 @@ def _episode_table(results: Results) -> Iterator[Block]:
         for each in (episodes[at] for at in listed)
     )
     extreme = figures("Shift, mV", "At", "Rate, /min", group="At the extreme")
-    yield Heading("Episodes, in each lead that shows them")
-    yield table(["Start", "Lead", Column("Length", True), *extreme, "Shape", "Reading"], map(Row, rows))
+    yield Heading("Episodes, listed once for each lead that shows them")
+    yield table(["Start", "Lead", Column("Length", True), *extreme, "Shape", "Reading"], rows)
     yield from cut_short("largest episodes", len(listed), len(episodes))
 
 
@@ -103,11 +101,10 @@ def _compared_beats(results: Results) -> Figure:
     span_ms, down_mm = (WINDOW_MS[0], WINDOW_MS[-1]), (TITLE_MM, TITLE_MM + _BOX_MM)
     for place, at in enumerate(weightiest([abs(each.extreme_mv) for each in episodes], _COMPARED_EPISODES)):
         each, row = episodes[at], trend.row_at(episodes[at].extreme_s)
-        at_rest = np.flatnonzero(
-            np.abs(results[st_shift_mv][:, each.lead]) < results[st_rules].episode_mv / 4
-        )
-        rows = [row, *at_rest[np.argsort(np.abs(at_rest - trend.row_at(each.start_s)))[:1]]]
-        beats_mv = [st_averaged_beat(results, int(one))[each.lead] for one in rows]
+        shift_mv = np.abs(results[st_shift_mv][:, each.lead])
+        at_rest = np.flatnonzero(shift_mv < _AT_REST_SHARE * results[st_rules].episode_mv)
+        nearest_first = at_rest[np.argsort(np.abs(at_rest - trend.row_at(each.start_s)))]
+        beats_mv = [st_averaged_beat(results, int(one))[each.lead] for one in (row, *nearest_first[:1])]
         chart = side_by_side(
             sketch, place, _COMPARED_EPISODES, down_mm, span_ms, range_around(beats_mv, 0, 0.2, 0.2)
         )

@@ -4,20 +4,14 @@ from collections.abc import Iterator
 
 from holterui.model.labels import Label
 from holterui.model.spans import Spans
-from holterui.report.choice import (
-    KEPT,
-    MOST_SYMPTOM_STRIPS,
-    STRIP_S,
-    USUAL,
-    Strip,
-    report_strips,
-    symptoms_on_ecg,
-)
+from holterui.report.choice import MOST_SYMPTOM_STRIPS, STRIP_S, USUAL, Strip, report_strips, symptoms_on_ecg
 from holterui.report.document import Block, Figure, Paragraph
+from holterui.report.ecg_grid import MOST_LANES
 from holterui.report.ecg_paper import draw_context, draw_strip
 from holterui.report.sections.common import note
 from holterui.report.sketch import Sketch
 from holterui.study.graph import Results
+from holterui.study.stages.events import pacing
 from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import source
@@ -25,10 +19,10 @@ from holterui.study.stages.timeline import clock, stamp
 
 NO_RECORDING = Paragraph("The recording cannot be found, so no ECG can be printed.", "warning")
 
-_LEADS_IN_A_STRIP = 3
 # Of many leads, these together show P waves, bundle branch block and the lateral wall best.
 _RHYTHM_LEADS = ("ii", "mlii", "v1", "v5")
-_LEAD_IN_S = 1.0
+# Shown on each side of an event, and of one whose middle is skipped.
+_LEAD_IN_S, _LONG_LEAD_IN_S = 1.0, 2.0
 
 
 def strip_blocks(results: Results) -> Iterator[Block]:
@@ -36,7 +30,11 @@ def strip_blocks(results: Results) -> Iterator[Block]:
         yield NO_RECORDING
         return
     legend = ", ".join(f"{label.text} {label.meaning}" for label in Label)
-    yield note(f"Labels: {legend}. The pulse is 1 mV. Only baseline drift is filtered. Print at 100%.")
+    spikes = " A blue pointer is a pacemaker spike." if results[pacing] else ""
+    yield note(
+        f"Labels: {legend}; between them, the interval in ms.{spikes} The pulse is 1 mV. "
+        "Only baseline drift is filtered. Print at 100%."
+    )
     for strip in report_strips(results):
         if strip.on:
             yield from strip_figures(results, strip)
@@ -46,27 +44,24 @@ def strip_blocks(results: Results) -> Iterator[Block]:
 
 def strip_figures(results: Results, strip: Strip) -> Iterator[Figure]:
     """A long event takes two strips, and the usual rhythm as many as its leads need."""
-    starts_s, count = _starts_s(strip, results[ecg_facts].duration_s), len(results[ecg_facts].leads)
+    starts_s = _starts_s(strip, results[ecg_facts].duration_s)
     shown = Spans.of((start_s, start_s + STRIP_S) for start_s in starts_s)
     ranked = ranked_leads(results, shown, strip.lead)
-    groups = [sorted(ranked[:_LEADS_IN_A_STRIP])]
-    if strip.role == USUAL:
-        groups = [
-            list(range(count))[at : at + _LEADS_IN_A_STRIP] for at in range(0, count, _LEADS_IN_A_STRIP)
-        ]
+    printed = sorted(ranked if strip.role == USUAL else ranked[:MOST_LANES])
+    groups = [printed[at : at + MOST_LANES] for at in range(0, len(printed), MOST_LANES)]
     parts = [(start_s, leads) for start_s in starts_s for leads in groups]
     when = stamp(results, strip.start_s)
     if results[clock].start_date:
         when = f"{results[clock].moment(strip.start_s):%Y-%m-%d %H:%M:%S}"
-    is_own = strip.role == KEPT and strip.title != "Kept by the reviewer"
-    remark = " · ".join(filter(None, [strip.detail, "kept by the reviewer" * is_own, when]))
+    remark = " · ".join(filter(None, [strip.detail, when]))
+    skips_middle = len(shown) > 1
+    sequel = ", more leads" if len(groups) > 1 else ", its end" if skips_middle else ", continued"
     for number, (start_s, leads) in enumerate(parts):
         sketch = Sketch()
         bottom_mm = draw_strip(sketch, results, start_s, leads)
-        if len(shown) > 1 or number == len(parts) - 1:
-            near = Spans.of([(start_s, start_s + STRIP_S)]) if len(shown) > 1 else shown
+        if skips_middle or number == len(parts) - 1:
+            near = Spans.of([(start_s, start_s + STRIP_S)]) if skips_middle else shown
             bottom_mm = draw_context(sketch, results, bottom_mm, near, ranked[0])
-        sequel = ", its end" if len(shown) > 1 else ", continued"
         yield Figure(strip.title + sequel * bool(number), remark, sketch.done(bottom_mm))
 
 
@@ -92,4 +87,7 @@ def _starts_s(strip: Strip, duration_s: float) -> list[float]:
     if needed_s <= 2 * STRIP_S:
         start_s = within(middle_s - STRIP_S, 2 * STRIP_S)
         return [start_s, start_s + STRIP_S]
-    return [within(strip.start_s - 2, STRIP_S), within(strip.end_s + 2 - STRIP_S, STRIP_S)]
+    return [
+        within(strip.start_s - _LONG_LEAD_IN_S, STRIP_S),
+        within(strip.end_s + _LONG_LEAD_IN_S - STRIP_S, STRIP_S),
+    ]

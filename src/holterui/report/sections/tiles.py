@@ -19,12 +19,7 @@ def headline_tiles(results: Results) -> Tiles:
 
 
 def _ecg_tiles(results: Results) -> Iterator[Tile]:
-    heart, total, pauses, episodes = (
-        results[rate],
-        results[beat_total],
-        results[events]["pause"],
-        len(results[af]),
-    )
+    heart, pauses, episodes = results[rate], results[events]["pause"], len(results[af])
     lowest, highest = (
         (number_text(each.bpm), f"at {stamp(results, each.time_s, seconds=False)}") if each else (UNKNOWN, "")
         for each in (heart.lowest, heart.highest)
@@ -37,15 +32,13 @@ def _ecg_tiles(results: Results) -> Iterator[Tile]:
         return
     for label in (Label.V, Label.S):
         count = results[label_counts][label]
-        yield Tile(f"{label.text} beats", f"{count:,}", percent_text(100 * count / total) * bool(count))
+        yield Tile(
+            f"{label.text} beats", f"{count:,}", percent_text(100 * count / results[beat_total]) * bool(count)
+        )
     longest = f"longest {pauses.length_s.max():.2f} s" if len(pauses) else ""
-    yield Tile("Pauses", f"{len(pauses):,}", longest, bool(longest))
-    yield Tile(
-        "AF burden",
-        percent_text(results[af_burden_pct]),
-        counted(episodes, "episode") * bool(episodes),
-        bool(episodes),
-    )
+    yield Tile("Pauses", f"{len(pauses):,}", longest, critical=bool(longest))
+    how_many = counted(episodes, "episode") if episodes else ""
+    yield Tile("AF burden", percent_text(results[af_burden_pct]), how_many, critical=bool(episodes))
 
 
 def _ph_tiles(results: Results) -> Iterator[Tile]:

@@ -59,17 +59,21 @@ class Fonts:
 
     def wrapped(self, text: str, width_mm: float, size_pt: float, bold: bool = False) -> list[str]:
         """Broken at spaces, and within a word that is wider than a line."""
-        if self.width_mm(text, size_pt, bold) <= width_mm + 1e-6:
+
+        def fits(line: str) -> bool:
+            return self.width_mm(line, size_pt, bold) <= width_mm + 1e-6
+
+        if fits(text):
             return [text]
         lines = [""]
         for word in plain_text(text).split():
-            joined = f"{lines[-1]} {word}".lstrip()
-            if self.width_mm(joined, size_pt, bold) <= width_mm + 1e-6:
+            if fits(joined := f"{lines[-1]} {word}".lstrip()):
                 lines[-1] = joined
                 continue
-            lines += [""] * bool(lines[-1])
-            for piece in [word] if self.width_mm(word, size_pt, bold) <= width_mm else word:
-                if lines[-1] and self.width_mm(lines[-1] + piece, size_pt, bold) > width_mm + 1e-6:
+            if lines[-1]:
+                lines.append("")
+            for piece in [word] if fits(word) else list(word):
+                if lines[-1] and not fits(lines[-1] + piece):
                     lines.append("")
                 lines[-1] += piece
         return lines

@@ -16,6 +16,8 @@ _SHRINK_STEP = 0.96
 # A section up to this tall is kept whole; a taller one needs at least this much room to begin.
 _WHOLE_SECTION_MM = 125.0
 _LEAST_ROOM_MM = 55.0
+# Room for a table's header above the rows that begin a page.
+_REPEATED_HEADER_MM = 12.0
 
 
 @dataclass
@@ -58,7 +60,7 @@ def paginate(document: Document, fonts: Fonts, paper_mm: float) -> list[Page]:
 def _unbreakable(slices: list[Slice], room_mm: float) -> list[list[Slice]]:
     groups: list[list[Slice]] = []
     for each in slices:
-        if groups and groups[-1][-1].keep and height_mm([*groups[-1], each]) < room_mm - 12:
+        if groups and groups[-1][-1].keep and height_mm([*groups[-1], each]) < room_mm - _REPEATED_HEADER_MM:
             groups[-1].append(each)
         else:
             groups.append([each])

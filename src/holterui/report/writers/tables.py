@@ -11,6 +11,7 @@ from holterui.report.writers.widths import narrowed
 
 _PAD_MM = 1.6
 _MARK_MM = 3.2
+_MOST_SPARE_MM = 6
 _HEADER_PT = 7.0
 _LINE_MM = 3.5
 # A taller row may be split between pages.
@@ -105,9 +106,8 @@ class _TableSetter:
             whole.append(max([measure(column.title, _HEADER_PT, True), *cells]) + self._padding_mm(at))
             least.append(max([0, *words, *cells]) + self._padding_mm(at))
         widths = whole if sum(whole) <= room_mm else narrowed(least, room_mm)
-        spare_mm = room_mm - sum(widths)
-        each_mm = spare_mm / len(widths)
-        each_mm = each_mm if table.columns[-1].right else min(each_mm, 6)
-        return [width + each_mm for width in widths[:-1]] + [
-            widths[-1] + spare_mm - each_mm * (len(widths) - 1)
-        ]
+        each_mm = (room_mm - sum(widths)) / len(widths)
+        if not table.columns[-1].right:
+            each_mm = min(each_mm, _MOST_SPARE_MM)
+        before_last = [width + each_mm for width in widths[:-1]]
+        return [*before_last, room_mm - sum(before_last)]

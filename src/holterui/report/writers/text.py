@@ -15,18 +15,15 @@ Line = tuple[str, Tone]
 
 _WIDTH = 100
 _UNWRAPPED = 20
+_MANY_COLUMNS = 8
 _NARROWEST_DETAILS = 44
 _TONES: dict[str, Tone] = {"note": "muted", "warning": "warning", "critical": "critical"}
 
 
 def report_text(document: Document) -> str:
     head = document.letterhead
-    lines = [
-        line
-        for text in (head.lab, head.title.upper(), head.status)
-        if text
-        for line in _wrapped(text, _WIDTH)
-    ]
+    top = filter(None, (head.lab, head.title.upper(), head.status))
+    lines = [line for text in top for line in _wrapped(text, _WIDTH)]
     for number, section in enumerate(document.sections):
         if number:
             lines += ["", "", section.title.upper() + "  (UNREVIEWED)" * (not head.signed)]
@@ -35,12 +32,8 @@ def report_text(document: Document) -> str:
             if made := block_lines(block, _WIDTH):
                 lines += [text for text, _ in made] + [""] * (not isinstance(block, Heading))
         lines.pop()
-    lines += [
-        "",
-        "=" * _WIDTH,
-        *_wrapped(f"{head.whose} · {head.status}", _WIDTH),
-        *_wrapped(head.footer, _WIDTH),
-    ]
+    lines += ["", "=" * _WIDTH]
+    lines += _wrapped(f"{head.whose} · {head.status}", _WIDTH) + _wrapped(head.footer, _WIDTH)
     return "".join(f"{line.rstrip()}\n" for line in lines)
 
 
@@ -72,13 +65,13 @@ def block_lines(block: Block, width: int) -> list[Line]:
 
 def _wrapped(text: str, width: int) -> list[str]:
     """By the cells that a terminal gives each character."""
-    lines = [""]
+    lines: list[str] = []
     for word in plain_text(text).split():
-        if lines[-1] and cell_len(f"{lines[-1]} {word}") <= width:
+        if lines and cell_len(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
         else:
-            lines[len(lines) - (not lines[-1]) :] = chop_cells(word, max(width, 2))
-    return lines
+            lines += chop_cells(word, max(width, 2))
+    return lines or [""]
 
 
 def _padded(text: str, width: int, right: bool = False) -> str:
@@ -104,19 +97,26 @@ def _details(columns: Sequence[Sequence[tuple[str, str]]], width: int) -> list[L
     ]
 
 
+def _widths_and_gap(table: Table, width: int) -> tuple[list[int], int]:
+    """Titles are wrapped first, and then long text. Short cells never are, even if it gets too wide."""
+    whole, least = [], []
+    for at, column in enumerate(table.columns):
+        widest = max([1, *(cell_len(plain_text(row.cells[at])) for row in table.rows)])
+        whole.append(max(widest, cell_len(column.title)))
+        least.append(max([widest, *map(cell_len, column.title.split())]))
+    count = len(table.columns)
+    gap = 1 if count >= _MANY_COLUMNS and sum(least) + 2 * count > width else 2
+    room = width - gap * (count - 1)
+    if sum(whole) <= room:
+        return whole, gap
+    shares = zip(narrowed(least, room), least, strict=True)
+    return [max(int(share), min(needed, _UNWRAPPED)) for share, needed in shares], gap
+
+
 def _table(table: Table, width: int) -> list[Line]:
     indent = 2 * any(row.style == "critical" for row in table.rows)
     titles, right = [each.title for each in table.columns], [each.right for each in table.columns]
-    cells = [
-        max([1, *(cell_len(plain_text(row.cells[at])) for row in table.rows)]) for at in range(len(titles))
-    ]
-    whole = [max(cell, cell_len(title)) for cell, title in zip(cells, titles, strict=True)]
-    least = [max([cell, *map(cell_len, title.split())]) for cell, title in zip(cells, titles, strict=True)]
-    gap = 2 if sum(least) + 2 * len(titles) <= width or len(titles) < 8 else 1
-    room = width - indent - gap * (len(titles) - 1)
-    widths = whole if sum(whole) <= room else [max(int(each), 1) for each in narrowed(least, room)]
-    # Only long text is wrapped, even if the table is then too wide.
-    widths = [max(each, min(needed, _UNWRAPPED)) for each, needed in zip(widths, least, strict=True)]
+    widths, gap = _widths_and_gap(table, width - indent)
     lines: list[Line] = []
     if groups := table.groups():
         spans = [
