@@ -20,7 +20,7 @@ rhythm = [
 
 
 @pytest.fixture(scope="module")
-def built(tmp_path_factory):
+def labelled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("labelled")
     (folder / "good.toml").write_text(RECIPE)
     simulate(folder / "good.toml", folder)
@@ -28,8 +28,8 @@ def built(tmp_path_factory):
 
 
 @pytest.fixture
-def folder(built, tmp_path):
-    return shutil.copytree(built, tmp_path / "records")
+def folder(labelled, tmp_path):
+    return shutil.copytree(labelled, tmp_path / "records")
 
 
 def validate(capsys, *arguments):

@@ -3,11 +3,12 @@
 import os
 from collections import Counter
 from pathlib import Path
+from typing import get_args
 
 import click
 
 from holterui.cli.common import PATH, criteria_options, progress_bar
-from holterui.lab.batch import SUMMARY_NAME, run_batch
+from holterui.lab.batch import SUMMARY_NAME, Result, run_batch
 from holterui.model.wording import plain_text
 from holterui.study.criteria import criteria_from
 
@@ -34,6 +35,6 @@ def command(
         if outcome.error:
             click.echo(f"holterui: {plain_text(outcome.error)}", err=True)
     counts = Counter(outcome.result for outcome in outcomes)
-    tally = ", ".join(f"{counts[result]} {result}" for result in ("analysed", "skipped", "failed"))
+    tally = ", ".join(f"{counts[result]} {result}" for result in get_args(Result))
     click.echo(plain_text(f"{tally}; see {out / SUMMARY_NAME}"))
     return 2 if counts["failed"] else 0

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from holterui.cli.common import PATH, criteria_options, json_option, print_json
+from holterui.cli.common import PATH, criteria_options, json_option, print_json, print_warnings
 from holterui.model.errors import InputError
 from holterui.model.wording import plain_text
 from holterui.study.criteria import Criteria, criteria_from
@@ -48,7 +48,7 @@ def command(
         click.echo(plain_text(f"{number}/{len(paths)} {path.stem}"), err=True)
         outcomes.append(validate_record(path, criteria, skip_s))
         if outcomes[-1].error:
-            click.echo(f"warning: skipped {plain_text(outcomes[-1].error)}", err=True)
+            print_warnings([f"skipped {outcomes[-1].error}"])
     if all(outcome.error for outcome in outcomes):
         raise InputError(f"{folder}: no record in it could be read")
     changed = criteria.differences(Criteria())

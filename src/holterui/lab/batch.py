@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from holterui.formats.atomic import written_whole
 from holterui.formats.csv_writer import from_rows, write_csv
@@ -22,6 +22,7 @@ from holterui.study.places import SUFFIX, check_same, is_study_of
 from holterui.study.session import Session
 from holterui.study.summary import summarise
 
+Result = Literal["analysed", "skipped", "failed"]
 SUMMARY_NAME = "summary.csv"
 # The columns that come from the summary, each with its keys there.
 _FIGURES = {
@@ -42,7 +43,7 @@ _COLUMNS = ("file", "result", "study", "patient", "state", "critical", *_FIGURES
 @dataclass(frozen=True)
 class Outcome:
     file: str
-    result: str  # analysed, skipped or failed
+    result: Result
     error: str = ""
     details: dict[str, Any] = field(default_factory=dict)
 
@@ -52,33 +53,35 @@ def run_batch(folder: Path, out: Path, criteria: Criteria, jobs: int, progress: 
     recordings = [replace(inputs, criteria=criteria) for inputs in read_folder(folder).recordings]
     if not recordings:
         raise InputError(f"{folder}: holds no ECG or pH recording")
-    names = Counter(origin(inputs).stem for inputs in recordings)
-    outcomes: list[Outcome] = []
     # Opened first, so that a folder that cannot be written is refused before the work and not after.
     with written_whole(out / SUMMARY_NAME, load_config().file_mode) as draft:
-        progress(0)
-        pool = ProcessPoolExecutor(
-            min(jobs, len(recordings)), multiprocessing.get_context("spawn"), _start_worker
-        )
-        try:
-            started = {}
-            for inputs in recordings:
-                path = origin(inputs)
-                study = out / f"{path.stem if names[path.stem] == 1 else path.name}{SUFFIX}"
-                started[pool.submit(_analyse, inputs, study)] = path.name
-            for done in as_completed(started):
-                broken = isinstance(done.exception(), BrokenProcessPool)
-                lost = Outcome(
-                    started[done], "failed", f"{started[done]}: its worker was stopped; run the batch again"
-                )
-                outcomes.append(lost if broken else done.result())
-                progress(len(outcomes) / len(recordings))
-        finally:
-            pool.shutdown(cancel_futures=True)
-        outcomes.sort(key=lambda outcome: outcome.file)
-        rows = [vars(outcome) | outcome.details for outcome in outcomes]
-        write_csv(draft, from_rows(rows, _COLUMNS))
+        outcomes = sorted(_analyse_all(recordings, out, jobs, progress), key=lambda outcome: outcome.file)
+        write_csv(draft, from_rows([vars(outcome) | outcome.details for outcome in outcomes], _COLUMNS))
     return outcomes
+
+
+def _analyse_all(recordings: list[Inputs], out: Path, jobs: int, progress: Progress) -> list[Outcome]:
+    stems = Counter(origin(inputs).stem for inputs in recordings)
+    progress(0)
+    pool = ProcessPoolExecutor(
+        min(jobs, len(recordings)), multiprocessing.get_context("spawn"), _start_worker
+    )
+    try:
+        files, outcomes = {}, []
+        for inputs in recordings:
+            path = origin(inputs)
+            study = out / f"{path.stem if stems[path.stem] == 1 else path.name}{SUFFIX}"
+            files[pool.submit(_analyse, inputs, study)] = path.name
+        for done in as_completed(files):
+            try:
+                outcomes.append(done.result())
+            except BrokenProcessPool:
+                error = f"{files[done]}: its worker was stopped; run the batch again"
+                outcomes.append(Outcome(files[done], "failed", error))
+            progress(len(outcomes) / len(recordings))
+        return outcomes
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 _was_interrupted = False
@@ -124,6 +127,7 @@ def _analyse(inputs: Inputs, study: Path) -> Outcome:
 
 
 def _look_up(summary: Any, keys: str) -> Any:
+    """None where the study lacks that part."""
     for key in keys.split("."):
         summary = summary and summary[key]
     return summary

@@ -1,15 +1,16 @@
 """The recordings in a folder, each with the pH trace and the diary that go with it."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 from holterui.formats.ecg import FileKind, recognise
-from holterui.model.errors import InputError
+from holterui.formats.folders import visible_paths
 from holterui.study.creation import Inputs
 from holterui.study.places import SUFFIX
 
-_COMPANION = re.compile(r"(?:^|[-_. ]|(?<=\d))(ph|diary)$", re.IGNORECASE)
+_COMPANION_ENDING = re.compile(r"(?:^|[-_. ]|(?<=\d))(ph|diary)$", re.IGNORECASE)
 # A file with one of these is meant as a recording, so if it is none, opening it must get to say why.
 _RECORDING_SUFFIXES = (".edf", ".bdf")
 
@@ -30,23 +31,22 @@ def origin(inputs: Inputs) -> Path:
 
 def read_folder(folder: Path) -> Contents:
     """`NAME_ph.csv` and `NAME_diary.csv` go with the recording `NAME`, and with nothing else."""
-    try:
-        paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be listed: {error.strerror}") from error
+    paths = visible_paths(folder)
     files = [path for path in paths if path.is_file()]
     kinds = {path: _kind(path) for path in files if path.suffix != SUFFIX}
+    by_kind_and_name = defaultdict(list)
+    for path, kind in kinds.items():
+        by_kind_and_name[kind, _without_ending(path)].append(path)
 
-    def companion(of: Path, kind: FileKind) -> Path | None:
-        name = of.stem if kinds[of] == "ecg" else _patient_part(of)
-        found = [path for path in kinds if kinds[path] == kind and _patient_part(path) == name]
+    def only(kind: FileKind, name: str) -> Path | None:
+        found = by_kind_and_name[kind, name]
         return found[0] if len(found) == 1 else None
 
-    recordings = [Inputs(p, companion(p, "ph"), companion(p, "diary")) for p in kinds if kinds[p] == "ecg"]
+    ecgs = [path for path, kind in kinds.items() if kind == "ecg"]
+    recordings = [Inputs(ecg, only("ph", ecg.stem), only("diary", ecg.stem)) for ecg in ecgs]
     paired = {inputs.ph for inputs in recordings}
-    recordings += [
-        Inputs(None, p, companion(p, "diary")) for p in kinds if kinds[p] == "ph" and p not in paired
-    ]
+    lone_traces = [path for path, kind in kinds.items() if kind == "ph" and path not in paired]
+    recordings += [Inputs(None, ph, only("diary", _without_ending(ph))) for ph in lone_traces]
     return Contents(
         [path for path in paths if path.is_dir()],
         [path for path in files if path.suffix == SUFFIX],
@@ -54,8 +54,8 @@ def read_folder(folder: Path) -> Contents:
     )
 
 
-def _patient_part(path: Path) -> str:
-    return _COMPANION.sub("", path.stem)
+def _without_ending(path: Path) -> str:
+    return _COMPANION_ENDING.sub("", path.stem)
 
 
 def _kind(path: Path) -> FileKind | None:

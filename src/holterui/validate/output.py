@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from holterui.model.wording import UNKNOWN, json_number, number_text, plain_text
@@ -46,17 +47,18 @@ def scores_text(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[st
             lines += ["", *_table(keys, rows, total)]
     if absent := [MEASURES[key] for key in total if not _counted(total, key)]:
         lines += ["", textwrap.fill(f"Neither labelled nor reported: {', '.join(absent)}.", _WIDTH)]
+    if notes := _notes(outcomes):
+        lines += ["", *(textwrap.fill(plain_text(note), _WIDTH, subsequent_indent="  ") for note in notes)]
+    return "\n".join(lines)
+
+
+def _notes(outcomes: Sequence[Outcome]) -> list[str]:
+    """Each once, after the names of the records that it is of."""
     names_by_note: dict[str, list[str]] = {}
     for one in outcomes:
-        for note in (*one.notes, *(["could not be scored"] if one.error else [])):
+        for note in ("could not be scored",) if one.error else one.notes:
             names_by_note.setdefault(note, []).append(one.name)
-    if names_by_note:
-        lines.append("")
-    for note, names in names_by_note.items():
-        lines.append(
-            textwrap.fill(plain_text(f"{', '.join(names)}: {note}."), _WIDTH, subsequent_indent="  ")
-        )
-    return "\n".join(lines)
+    return [f"{', '.join(names)}: {note}." for note, names in names_by_note.items()]
 
 
 def _measures_json(scores: Scores) -> dict[str, Any]:
@@ -64,14 +66,8 @@ def _measures_json(scores: Scores) -> dict[str, Any]:
 
 
 def _tally_json(tally: Tally) -> dict[str, float | None]:
-    counts = {
-        "found": tally.found,
-        "missed": tally.missed,
-        "confirmed": tally.confirmed,
-        "false": tally.false,
-    }
     rates = {"se_pct": json_number(tally.se_pct, 2), "pp_pct": json_number(tally.pp_pct, 2)}
-    return rates | {name: round(count, 1) for name, count in counts.items()}
+    return rates | {name: round(count, 1) for name, count in asdict(tally).items()}
 
 
 def _counted(scores: Scores, key: str) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from holterui.ecg.rhythm.af import af_episodes, af_evidence, evidence_windows
 from holterui.ecg.rhythm.af_criteria import AfCriteria
 from holterui.formats.files import is_file
+from holterui.formats.folders import visible_paths
 from holterui.formats.wfdb_header import read_header
 from holterui.model.clock import DAY_S, length_text
 from holterui.model.errors import InputError
@@ -39,12 +40,7 @@ class Outcome:
 
 def labelled_records(folder: Path, annotator: str) -> list[Path]:
     """The annotation files in a folder."""
-    try:
-        found = sorted(path for path in folder.iterdir() if path.suffix == f".{annotator}")
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be listed: {error.strerror}") from error
-    # Some systems put a hidden file of their own beside each that they copy.
-    found = [path for path in found if not path.name.startswith(".")]
+    found = [path for path in visible_paths(folder) if path.suffix == f".{annotator}"]
     if not found:
         raise InputError(f"{folder}: holds no reference labels (.{annotator} files)")
     return found

@@ -1,6 +1,7 @@
 """Reading the reference labels of a WFDB record."""
 
 import re
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from holterui.validate.labels import Labels, labels_from_marks
 
 # The symbols of annotation codes 0 to 41, from WFDB's table.
 _SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'
+# A long step of time, and a note. The codes between them give details that scoring does not need.
 _SKIP, _AUX = 59, 63
 _MAX_BYTES = 200_000_000
 _RESOLUTION = re.compile(r"## time resolution: ([1-9]\d{0,8}(?:\.\d+)?)")
@@ -45,7 +47,8 @@ def _read_marks(path: Path) -> tuple[list[int], list[str], list[str]]:
         code, value = divmod(words[at], 1024)
         at += 1
         if code == _SKIP and at + 1 < len(words):
-            tick += (words[at] << 16 | words[at + 1]) - (words[at] >> 15 << 32)
+            high, low = struct.unpack_from("<hH", data, 2 * at)
+            tick += high * 2**16 + low
             at += 2
         elif code == _AUX:
             if notes:

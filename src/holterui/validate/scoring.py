@@ -14,8 +14,9 @@ from holterui.validate.labels import Labels
 
 LEARNING_S = 300.0
 MATCH_WINDOW_S = 0.15
-VENTRICULAR_RHYTHMS = ("(VT", "(VFL", "(VF", "(VFIB")
-SUSTAINED_S = 10.0
+_FLUTTER_OR_VF = ("(VFL", "(VF", "(VFIB")
+VENTRICULAR_RHYTHMS = ("(VT", *_FLUTTER_OR_VF)
+_SUSTAINED_S = 10.0
 _NO_BEAT = 255
 
 # By their keys in the JSON.
@@ -102,15 +103,17 @@ def score_beats(reference: Labels, test: Labels, skip_s: float = LEARNING_S) -> 
     extra = scored.contains(test.time_s[real])
     extra[partner[partner >= 0]] = False
     kept = scored.contains(reference.time_s)
+    partner_code = np.append(test.code[real], _NO_BEAT)[partner[kept]]
+    # One pair for each reference beat, and then one for each test beat that has no partner.
     truth = np.r_[reference.code[kept], np.full(extra.sum(), _NO_BEAT)]
-    called = np.r_[np.r_[test.code[real], _NO_BEAT][partner[kept]], test.code[real][extra]]
+    called = np.r_[partner_code, test.code[real][extra]]
     scores = {"qrs": _beat_tally(truth != _NO_BEAT, called != _NO_BEAT)}
     for key, (label, excused) in _CLASSES.items():
         scores[key] = _beat_tally(truth == label, (called == label) & ~has_label(truth, *excused))
     return scores
 
 
-def score_runs(reference: Labels, test: Labels, skip_s: float = LEARNING_S) -> Scores:
+def _score_runs(reference: Labels, test: Labels, skip_s: float) -> Scores:
     """Runs of V and F beats, each against the longest run that the other side has within its time.
 
     A run is met by one of its own kind or longer. Flutter or VF on the other side meets any run.
@@ -125,14 +128,14 @@ def score_runs(reference: Labels, test: Labels, skip_s: float = LEARNING_S) -> S
     return scores
 
 
-def score_ventricular_rhythms(reference: Labels, test: Labels, skip_s: float = LEARNING_S) -> Scores:
+def _score_ventricular_rhythms(reference: Labels, test: Labels, skip_s: float) -> Scores:
     """Flutter or VF against the same, and VT, flutter or VF of 10 s or more against a run or VF."""
     scored = _after(skip_s, reference)
-    vf = (reference.vf | reference.rhythm("(VFL", "(VF", "(VFIB")) & scored
+    vf = (reference.vf | reference.rhythm(*_FLUTTER_OR_VF)) & scored
     # Databases with rhythm labels alone mark some flutter as VT, and VF under resuscitation as noise.
     excused = Spans.of() if len(reference.sample) else reference.rhythm("(VT", "(NOISE")
     ventricular = (reference.vf | reference.rhythm(*VENTRICULAR_RHYTHMS)) & scored
-    sustained = ventricular.select(ventricular.length_s >= SUSTAINED_S)
+    sustained = ventricular.select(ventricular.length_s >= _SUSTAINED_S)
     time_s, in_run = _ventricular_beats(test)
     first, after = runs(in_run)
     long = after - first >= 3
@@ -156,12 +159,12 @@ def score_af(reference: Labels, test: Labels, scored: Spans) -> Scores:
 
 def score_record(reference: Labels, test: Labels, skip_s: float = LEARNING_S) -> Scores:
     """Every measure that the reference has labels for."""
-    rhythms = score_ventricular_rhythms(reference, test, skip_s)
+    rhythms = _score_ventricular_rhythms(reference, test, skip_s)
     if not len(reference.sample):
         return rhythms
     return {
         **score_beats(reference, test, skip_s),
-        **score_runs(reference, test, skip_s),
+        **_score_runs(reference, test, skip_s),
         **rhythms,
         **score_af(reference, test, _after(skip_s, reference)),
     }
