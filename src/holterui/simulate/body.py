@@ -13,6 +13,7 @@ from holterui.simulate.timeline import Timeline, diary_spans
 # Beats and waves look a little beyond the recording's end.
 _SPARE_S = 30
 _ST_RATE_RISE_BPM = 9
+_BRISK_WALK_RISE_BPM = 35
 _SLOWEST_AT_S = 4 * HOUR_S
 
 
@@ -33,7 +34,7 @@ def at_times(per_second: Floats, time_s: Floats) -> Floats:
     return np.asarray(per_second[second] + (time_s - second) * (per_second[second + 1] - per_second[second]))
 
 
-def live(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
+def simulated_body(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
     """The sinus interval is the resting one, shortened by effort, times 1/f and 0.1 Hz noise."""
     seconds = int(recipe.duration_s) + _SPARE_S
     rng = stream(recipe.seed, "body")
@@ -41,22 +42,12 @@ def live(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
     def swell(low_hz: float, high_hz: float, slope: float = 0) -> Floats:
         return band_noise(rng, seconds, 1, (low_hz, high_hz), slope)
 
-    asleep = np.zeros(seconds, np.float32)
-    for start_s, end_s in diary_spans(timeline.diary, "supine"):
-        _add_response(asleep, start_s, end_s, 1, rise_s=min(600, (end_s - start_s) / 6), fall_s=60)
-    asleep = asleep.clip(0, 1)
-
-    rise_bpm = np.zeros(seconds, np.float32)
-    for line in recipe.diary:
-        for start_s in recipe.times_s(line):
-            _add_response(rise_bpm, start_s, start_s + (line.minutes or 2) * 60, line.rate_rise_bpm, 45, 90)
-    for shift in timeline.st:
-        _add_response(rise_bpm, shift.start_s - 90, shift.end_s - 30, _ST_RATE_RISE_BPM, 45, 60)
+    asleep, rise_bpm = _asleep(timeline, seconds), _planned_rise_bpm(recipe, timeline, seconds)
     # What no diary records: moving about by day, and brief arousals at night.
     pottering = 8 * np.maximum(swell(0.0002, 0.006, 1) - 0.3, 0)
     arousals = 24 * np.maximum(swell(0.002, 0.02) - 2.1, 0)
     rise_bpm += ecg.variability * ((1 - asleep) * pottering + asleep * arousals)
-    effort = rise_bpm / 35
+    effort = rise_bpm / _BRISK_WALK_RISE_BPM
 
     rate_bpm = ecg.awake_bpm + asleep * (ecg.asleep_bpm - ecg.awake_bpm) + rise_bpm
     # The rate also drifts over hours, and is lowest in the small hours.
@@ -67,7 +58,35 @@ def live(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
 
     # Vagal tone, and with it all variability, fades with effort.
     tone = ecg.variability / (1 + effort**2)
-    # A sinus episode overrides all of that.
+    _hold_sinus_episodes(recipe, ecg, rate_bpm, tone)
+
+    drift = 0.042 * swell(0.0004, 0.04, 1) + 0.025 * swell(0.06, 0.125, 1)
+    rr_s = 60 / rate_bpm * np.exp(tone * drift)
+    breathing_hz = (0.27 - 0.04 * asleep + 0.08 * effort) * (1 + 0.09 * swell(0.003, 0.1, 1))
+    swing_s = tone * rr_s * (0.02 + 0.015 * asleep) * np.exp(0.3 * swell(0.003, 0.08, 1))
+    return Body(asleep, effort, np.cumsum(breathing_hz, dtype=float), rr_s, swing_s)
+
+
+def _asleep(timeline: Timeline, seconds: int) -> Floats:
+    asleep = np.zeros(seconds, np.float32)
+    for start_s, end_s in diary_spans(timeline.diary, "supine"):
+        _add_response(asleep, start_s, end_s, 1, rise_s=min(600, (end_s - start_s) / 6), fall_s=60)
+    return asleep.clip(0, 1)
+
+
+def _planned_rise_bpm(recipe: Recipe, timeline: Timeline, seconds: int) -> Floats:
+    rise_bpm = np.zeros(seconds, np.float32)
+    for line in recipe.diary:
+        for start_s in recipe.times_s(line):
+            end_s = start_s + (line.minutes or 2) * 60
+            _add_response(rise_bpm, start_s, end_s, line.rate_rise_bpm, rise_s=45, fall_s=90)
+    for shift in timeline.st:
+        _add_response(rise_bpm, shift.start_s - 90, shift.end_s - 30, _ST_RATE_RISE_BPM, rise_s=45, fall_s=60)
+    return rise_bpm
+
+
+def _hold_sinus_episodes(recipe: Recipe, ecg: Ecg, rate_bpm: Floats, tone: Floats) -> None:
+    """Each overrides the rate and damps its variation, in place."""
     for episode in ecg.rhythm:
         if episode.kind == "sinus" and episode.rate_bpm:
             for start_s in recipe.times_s(episode):
@@ -76,12 +95,6 @@ def live(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
                 _add_response(share, 0, episode.seconds, 1, rise_s=4, fall_s=8)
                 rate_bpm[held] += share * (episode.rate_bpm - rate_bpm[held])
                 tone[held] *= 1 - 0.6 * share
-
-    drift = 0.042 * swell(0.0004, 0.04, 1) + 0.025 * swell(0.06, 0.125, 1)
-    rr_s = 60 / rate_bpm * np.exp(tone * drift)
-    breathing_hz = (0.27 - 0.04 * asleep + 0.08 * effort) * (1 + 0.09 * swell(0.003, 0.1, 1))
-    swing_s = tone * rr_s * (0.02 + 0.015 * asleep) * np.exp(0.3 * swell(0.003, 0.08, 1))
-    return Body(asleep, effort, np.cumsum(breathing_hz, dtype=float), rr_s, swing_s)
 
 
 def _add_response(

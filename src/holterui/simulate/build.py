@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from holterui.formats.atomic import cannot_write, written_whole
+from holterui.formats.files import is_file, read_head
 from holterui.formats.wfdb_writer import annotation_bytes, header_text, write_signal
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress, no_progress
@@ -72,10 +73,7 @@ def _refuse_to_replace_real_files(made: Simulated) -> None:
 
 
 def _is_marked(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return _MARK.encode() in file.read(_MARK_WITHIN_BYTES)
+    return is_file(path) and _MARK.encode() in read_head(path, _MARK_WITHIN_BYTES)
 
 
 def _write_ecg(
@@ -94,6 +92,7 @@ def _write_ph(recipe: Recipe, ph: Ph, timeline: Timeline, path: Path) -> None:
     moments = np.datetime64(recipe.clock.moment(0), "s") + time_s.astype("timedelta64[s]")
     with path.open("w", encoding="utf-8") as file:
         file.write(f"# {_MARK}\ntime,pH\n")
+        # In parts, as a month of rows would take much memory at once.
         for part in np.array_split(np.arange(len(level)), len(level) // 50_000 + 1):
             rows = zip(moments[part].tolist(), level[part].tolist(), strict=True)
             file.writelines(f"{moment},{value:.2f}\n" for moment, value in rows)

@@ -8,12 +8,12 @@ from holterui.formats.wfdb_writer import Annotation
 from holterui.model.arrays import Floats
 from holterui.model.progress import Progress, no_progress
 from holterui.model.spans import Spans
-from holterui.simulate.body import live
+from holterui.simulate.body import simulated_body
 from holterui.simulate.canvas import Canvas
 from holterui.simulate.heart_signal import HeartSignal
 from holterui.simulate.interference import Interference
 from holterui.simulate.recipe import Ecg, Recipe
-from holterui.simulate.rhythm import beat
+from holterui.simulate.rhythm import simulated_rhythm
 from holterui.simulate.shapes import SHAPES
 from holterui.simulate.timeline import Timeline
 
@@ -24,8 +24,8 @@ class EcgRecord:
     def __init__(self, recipe: Recipe, ecg: Ecg, timeline: Timeline) -> None:
         self._recipe, self._ecg = recipe, ecg
         self._length = round(recipe.duration_s * ecg.sampling_hz)
-        body = live(recipe, ecg, timeline)
-        self.rhythm = beat(recipe, ecg, body)
+        body = simulated_body(recipe, ecg, timeline)
+        self.rhythm = simulated_rhythm(recipe, ecg, body)
         self._heart = HeartSignal(recipe.seed, ecg, body, self.rhythm, timeline.st)
         self._interference = Interference(recipe, ecg, body)
 

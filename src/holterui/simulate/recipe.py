@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from holterui.formats.toml import read_toml
-from holterui.model.clock import DAY_S, HOUR_S, Clock, length_text
+from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock, length_text
 from holterui.model.diary import DiaryKind
 from holterui.model.errors import InputError
 from holterui.model.settings import build, setting
@@ -28,7 +28,7 @@ def _seconds_of_day(text: str, key: str) -> int:
     try:
         if re.fullmatch(r"\d\d:\d\d(:\d\d)?", text):
             moment = time.fromisoformat(text)
-            return moment.hour * HOUR_S + moment.minute * 60 + moment.second
+            return moment.hour * HOUR_S + moment.minute * MINUTE_S + moment.second
     except ValueError:
         pass
     raise ValueError(f"{key} is {text!r}; it must be a clock time such as '14:32' or '14:32:10'")
@@ -177,7 +177,7 @@ class Recipe:
 
     @property
     def duration_s(self) -> float:
-        return self.minutes * 60
+        return self.minutes * MINUTE_S
 
     @property
     def clock(self) -> Clock:

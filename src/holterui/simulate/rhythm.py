@@ -22,6 +22,9 @@ _COUPLING = {
     Origin.ATRIUM: (0.55, 0.08),
 }
 _REFRACTORY_S = 0.24
+_USUAL_BPM = {"v_run": 160, "s_run": 150, "af": 105, "paced": 70}
+# A rhythm is labelled from this long after the last beat before it.
+_ONSET_S = 0.15
 # Random ectopic beats keep this far from what the recipe sets, which therefore stays as it is written.
 _CLEAR_OF_EPISODE_S = 8
 
@@ -39,7 +42,7 @@ class Rhythm:
         )
 
 
-def beat(recipe: Recipe, ecg: Ecg, body: Body) -> Rhythm:
+def simulated_rhythm(recipe: Recipe, ecg: Ecg, body: Body) -> Rhythm:
     heart = _Heart(recipe, ecg, body)
     fixed = [(start_s, episode) for episode in ecg.rhythm for start_s in recipe.times_s(episode)]
     agenda = [(start_s, True, episode) for start_s, episode in fixed if episode.kind != "sinus"]
@@ -75,6 +78,10 @@ def _random_ectopy(recipe: Recipe, ecg: Ecg, barred: Spans) -> list[tuple[float,
         start_s = random_times_s(rng, 24 * rate, recipe.duration_s)
         ectopy += [(time_s, episode) for time_s in start_s[~barred.contains(start_s)].tolist()]
     return ectopy
+
+
+def _rate_bpm(episode: RhythmEpisode) -> float:
+    return episode.rate_bpm or _USUAL_BPM[episode.kind]
 
 
 class _Heart:
@@ -139,23 +146,23 @@ class _Heart:
     def _resume_after(self, rr_s: float) -> None:
         self.next_sinus_s = self.last_s + rr_s
 
-    def _run(self, origin: Origin, episode: RhythmEpisode, usual_bpm: float) -> None:
+    def _run(self, origin: Origin, episode: RhythmEpisode) -> None:
         share, fixed_s = _COUPLING[origin]
         coupling_s = min(share * self._rr_s() + fixed_s, 0.76 * self._rr_s())
         self._add(self.last_s + max(coupling_s * self._rng.normal(1, 0.025), _REFRACTORY_S), origin)
         for _ in range(episode.beats - 1):
-            self._add(self.last_s + 60 / (episode.rate_bpm or usual_bpm) * self._rng.normal(1, 0.02), origin)
+            self._add(self.last_s + 60 / _rate_bpm(episode) * self._rng.normal(1, 0.02), origin)
 
     def _v_run(self, episode: RhythmEpisode) -> None:
         """The sinus node keeps its time, so the pause that follows is fully compensatory."""
         if episode.beats >= 3:
-            self._enter("VT" if (episode.rate_bpm or 160) >= 100 else "IVR", self.last_s + 0.15)
-        self._run(_VENTRICLES[episode.origin], episode, usual_bpm=160)
+            self._enter("VT" if _rate_bpm(episode) >= 100 else "IVR", self.last_s + _ONSET_S)
+        self._run(_VENTRICLES[episode.origin], episode)
         while self.next_sinus_s < min(self.last_s + 0.9 * self._rr_s(), self._end_s):
             self._sinus(Origin.BLOCKED_P)
 
     def _v_pattern(self, episode: RhythmEpisode, sinus_beats: int, name: str) -> None:
-        self._enter(name, self.last_s + 0.15)
+        self._enter(name, self.last_s + _ONSET_S)
         single = replace(episode, beats=1)
         self._v_run(single)
         for _ in range(episode.beats - 1):
@@ -166,14 +173,14 @@ class _Heart:
     def _s_run(self, episode: RhythmEpisode) -> None:
         """An atrial beat resets the sinus node, so the pause that follows is less than compensatory."""
         if episode.beats >= 3:
-            self._enter("SVTA", self.last_s + 0.15)
-        self._run(Origin.ATRIUM, episode, usual_bpm=150)
+            self._enter("SVTA", self.last_s + _ONSET_S)
+        self._run(Origin.ATRIUM, episode)
         self._resume_after(self._rr_s() * (1.1 if episode.beats < 3 else 1.3))
 
     def _af(self, episode: RhythmEpisode) -> None:
         """Each interval is the AV node's refractory time plus an independent gamma-distributed wait."""
-        self._enter("AFIB", self.last_s + 0.15)
-        end_s, mean_s = min(self.last_s + episode.seconds, self._end_s), 60 / (episode.rate_bpm or 105)
+        self._enter("AFIB", self.last_s + _ONSET_S)
+        end_s, mean_s = min(self.last_s + episode.seconds, self._end_s), 60 / _rate_bpm(episode)
         while self.last_s < end_s:
             mean_now_s = mean_s * (1 + 0.06 * math.sin(self.last_s / 47) + 0.05 * math.sin(self.last_s / 173))
             rr_s = mean_now_s * (0.58 + self._rng.gamma(3.5, 0.42 / 3.5))
@@ -186,8 +193,8 @@ class _Heart:
         self._resume_after(episode.seconds + 1.5)
 
     def _paced(self, episode: RhythmEpisode) -> None:
-        rr_s = 60 / (episode.rate_bpm or 70)
-        self._enter("P", self.last_s + 0.15)
+        rr_s = 60 / _rate_bpm(episode)
+        self._enter("P", self.last_s + _ONSET_S)
         spikes = max(round(episode.seconds / rr_s), 1)
         lost = {spikes * (n + 1) // (episode.lost_captures + 1) for n in range(episode.lost_captures)}
         for spike in range(spikes):
