@@ -115,6 +115,13 @@ def test_into_a_pipe_the_worklist_is_printed(holterui, study_path):
     assert (status, out.split("\t")[:2]) == (0, ["short.holter", "Short Sample (synthetic)"])
 
 
+def test_a_sample_recipe_is_found_beside_a_folder_of_its_name(holterui, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("ph_only").mkdir()
+    status, out, _ = holterui("simulate", "ph_only", "-o", "ph_only")
+    assert (status, out.split()) == (0, ["ph_only/ph_only_ph.csv", "ph_only/ph_only_diary.csv"])
+
+
 def test_help_loads_no_heavy_library():
     assert not modules_loaded_by("from holterui.cli import run; run(['--help'])") & {"numpy", "textual"}
 

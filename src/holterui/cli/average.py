@@ -61,8 +61,11 @@ def command(
     try:
         if not 0 <= start_s < min(end_s, info.duration_s):
             raise InputError(f"--from and --to must name a span within its {info.duration_s:g} s")
-        leads = (lead_named(info.leads, name) for name in (lead, trigger or usual_trigger(info.leads)))
-        request = Request(start_s, min(end_s, info.duration_s), next(leads), next(leads), criteria.averaging)
+        lead, trigger = (
+            lead_named(info.leads, lead),
+            lead_named(info.leads, trigger or usual_trigger(info.leads)),
+        )
+        request = Request(start_s, min(end_s, info.duration_s), lead, trigger, criteria.averaging)
         average = _average(signal, request)
     except InputError as error:
         raise InputError(f"{recording}: {error}") from None

@@ -1,6 +1,7 @@
 """`holterui demo`."""
 
 import hashlib
+from functools import partial
 from pathlib import Path
 
 import click
@@ -11,7 +12,6 @@ from holterui.model.progress import Progress
 from holterui.model.shipped import shipped_folder
 from holterui.model.version import VERSION
 from holterui.study.config import data_folder
-from holterui.study.creation import Inputs, create_study
 from holterui.study.session import Session
 from holterui.tui.opening import make_and_show_study, show_study
 
@@ -27,19 +27,21 @@ def command(fresh: bool, theme: str | None, ascii_only: bool) -> None:
     tag = hashlib.sha256(VERSION.encode() + recipe.read_bytes()).hexdigest()[:8]
     study = data_folder() / f"demo-{tag}" / "demo.holter"
 
-    def build(progress: Progress) -> Path:
-        from holterui.simulate.build import simulate  # not needed to reopen it
-
-        made = simulate(recipe, study.parent, lambda share: progress(share * _SIMULATION_SHARE))
-        inputs, rest = Inputs(made.ecg, made.ph, made.diary), 1 - _SIMULATION_SHARE
-        return create_study(inputs, study, lambda share: progress(_SIMULATION_SHARE + share * rest))
-
     if fresh:
         study.unlink(missing_ok=True)
     if study.exists():
         with Session(study) as session:
             start_console(lambda shell: show_study(shell, session), theme, ascii_only)
     else:
-        start_console(
-            lambda shell: make_and_show_study(shell, "Building the sample study", build), theme, ascii_only
-        )
+        title, build = "Building the sample study", partial(_build, recipe, study)
+        start_console(lambda shell: make_and_show_study(shell, title, build), theme, ascii_only)
+
+
+def _build(recipe: Path, study: Path, progress: Progress) -> Path:
+    # Reopening the study needs neither.
+    from holterui.simulate.build import simulate
+    from holterui.study.creation import Inputs, create_study
+
+    made = simulate(recipe, study.parent, lambda share: progress(share * _SIMULATION_SHARE))
+    inputs, rest = Inputs(made.ecg, made.ph, made.diary), 1 - _SIMULATION_SHARE
+    return create_study(inputs, study, lambda share: progress(_SIMULATION_SHARE + share * rest))

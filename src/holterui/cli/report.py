@@ -15,18 +15,18 @@ from holterui.study.session import Session
 @click.command("report")
 @click.argument("study", type=PATH)
 @click.option(
-    "-o", "--output", type=PATH, required=True, metavar="FILE", help="Ending in .pdf, .html or .txt."
+    "-o", "--out", "--output", type=PATH, required=True, metavar="FILE", help="Ending in .pdf, .html or .txt."
 )
 @click.option("--signature", type=int, metavar="N", help="The report as it was signed the Nth time, from 1.")
 @recording_option
-def command(study: Path, output: Path, signature: int | None, recording: Path | None) -> None:
+def command(study: Path, out: Path, signature: int | None, recording: Path | None) -> None:
     """Write a study's report as PDF, HTML or text.
 
     A signed study gives its signed report. Any other gives one that is marked as unreviewed.
     """
     with Session(study, recording, write=False) as session:
         with progress_bar("Writing the report") as progress:
-            write_report(session, output, progress, signature)
+            write_report(session, out, progress, signature)
         journal = session.journal
         if signature is None and not journal.signed:
             print_warnings(
@@ -34,4 +34,4 @@ def command(study: Path, output: Path, signature: int | None, recording: Path | 
             )
         elif signature and not (journal.signed and signature == len(signatures(journal))):
             print_warnings(["The study was amended after this report was signed"])
-    click.echo(plain_text(f"Saved {output}"), err=True)
+    click.echo(plain_text(f"Saved {out}"), err=True)

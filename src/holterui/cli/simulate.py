@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from holterui.cli.common import PATH, progress_bar
+from holterui.formats.files import is_file
 from holterui.model.shipped import shipped_folder
 from holterui.model.wording import plain_text
 from holterui.simulate.build import simulate
@@ -19,7 +20,7 @@ def command(recipe: Path, out: Path) -> None:
     A sample recipe can be named alone: demo, short, his or ph_only.
     """
     sample = shipped_folder("sample_data") / f"{recipe.stem}.toml"
-    if not recipe.exists() and str(recipe) == recipe.stem and sample.exists():
+    if str(recipe) == recipe.stem and not is_file(recipe) and is_file(sample):
         recipe = sample
     with progress_bar("Simulating") as progress:
         made = simulate(recipe, out, progress)
