@@ -26,10 +26,19 @@ def test_changed_spans_hold_every_beat_that_came_went_or_changed(labels, put, de
     assert not len(old.changed_spans(intervals_of(labels)))
 
 
+@given(labels_by_second, st.sets(st.integers(0, 200)))
+def test_changed_spans_hold_every_relabelled_beat(labels, seconds):
+    old = intervals_of(labels)
+    is_relabelled = np.isin(old.row, list(seconds))
+    changed = old.timing.labelled(old.code + is_relabelled).changed_spans(old)
+    assert changed.contains(old.time_s[is_relabelled]).all()
+    assert bool(len(changed)) == is_relabelled.any()
+
+
 def test_beats_that_went_far_apart_leave_the_time_between_them_unchanged():
     labels = dict.fromkeys(range(3600), 0)
     fewer = {second: code for second, code in labels.items() if second not in (5, 3005)}
-    assert intervals_of(fewer).changed_spans(intervals_of(labels)).total_s < 60
+    assert not intervals_of(fewer).changed_spans(intervals_of(labels)).overlaps(120, 2880)
 
 
 def test_a_beat_placed_by_hand_has_no_measurement_even_where_none_was_detected():

@@ -13,8 +13,8 @@ from holterui.model.spans import INSTANT_S, Spans, runs
 
 # The `row` of a beat that the reviewer placed, which has no measurements.
 UNMEASURED = -1
-# A change is placed to within a block of this length.
-_BLOCK_S = 20
+# Where beats came or went, a change is placed to within a block of this length.
+_BLOCK_S = 60
 
 
 def per_beat(column: NDArray[Any], row: Ints, unmeasured: float) -> NDArray[Any]:
@@ -80,7 +80,15 @@ class Intervals:
         return Timing(self.time_s, self.row, self.rr_s)
 
     def changed_spans(self, old: Intervals) -> Spans:
-        """The short blocks of time in which any beat differs from `old`."""
+        """Spans that hold every beat that differs from `old`, or that only one of them has."""
+        if self.time_s is not old.time_s:
+            return self._changed_blocks(old)
+        # Eight beats at a time, since a class of ectopic beats would make a span of each.
+        first, after = runs(np.packbits(self._differs(old, slice(None), slice(None))) > 0)
+        last_s = self.time_s.take(8 * after - 1, mode="clip")
+        return Spans.between(self.time_s[8 * first] - INSTANT_S, last_s + INSTANT_S)
+
+    def _changed_blocks(self, old: Intervals) -> Spans:
         last_s = max(side.time_s[-1:].max(initial=0) for side in (self, old))
         edges_s = np.append(-np.inf, np.arange(1, last_s // _BLOCK_S + 2) * _BLOCK_S)
         first, old_first = np.searchsorted(self.time_s, edges_s), np.searchsorted(old.time_s, edges_s)
@@ -89,11 +97,16 @@ class Intervals:
         # Between such blocks, the two pair up row for row.
         for start, stop in zip(*runs(~came_or_went), strict=True):
             rows, old_rows = slice(first[start], first[stop]), slice(old_first[start], old_first[stop])
-            for column, old_column in zip(vars(self).values(), vars(old).values(), strict=True):
-                if column is not old_column or rows != old_rows:
-                    differs[rows] |= _bits(column[rows]) != _bits(old_column[old_rows])
+            differs[rows] = self._differs(old, rows, old_rows)
         changed = came_or_went | np.logical_or.reduceat(differs, first[:-1])
         return Spans.where(changed, _BLOCK_S).widened(INSTANT_S, 0)
+
+    def _differs(self, old: Intervals, rows: slice, old_rows: slice) -> Bools:
+        differs: Bools = self.code[rows] != old.code[old_rows]
+        for column, old_column in ((self.time_s, old.time_s), (self.row, old.row), (self.rr_s, old.rr_s)):
+            if column is not old_column or rows != old_rows:
+                differs |= _bits(column[rows]) != _bits(old_column[old_rows])
+        return differs
 
 
 def _bits(column: NDArray[Any]) -> Ints:

@@ -118,9 +118,8 @@ class Spans:
         start, end = np.asarray(start_s, float), np.asarray(end_s, float)
         if not len(self):
             return np.zeros(start.shape)
-        edges, after = self.edges_s, np.cumsum(self.length_s)
-        covered = np.column_stack([np.r_[0, after[:-1]], after]).ravel()
-        return np.asarray(np.interp(end, edges, covered) - np.interp(start, edges, covered))
+        edges_s, so_far_s = self.edges_s, np.append(0, self.length_s.cumsum()).repeat(2)[1:-1]
+        return np.asarray(np.interp(end, edges_s, so_far_s) - np.interp(start, edges_s, so_far_s))
 
     def changed_spans(self, old: Spans) -> Spans:
         """The time that lies in only one of the two."""

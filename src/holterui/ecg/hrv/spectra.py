@@ -20,13 +20,14 @@ _TAPER = np.hanning(_POINTS + 1)[:-1]
 _TO_DENSITY = np.where(FREQUENCY_HZ > 0, 2, 1) / (_POINTS * np.square(_TAPER).sum() * STEP_HZ)
 _REACH_BEATS = 12
 _PHASES = 64
+_KAISER_BETA = 5.0
 _WINDOWS_AT_ONCE = 32
 
 
 def _sinc_kernels() -> Floats:
     """Phases × taps: a Kaiser-windowed sinc, flat within 1% to 0.43 cycles a beat."""
     distance = np.arange(1 - _REACH_BEATS, _REACH_BEATS + 1) - np.linspace(0, 1, _PHASES + 1)[:, None]
-    weights = np.sinc(distance) * np.i0(5.0 * np.sqrt(1 - (distance / _REACH_BEATS) ** 2))
+    weights = np.sinc(distance) * np.i0(_KAISER_BETA * np.sqrt(1 - (distance / _REACH_BEATS) ** 2))
     return np.asarray(weights / weights.sum(axis=1, keepdims=True), np.float32)
 
 
@@ -49,19 +50,21 @@ def window_reach_s(nn: Intervals, start_s: Floats) -> tuple[Floats, Floats]:
 def minute_spectra(nn: Intervals, start_s: Floats, rules: HrvCriteria) -> Floats:
     """Windows × `FREQUENCY_HZ`, in ms² per Hz; a row is NaN where too little of its window is sinus rhythm.
 
-    Each is the Hann periodogram of the tachogram at 4 Hz, less its mean.
+    The starts ascend. Each row is the Hann periodogram of the tachogram at 4 Hz, less its mean.
     """
     spectra = np.full((len(start_s), len(FREQUENCY_HZ)), np.nan, np.float32)
     wanted = np.flatnonzero(_is_sinus_enough(nn, start_s, rules))
     if not len(wanted):
         return spectra
-    around_ms = _intervals_around(nn)
+    earliest_s, latest_s = window_reach_s(nn, start_s[wanted])
+    near = slice(nn.time_s.searchsorted(earliest_s[0]), nn.time_s.searchsorted(latest_s[-1], "right"))
+    time_s, around_ms = nn.time_s[near], _intervals_around(nn.rr_s[near])
     for at in range(0, len(wanted), _WINDOWS_AT_ONCE):
         rows = wanted[at : at + _WINDOWS_AT_ONCE]
         # Windows overlap, so each second is interpolated once and then shared out.
         seconds, places = np.unique(start_s[rows, None] + np.arange(WINDOW_S), return_inverse=True)
         grid_s = (seconds[:, None] + np.arange(_GRID_HZ) / _GRID_HZ).ravel()
-        by_second_ms = _tachogram(nn.time_s, around_ms, grid_s).reshape(-1, _GRID_HZ)
+        by_second_ms = _tachogram(time_s, around_ms, grid_s).reshape(-1, _GRID_HZ)
         tapered_ms = by_second_ms.take(places, axis=0).reshape(len(rows), _POINTS) * _TAPER
         tapered_ms -= tapered_ms.sum(axis=1, keepdims=True) / _TAPER.sum() * _TAPER
         spectra[rows] = np.abs(np.fft.rfft(tapered_ms)[:, : len(FREQUENCY_HZ)]) ** 2 * _TO_DENSITY
@@ -85,9 +88,9 @@ def _is_sinus_enough(nn: Intervals, start_s: Floats, rules: HrvCriteria) -> Bool
     )
 
 
-def _intervals_around(nn: Intervals) -> Floats:
+def _intervals_around(nn_s: Floats) -> Floats:
     """Beats × taps, in ms. Intervals that are not NN are bridged by straight lines."""
-    nn_ms, unknown = (1000 * nn.rr_s).astype(np.float32), np.isnan(nn.rr_s)
+    nn_ms, unknown = (1000 * nn_s).astype(np.float32), np.isnan(nn_s)
     nn_ms[unknown] = np.interp(np.flatnonzero(unknown), np.flatnonzero(~unknown), nn_ms[~unknown])
     return sliding_window_view(np.pad(nn_ms, (_REACH_BEATS - 1, _REACH_BEATS), "edge"), 2 * _REACH_BEATS)
 

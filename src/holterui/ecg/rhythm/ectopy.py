@@ -17,7 +17,7 @@ _LONGEST_BAZETT_RR_S = 1.0
 def ectopic_events(intervals: Intervals, rules: RhythmCriteria) -> dict[str, EventList]:
     """Every V or S beat is in exactly one single, couplet, run or tachycardia; patterns come on top."""
     timing, is_break = intervals.timing, np.isnan(intervals.rr_s)
-    events = {}
+    breaks, events = np.flatnonzero(is_break), {}
     for prefix, label, fast_kind, fast_bpm in (
         ("v", Label.V, "vt", rules.vt_bpm),
         ("s", Label.S, "svt", rules.svt_bpm),
@@ -33,7 +33,7 @@ def ectopic_events(intervals: Intervals, rules: RhythmCriteria) -> dict[str, Eve
         events[f"{prefix}_couplet"] = groups.select(~is_run)
         events[f"{prefix}_run"] = groups.select(is_run & ~is_fast)
         events[fast_kind] = groups.select(is_run & is_fast)
-        cycle_beats = _cycle_beats(singles, np.flatnonzero(is_break))
+        cycle_beats = _cycle_beats(singles, breaks)
         for name, beats in _CYCLE_BEATS.items():
             events[f"{prefix}_{name}"] = _pattern(timing, singles, cycle_beats == beats, rules)
         if label is Label.V:

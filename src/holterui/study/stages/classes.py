@@ -164,7 +164,7 @@ def member_shapes_mv(windows: BeatWindows, rows: Ints, most: int) -> Floats:
     """Up to `most` of the measured `rows`, spread evenly, as beats × leads × points about their baseline."""
     rows = rows[rows >= 0]
     mv = windows.uv[rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]] / np.float32(1000)
-    return mv - _median(mv)[:, :, None]
+    return np.asarray(mv - _median(mv)[:, :, None])
 
 
 def typical_shape_mv(windows: BeatWindows, rows: Ints) -> Floats | None:
@@ -176,4 +176,4 @@ def typical_shape_mv(windows: BeatWindows, rows: Ints) -> Floats | None:
 def _median(values: Floats) -> Floats:
     """Along the last axis. For rows this short, sorting is several times faster than `np.median`."""
     ordered, count = np.sort(values), values.shape[-1]
-    return np.asarray(ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
+    return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2)

@@ -18,7 +18,7 @@ from holterui.model.spans import Spans
 from holterui.ph.episodes import Reflux
 from holterui.ph.series import Levels
 from holterui.study.facts import EcgFacts
-from holterui.study.graph import only_if, stage, use
+from holterui.study.graph import Stage, only_if, stage, use
 from holterui.study.stages.beats import af
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
@@ -114,18 +114,32 @@ def arrhythmia_signal(
     return Signal(episodes, clean, (0, ecg.duration_s))
 
 
+def _signs_in(signal: Stage[Signal | None]) -> Stage[list[Sign]]:
+    """One for each symptom. Each signal has a stage of its own, as an edit seldom changes more than one."""
+
+    def signs(
+        symptoms: Diary = use(diary_symptoms),
+        seen: Signal | None = use(signal),
+        rules: CorrelateCriteria = use(correlate_rules),
+    ) -> list[Sign]:
+        return [sign_near(entry, seen, rules) for entry in symptoms]
+
+    return Stage(f"signs:{signal.name}", signs)
+
+
+_reflux_signs = _signs_in(only_if(has_ph, _reflux_signal))
+_st_signs = _signs_in(only_if(has_ecg, _st_signal))
+_rhythm_signs = _signs_in(only_if(has_ecg, arrhythmia_signal))
+
+
 @stage
 def _signs(
     symptoms: Diary = use(diary_symptoms),
-    gullet: Signal | None = use(only_if(has_ph, _reflux_signal)),
-    st: Signal | None = use(only_if(has_ecg, _st_signal)),
-    rhythm: Signal | None = use(only_if(has_ecg, arrhythmia_signal)),
-    rules: CorrelateCriteria = use(correlate_rules),
+    gullet: list[Sign] = use(_reflux_signs),
+    st: list[Sign] = use(_st_signs),
+    rhythm: list[Sign] = use(_rhythm_signs),
 ) -> tuple[SymptomSigns, ...]:
-    return tuple(
-        SymptomSigns(entry, *(sign_near(entry, signal, rules) for signal in (gullet, st, rhythm)))
-        for entry in symptoms
-    )
+    return tuple(map(SymptomSigns, symptoms, gullet, st, rhythm))
 
 
 @stage
