@@ -227,6 +227,11 @@ def test_a_sensor_elsewhere_and_unread_events_are_warned_of(tmp_path):
     assert "(Supine, Symptom) are not read" in events
 
 
+def test_zeros_that_may_be_dropouts_are_warned_of(tmp_path):
+    (warning,) = read(tmp_path, lines(["time,pH"], lambda t, s, ph: f"{t},{ph or '0.00'}")).warnings
+    assert "exactly 0 in 3 samples" in warning
+
+
 def test_elapsed_times_may_begin_after_the_stated_start(tmp_path):
     text = lines(["Start: 2026-03-01 09:00", "time,pH"], lambda t, s, ph: f"{timedelta(seconds=s + 60)},{ph}")
     assert read(tmp_path, text).clock.iso == "2026-03-01T09:01:00"

@@ -11,7 +11,7 @@ from holterui.formats.columns import column_channels
 from holterui.formats.criteria import FROM_THE_FILE, InputCriteria
 from holterui.formats.detect import find_source, open_binary
 from holterui.formats.limits import MAX_DURATION_S, MAX_TEXT_BYTES, check_duration
-from holterui.formats.ph_sensors import choose_sensors, measured, unnamed_sensors
+from holterui.formats.ph_sensors import ZERO_WITHIN, choose_sensors, measured, unnamed_sensors
 from holterui.formats.ph_table import read_samples
 from holterui.formats.signals import BLOCK_VALUES, Channel, Signals
 from holterui.formats.table import Table
@@ -24,7 +24,6 @@ from holterui.model.errors import InputError
 from holterui.model.ph_trace import PhTrace
 
 _EVENT_NAME = re.compile(r"meal|supine|upright|postur|position|symptom|event|marker|button|diary", re.I)
-_ZERO_WITHIN = 0.01
 _FASTEST_KEPT_HZ = 10
 _COARSE_STEP_S = 15
 # A stored 4.0 must not come back as 3.9999.
@@ -60,7 +59,7 @@ def _is_in_use(signals: Signals, number: int) -> bool:
     blocks = (signals.read([number], at, at + BLOCK_VALUES) for at in range(0, channel.length, BLOCK_VALUES))
     if channel.flaw or channel.length > MAX_DURATION_S * channel.sampling_hz:
         return False
-    return any((np.abs(block) > _ZERO_WITHIN).any() for block in blocks)
+    return any((np.abs(block) > ZERO_WITHIN).any() for block in blocks)
 
 
 def _from_table(table: Table, options: InputCriteria) -> PhTrace:

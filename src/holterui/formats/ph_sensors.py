@@ -23,9 +23,11 @@ from holterui.formats.limits import MAX_PH_SENSORS
 from holterui.formats.signals import Channel
 from holterui.model.arrays import Floats
 from holterui.model.errors import InputError
+from holterui.model.wording import counted
 
 _SENSOR_NAME = re.compile(r"sensor|probe|electrode|reflux|acid|^(raw )?mv$", re.I)
 _DERIVED_NAME = re.compile(r"[<>≤≥]|threshold|limit|flag|status|quality|alarm", re.I)  # as `pH<4`
+ZERO_WITHIN = 0.01
 _PH_SCALE = (0, 14)
 _GASTRIC_PH = 0.5  # a trace that stays under this is in volts
 
@@ -111,6 +113,11 @@ def measured(
     if not options.ph_units:
         for name, sensor in zip(names, values, strict=True):
             _check_is_ph(path, name, sensor[~np.isnan(sensor)])
+    if zeros := int((np.abs(values[0]) < ZERO_WITHIN).sum()):
+        warnings += (
+            f"{names[0]} is exactly 0 in {counted(zeros, 'sample')}. If the recorder marks dropouts so, keep "
+            "them from counting as acid with --set 'ph.valid_ph=[0.1, 9]'.",
+        )
     return Sensors(names, "pH", values, warnings)
 
 
