@@ -11,21 +11,26 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import wfdb
 
+from holterui.ecg.st.measure import STEP_S
 from holterui.model.spans import Spans
 from holterui.study.creation import Inputs, create_study
 from holterui.study.criteria import Criteria
 from holterui.study.session import Session
-from holterui.study.stages.beats import intervals
 from holterui.study.stages.recorder import calibrations, ecg_facts
-from holterui.study.stages.st import st_beats, st_episodes, st_measured, st_trend
+from holterui.study.stages.st import st_beats, st_episodes, st_trend
 
 NARROW_QRS = ("101", "112", "115", "116", "119", "122", "205", "209", "215", "220")
 SEEDS = (1, 2, 3)
+LEVELS = ("marked", "ours", "ours from the marked isoelectric point", "the record's median marks")
+# Its records, its annotator, the number of its first lead, and the shift that it labels once it lasts 30 s.
+EPISODE_DATABASES = {"qtdb": ("sele*.hea", "atr", 1, 0.1), "ltstdb-50hz": ("*.hea", "sta", 0, 0.075)}
 
 
 def analysed(record, scratch, criteria=None):
@@ -68,95 +73,108 @@ def known_shifts(data, tools, scratch):
     print(f"start and end error: median {np.median(times_s):.0f} s, largest {times_s.max():.0f} s")
 
 
+def raw_level_mv(mv, hz, time_s):
+    """Weighted 1:2:1 with the levels 8 ms either side."""
+    return np.mean(
+        [np.interp((time_s + by_s) * hz, np.arange(len(mv)), mv) for by_s in (-0.008, 0, 0, 0.008)], 0
+    )
+
+
+def against_marks(record, scratch):
+    """For each marked beat: the errors of its onset and J in ms, and in each lead a row of `LEVELS` in mV."""
+    signal, marks = wfdb.rdrecord(str(record)), wfdb.rdann(str(record), "q1c")
+    at = [match.start() for match in re.finditer(r"\(N\)", "".join(marks.symbol))]
+    onset_s, peak_s, j_s = (marks.sample[np.add(at, step)] / signal.fs for step in range(3))
+    with analysed(record, scratch) as study:
+        table, points = st_beats(study.results), study.results[st_trend].points
+    beat = np.abs(table.time_s[:, None] - peak_s).argmin(axis=0)
+    beat_s = table.time_s[beat]
+    found = points[(beat_s // STEP_S).astype(int)]
+    error_ms = np.column_stack(
+        [found["onset"] - 1000 * (onset_s - beat_s), found["j"] - 1000 * (j_s - beat_s)]
+    )
+    st_s, pr_s = j_s + 0.06, onset_s - 0.02
+    levels_mv = []
+    for lead, mv in enumerate(signal.p_signal.T):
+        level_mv = partial(raw_level_mv, mv, signal.fs)
+        rows = np.column_stack(
+            [
+                level_mv(st_s) - level_mv(pr_s),
+                table.level_mv[beat, lead],
+                level_mv(beat_s + found["level"] / 1000) - level_mv(pr_s),
+                level_mv(beat_s + np.median(st_s - beat_s)) - level_mv(beat_s + np.median(pr_s - beat_s)),
+            ]
+        )
+        levels_mv.append(rows[~np.isnan(rows).any(axis=1)])
+    return error_ms, levels_mv
+
+
 def expert_marks(data, tools, scratch):
     """The reference is the raw signal 60 ms after the marked J, against 20 ms before the marked onset."""
-    errors_ms, levels_mv, means_mv = {}, [], []
-    for header in sorted((data / "qtdb").glob("*.hea")):
-        record = header.with_suffix("")
-        signal, marks = wfdb.rdrecord(str(record)), wfdb.rdann(str(record), "q1c")
-        at = [m.start() for m in re.finditer(r"\(N\)", "".join(marks.symbol))]
-        onset_s, peak_s, j_s = (marks.sample[np.add(at, step)] / signal.fs for step in range(3))
-        with analysed(record, scratch) as study:
-            table, points = st_beats(study.results), study.results[st_trend].points
-            time_s = study.results[intervals].time_s
-        beat = np.abs(time_s[:, None] - peak_s).argmin(axis=0)
-        found, position_s = points[(time_s[beat] // 30).astype(int)], time_s[beat]
-        errors_ms[record.name] = np.column_stack(
-            [found["onset"] - 1000 * (onset_s - position_s), found["j"] - 1000 * (j_s - position_s)]
-        )
-        for lead, mv in enumerate(signal.p_signal.T):
-            st_mv, pr_mv = (
-                np.mean(
-                    [
-                        np.interp((at_s + by_s) * signal.fs, np.arange(len(mv)), mv)
-                        for by_s in (-0.008, 0, 0, 0.008)
-                    ],
-                    0,
-                )
-                for at_s in (j_s + 0.06, onset_s - 0.02)
-            )
-            pairs = np.column_stack([st_mv - pr_mv, table.level_mv[beat, lead]])
-            pairs = pairs[~np.isnan(pairs[:, 1])]
-            levels_mv.append(pairs)
-            means_mv += [pairs[first : first + 5].mean(axis=0) for first in range(0, len(pairs) - 4, 5)]
-    every_ms = np.concatenate(list(errors_ms.values()))
+    records = [against_marks(header.with_suffix(""), scratch) for header in sorted(data.glob("qtdb/*.hea"))]
     for column, name in enumerate(("QRS onset", "J point")):
-        error_ms = every_ms[~np.isnan(every_ms[:, column]), column]
-        within_ms = np.mean([np.nanstd(each[:, column]) for each in errors_ms.values()])
+        errors_ms = [error_ms[:, column] for error_ms, _ in records]
+        every_ms = np.concatenate(errors_ms)
         print(
-            f"{name}: {len(error_ms)} of {len(every_ms)} beats, "
-            f"{error_ms.mean():+.1f} ± {error_ms.std():.1f} ms; "
-            f"SD within a record {within_ms:.1f} ms"
+            f"{name}: {np.isfinite(every_ms).sum()} of {len(every_ms)} beats, "
+            f"{np.nanmean(every_ms):+.1f} ± {np.nanstd(every_ms):.1f} ms; "
+            f"SD within a record {np.mean([np.nanstd(each) for each in errors_ms]):.1f} ms"
         )
-    for name, pairs in (("single beats", np.concatenate(levels_mv)), ("means of five", np.array(means_mv))):
-        (slope, intercept), r = np.polyfit(*pairs.T, 1), np.corrcoef(pairs.T)[0, 1]
-        print(f"ST of {len(pairs)} {name}: found = {slope:.2f} × marked {intercept:+.3f} mV, r = {r:.3f}")
+    leads = [rows for _, levels_mv in records for rows in levels_mv]
+    single = np.concatenate(leads)
+    fives = np.array([rows[at : at + 5].mean(axis=0) for rows in leads for at in range(0, len(rows) - 4, 5)])
+    for name, rows, column in (
+        ("means of five", fives, 1),
+        *((f"single beats, {LEVELS[column]}", single, column) for column in (1, 2, 3)),
+    ):
+        marked, other = rows[:, 0], rows[:, column]
+        (slope, intercept), r = np.polyfit(marked, other, 1), np.corrcoef(marked, other)[0, 1]
+        print(f"ST of {len(rows)} {name}: {slope:.2f} × marked {intercept:+.3f} mV, r = {r:.3f}")
 
 
 def labelled_episodes(data, tools, scratch):
     """An episode is matched where one of the other side overlaps it in the same lead."""
-    for name, pattern, suffix, first_lead in (
-        ("qtdb", "sele*.hea", "atr", 1),
-        ("ltstdb-50hz", "*.hea", "sta", 0),
-    ):
-        counts = {}
-        for header in sorted((data / name).glob(pattern)):
-            with analysed(header, scratch) as study:
-                episodes, measured = study.results[st_episodes], study.results[st_measured]
-                ecg = study.results[ecg_facts]
-            marks = wfdb.rdann(str(header.with_suffix("")), suffix)
-            for lead in range(len(ecg.leads)):
-                truth, extreme_mv = _labelled(marks, lead + first_lead, ecg.duration_s)
-                seen = measured.seconds_within(truth.start_s, truth.end_s) >= truth.length_s / 2
-                found = Spans.of((e.start_s, e.end_s) for e in episodes if e.lead == lead)
-                hit = found.overlaps(truth.start_s, truth.end_s)
-                for title, outcomes in {
-                    "labelled episodes found": hit,
-                    "of those mostly measured": hit[seen],
-                    "and of 0.15 mV and 2 min": hit[seen & (extreme_mv >= 0.15) & (truth.length_s >= 120)],
-                    "listed episodes that are labelled": truth.overlaps(found.start_s, found.end_s),
-                }.items():
-                    counts.setdefault(title, []).extend(outcomes)
-        print(
-            f"{name}: " + "; ".join(f"{title} {sum(hits)} of {len(hits)}" for title, hits in counts.items())
-        )
+    for folder, (pattern, annotator, first_lead, own_mv) in EPISODE_DATABASES.items():
+        own_rule = {"st.protocol": "j80", "st.episode_mv": own_mv, "st.episode_s": 30, "st.apart_s": 30}
+        for title, criteria in (("our rule", {}), ("its own rule", own_rule)):
+            totals = defaultdict(lambda: np.zeros(2))
+            for header in sorted((data / folder).glob(pattern)):
+                marks = wfdb.rdann(str(header.with_suffix("")), annotator)
+                with analysed(header, scratch, criteria) as study:
+                    episodes, ecg = study.results[st_episodes], study.results[ecg_facts]
+                    level_mv = study.results[st_trend].level_mv
+                for lead in range(len(ecg.leads)):
+                    truth = labelled_spans(marks, lead + first_lead, ecg.duration_s)
+                    found = Spans.of((e.start_s, e.end_s) for e in episodes if e.lead == lead)
+                    measured = Spans.where(~np.isnan(level_mv[:, lead]), STEP_S)
+                    for name, shares in episode_shares(truth, found, measured, ecg.duration_s).items():
+                        totals[name] += shares
+            print(
+                f"{folder}, {title}: " + "; ".join(f"{n} {a:.0f} of {b:.0f}" for n, (a, b) in totals.items())
+            )
 
 
-def _labelled(marks, lead, duration_s):
-    """A lead's episodes, ischaemic or rate-related, and their extremes in mV."""
-    episodes, start_s, extreme_mv = [], 0.0, 0.0
-    notes = [note.strip("\0").lower() for note in marks.aux_note]
-    for time_s, note in [*zip(marks.sample / marks.fs, notes, strict=True), (duration_s, f"st{lead}+)")]:
-        if match := re.fullmatch(rf"([(a]?)(?:rt)?st{lead}[+-](\d*)\)?", note):
-            if match[1] == "(":
-                start_s, extreme_mv = time_s, 0.0
-            elif match[1] == "a":
-                extreme_mv = int(match[2]) / 1000
-            elif start_s is not None and (time_s < duration_s or start_s):
-                episodes.append((start_s, time_s, extreme_mv))
-                start_s = None
-    start_s, end_s, extreme_mv = np.reshape(episodes, (-1, 3)).T
-    return Spans(start_s, end_s), extreme_mv
+def episode_shares(truth, found, measured, duration_s):
+    """Each as a part and its whole."""
+    hit = found.overlaps(truth.start_s, truth.end_s)
+    whole = measured.seconds_within(truth.start_s, truth.end_s) >= 0.9 * truth.length_s
+    whole &= (truth.start_s > 0) & (truth.end_s < duration_s)
+    return {
+        "labelled episodes found": (hit.sum(), len(truth)),
+        "of those recorded whole": (hit[whole].sum(), whole.sum()),
+        "labelled minutes listed": ((found & truth & measured).total_s / 60, (truth & measured).total_s / 60),
+        "listed episodes that are labelled": (truth.overlaps(found.start_s, found.end_s).sum(), len(found)),
+    }
+
+
+def labelled_spans(marks, lead, duration_s):
+    """A lead's episodes, ischaemic or rate-related. The record may cut off a start or an end."""
+    opens, closes = rf"\((rt)?st{lead}[+-]\d*", rf"(rt)?st{lead}[+-]\d*\)"
+    notes = list(zip(marks.sample / marks.fs, (n.strip("\0").lower() for n in marks.aux_note), strict=True))
+    start_s, end_s = ([at_s for at_s, note in notes if re.fullmatch(edge, note)] for edge in (opens, closes))
+    if end_s and (not start_s or end_s[0] < start_s[0]):
+        start_s.insert(0, 0.0)
+    return Spans.between(start_s, [*end_s, duration_s][: len(start_s)])
 
 
 def tape(data, tools, scratch):

@@ -44,6 +44,12 @@ def test_an_episode_lasts_a_minute_wherever_it_falls_in_the_trend(start_s):
     assert times(drawn_trend((start_s, start_s + 60, -0.4))) == [(start_s, start_s + 60)]
 
 
+@pytest.mark.parametrize("start_s", [600, 615])
+def test_a_shorter_rule_finds_its_episodes_wherever_they_fall_in_the_trend(start_s):
+    (episode,) = episodes(drawn_trend((start_s, start_s + 30, -0.15)), episode_s=30)
+    assert (episode.start_s, episode.length_s, episode.extreme_mv) == (start_s, 30, pytest.approx(-0.15))
+
+
 def test_it_is_a_new_episode_after_two_minutes_at_rest():
     assert times(drawn_trend((600, 690, -0.2), (805, 900, -0.2))) == [(600, 900)]
     assert times(drawn_trend((600, 690, -0.2), (810, 900, -0.2))) == [(600, 690), (810, 900)]
@@ -105,6 +111,19 @@ def test_the_resting_level_follows_a_days_drift():
 def test_a_shift_of_hours_does_not_become_the_resting_level():
     (episode,) = episodes(drawn_trend((10800, 36000, 0.15), minutes=1440))
     assert (episode.start_s, episode.end_s, episode.extreme_mv) == (10800, 36000, pytest.approx(0.15))
+
+
+def test_the_flanks_of_a_long_episode_do_not_become_the_resting_level():
+    # Two hours at -0.08 mV, which alone would be drift, around half an hour at -0.15 and a peak of -0.4.
+    trend = drawn_trend((36000, 43200, -0.08), (38700, 40500, -0.15), (39600, 39900, -0.4), minutes=1440)
+    (episode,) = episodes(trend)
+    assert (episode.start_s, episode.end_s, episode.extreme_mv) == (38700, 40500, pytest.approx(-0.4))
+
+
+def test_an_episode_on_top_of_a_days_drift_keeps_its_size():
+    drift_mv = 0.08 * np.sin(np.linspace(0, 2 * np.pi, 17280))
+    (episode,) = episodes(drawn_trend((64800, 65100, -0.15), rest_mv=drift_mv, minutes=1440))
+    assert (episode.start_s, episode.extreme_mv) == (64800, pytest.approx(-0.15, abs=0.015))
 
 
 def test_a_resting_level_set_by_hand_wins():

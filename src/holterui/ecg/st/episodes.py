@@ -28,8 +28,8 @@ class StEpisode:
     lead: int  # into the recording's leads
     start_s: float
     end_s: float
-    extreme_mv: float  # signed, from the resting level: the furthest value of the trend
-    extreme_s: float  # the middle of that row of the trend; the three below are also taken there
+    extreme_mv: float  # signed, from the resting level: the furthest 30 s value
+    extreme_s: float  # the middle of the furthest row of the trend; the three below are also taken there
     shape: Shape
     slope_mv_s: float
     heart_rate: float  # NaN where it is unknown
@@ -51,12 +51,25 @@ def find_episodes(
         for sign in (-1, 1):
             for start_s, end_s in _lasting_shifts(sign * shift_mv, rules):
                 found.append(_describe(trend, resting, lead, sign, (start_s, min(end_s, duration_s)), rules))
-    episodes = (episode for episode in found if abs(episode.extreme_mv) >= rules.episode_mv - ROUNDING)
-    return tuple(sorted(episodes, key=lambda episode: (episode.start_s, episode.lead)))
+    return tuple(sorted(found, key=lambda episode: (episode.start_s, episode.lead)))
 
 
 def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> Spans:
-    limit_mv, reach = rules.episode_mv - ROUNDING, _SMOOTHED_STEPS // 2
+    """Where 5 s levels, signed so that the shift looked for is positive, make an episode."""
+    over = _over_limit(shift_mv, rules.episode_mv - ROUNDING)
+    if not len(over):
+        return over
+    breaks = Spans(over.end_s[:-1], over.start_s[1:])
+    unmeasured_s = Spans.where(np.isnan(shift_mv), FINE_STEP_S).seconds_within(breaks.start_s, breaks.end_s)
+    goes_on = (unmeasured_s <= _LONGEST_GAP_S) & (breaks.length_s - unmeasured_s <= _LONGEST_DIP_S)
+    shifts = over | breaks.select(goes_on)
+    lasting = shifts.select(over.seconds_within(shifts.start_s, shifts.end_s) >= rules.episode_s - ROUNDING)
+    return lasting.bridged(max(rules.apart_s - ROUNDING, 0))
+
+
+def _over_limit(shift_mv: Floats, limit_mv: float) -> Spans:
+    """Where the running median reaches the limit. For speed, it is taken only near levels that do."""
+    reach = _SMOOTHED_STEPS // 2
     near = np.flatnonzero(shift_mv >= limit_mv)
     if not len(near):
         return Spans.of()
@@ -64,16 +77,7 @@ def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> Spans:
     around = sliding_window_view(np.pad(shift_mv, reach, constant_values=np.nan), _SMOOTHED_STEPS)
     is_over = np.zeros(len(shift_mv), bool)
     is_over[near] = (known_median(around[near]) >= limit_mv) & ~np.isnan(shift_mv[near])
-    over = Spans.where(is_over, FINE_STEP_S)
-    if len(over) > 1:
-        gap = (over.end_s[:-1], over.start_s[1:])
-        unmeasured_s = Spans.where(np.isnan(shift_mv), FINE_STEP_S).seconds_within(*gap)
-        goes_on = (unmeasured_s <= _LONGEST_GAP_S) & (gap[1] - gap[0] - unmeasured_s <= _LONGEST_DIP_S)
-        shifts = over | Spans(*gap).select(goes_on)
-    else:
-        shifts = over
-    lasting = shifts.select(over.seconds_within(shifts.start_s, shifts.end_s) >= rules.episode_s - ROUNDING)
-    return lasting.bridged(max(rules.apart_s - ROUNDING, 0))
+    return Spans.where(is_over, FINE_STEP_S)
 
 
 def _describe(
@@ -83,6 +87,11 @@ def _describe(
     shift_mv = trend.level_mv[first:after, lead] - resting.level_mv[first:after, lead]
     at = int(np.nanargmax(sign * shift_mv))
     row, extreme_mv = first + at, float(shift_mv[at])
+    if sign * extreme_mv < rules.episode_mv - ROUNDING:
+        # A short episode can share each of its rows with rest, so its own 5 s levels give its size.
+        fine_mv = sign * (trend.fine_mv[first:after, :, lead] - resting.level_mv[first:after, lead, None])
+        over_mv = fine_mv[fine_mv >= rules.episode_mv - ROUNDING]
+        extreme_mv = sign * float(np.median(over_mv) if len(over_mv) else rules.episode_mv)
     slope_mv_s = float(trend.slope_mv_s[row, lead])
     shape = st_shape(slope_mv_s, rules)
     j_shift_mv = float(trend.j_mv[row, lead] - resting.j_mv[row, lead])
@@ -122,10 +131,10 @@ def _is_postural(
 
 def _rows_across(trend: StTrend, lead: int, edge: int, inwards: int) -> tuple[int, int] | None:
     """The measured rows on either side of an edge's row. Turning over is noisy, so rows may be skipped."""
-    found = []
-    for direction in (-inwards, inwards):
+
+    def first_measured(direction: int) -> int | None:
         rows = (edge + direction * distance for distance in range(1, _STEP_REACH_ROWS + 1))
-        found += [row for row in rows if 0 <= row < len(trend) and not np.isnan(trend.level_mv[row, lead])][
-            :1
-        ]
-    return (found[0], found[1]) if len(found) == 2 else None
+        return next((r for r in rows if 0 <= r < len(trend) and not np.isnan(trend.level_mv[r, lead])), None)
+
+    outside, inside = first_measured(-inwards), first_measured(inwards)
+    return None if outside is None or inside is None else (outside, inside)
