@@ -7,8 +7,8 @@ from holterui.correlate.criteria import CorrelateCriteria
 from holterui.model.diary import DiaryEntry
 from holterui.model.spans import Spans
 
-# The moments nearest the symptom: without half of them, a clean window elsewhere proves nothing.
-_CORE_BEFORE_S, _CORE_AFTER_S = 120.0, 60.0
+# The moments nearest the symptom: without this share of them, a clean window elsewhere proves nothing.
+_CORE_BEFORE_S, _CORE_AFTER_S, _LEAST_CORE_SHARE = 120.0, 60.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def sign_near(symptom: DiaryEntry, signal: Signal | None, rules: CorrelateCriter
     is_seen = (
         is_recorded
         and _share_seen(signal, first_s, last_s) >= rules.least_seen_pct / 100
-        and _share_seen(signal, time_s - _CORE_BEFORE_S, time_s + _CORE_AFTER_S) >= 0.5
+        and _share_seen(signal, time_s - _CORE_BEFORE_S, time_s + _CORE_AFTER_S) >= _LEAST_CORE_SHARE
     )
     return Sign(False if is_seen else None, None, seen_pct)
 

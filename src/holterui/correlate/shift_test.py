@@ -40,6 +40,7 @@ def shift_test(reflux_s: Floats, st_s: Floats, shared: Spans, rules: CorrelateCr
     lag_s = middle_s - np.r_[-np.inf, reflux_s][np.searchsorted(reflux_s, middle_s, "right")]
     follows = lag_s <= rules.window_s
     closeness = np.where(follows, 1 - lag_s / rules.window_s, 0)
+    # All the closeness together is under 1, so it only breaks ties.
     score = follows + closeness / (len(at) + 1)
     following, expected = int(follows[at].sum()), float(len(at) * follows.mean())
     if min(len(at), reflux_count) < rules.fewest_episodes:

@@ -32,13 +32,13 @@ def calibration_of(sensor: int, unit: Literal["pH", "mV"], rules: PhCriteria) ->
     A recorder that gives pH has made its own corrections, and was right at the start unless told otherwise.
     """
     before, after = (_pair(each, sensor) for each in (rules.readings_before, rules.readings_after))
-    first = before or (rules.buffers_ph if after and unit == "pH" else after)
-    if first is None:
+    latest = after or before
+    if latest is None:
         return None
     if unit == "pH":
-        return Calibration(rules.buffers_ph, first, after or first, 1.0, 0.0)
+        return Calibration(rules.buffers_ph, before or rules.buffers_ph, latest, 1.0, 0.0)
     warmer = (rules.body_c + _ZERO_C_IN_K) / (rules.buffer_c + _ZERO_C_IN_K)
-    return Calibration(rules.buffers_ph, first, after or first, warmer, rules.skin_offset_mv)
+    return Calibration(rules.buffers_ph, before or latest, latest, warmer, rules.skin_offset_mv)
 
 
 def calibrated(readings: Floats, elapsed_share: Floats, calibration: Calibration) -> Floats:

@@ -117,9 +117,9 @@ def judge_parameters(
 
 def lyon_band(total_pct: float, rules: PhCriteria) -> LyonBand:
     normal_under, abnormal_over = rules.lyon_pct
-    return (
-        "normal" if total_pct < normal_under else "abnormal" if total_pct > abnormal_over else "inconclusive"
-    )
+    if total_pct < normal_under:
+        return "normal"
+    return "abnormal" if total_pct > abnormal_over else "inconclusive"
 
 
 def days_of(span: tuple[float, float]) -> list[tuple[float, float]]:

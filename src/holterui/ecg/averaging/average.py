@@ -10,7 +10,7 @@ from holterui.ecg.averaging.filters import FAST_BAND_HZ, forward_band, remove_hu
 from holterui.ecg.averaging.his import HisSearch, find_his
 from holterui.ecg.averaging.onsets import p_wave, qrs_onset
 from holterui.ecg.averaging.result import LEAST_HIS_HZ, Average, Onsets
-from holterui.ecg.averaging.stacking import TEMPLATE_BEATS, WINDOW_MS, Stack, stack_beats
+from holterui.ecg.averaging.stacking import FLAT_UV, TEMPLATE_BEATS, WINDOW_MS, Stack, stack_beats
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress, no_progress
@@ -20,11 +20,14 @@ from holterui.model.wording import counted
 # From the onset of the QRS.
 _TRACE_MS = (-350, 150)
 _NOISE_MS = (-80, -5)
+_ZERO_MS = (-20, 0)
 _TRACE_HZ = 2000
 # With fewer, the noise is too uncertain to judge a deflection by.
 _LEAST_HIS_BEATS = 30
 # A lead with over this many times the noise of the median lead has no say in the onsets.
 _NOISY_LEAD_RATIO = 3
+# From the beat's position: where each lead's noise is judged, before the onsets are known.
+_LEAD_NOISE_MS = (-300, -120)
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,8 @@ def average_beats(
     band_hz = _band_at(info.sampling_hz, rules.band_hz)
     filtered_uv = forward_band(parts_uv, stack.hz, band_hz)
     raw_uv = stack.mean(parts_uv)
+    raw_uv -= np.median(raw_uv[:, (time_ms > _ZERO_MS[0]) & (time_ms <= _ZERO_MS[1])], axis=1, keepdims=True)
     before_qrs = (time_ms >= _NOISE_MS[0]) & (time_ms <= _NOISE_MS[1])
-    raw_uv -= np.median(raw_uv[:, (time_ms > -20) & (time_ms <= 0)], axis=1, keepdims=True)
     step = math.ceil(stack.hz / _TRACE_HZ)
     shown = np.flatnonzero((time_ms >= _TRACE_MS[0]) & (time_ms <= _TRACE_MS[1]))[::step]
 
@@ -106,10 +109,10 @@ def _noise_uv(stack: Stack, parts_uv: Floats) -> Floats:
 
 def _find_waves(stack: Stack, parts_uv: Floats, rr_s: float) -> tuple[Floats, tuple[float, float] | None]:
     """The times of the points from the QRS onset, and the onset and end of the P wave."""
-    position = round(-WINDOW_MS[0] * stack.hz / 1000)
+    position, first, after = (round((ms - WINDOW_MS[0]) * stack.hz / 1000) for ms in (0, *_LEAD_NOISE_MS))
     fast_parts_uv = forward_band(parts_uv, stack.hz, FAST_BAND_HZ)
-    lead_noise_uv = _noise_uv(stack, fast_parts_uv[..., position // 2 : position * 4 // 5])
-    is_live = np.ptp(stack.mean(parts_uv), axis=1) > 1
+    lead_noise_uv = _noise_uv(stack, fast_parts_uv[..., first:after])
+    is_live = np.ptp(stack.mean(parts_uv), axis=1) > FLAT_UV
     clean = is_live & (lead_noise_uv <= _NOISY_LEAD_RATIO * np.median(lead_noise_uv[is_live]))
     noise_uv = math.sqrt(np.square(lead_noise_uv[clean]).mean())
     fast_uv = np.sqrt(np.square(stack.mean(fast_parts_uv)[clean]).mean(axis=0))

@@ -8,9 +8,12 @@ from holterui.model.arrays import Floats
 
 # The band in which noise and onsets are judged, whatever band is shown.
 FAST_BAND_HZ = (30.0, 300.0)
+# Of the sampling rate: no filter edge or tone lies above it.
 _HIGHEST_SHARE = 0.45
 _HARMONICS = 5
-_QUIET_MS = 25
+# The fit gives half weight where the power over this time is this many times its lower quartile.
+_QUIET_MS, _LOUD_RATIO = 25, 3
+_REFITS = 3
 # Hum counts as present where taking it out leaves less than this share of the noise power.
 _HUM_LEAVES = 0.9
 
@@ -60,10 +63,11 @@ def remove_hum(parts_uv: Floats, hz: float, recorded_hz: float, notch: Notch) ->
 def _fit_tones(fast_uv: Floats, tones: Floats, hz: float) -> tuple[Floats, float]:
     """Each part's sizes of the tones, and the share of the weighted power that they leave."""
     rest_uv = fast_uv
-    for _ in range(3):
+    for _ in range(_REFITS):
         # The heart shows in the mean of the parts; bursts and the beats on either side in single parts.
         power = smoothed(np.array([rest_uv.mean(axis=0) ** 2, (rest_uv**2).mean(axis=0)]), hz, _QUIET_MS)
-        weight = 1 / (1 + (power / (3 * np.quantile(power, 0.25, axis=1, keepdims=True) + 1e-12)).max(axis=0))
+        loud = _LOUD_RATIO * np.quantile(power, 0.25, axis=1, keepdims=True) + 1e-12
+        weight = 1 / (1 + (power / loud).max(axis=0))
         sizes = np.linalg.lstsq((tones * weight).T, (fast_uv * weight).T)[0].T
         rest_uv = fast_uv - sizes @ tones
     before, after = (np.square(uv * weight).sum() + 1e-12 for uv in (fast_uv, rest_uv))

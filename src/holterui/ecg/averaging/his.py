@@ -20,16 +20,23 @@ _SHORTEST_SEGMENT_MS = 30
 _SHORTEST_PH_MS = 85
 # A deflection needs this much of the segment on each side, to show that it stands alone.
 _FLANK_MS = 6
+# The segment ends this long before the QRS onset.
+_QRS_GUARD_MS = 2
+# The baseline is a polynomial, with one more degree for each such time.
 _SLOW_MS_PER_DEGREE = 40
 _TAIL_DECAYS_MS = (4, 10)
 _HIS_WIDTHS_MS = (6, 8, 10, 12, 14, 17, 20, 24)
 _RIVAL_WIDTHS_MS = (2, 6, 12, 18, 26)
 _SLOW_WIDTHS_MS = (32, 42)
+# The fit must be this many times the best one elsewhere in the segment.
 _OVER_RIPPLE = 2.0
-_OVER_RIVAL = 1.03
-_OVER_RIVAL_SD = 3
+# And this many times that of its best rival, with this many SD of noise added in quadrature.
+_OVER_RIVAL, _OVER_RIVAL_SD = 1.03, 3
 _ONSET_REACH_MS = 4
 _ONSET_SMOOTHING_MS = 2
+# The first phase has risen at this many SD of the noise, kept within these shares of the peak.
+_RISE_SD, _RISE_SHARES = 4, (0.35, 0.7)
+_FOOT_SHARE = 0.2
 
 # Of the share of its width that has passed, from 0 to 1.
 Shape = Callable[[Floats], Floats]
@@ -68,7 +75,7 @@ def find_his(
     and whatever ripple the rest of the segment holds.
     """
     shortest_ms, longest_ms = rules.hv_range_ms
-    grid_ms = np.arange(max(p_ms[1], -longest_ms - 3 * _FLANK_MS), -2, _STEP_MS)
+    grid_ms = np.arange(max(p_ms[1], -longest_ms - 3 * _FLANK_MS), -_QRS_GUARD_MS, _STEP_MS)
     if len(grid_ms) * _STEP_MS < _SHORTEST_SEGMENT_MS:
         return HisSearch(None, "the P wave ends too near the QRS")
     slow = _slow_waves(grid_ms)
@@ -125,11 +132,13 @@ def _placed(
 
 
 def _without(waves: Floats, slow: Floats) -> Floats:
+    """What is left of each wave once the orthonormal columns of `slow` are fitted to it."""
     rows = waves.reshape(-1, len(slow))
     return np.asarray(rows - rows @ slow @ slow.T).reshape(waves.shape)
 
 
 def _unit(waves: Floats) -> tuple[Floats, Floats]:
+    """Each wave at length 1, and the length that it had."""
     length = np.sqrt(np.einsum("...t,...t->...", waves, waves)) + 1e-6
     return waves / length[..., None], length
 
@@ -139,9 +148,10 @@ def _onset_ms(grid_ms: Floats, trace_uv: Floats, start_ms: float, end_ms: float)
     near = (grid_ms >= start_ms - _ONSET_REACH_MS) & (grid_ms <= end_ms)
     smooth_uv = smoothed(trace_uv[None], 1000 / _STEP_MS, _ONSET_SMOOTHING_MS)[0]
     peak_uv = np.abs(smooth_uv[near]).max()
-    limit_uv = np.clip(4 * smooth_uv[~near].std(), 0.35 * peak_uv, 0.7 * peak_uv)
+    limit_uv = np.clip(_RISE_SD * smooth_uv[~near].std(), *(share * peak_uv for share in _RISE_SHARES))
     rise = int((near & (np.abs(smooth_uv) >= limit_uv)).argmax())
-    level = np.flatnonzero((near & (smooth_uv * np.sign(smooth_uv[rise]) <= 0.2 * peak_uv))[:rise])
+    is_level = near & (smooth_uv * np.sign(smooth_uv[rise]) <= _FOOT_SHARE * peak_uv)
+    level = np.flatnonzero(is_level[:rise])
     return float(grid_ms[level[-1]] if len(level) else start_ms)
 
 

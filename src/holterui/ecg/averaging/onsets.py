@@ -18,7 +18,7 @@ _SHORTEST_PQ_MS = 50
 _LONGEST_PQ_MS = (200, 350)
 _QT_AT_60_MS = 420
 _SMALLEST_P_UV = 20
-_P_SLOPE_SHARE = 0.2
+_P_SLOPE_SHARE, _P_RISE_SHARE = 0.2, 0.25
 _P_GAP_MS = 30
 _LATEST_FALL_MS = 105
 _SPIKE_MS = 20
@@ -65,7 +65,8 @@ def p_wave(
         return None
     # Smoothing moved the start; the forward-filtered trace has nothing before the true one.
     near = slice(first + start - reach, first + start + 2 * reach)
-    limit_uv = min(max(_NOISE_SD * noise_uv, 0.25 * fast_uv[near].max()), fast_uv[near].max())
+    peak_uv = fast_uv[near].max()
+    limit_uv = np.clip(_NOISE_SD * noise_uv, _P_RISE_SHARE * peak_uv, peak_uv)
     rise = near.start + int((fast_uv[near] >= limit_uv).argmax())
     return _foot(fast_uv, rise, noise_uv, hz), first + end
 

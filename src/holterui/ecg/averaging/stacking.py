@@ -23,9 +23,10 @@ _NOISE_MS = ((-350, -60), (100, 220))
 _LARGEST_SHIFT_MS = 12
 _SAMPLED_BEATS = 40
 _SMALLEST_QRS_UV = 20
-_FLAT_UV = 1
+FLAT_UV = 1
 # Beats are dealt into this many averages, whose differences are the noise.
 _PARTS = 16
+# An error this many robust SD over the median is gross.
 _GROSS_SD = 5
 _SD_PER_MAD = 1.4826
 
@@ -94,6 +95,7 @@ def _is_usual(error_uv: Floats, among: Bools, limit_sd: float) -> Bools:
 
 
 def _add_up(reader: WindowReader, first: Ints, leads: int, progress: Progress) -> tuple[Floats, Floats]:
+    """The sums, parts × leads × points, and how many beats each lead of each part holds."""
     parts, length = min(_PARTS, len(first)), reader.points(WINDOW_MS[1] - WINDOW_MS[0])
     sums_uv, counts = np.zeros((parts, leads, length)), np.zeros((parts, leads))
     for some, uv in reader.blocks(first, length, range(leads)):
@@ -139,6 +141,7 @@ class _Matcher:
         """Each beat's shift of least squared error, that error as an RMS, and its RMS noise."""
         near_uv = uv[:, 0, self._qrs[0] : self._qrs[-1] + 2 * self._reach + 1]
         shifted_uv = sliding_window_view(near_uv - near_uv[:, :1], len(self._qrs), axis=1)
+        # Beats × shifts: the squared error once a line is taken off, less the template's own square.
         squares = np.einsum("bsp,bsp->bs", shifted_uv, shifted_uv)
         squares -= np.square(np.einsum("bsp,pl->bsl", shifted_uv, self._line)).sum(axis=2)
         shift = (squares - 2 * np.einsum("bsp,p->bs", shifted_uv, self._qrs_uv)).argmin(axis=1) - self._reach
@@ -151,7 +154,7 @@ class _Matcher:
     def _has_signal(self, uv: Floats) -> Bools:
         """A lead that is off or saturated is quiet, but holds no beat."""
         size_uv = np.ptp(uv[:, :, self._qrs + self._reach], axis=2)
-        return np.asarray((size_uv[:, 0] > _SMALLEST_QRS_UV) & (size_uv[:, 1] > _FLAT_UV))
+        return np.asarray((size_uv[:, 0] > _SMALLEST_QRS_UV) & (size_uv[:, 1] > FLAT_UV))
 
     def _sample(self, first: Ints) -> Floats:
         """Evenly spread beats with a signal in both leads; more are tried while gaps leave too few."""

@@ -16,8 +16,8 @@ _SHORTEST_SPAN_S = 1.0
 _LEAST_WAVE_SHARE = 0.5
 _WORST_MISFIT_PCT = 12.0
 _GAINS = (0.02, 50.0)
-# For the high-pass's 2ζω and ω², and the low-pass's corner and damping; all in Hz.
-_LOWEST, _HIGHEST = (1e-4, 1e-8, 8.0, 0.1), (10.0, 9.0, 5000.0, 5.0)
+# The first guess, lowest and highest of the high-pass's 2ζω and ω², and the low-pass's corner and damping.
+_RESPONSE_RANGES = ((0.2, 1e-4, 10), (0.05, 1e-8, 9), (40, 8, 5000), (0.7, 0.1, 5))
 
 # A calibration signal is recorded before or after the patient, so it is looked for only near the ends.
 SEARCHED_S = 1800
@@ -90,17 +90,18 @@ def _fit(hz: Floats, harmonics: Complexes, cycles: Cycles) -> tuple[Recorder, fl
     from scipy.optimize import least_squares
 
     def recorder(values: Floats) -> Recorder:
-        gain, droop_hz, square_hz, high_hz, high_damping = values[:5].tolist()
+        """The high-pass is fitted as 2ζω and ω², in which its denominator is linear."""
+        gain, droop_hz, square_hz, high_hz, high_damping = values[:-2].tolist()
         return Recorder(gain, square_hz**0.5, droop_hz / (2 * square_hz**0.5), high_hz, high_damping)
 
     def errors(values: Floats) -> Floats:
-        turn = -2j * np.pi * hz
-        wave = (np.exp(turn * (values[5] + values[6])) - np.exp(turn * values[5])) / (turn * cycles.period_s)
+        (rise_s, high_s), turn = values[-2:], -2j * np.pi * hz
+        wave = (np.exp(turn * (rise_s + high_s)) - np.exp(turn * rise_s)) / (turn * cycles.period_s)
         error = wave * recorder(values).response(hz) - harmonics
         return np.asarray(np.concatenate([error.real, error.imag]) / size)
 
     size = float(np.linalg.norm(harmonics))
-    start = [3 * size, 0.2, 0.05, 40.0, 0.7, -0.005, cycles.high_s]
-    bounds = ([0, *_LOWEST, -0.1, 0], [np.inf, *_HIGHEST, 0.1, cycles.period_s])
-    found = least_squares(errors, start, bounds=bounds, x_scale=np.abs(start), max_nfev=60)
+    gain, rise_s, high_s = (3 * size, 0, np.inf), (-0.005, -0.1, 0.1), (cycles.high_s, 0, cycles.period_s)
+    start, lowest, highest = np.transpose([gain, *_RESPONSE_RANGES, rise_s, high_s])
+    found = least_squares(errors, start, bounds=(lowest, highest), x_scale=np.abs(start), max_nfev=60)
     return recorder(found.x), 100 * float(np.linalg.norm(found.fun))

@@ -28,9 +28,9 @@ class LeadCorrection:
         if self.compensator is None:
             return np.full(len(hz), self.factor, complex)
         response = self.factor * self.compensator.response(hz)
-        return (
-            response * _fade(2 * hz / sampling_hz, _FADE_FROM) if self.compensator.cancels_high else response
-        )
+        if self.compensator.cancels_high:
+            response *= _fade(2 * hz / sampling_hz, _FADE_FROM)
+        return response
 
 
 class CorrectedRecording:

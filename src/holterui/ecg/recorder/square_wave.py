@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from holterui.model.arrays import Floats
+from holterui.model.arrays import Bools, Floats
 from holterui.model.spans import runs
 
-FEWEST_CYCLES = 3
+_FEWEST_CYCLES = 3
 _SLOPE_S = 0.004
 _LONGEST_CYCLE_S = 4.0
 # A shorter level stretch would be a QRS complex, and shows nothing of the recorder's droop.
@@ -43,12 +43,12 @@ def regular_cycles(mv: Floats, sampling_hz: float) -> Cycles:
     if not steepest:
         raise NoSquareWaveError("the signal is flat")
     rise_s, fall_s = (_edges_s(sign * slope, steepest, sampling_hz) for sign in (1, -1))
-    if min(len(rise_s) - 1, len(fall_s)) < FEWEST_CYCLES:
-        raise NoSquareWaveError(f"it has fewer than {FEWEST_CYCLES} whole cycles of steep edges")
+    if min(len(rise_s) - 1, len(fall_s)) < _FEWEST_CYCLES:
+        raise NoSquareWaveError(f"it has fewer than {_FEWEST_CYCLES} whole cycles of steep edges")
     period_s, high_s = _lengths_s(rise_s, fall_s)
     usual_s = (float(np.median(period_s)), float(np.median(high_s)))
     first, after = runs(_are_usual(period_s, high_s, usual_s, sampling_hz))
-    if not len(first) or (after - first).max() < FEWEST_CYCLES:
+    if not len(first) or (after - first).max() < _FEWEST_CYCLES:
         raise NoSquareWaveError("its edges do not come at equal intervals")
     if min(usual_s[1], usual_s[0] - usual_s[1]) < _SHORTEST_LEVEL_S:
         raise NoSquareWaveError("it has spikes, as an ECG does, with no level stretch between rise and fall")
@@ -99,8 +99,6 @@ def _lengths_s(rise_s: Floats, fall_s: Floats) -> tuple[Floats, Floats]:
     return np.diff(rise_s), next_fall_s - rise_s[:-1]
 
 
-def _are_usual(
-    period_s: Floats, high_s: Floats, usual_s: tuple[float, float], sampling_hz: float
-) -> np.ndarray:
+def _are_usual(period_s: Floats, high_s: Floats, usual_s: tuple[float, float], sampling_hz: float) -> Bools:
     tolerance_s = _TIMING_TOLERANCE * usual_s[0] + 1 / sampling_hz
     return np.asarray((abs(period_s - usual_s[0]) <= tolerance_s) & (abs(high_s - usual_s[1]) <= tolerance_s))

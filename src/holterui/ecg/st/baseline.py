@@ -31,11 +31,11 @@ def spline_baseline(time_s: Floats, knot_mv: Floats, follows: Bools, jump_mv: fl
     `follows` says whether a beat continues the row before. With no next knot, the piece is level.
     """
     gap_s = np.diff(time_s, prepend=np.nan)
-    gap_s = np.where(follows & (gap_s > 0) & (gap_s <= KNOT_REACH_S), gap_s, np.nan).astype(np.float32)[
-        :, None
-    ]
+    is_joined = follows & (gap_s > 0) & (gap_s <= KNOT_REACH_S)
+    gap_s = np.where(is_joined, gap_s, np.nan).astype(np.float32)[:, None]
     step_mv = knot_mv - np.roll(knot_mv, 1, axis=0)
-    jumped = (np.abs(step_mv) >= jump_mv) & ~np.isnan(gap_s)
+    jumped = (np.abs(step_mv) >= jump_mv) & is_joined[:, None]
+    # The slopes of the straight lines from the knot before, and to the next.
     chord_before = np.where(jumped, np.nan, step_mv / gap_s)
     chord, length_s = np.roll(chord_before, -1, axis=0), np.roll(gap_s, -1, axis=0)
     slope = (chord_before * length_s + chord * gap_s) / (gap_s + length_s)

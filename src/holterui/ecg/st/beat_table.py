@@ -13,6 +13,7 @@ from holterui.model.measurements import WINDOW_MS
 MM_PER_MV = 10
 # Why a beat has no values in a lead; the first is for one that has.
 LEFT_OUT = ("", "not a sinus beat", "placed by hand", "noise", "unlike its neighbours", "baseline jumped")
+_NOT_SINUS, _BY_HAND, _NOISE, _UNLIKE, _JUMPED = range(1, len(LEFT_OUT))
 _AREA_STRIPS = 10
 _BATCH_STEPS = 120
 
@@ -50,14 +51,16 @@ def beat_table(source: StSource, beats: slice) -> StBeats:
     time_s, code, first = rhythm.time_s[beats], rhythm.code[beats], beats.indices(len(rhythm))[0]
     shape = (len(time_s), len(source.polarity))
     times_ms, values = np.full((3, shape[0]), np.nan, np.float32), np.full((6, *shape), np.nan, np.float32)
-    left_out = np.repeat(np.where(is_sinus(code), 2, 1).astype(np.uint8)[:, None], shape[1], axis=1)
+    left_out = np.repeat(
+        np.where(is_sinus(code), _BY_HAND, _NOT_SINUS).astype(np.uint8)[:, None], shape[1], axis=1
+    )
     steps = np.unique(time_s // STEP_S).astype(np.int64)
     for at in range(0, len(steps), _BATCH_STEPS):
         measured = measure(source, steps[at : at + _BATCH_STEPS])
         wanted = measured.own & (measured.beat >= first) & (measured.beat < first + shape[0])
         rows, points = measured.beat[wanted] - first, measured.points[measured.step[wanted]]
         reasons = [~measured.clean, ~measured.alike[:, None], measured.baseline.jumped]
-        left_out[rows] = np.select(reasons, [3, 4, 5])[wanted]
+        left_out[rows] = np.select(reasons, [_NOISE, _UNLIKE, _JUMPED])[wanted]
         times_ms[:, rows] = [points[name] - points["r"] for name in ("isoelectric", "j", "level")]
         values[:, rows] = np.where(measured.counts, _values(measured), np.nan)[:, wanted]
     times_ms[:, left_out.all(axis=1)] = np.nan
@@ -78,10 +81,10 @@ def averaged_beat(source: StSource, step: int) -> Floats:
 
 
 def _values(measured: Measured) -> list[Floats]:
+    """The columns of `StBeats` from `baseline_mv` on."""
     points = measured.points
-    qrs_uv = (measured.uv - measured.isoelectric_uv[:, :, None]) * between(points["onset"], points["j"])[
-        measured.step
-    ]
+    in_qrs = between(points["onset"], points["j"])[measured.step]
+    qrs_uv = (measured.uv - measured.isoelectric_uv[:, :, None]) * in_qrs
     length_ms = np.maximum(points["level"] - points["j"], 0)
     strips_mv = [
         measured.level_mv(points["j"] + length_ms * (strip + 0.5) / _AREA_STRIPS, smoothed=False)

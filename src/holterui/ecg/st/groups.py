@@ -20,6 +20,7 @@ def middle_means(values: Floats, group: Ints, groups: int, trim: float) -> Float
     known = ~np.isnan(values.T)
     cell = (groups * np.arange(columns)[:, None] + group)[known]
     steps = np.rint(values.T[known] * _STEPS_PER_UNIT).astype(np.int64).clip(1 - half, half - 1)
+    # One sort orders every cell: the cell is in the high bits of a key, and the value in the low ones.
     ordered = np.sort((cell << _VALUE_BITS) + steps + half)
     total = np.r_[0, np.cumsum((ordered & (2 * half - 1)) - half)]
     count = np.bincount(cell, minlength=groups * columns)

@@ -79,17 +79,17 @@ class Measured:
 
 def measure(source: StSource, steps: Ints) -> Measured:
     """A step's results are the same whichever other steps are asked for."""
-    rhythm, start_s = source.rhythm, steps * float(STEP_S)
-    first, after = np.searchsorted(rhythm.time_s, [start_s - KNOT_REACH_S, start_s + STEP_S + KNOT_REACH_S])
-    step = np.repeat(np.arange(len(steps)), after - first)
-    beat = np.arange(len(step)) + (after - np.cumsum(after - first))[step]
+    rhythm = source.rhythm
+    step, beat = _beats_around(rhythm.time_s, steps)
     own = rhythm.time_s[beat] // STEP_S == steps[step]
     bpm = _rates(rhythm.rr_s[beat[own]], step[own], len(steps))
+
     sinus = is_sinus(rhythm.code[beat]) & (rhythm.row[beat] != UNMEASURED)
     step, beat, own = step[sinus], beat[sinus], own[sinus]
     time_s, row = rhythm.time_s[beat], rhythm.row[beat]
     uv = source.windows.uv[row]
     uv[:, source.polarity < 0] *= -1
+
     qrs = (uv[:, :, _QRS.start + 1 : _QRS.stop + 1] - uv[:, :, _QRS]).astype(np.float32)
     size = _sizes(qrs)
     clean = np.asfortranarray(size > 0)
@@ -98,6 +98,7 @@ def measure(source: StSource, steps: Ints) -> Measured:
     alike = _alike(qrs, size, clean, step, own & clean.any(axis=1), len(steps))
     average_uv = _averages(uv, clean & (own & alike)[:, None], step, len(steps))
     points = measuring_points(average_uv, bpm, source.reading)
+
     isoelectric_uv = level_at(uv, points["isoelectric"][step])
     baseline_mv = isoelectric_uv / 1000 + np.asfortranarray(source.windows.offset_mv[row]) * source.polarity
     knot_mv = np.where(clean & alike[:, None], baseline_mv, np.nan)
@@ -106,6 +107,14 @@ def measure(source: StSource, steps: Ints) -> Measured:
     return Measured(
         bpm, average_uv, points, step, beat, own, uv, alike, clean, isoelectric_uv, baseline_mv, baseline
     )
+
+
+def _beats_around(time_s: Floats, steps: Ints) -> tuple[Ints, Ints]:
+    """Step after step, the beats in or near it: for each, an index into `steps` and one into `time_s`."""
+    start_s = steps * float(STEP_S)
+    first, after = np.searchsorted(time_s, [start_s - KNOT_REACH_S, start_s + STEP_S + KNOT_REACH_S])
+    step = np.repeat(np.arange(len(steps)), after - first)
+    return step, np.arange(len(step)) + (after - np.cumsum(after - first))[step]
 
 
 def _rates(rr_s: Floats, step: Ints, steps: int) -> Floats:
@@ -135,9 +144,8 @@ def _alike(qrs: Floats, size: Floats, clean: Bools, step: Ints, eligible: Bools,
     apart = np.sort(unlikeness(candidates[:, :, None], candidates[:, None]))
     central = (np.arange(steps), apart[:, :, :-1].sum(axis=2).argmin(axis=1))
     limit = np.maximum(_UNLIKE_SHARE, _UNLIKE_TIMES * apart[central][:, _CANDIDATES // 2 - 1])
-    return np.asarray(
-        (count[step, 0] > 0) & (unlikeness(candidates[central][step], slice(None)) <= limit[step])
-    )
+    typical = candidates[central][step]
+    return np.asarray((count[step, 0] > 0) & (unlikeness(typical, slice(None)) <= limit[step]))
 
 
 def _sizes(qrs: Floats) -> Floats:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from holterui.ecg.st.criteria import Reading
-from holterui.model.arrays import Floats, Ints
+from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.measurements import WINDOW_CENTRE, WINDOW_MS, WINDOW_STEP_MS
 
 # In milliseconds from the beat's position. The slope runs from `slope_from` to `level`.
 POINTS = np.dtype([(name, "f4") for name in ("r", "onset", "isoelectric", "j", "slope_from", "level")])
 
-_R100_MS = (-64, 104)
+_R100_ISOELECTRIC_MS, _R100_LEVEL_MS = -64, 104
 _R140_J_MS = 80
 _AFTER_J_MS = {"j60": 60, "j80": 80, "r140": 60}
 _FAST_BPM, _FAST_AFTER_J_MS = 105, 64
@@ -18,6 +18,7 @@ _SLOPE_MS, _SHORTEST_SLOPE_MS = 40, 16
 # How far from its steepest point a QRS complex may start and end, in points of a window.
 _STEEPEST_REACH, _ONSET_REACH, _END_REACH = 6, 16, 20
 _BEND_WEIGHT = 0.3
+# Quiet is this many points under a share of the peak activity, or under this many times the least.
 _ONSET_SHARE, _END_SHARE = 0.06, 0.07
 _OVER_QUIET = 1.25
 _QUIET_POINTS = 3
@@ -27,6 +28,8 @@ _ONSET_LULL, _END_LULL, _AFTER_LULL = 3, 6, 1.5
 # Activity at a point takes in the point before, so it outlasts the complex.
 _END_LAG_MS = 4
 
+# The places tried for the isoelectric point. Each ms further from the onset counts as this much roughness,
+# and a place that is this much rougher than the best has a sixteenth of its weight.
 _PR_BEFORE_ONSET_MS = np.arange(12, 45, 4)
 _PR_UV_PER_MS = 0.15
 _PR_SOFTNESS_UV = 4.0
@@ -37,10 +40,10 @@ _LEAST_R_SHARE = 0.15
 def measuring_points(uv: Floats, bpm: Floats, reading: Reading) -> np.ndarray:
     """`POINTS` for averaged beats (beats × leads × window points; a lead that is left out is flat)."""
     points = np.empty(len(uv), POINTS)
-    onset_ms, end_ms = qrs_bounds(uv)
+    onset_ms, end_ms = _qrs_bounds(uv)
     flat_ms = _flattest_before(uv, onset_ms)
     r_ms = _r_peak(uv - level_at(uv, flat_ms)[:, :, None], onset_ms, end_ms)
-    isoelectric_ms = r_ms + _R100_MS[0] if reading.protocol == "r100" else flat_ms
+    isoelectric_ms = r_ms + _R100_ISOELECTRIC_MS if reading.protocol == "r100" else flat_ms
     j_ms = r_ms + _R140_J_MS if reading.protocol == "r140" else end_ms
     if reading.isoelectric_ms is not None:
         isoelectric_ms = r_ms + reading.isoelectric_ms
@@ -49,7 +52,7 @@ def measuring_points(uv: Floats, bpm: Floats, reading: Reading) -> np.ndarray:
     if reading.level_ms is not None:
         level_ms = r_ms + reading.level_ms
     elif reading.protocol == "r100":
-        level_ms = r_ms + _R100_MS[1]
+        level_ms = r_ms + _R100_LEVEL_MS
     else:
         is_fast = (bpm > _FAST_BPM) & (reading.protocol == "j80")
         level_ms = j_ms + np.where(is_fast, _FAST_AFTER_J_MS, _AFTER_J_MS[reading.protocol])
@@ -59,7 +62,7 @@ def measuring_points(uv: Floats, bpm: Floats, reading: Reading) -> np.ndarray:
     return points
 
 
-def qrs_bounds(uv: Floats) -> tuple[Floats, Floats]:
+def _qrs_bounds(uv: Floats) -> tuple[Floats, Floats]:
     """The onset and the J point of averaged beats, common to their leads, in ms from the beat's position.
 
     Activity is the length of the vector of every lead's slope and bend. Going outwards from its peak,
@@ -96,7 +99,7 @@ def level_at(uv: Floats | Ints, time_ms: Floats, smoothed: bool = True) -> Float
     return np.asarray(before + part * (after - before)).T
 
 
-def between(start_ms: Floats, end_ms: Floats) -> np.ndarray:
+def between(start_ms: Floats, end_ms: Floats) -> Bools:
     """Beats × 1 × window points: whether each lies in its beat's span."""
     return ((start_ms[:, None] <= WINDOW_MS) & (end_ms[:, None] >= WINDOW_MS))[:, None]
 

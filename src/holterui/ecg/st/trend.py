@@ -12,9 +12,9 @@ from holterui.model.arrays import Floats, Ints
 
 FINE_STEP_S = 5
 FINE_STEPS = STEP_S // FINE_STEP_S
-FEWEST_BEATS = 5
+_FEWEST_BEATS = 5
 # A step whose level has a larger standard error than this is unmeasured.
-LARGEST_ERROR_MV = 0.025
+_LARGEST_ERROR_MV = 0.025
 # For Gaussian noise, the standard error of the middle half's mean is this many median differences
 # between neighbours, over the root of their number.
 _ERROR_PER_DIFFERENCE = 1.15
@@ -24,6 +24,9 @@ _SPENT_BEATS = 4
 _MOST_JUMPS = 1 / 3
 # Steps × leads measured at once, which bounds the memory.
 _BATCH = 900
+# Left out at either end of a mean, so that it is of the middle half.
+_TRIM = 0.25
+_LEAD_VALUES = ("level_mv", "slope_mv_s", "j_mv", "qrs_top_mv", "qrs_bottom_mv")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +75,7 @@ def step_reaches(duration_s: float) -> tuple[Floats, Floats]:
 def trend_rows(source: StSource, steps: Ints) -> np.ndarray:
     """Records with the fields of `StTrend`. A value is the mean of the middle half of its beats' values."""
     leads = len(source.polarity)
-    layout = [
-        (name, "f4", (leads,)) for name in ("level_mv", "slope_mv_s", "j_mv", "qrs_top_mv", "qrs_bottom_mv")
-    ]
+    layout = [(name, "f4", (leads,)) for name in _LEAD_VALUES]
     others = [("beats", "i4", (leads,)), ("heart_rate", "f4"), ("points", POINTS)]
     rows = np.empty(len(steps), np.dtype([*layout, *others, ("fine_mv", "f4", (FINE_STEPS, leads))]))
     batch = _BATCH // leads + 1
@@ -85,31 +86,28 @@ def trend_rows(source: StSource, steps: Ints) -> np.ndarray:
 
 def _fill(rows: np.ndarray, source: StSource, steps: Ints) -> None:
     measured = measure(source, steps)
-    step, points = measured.step, measured.points
+    step, points, count = measured.step, measured.points, len(steps)
     j_mv, level_mv, slope_mv_s = measured.segments()
-    beats = group_counts(measured.counts, step, len(steps))
-    jumps = group_counts(measured.baseline.jumped & measured.own[:, None], step, len(steps))
-    error_mv = (
-        _ERROR_PER_DIFFERENCE
-        * _scatter(level_mv, step, len(steps))
-        / np.sqrt(np.maximum(beats - _SPENT_BEATS, 1))
-    )
-    known = (beats >= FEWEST_BEATS) & (error_mv <= LARGEST_ERROR_MV) & (jumps <= _MOST_JUMPS * beats)
+    beats = group_counts(measured.counts, step, count)
+    jumps = group_counts(measured.baseline.jumped & measured.own[:, None], step, count)
+    scatter_mv = _scatter(level_mv, step, count)
+    error_mv = _ERROR_PER_DIFFERENCE * scatter_mv / np.sqrt(np.maximum(beats - _SPENT_BEATS, 1))
+    known = (beats >= _FEWEST_BEATS) & (error_mv <= _LARGEST_ERROR_MV) & (jumps <= _MOST_JUMPS * beats)
+
     average_uv = measured.average_uv - level_at(measured.average_uv, points["isoelectric"])[:, :, None]
     qrs_uv = average_uv * between(points["onset"], points["j"])
     for name, values in {
-        "level_mv": middle_means(level_mv, step, len(steps), 0.25),
-        "slope_mv_s": middle_means(slope_mv_s, step, len(steps), 0.25),
-        "j_mv": middle_means(j_mv, step, len(steps), 0.25),
+        "level_mv": middle_means(level_mv, step, count, _TRIM),
+        "slope_mv_s": middle_means(slope_mv_s, step, count, _TRIM),
+        "j_mv": middle_means(j_mv, step, count, _TRIM),
         "qrs_top_mv": qrs_uv.max(axis=2) / 1000,
         "qrs_bottom_mv": qrs_uv.min(axis=2) / 1000,
     }.items():
         rows[name] = np.where(known, values, np.nan)
-    fine_step = (
-        step * FINE_STEPS + (source.rhythm.time_s[measured.beat] // FINE_STEP_S).astype(int) % FINE_STEPS
-    )
-    fine_mv = middle_means(level_mv, fine_step, len(steps) * FINE_STEPS, 0.25)
-    rows["fine_mv"] = np.where(known[:, None], fine_mv.reshape(len(steps), FINE_STEPS, -1), np.nan)
+
+    within_step = (source.rhythm.time_s[measured.beat] // FINE_STEP_S).astype(int) % FINE_STEPS
+    fine_mv = middle_means(level_mv, step * FINE_STEPS + within_step, count * FINE_STEPS, _TRIM)
+    rows["fine_mv"] = np.where(known[:, None], fine_mv.reshape(count, FINE_STEPS, -1), np.nan)
     rows["beats"], rows["heart_rate"], rows["points"] = beats, measured.bpm, points
     rows["points"][~beats.any(axis=1)] = np.nan
 
