@@ -10,7 +10,8 @@ from holterui.study import editing, ph_editing
 from holterui.study.creation import Inputs, create_study
 from holterui.study.edits.diary import ChangeDiary, SetStart
 from holterui.study.findings.diary import diary_warnings
-from holterui.study.findings.ph import ph_findings, ph_warnings
+from holterui.study.findings.ph import ph_findings
+from holterui.study.findings.ph_doubts import ph_warnings
 from holterui.study.graph import Memory
 from holterui.study.ph_files import load_diary
 from holterui.study.session import Session

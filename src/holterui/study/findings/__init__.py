@@ -15,10 +15,14 @@ from holterui.study.stages.timeline import has_ph
 
 # Those of its stages whose first run takes a while.
 SLOW_FINDINGS = (only_if(has_ecg, st_episodes), only_if(has_ecg, hrv))
-_OF_THE_ECG = (rhythm_findings, st_findings, hrv_findings, averaging_findings)
 
 
 def findings(results: Results) -> list[Finding]:
     """The critical ones first."""
-    subjects = [*_OF_THE_ECG * results[has_ecg], *[ph_findings] * results[has_ph], symptom_findings]
-    return sorted((finding for of in subjects for finding in of(results)), key=lambda each: not each.critical)
+    found = []
+    if results[has_ecg]:
+        for subject in (rhythm_findings, st_findings, hrv_findings, averaging_findings):
+            found += subject(results)
+    if results[has_ph]:
+        found += ph_findings(results)
+    return sorted(found + symptom_findings(results), key=lambda each: not each.critical)

@@ -5,7 +5,6 @@ from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.ph.association import Association, symptom_name
 from holterui.ph.scores import COUNTS, NORMAL_AT_LIMIT, Parameter, Scores
 from holterui.study.findings.base import Finding
-from holterui.study.findings.ph_doubts import ph_warnings as ph_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.ph import ph_is_short, ph_rules, ph_scores, ph_symptoms, reflux
 from holterui.study.stages.roots import criteria
@@ -27,11 +26,14 @@ def ph_findings(results: Results) -> list[Finding]:
     text = counted(scores.episodes, "episode")
     longest_s = float(episodes.start_s[episodes.length_s.argmax()]) if len(episodes) else None
     if longest_s is not None:
-        text += f", longest {length_text(episodes.length_s.max())} at {stamp(results, longest_s, False)}"
+        text += (
+            f", longest {length_text(episodes.length_s.max())} at {stamp(results, longest_s, seconds=False)}"
+        )
     found.append(Finding("Reflux", f"{text}; DeMeester {demeester_text(scores)}", longest_s))
     if every := results[ph_symptoms]:
         parts = [f"{each.name} {association_text(each)}" for each in every[:_MOST_SYMPTOMS_NAMED]]
-        parts += [f"{len(every) - len(parts)} more"] * (len(every) > len(parts))
+        if len(every) > len(parts):
+            parts.append(f"{len(every) - len(parts)} more")
         found.append(Finding("With reflux", "; ".join(parts)))
     return found
 

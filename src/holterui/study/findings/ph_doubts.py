@@ -46,9 +46,8 @@ def why_no_score(results: Results) -> str:
     if len(day.unsure):
         since = stamp(results, float(day.unsure.start_s[0]), seconds=False)
         return f"The supine entry at {since} has no end: no supine figure, and no score."
-    return (
-        f"No {'supine' if scores.supine_pct is None else 'upright'} time was analysed, so there is no score."
-    )
+    missing = "supine" if scores.supine_pct is None else "upright"
+    return f"No {missing} time was analysed, so there is no score."
 
 
 def ph_notes(results: Results) -> list[str]:
@@ -101,9 +100,9 @@ def _of_trace(results: Results) -> list[str]:
 
 
 def _of_alignment(results: Results) -> list[str]:
-    if results[ph_alignment].basis == "one recorder":
-        return []
     basis, (start_s, end_s) = results[ph_alignment].basis, results[ph_span]
+    if basis == "one recorder":
+        return []
     remedy = "Check the start on the Diary screen (--start), or set ph.offset_s"
     warnings = []
     if not Spans.of([(0, results[ecg_facts].duration_s)]).overlaps(start_s, end_s):
@@ -131,8 +130,8 @@ def _has_borrowed_clock(results: Results) -> bool:
 
 
 def _of_posture(results: Results) -> list[str]:
-    if reason := results[ph_scores].analysed_s and why_no_score(results):
-        return [f"pH: {reason[0].lower()}{reason[1:-1]}"]
+    if results[ph_scores].analysed_s and (reason := why_no_score(results)):
+        return [f"pH: {reason[0].lower()}{reason[1:].removesuffix('.')}"]
     supine = results[routine].supine
     return [
         f"pH: day {number} has no supine entry, so all of it counts as upright"

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from holterui.model.clock import length_text
 from holterui.model.events import EVENT_KINDS, EventList
 from holterui.model.labels import Label
@@ -87,13 +85,10 @@ def _ectopy(results: Results, label: Label, prefix: str, fast_kind: str) -> Find
     }
     patterns = [name for name in ("bigeminy", "trigeminy") if len(found[f"{prefix}_{name}"])]
     parts = [*(counted(number, name) for name, number in groups.items() if number), *patterns]
-    first_s = min(found[kind].start_s.min(initial=np.inf) for kind in found if kind.startswith(prefix))
+    kinds = [fast_kind, *(kind for kind in found if kind.startswith(f"{prefix}_"))]
+    first_s = min((float(found[kind].start_s[0]) for kind in kinds if len(found[kind])), default=None)
     text = f"{count:,} ({percent_text(100 * count / results[beat_total])})"
-    return Finding(
-        title,
-        "; ".join(filter(None, [text, ", ".join(parts)])),
-        float(first_s) if math.isfinite(first_s) else None,
-    )
+    return Finding(title, "; ".join(filter(None, [text, ", ".join(parts)])), first_s)
 
 
 def _af(results: Results) -> Finding:

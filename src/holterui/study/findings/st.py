@@ -1,7 +1,7 @@
 """ST findings, and the words that the screen and the report share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -36,6 +36,8 @@ PROTOCOL_TEXTS = {
 _LEAST_MEASURED_SHARE = 0.8
 # An episode shows only beside a longer time at rest.
 _FEWEST_EPISODE_LENGTHS = 2
+# A resting level that is this many times the least shift of an episode gets a warning.
+_SHIFTED_REST_TIMES = 2
 
 
 def signed_text(value: float, digits: int = 2, unit: str = "") -> str:
@@ -50,11 +52,9 @@ def protocol_text(rules: StCriteria) -> str:
     """Where the level is read, with any point that was set by hand."""
     points = {"isoelectric": rules.isoelectric_ms, "J": rules.j_ms, "ST": rules.level_ms}
     by_hand = ", ".join(f"{name} at R{ms:+g} ms" for name, ms in points.items() if ms is not None)
-    return (
-        f"{rules.protocol}, set by hand: {by_hand}"
-        if by_hand
-        else f"{rules.protocol}: {PROTOCOL_TEXTS[rules.protocol]}"
-    )
+    if by_hand:
+        return f"{rules.protocol}, set by hand: {by_hand}"
+    return f"{rules.protocol}: {PROTOCOL_TEXTS[rules.protocol]}"
 
 
 def episode_reading(episode: StEpisode) -> str:
@@ -76,13 +76,11 @@ def st_findings(results: Results) -> list[Finding]:
         return [
             Finding("ST", f"no shift of {rule} from the resting level in {length_text(measured_s)} measured")
         ]
-    depressions = [episode for episode in episodes if episode.extreme_mv < 0]
-    elevations = [episode for episode in episodes if episode.extreme_mv > 0]
-    found = [
-        _worst(results, *each)
-        for each in (("ST depression", depressions), ("ST elevation", elevations))
-        if each[1]
-    ]
+    found = []
+    if depressions := [episode for episode in episodes if episode.extreme_mv < 0]:
+        found.append(_worst(results, "ST depression", depressions))
+    if elevations := [episode for episode in episodes if episode.extreme_mv > 0]:
+        found.append(_worst(results, "ST elevation", elevations))
     if len(time.total):
         text = f"{length_text(time.total.total_s)} of {length_text(measured_s)} measured; "
         text += symptom_text(results, time)
@@ -106,7 +104,8 @@ def st_warnings(results: Results) -> list[str]:
     if counts[Label.NB] > counts[Label.N] and results[st_episodes]:
         warnings.append("Most beats show bundle branch block, in which an ST shift need not mean ischaemia")
     resting = zip(ecg.leads, results[st_resting].usual_mv.tolist(), strict=True)
-    if shifted := [f"{lead} {signed_text(mv)} mV" for lead, mv in resting if abs(mv) >= 2 * rules.episode_mv]:
+    limit_mv = _SHIFTED_REST_TIMES * rules.episode_mv
+    if shifted := [f"{lead} {signed_text(mv)} mV" for lead, mv in resting if abs(mv) >= limit_mv]:
         warnings.append(
             f"The resting ST level is itself shifted, which makes no episode: {', '.join(shifted)}"
         )
@@ -115,14 +114,9 @@ def st_warnings(results: Results) -> list[str]:
 
 def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Finding:
     worst = max(episodes, key=lambda episode: abs(episode.extreme_mv))
-    every, ischaemic, firm = (
-        Spans.of((each.start_s, each.end_s) for each in chosen)
-        for chosen in (
-            episodes,
-            [e for e in episodes if e.ischaemic],
-            [e for e in episodes if not e.postural],
-        )
-    )
+    every = _time_of(episodes)
+    ischaemic = _time_of(each for each in episodes if each.ischaemic)
+    firm = _time_of(each for each in episodes if not each.postural)
     text = counted(len(every), "episode")
     if worst.extreme_mv < 0:
         text += f", {np.count_nonzero(ischaemic.overlaps(every.start_s, every.end_s)) or 'none'} ischaemic"
@@ -133,7 +127,12 @@ def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Findi
     return Finding(title, text, worst.extreme_s)
 
 
+def _time_of(episodes: Iterable[StEpisode]) -> Spans:
+    return Spans.of((each.start_s, each.end_s) for each in episodes)
+
+
 def symptom_text(results: Results, time: IschaemicTime) -> str:
+    """How much of the ischaemic time was silent."""
     if not results[diary]:
         return "no diary to tell if silent"
     if not len(time.with_symptoms):

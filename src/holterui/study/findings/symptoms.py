@@ -6,9 +6,10 @@ from holterui.correlate.coincidence import Episode, Sign
 from holterui.correlate.response import MeanChange
 from holterui.model.clock import MINUTE_S, length_text
 from holterui.model.diary import DiaryEntry
-from holterui.model.wording import UNKNOWN, counted, number_text
+from holterui.model.wording import UNKNOWN, counted
 from holterui.ph.association import symptom_name
 from holterui.study.findings.base import Finding
+from holterui.study.findings.st import signed_text
 from holterui.study.graph import Results
 from holterui.study.stages.ph import reflux
 from holterui.study.stages.recorder import ecg_facts
@@ -81,12 +82,13 @@ def response_cells(results: Results, at: int) -> list[str]:
     st_mv = responses.st_mv[at]
     lead = int(np.nan_to_num(np.abs(st_mv), nan=-1).argmax())
     groups = ["painful"] * int(responses.painful[at]) + ["post-prandial"] * int(responses.postprandial[at])
+    largest = f"{signed_text(st_mv[lead])} {results[ecg_facts].leads[lead]}"
     return [
         stamp(results, spans.start_s[at]),
         length_text(spans.length_s[at]),
         ", ".join(groups),
-        UNKNOWN if np.isnan(st_mv[lead]) else f"{_signed(st_mv[lead], 2)} {results[ecg_facts].leads[lead]}",
-        _signed(responses.rate_bpm[at], 0),
+        UNKNOWN if np.isnan(st_mv[lead]) else largest,
+        signed_text(responses.rate_bpm[at], 0),
     ]
 
 
@@ -102,7 +104,7 @@ def group_cells(group: ResponseGroup, lead: int) -> list[str]:
 
 def change_text(change: MeanChange, digits: int) -> str:
     spread = "" if change.sd is None else f" ± {change.sd:.{digits}f}"
-    return UNKNOWN if change.mean is None else _signed(change.mean, digits) + spread
+    return UNKNOWN if change.mean is None else signed_text(change.mean, digits) + spread
 
 
 def _named(signs: SymptomSigns) -> dict[str, Sign]:
@@ -135,14 +137,8 @@ def _tally(results: Results) -> str:
     counts = {
         f"with {word}": sum(bool(signs[name].present) for signs in every) for name, word in words.items()
     }
-    others = [{signs[name].present for name in words} for signs in every]
-    counts[f"with no {' or '.join(words.values())}" if len(words) < 3 else "with no finding"] = others.count(
-        {False}
-    )
-    counts["unknown"] = sum(None in answers and True not in answers for answers in others)
+    answers = [{signs[name].present for name in words} for signs in every]
+    nothing = "finding" if results[has_both] else " or ".join(words.values())
+    counts[f"with no {nothing}"] = answers.count({False})
+    counts["unknown"] = sum(None in each and True not in each for each in answers)
     return f"{len(every)}: " + ", ".join(f"{count} {text}" for text, count in counts.items() if count)
-
-
-def _signed(value: float, digits: int) -> str:
-    text = number_text(value, digits)
-    return f"+{text}" if np.round(value, digits) > 0 else text

@@ -11,7 +11,7 @@ from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts, missing_recording
 from holterui.study.stages.roots import facts, has_ecg, source, store
-from holterui.study.stages.timeline import has_ph, ph_facts
+from holterui.study.stages.timeline import ph_facts
 
 _LEAST_ANALYSED_SHARE = 0.8
 
@@ -25,10 +25,9 @@ def study_warnings(results: Results) -> list[str]:
     warnings += results[facts].warnings
     if results[has_ecg]:
         warnings += _ecg_warnings(results) + st_warnings(results)
-    if results[has_ph]:
-        warnings += ph_warnings(results)
+    warnings += ph_warnings(results) + diary_warnings(results)
     # An ECG and a pH trace from one file both bring that file's warnings.
-    return list(dict.fromkeys(warnings + diary_warnings(results)))
+    return list(dict.fromkeys(warnings))
 
 
 def _ecg_warnings(results: Results) -> list[str]:
