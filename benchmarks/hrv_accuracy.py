@@ -8,11 +8,13 @@ reference's labels, and so shows how much of a difference is timing rather than 
 """
 
 import argparse
+import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
+from holterui.model.errors import InputError
 from holterui.model.labels import is_sinus
 from holterui.study.creation import Inputs, create_study
 from holterui.study.session import Session
@@ -43,9 +45,12 @@ def compare(header, reference):
 
 
 def main(folder, names):
+    headers = [folder / f"{name}.hea" for name in names] or sorted(folder.glob("*.hea"))
+    if not headers:
+        sys.exit(f"{folder}: it holds no WFDB record")
     print("record   SDNN  rMSSD   SDNN % rMSSD %   timing alone")
     errors = []
-    for header in [folder / f"{name}.hea" for name in names] or sorted(folder.glob("*.hea")):
+    for header in headers:
         reference, _ = read_reference(header.with_suffix(".atr"))
         if len(reference.vf) or len(reference.rhythm("(AFIB", "(AFL", "(P")):
             continue
@@ -55,6 +60,8 @@ def main(folder, names):
             *expected, *error_pct, *timing_pct
         )
         print(f"{header.stem:6} {row}", flush=True)
+    if not errors:
+        sys.exit(f"{folder}: none of these records is in sinus rhythm")
     for name, pct, limit in zip(
         ("SDNN", "rMSSD"), np.transpose(errors), (SDNN_LIMIT_PCT, RMSSD_LIMIT_PCT), strict=True
     ):
@@ -68,4 +75,7 @@ if __name__ == "__main__":
     parser.add_argument("folder", type=Path)
     parser.add_argument("records", nargs="*")
     given = parser.parse_args()
-    main(given.folder, given.records)
+    try:
+        main(given.folder, given.records)
+    except InputError as error:
+        sys.exit(str(error))
