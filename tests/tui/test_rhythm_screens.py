@@ -118,9 +118,8 @@ def test_the_next_v_beat_is_found_and_relabelled(console):
 
 
 def test_a_pq_interval_is_given_only_for_a_beat_that_came_from_the_atria(console):
-    found, pq_ms = console.review[beats], console.review[classification].pq_ms
-    console.review.go("ecg", found.time_s[np.isfinite(pq_ms[found.row]) & (found.code == Label.S)][0])
-    assert "· PQ " in console.text
+    vars(console.review[classification])["pq_ms"] = np.full(len(console.review[beats]), 160.0)
+    assert "PQ 160 ms" in console.press("2 home right right").text
     assert "· PQ " not in console.press("v").text
 
 

@@ -11,7 +11,7 @@ from holterui.study.edits.diary import SetPatient
 from holterui.study.session import Session
 from holterui.study.summary import summarise
 from holterui.tui.actions import Keymap
-from holterui.tui.ascii import as_ascii
+from holterui.tui.ascii import as_ascii, row_as_ascii
 from holterui.tui.key_stream import ESCAPE, NOT_AN_ESCAPE, KeyStream
 from holterui.tui.opening import show_study
 from holterui.tui.screens import SCREENS
@@ -25,7 +25,7 @@ def offered(console):
 
 def visit(console, name):
     console.review.go(name)
-    return console.press("")
+    return console
 
 
 def test_every_action_has_keys_and_every_key_has_an_action(console):
@@ -131,6 +131,15 @@ def test_a_job_can_be_cancelled(console):
     assert "Slow work" in console.press("v c").text
     started[0]()
     assert (results, console.shell.dialogs, console.review.session.journal.entries) == ([], [], ())
+
+
+def test_in_ascii_no_arrow_is_shown_as_another_key_and_no_limit_changes_its_meaning(session):
+    console = Keyboard(config=Config(ascii=True))
+    show_study(console.shell, session)
+    assert (
+        console.press("6").text.splitlines()[-1].startswith(" up/down lead  < > threshold  left/right move")
+    )
+    assert "".join(row_as_ascii(list("≤ 3, 1 ± 2"))) == "<=3, 1 +-2"
 
 
 def test_the_key_map_is_data(session):

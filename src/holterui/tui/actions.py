@@ -15,7 +15,7 @@ from holterui.model.settings import unknown_key
 Method = TypeVar("Method", bound=Callable[[Any], None])
 
 _SPLIT_ARROW_KEYS = ("[", "O", "A", "B", "C", "D")
-_KEY_SIGNS = {"left": "←", "right": "→", "up": "↑", "down": "↓", "escape": "esc"}
+_ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,9 @@ def actions_of(owner: object) -> list[Action]:
 
 
 class Keymap:
-    def __init__(self, changes: Mapping[str, tuple[str, ...]]) -> None:
+    def __init__(self, changes: Mapping[str, tuple[str, ...]], ascii_only: bool = False) -> None:
         """`changes` replaces the keys of the actions that it names."""
+        self._ascii_only = ascii_only
         shipped = read_toml(Path(__file__).with_name("keys.toml"))
         for name in changes:
             if name not in shipped["free"]:
@@ -76,8 +77,16 @@ class Keymap:
 
     def shown(self, *names: str) -> str:
         """The main key of each action, as hints show it."""
-        signs = [_KEY_SIGNS.get(self.keys[name][0], self.keys[name][0]) for name in names]
-        return ("" if set(signs) <= set("←→↑↓") else " ").join(signs)
+        return self.signs(*(self.keys[name][0] for name in names))
 
     def all_shown(self, name: str) -> str:
-        return " ".join(_KEY_SIGNS.get(key, key) for key in self.keys.get(name, ()))
+        return " ".join(map(self.signs, self.keys.get(name, ())))
+
+    def signs(self, *keys: str) -> str:
+        """Keys by their names, as hints show them."""
+        if not set(keys) <= set(_ARROWS):
+            return " ".join("esc" if key == "escape" else key for key in keys)
+        if self._ascii_only:
+            # The stand-ins for arrows would read as the keys < > ^ and v, which do other things.
+            return "arrows" if len(keys) == len(_ARROWS) else "/".join(keys)
+        return "".join(_ARROWS[key] for key in keys)

@@ -2,6 +2,7 @@
 
 import unicodedata
 from functools import cache
+from itertools import pairwise
 
 BRAILLE_BASE = 0x2800
 # The bit of each dot of a braille cell, by row and column.
@@ -12,6 +13,7 @@ _STAND_INS = {
     ":": "░", ".": "·…", "*": "●◆•★°", "o": "○◇□", ">": "▶→›≥»", "<": "◀←‹≤«", "^": "▲↑", "v": "▼↓✓√",
     "x": "×✗", "u": "µ", "2": "²", "d": "Δ", "'": "’", "z": "ζ", "w": "ω",
 }  # fmt: skip
+_SECOND_HALVES = {"≤": "=", "≥": "=", "±": "-"}
 
 
 def _for_braille(bits: int) -> str:
@@ -26,6 +28,14 @@ def _for_braille(bits: int) -> str:
 
 
 _TABLE = {ord(fancy): plain for plain, group in _STAND_INS.items() for fancy in group}
+
+
+def row_as_ascii(cells: list[str]) -> list[str]:
+    """A sign that needs two characters takes the blank after it, so that `≤ 3` is not `< 3`."""
+    return [
+        _SECOND_HALVES.get(before, cell) if cell == " " else as_ascii(cell)
+        for before, cell in pairwise(["", *cells])
+    ]
 
 
 @cache

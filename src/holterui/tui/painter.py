@@ -9,7 +9,7 @@ from rich.color import ColorSystem
 from rich.style import Style
 
 from holterui.model.arrays import Ints
-from holterui.tui.ascii import as_ascii
+from holterui.tui.ascii import row_as_ascii
 from holterui.tui.canvas import Canvas
 from holterui.tui.theme import Theme
 
@@ -72,7 +72,7 @@ class Painter:
 
     def _shown(self, cells: list[str]) -> list[str]:
         if self._ascii_only:
-            return [as_ascii(cell) for cell in cells]
+            return row_as_ascii(cells)
         return cells if cell_len("".join(cells)) == len(cells) else _mended(cells)
 
 

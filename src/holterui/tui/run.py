@@ -6,6 +6,7 @@ import locale
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 
 from rich.color import ColorSystem
 
@@ -30,8 +31,9 @@ def run_console(start: Callable[[Shell], None], config: Config) -> None:
     colours = colour_system(os.environ)
     has_few_colours = colours is ColorSystem.STANDARD or "NO_COLOR" in os.environ
     theme = load_theme(config.theme or ("16-colour" if has_few_colours else "dark"))
+    config = replace(config, ascii=config.ascii or _lacks_braille())
     shell = Shell(Host(), config, theme, terminal_size())
-    painter = Painter(theme, colours, config.ascii or _lacks_braille())
+    painter = Painter(theme, colours, config.ascii)
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     try:
         with whole_screen():

@@ -58,7 +58,7 @@ class Shell:
 
     def __init__(self, host: Host, config: Config, theme: Theme, size: tuple[int, int]) -> None:
         self.host, self.config, self.theme, self.size = host, config, theme, size
-        self.keymap = Keymap(config.keys)
+        self.keymap = Keymap(config.keys, config.ascii)
         self.view: View | None = None
         self.dialogs: list[Dialog] = []
         self.message: Piece = ("", "text")
@@ -227,7 +227,7 @@ class Shell:
         row.shade("bar")
         last: list[Hint] = []
         if self.dialogs:
-            hints = list(self.dialogs[-1].hints)
+            hints = [(self.keymap.signs(*keys.split()), word) for keys, word in self.dialogs[-1].hints]
         else:
             named = [*(self.view.hints() if self.view else ()), ("help", "help"), ("quit", "quit")]
             *hints, help_hint, quit_hint = [

@@ -1,5 +1,6 @@
 """The worklist: the view from which studies are opened and started."""
 
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -19,6 +20,8 @@ from holterui.tui.shell import Hint, Shell, View
 from holterui.tui.theme import Ink
 from holterui.tui.widgets.table import Column, Table
 
+# A folder that is listed within this never shows that it was being read.
+_PATIENCE_S = 0.2
 _TITLES = ("File", "Patient", "ID", "Date", "Length", "State", "Critical")
 _LESSER_TITLES = ("Length", "ID")
 _CUT_WEIGHTS = {"File": 2, "Patient": 2, "Critical": 1}
@@ -68,8 +71,8 @@ class WorklistView(ListKeys, View):
         self._items: list[WorkItem] = []
         self._filter = ""
         self._is_listing = False
-        # Stands for the latest listing; an earlier one that is still being read sees that it is not wanted.
-        self._wanted: object = None
+        # Set once the latest listing has its names. An earlier one sees that it is no longer wanted.
+        self._wanted: threading.Event | None = None
         self._table = Table([])
 
     def appear(self) -> None:
@@ -77,7 +80,7 @@ class WorklistView(ListKeys, View):
         host, folder = self._shell.host, self._folder
         self._shell.show(self)
         self._is_listing = True
-        self._wanted = wanted = object()
+        self._wanted = wanted = threading.Event()
 
         def read() -> None:
             try:
@@ -87,6 +90,7 @@ class WorklistView(ListKeys, View):
                 self._shell.say(str(error), "critical")
             if self._wanted is wanted:
                 self._items, self._is_listing = items, False
+            wanted.set()
             for item in items:
                 host.from_background()
                 if self._wanted is wanted:
@@ -94,6 +98,7 @@ class WorklistView(ListKeys, View):
             host.from_background()
 
         host.in_background(read)
+        wanted.wait(_PATIENCE_S)
 
     def close(self) -> None:
         self._wanted = None

@@ -11,7 +11,7 @@ from holterui.tui.canvas import Canvas
 class Dialog(ABC):
     """The shell closes it on Escape, or once it sets `is_done`."""
 
-    # Keys and what they do.
+    # The names of keys, with spaces between, and what they do.
     hints: Sequence[tuple[str, str]] = ()
 
     def __init__(self, title: str) -> None:

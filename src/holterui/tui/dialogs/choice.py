@@ -10,7 +10,7 @@ from holterui.tui.widgets.text_field import TextField
 
 _WIDTH = 72
 _MOST_ROWS = 16
-_HINTS = (("↑↓", "move"), ("enter", "choose"), ("esc", "close"))
+_HINTS = (("up down", "move"), ("enter", "choose"), ("esc", "close"))
 
 
 class Choice(Dialog):

@@ -42,7 +42,12 @@ class DiaryForm(Form):
         ]
         super().__init__("Change the entry" if old else "Add diary entries", fields, self._store)
         if not old:
-            self.hints = (("enter", "next, or add"), ("tab", "complete"), ("↑↓", "field"), ("esc", "finish"))
+            self.hints = (
+                ("enter", "next, or add"),
+                ("tab", "complete"),
+                ("up down", "field"),
+                ("esc", "finish"),
+            )
 
     def press(self, key: str) -> None:
         if key == "enter" and not any(typed.value.strip() for typed in self.inputs):

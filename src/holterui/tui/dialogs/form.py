@@ -63,7 +63,7 @@ class Form(Dialog):
         super().__init__(title)
         self.hints = (("enter", "done"), ("esc", "close"))
         if len(fields) > 1:
-            self.hints = (("enter", "next, or done at the last"), ("↑↓ tab", "field"), ("esc", "close"))
+            self.hints = (("enter", "next, or done at the last"), ("up down", "field"), ("esc", "close"))
         self.fields, self.inputs = fields, [TextField(field.initial, field.complete) for field in fields]
         self.at = 0
         self.error = ""

@@ -13,7 +13,7 @@ _SCROLL |= {"pageup": -10, ",": -10, "pagedown": 10, ".": 10, "space": 10}
 
 
 class Help(Dialog):
-    hints = (("↑↓ space", "scroll"), ("esc", "close"))
+    hints = (("up down", "scroll"), ("space", "page"), ("esc", "close"))
 
     def __init__(self, guide: str, groups: dict[str, list[Action]], keymap: Keymap) -> None:
         super().__init__(f"Help · holterui {VERSION}")
@@ -45,4 +45,4 @@ class Help(Dialog):
             column, row = divmod(number, per_column)
             inside.pieces(column * (_COLUMN_WIDTH + 2), len(guide) + row - self._top, line)
         if self._top < hidden:
-            inside.right(inside.height - 1, " ↓ more", "accent")
+            inside.right(inside.height - 1, " more below", "accent")

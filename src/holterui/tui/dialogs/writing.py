@@ -15,7 +15,12 @@ _WIDTH = 104
 class Writing(Dialog):
     """Enter is a new line and never the end: the words after it would otherwise act as commands."""
 
-    hints = (("tab", "save"), ("enter", "new line"), ("←→↑↓", "move"), ("esc", "close, keeping the draft"))
+    hints = (
+        ("tab", "save"),
+        ("enter", "new line"),
+        ("left right up down", "move"),
+        ("esc", "close, keeping the draft"),
+    )
 
     def __init__(self, title: str, initial: str, submit: Callable[[str], None]) -> None:
         super().__init__(title)

@@ -69,7 +69,9 @@ class AfScreen(TimelineScreen, StripScreen):
         self._draw_chart(near.titled("RR, s", length_text(self.page_s) + marked), self.page, with_axis=True)
         if len(episodes):
             self._table.index = self.review.nearest_span(self.review[af])
-        side = side.titled("AF", f"{percent_text(review[af_burden_pct])} of analysed time")
+        side = side.titled(
+            "AF", f"{percent_text(review[af_burden_pct])} of {'analysed' if canvas.is_wide else 'the'} time"
+        )
         self._table.draw(side, len(episodes), self._row, empty="No AF episode.")
         draw_context(strip, review, review.cursor_s)
 

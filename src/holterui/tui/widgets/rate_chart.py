@@ -6,7 +6,7 @@ from holterui.model.labels import Label, has_label
 from holterui.model.ticks import range_around
 from holterui.study.stages.beats import af, intervals
 from holterui.study.stages.events import rate
-from holterui.tui.canvas import Canvas
+from holterui.tui.canvas import INK_CODES, Canvas
 from holterui.tui.review import Review
 from holterui.tui.widgets.axes import GUTTER, chart
 from holterui.tui.widgets.plot import Plot, Range, track
@@ -18,12 +18,19 @@ _MOST_POINTS = 150_000
 _STRAY_SHARE = 1 / 70
 
 
+def _mark_af(plot: Plot, review: Review) -> None:
+    """By the dots' ink and a stripe along the top: hours of AF shaded to full height would drown the dots."""
+    inks = plot.canvas.inks
+    inks[(inks == INK_CODES["rate"]) & plot.covered(review[af])] = INK_CODES["af"]
+    track(plot.canvas.row(0), plot.x_range).shade(review[af], "af")
+
+
 def draw_rate(canvas: Canvas, review: Review, span: Range) -> Plot:
     """The lowest to the highest averaged rate in each column of dots."""
     low, high = review[rate].range_within(track(canvas.part(x=GUTTER), span).dot_edges)
     plot = chart(canvas, span, range_around(np.r_[low, high], 60, 100, 20))
-    plot.shade(review[af], "af")
     plot.band(low, high, "rate")
+    _mark_af(plot, review)
     plot.cursor(review.cursor_s)
     return plot
 
@@ -37,7 +44,6 @@ def draw_rr(canvas: Canvas, review: Review, span: Range, ectopics: bool) -> Plot
     top_s = range_around(rr_s[rr_s < _RR_RANGE_S[1]], 0.4, 1.2, 0.2)[1]
     plot = chart(canvas, span, (_RR_RANGE_S[0], top_s))
     rr_s = np.minimum(rr_s, top_s - 0.001)
-    plot.shade(review[af], "af")
     # The intervals around a V beat say nothing of the atria, so they lie faint beneath the rest.
     is_v = has_label(rhythm.code[first:after], Label.V)
     near_v = (is_v | np.roll(is_v, 1))[:: shown.step]
@@ -45,6 +51,7 @@ def draw_rr(canvas: Canvas, review: Review, span: Range, ectopics: bool) -> Plot
         plot.points(time_s[near_v], rr_s[near_v], "faded")
     counts = plot.density(time_s[~near_v], rr_s[~near_v])
     plot.on_top().dots(counts > counts.sum(axis=0) * _STRAY_SHARE, "rate")
+    _mark_af(plot, review)
     if ectopics:
         plot.points(time_s[has_label(code, Label.S)], rr_s[has_label(code, Label.S)], "S")
     plot.cursor(review.cursor_s)
