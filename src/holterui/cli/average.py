@@ -61,11 +61,9 @@ def command(
     try:
         if not 0 <= start_s < min(end_s, info.duration_s):
             raise InputError(f"--from and --to must name a span within its {info.duration_s:g} s")
-        lead, trigger = (
-            lead_named(info.leads, lead),
-            lead_named(info.leads, trigger or usual_trigger(info.leads)),
-        )
-        request = Request(start_s, min(end_s, info.duration_s), lead, trigger, criteria.averaging)
+        his_lead = lead_named(info.leads, lead)
+        trigger_lead = lead_named(info.leads, trigger or usual_trigger(info.leads))
+        request = Request(start_s, min(end_s, info.duration_s), his_lead, trigger_lead, criteria.averaging)
         average = _average(signal, request)
     except InputError as error:
         raise InputError(f"{recording}: {error}") from None
