@@ -23,7 +23,6 @@ from holterui.model.labels import LABEL_TEXTS
 from holterui.study.edits.beats import Regroup
 from holterui.study.session import Session
 from holterui.study.stages.beats import beats
-from holterui.study.stages.classes import classes
 
 _QUIET_S = 0.35
 _END_OF_FRAME_S = 0.02
@@ -135,11 +134,11 @@ def reopening_figures(study: Path) -> Iterator[Figure]:
 
 
 def target_class_figures(study: Path) -> Iterator[Figure]:
-    """On a copy, in which 50,000 beats, spread evenly over the largest class, are a class of their own."""
+    """On a copy, in which 50,000 beats of the commonest label, spread over the study, are made one class."""
     copy = Path(shutil.copy(study, study.with_name("split.holter")))
     with Session(copy) as session:
-        grouped, found = session.results[classes], session.results[beats]
-        members = grouped.members(grouped.count.argmax())
+        found = session.results[beats]
+        members = np.flatnonzero(found.code == np.bincount(found.code).argmax())
         if len(members) < _TARGET_CLASS_BEATS:
             return
         members = members[np.linspace(0, len(members) - 1, _TARGET_CLASS_BEATS).astype(int)]

@@ -45,11 +45,12 @@ def item_cells(item: WorkItem) -> list[Piece]:
 
 
 def _columns(rows: list[list[Piece]], width: int) -> list[Column]:
-    """As wide as their text. For room, the lesser columns go, and then the longest names are cut."""
+    """Those with any text, as wide as it is. For room, the lesser columns go, and then the longest names are cut."""
     padding = int(width > WIDE_COLUMNS)
     widths = {
         title: max([len(title), *(text_width(row[at][0]) for row in rows)]) + padding
         for at, title in enumerate(_TITLES)
+        if any(row[at][0] for row in rows)
     }
 
     def is_too_wide() -> bool:
@@ -57,9 +58,9 @@ def _columns(rows: list[list[Piece]], width: int) -> list[Column]:
 
     for title in _LESSER_TITLES:
         if is_too_wide():
-            del widths[title]
+            widths.pop(title, None)
     while is_too_wide():
-        widths[max(_CUT_WEIGHTS, key=lambda title: widths[title] * _CUT_WEIGHTS[title])] -= 1
+        widths[max(widths, key=lambda title: widths[title] * _CUT_WEIGHTS.get(title, 0))] -= 1
     return [
         Column(title, widths.get(title), from_width=0 if title in widths else width + 1) for title in _TITLES
     ]
