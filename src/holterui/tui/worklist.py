@@ -45,7 +45,7 @@ def item_cells(item: WorkItem) -> list[Piece]:
 
 
 def _columns(rows: list[list[Piece]], width: int) -> list[Column]:
-    """Those with any text, as wide as it is. For room, the lesser columns go, and then the longest names are cut."""
+    """Those with any text, as wide as it is. For room the lesser ones go, and then names are cut."""
     padding = int(width > WIDE_COLUMNS)
     widths = {
         title: max([len(title), *(text_width(row[at][0]) for row in rows)]) + padding
