@@ -15,6 +15,7 @@ from holterui.ecg.averaging.result import Average
 from holterui.ecg.recorder.criteria import RecorderCriteria
 from holterui.formats.ecg import open_recording
 from holterui.model.errors import InputError
+from holterui.model.progress import part
 from holterui.model.recording import Recording
 from holterui.model.wording import DISCLAIMER, json_number, plain_text
 from holterui.study.criteria import criteria_from
@@ -77,8 +78,8 @@ def command(
 
 def _average(signal: Recording, request: Request) -> Average:
     with progress_bar("Averaging") as progress:
-        found = beats_around(signal, request.start_s, request.end_s, lambda share: progress(share / 4))
-        return average_beats(signal, *found, request, lambda share: progress((1 + 3 * share) / 4))
+        found = beats_around(signal, request.start_s, request.end_s, part(progress, 0, 0.25))
+        return average_beats(signal, *found, request, part(progress, 0.25, 1))
 
 
 def _as_json(average: Average) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import click
 
 from holterui.cli.common import console_options
 from holterui.cli.console import start_console
-from holterui.model.progress import Progress
+from holterui.model.progress import Progress, part
 from holterui.model.shipped import shipped_folder
 from holterui.model.version import VERSION
 from holterui.study.config import data_folder
@@ -42,6 +42,6 @@ def _build(recipe: Path, study: Path, progress: Progress) -> Path:
     from holterui.simulate.build import simulate
     from holterui.study.creation import Inputs, create_study
 
-    made = simulate(recipe, study.parent, lambda share: progress(share * _SIMULATION_SHARE))
-    inputs, rest = Inputs(made.ecg, made.ph, made.diary), 1 - _SIMULATION_SHARE
-    return create_study(inputs, study, lambda share: progress(_SIMULATION_SHARE + share * rest))
+    made = simulate(recipe, study.parent, part(progress, 0, _SIMULATION_SHARE))
+    inputs = Inputs(made.ecg, made.ph, made.diary)
+    return create_study(inputs, study, part(progress, _SIMULATION_SHARE, 1))

@@ -4,7 +4,7 @@ from contextlib import closing
 from pathlib import Path
 
 from holterui.export.content import Content
-from holterui.model.progress import Progress
+from holterui.model.progress import Progress, part
 from holterui.model.version import VERSION
 from holterui.study.embedded import embed
 from holterui.study.journal import Signature
@@ -35,5 +35,5 @@ def write_archive(content: Content, folder: Path, progress: Progress) -> list[Pa
                 copy.put(entry.content.stored_as, results[store].get(entry.content.stored_as))
         copy.copy_arrays(results[store], leaving_out=("signal/", CACHE_PREFIX))
         if recording:
-            embed(recording, copy, lambda share: progress(_COPYING_SHARE + share * (1 - _COPYING_SHARE)))
+            embed(recording, copy, part(progress, _COPYING_SHARE, 1))
     return [path]

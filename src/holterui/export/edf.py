@@ -20,7 +20,7 @@ from holterui.model.clock import Clock
 from holterui.model.errors import InputError
 from holterui.model.events import EVENT_KINDS
 from holterui.model.labels import LABEL_TEXTS
-from holterui.model.progress import Progress
+from holterui.model.progress import Progress, part
 from holterui.model.recording import Recording
 from holterui.model.spans import Spans
 from holterui.ph.series import PhSeries
@@ -53,7 +53,7 @@ def write_edf(content: Content, folder: Path, progress: Progress) -> list[Path]:
     early = math.ceil(-results[first_s] / record_s)
     signals = [EdfSignal(_ph_label(series), "pH", _STEP_PH, ph_per_record) for series in sensors]
     if recording:
-        peaks_mv = _peaks_mv(recording, lambda share: progress(share * _SCAN_SHARE))
+        peaks_mv = _peaks_mv(recording, part(progress, 0, _SCAN_SHARE))
         leads = zip(recording.info.leads, peaks_mv.tolist(), strict=True)
         signals[:0] = [
             EdfSignal(lead, "mV", finest_step(peak, _STEPS_MV), per_record) for lead, peak in leads
@@ -70,9 +70,7 @@ def write_edf(content: Content, folder: Path, progress: Progress) -> list[Path]:
     start = results[clock].moment(-early * record_s)
     subject = (results[patient], Clock(start.time(), results[clock].start_date and start.date()))
     with content.writing(path) as draft:
-        write_edf_plus(
-            draft, layout, read, notes, subject, lambda s: progress(_SCAN_SHARE + s * (1 - _SCAN_SHARE))
-        )
+        write_edf_plus(draft, layout, read, notes, subject, part(progress, _SCAN_SHARE, 1))
     return [path]
 
 

@@ -8,3 +8,8 @@ Progress = Callable[[float], None]
 
 def no_progress(share: float) -> None:
     """For callers that do not follow the progress."""
+
+
+def part(progress: Progress, start: float, end: float) -> Progress:
+    """For a step that takes the whole work from the share `start` to `end`."""
+    return lambda share: progress(start + share * (end - start))

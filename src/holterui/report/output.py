@@ -6,7 +6,7 @@ from pathlib import Path
 from holterui.formats.atomic import written_whole
 from holterui.formats.files import is_file, read_head
 from holterui.model.errors import InputError
-from holterui.model.progress import Progress, no_progress
+from holterui.model.progress import Progress, no_progress, part
 from holterui.report.signing import present_document, signed_document
 from holterui.report.writers.html import DOCTYPE, html_text
 from holterui.report.writers.text import is_report_text, report_text
@@ -29,15 +29,13 @@ def write_report(
     check_report_path(path)
     config, suffix = config or load_config(), path.suffix.lower()
     if signature is None:
-        document = present_document(session, config.lab, lambda share: progress(share * _COMPOSING_SHARE))
+        document = present_document(session, config.lab, part(progress, 0, _COMPOSING_SHARE))
     else:
         document = signed_document(session, signature)
     if suffix == ".pdf":
         from holterui.report.writers.pdf import pdf_bytes  # reportlab is slow to import
 
-        data = pdf_bytes(
-            document, config.paper, lambda share: progress(1 - (1 - share) * (1 - _COMPOSING_SHARE))
-        )
+        data = pdf_bytes(document, config.paper, part(progress, _COMPOSING_SHARE, 1))
     else:
         data = (report_text(document) if suffix == ".txt" else html_text(document, config.paper)).encode()
     with written_whole(path, config.file_mode) as draft:

@@ -8,7 +8,7 @@ from typing import Any
 from holterui.ecg.detection.signal_pass import detect
 from holterui.ecg.labelling.classify import classify
 from holterui.model.parallel import gains_by_own_process, in_own_process
-from holterui.model.progress import Progress
+from holterui.model.progress import Progress, part
 from holterui.study.edits.base import Edit
 from holterui.study.facts import Facts
 from holterui.study.graph import Memory, Results
@@ -38,7 +38,7 @@ def run_pass(results: Results, progress: Progress) -> None:
 def _measure(results: Results, progress: Progress) -> dict[str, Any]:
     """The tables by their stored names."""
     recording = results[corrected]
-    found, windows = detect(recording, lambda share: progress(share * _DETECTED_SHARE))
+    found, windows = detect(recording, part(progress, 0, _DETECTED_SHARE))
     classes = classify(found, windows, recording.info.sampling_hz)
     progress(_LABELLED_SHARE)
     tables = {"detections": found, "windows": windows, "classification": classes}
