@@ -305,3 +305,9 @@ def test_a_recording_without_ph_lists_its_channels(tmp_path):
     assert not has_ph_channel(path)
     with pytest.raises(InputError, match=r"no pH channel.*1 II \(uV\), 2 V5"):
         read_ph(path)
+
+
+def test_four_digits_a_minute_are_hours_and_minutes(tmp_path):
+    start, time_s = datetime(2026, 3, 1, 9, 30), 60.0 * np.arange(1440)
+    trace = read(tmp_path, lines(["time,pH"], lambda t, s, ph: f"{t:%H%M},{ph}", time_s, start))
+    np.testing.assert_allclose(trace.time_s, time_s)

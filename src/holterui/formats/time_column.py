@@ -35,12 +35,13 @@ class TimeSource:
     elapsed: bool = False  # its title says so
     utc: bool = False  # likewise
     compact: bool = False  # 093015 or 20260301093015
+    no_seconds: bool = False  # 0930
 
     def texts(self, block: Block) -> Sequence[str]:
         """Each row's time as one text."""
         texts = block.columns[self.column]
         if self.compact:
-            texts = list(map(_with_colons, texts))
+            texts = [_with_colons(text, self.no_seconds) for text in texts]
         if self.date_column is not None:
             days = block.columns[self.date_column]
             dates = {day: date_alone(bare(day)) for day in set(days)}
@@ -105,6 +106,7 @@ def _clock_source(columns: Sequence[Column]) -> TimeSource | None:
         elapsed=clock.says_elapsed,
         utc=_says_utc(clock),
         compact=clock.content == "number",
+        no_seconds=clock.content == "number" and _lacks_seconds(clock),
     )
 
 
@@ -166,9 +168,15 @@ def _is_compact_time(column: Column) -> bool:
     return len(digits[0]) > 6 or len({text[:4] for text in digits}) > 2 < len({text[4:] for text in digits})
 
 
-def _with_colons(cell: str) -> str:
+def _lacks_seconds(column: Column) -> bool:
+    """Three or four digits that rise by one are hours and minutes, not a start just after midnight."""
+    is_short = all(len(bare(cell)) <= 4 for cell in column.sample) and len(bare(column.sample[0])) >= 3
+    return is_short and np.median(np.diff(column.sample_values)).item() <= 1
+
+
+def _with_colons(cell: str, no_seconds: bool) -> str:
     text = bare(cell)
-    match = _COMPACT_TIME.fullmatch(text.zfill(6)) if text else None
+    match = _COMPACT_TIME.fullmatch((text + "00" * no_seconds).zfill(6)) if text else None
     return f"{match[1] or ''} {match[2]}:{match[3]}:{match[4]}" if match else text
 
 
