@@ -222,8 +222,6 @@ def test_dates_need_no_start_date(tmp_path):
     ("rows", "warning", "kinds"),
     [
         (["12:00,,yoga,hard"], "'yoga' is not a kind", ["note"]),
-        (["23:00,,bed,"], "has no end", ["supine"]),
-        (["22:00,02:00,bed,", "01:00,06:00,bed,"], "lines 2 and 3 overlap", ["supine", "supine"]),
         (["12:30,,lunch,", "3:00,,meal,"], "line 3 (3:00) has no am or pm", ["meal", "meal"]),
         (["2026-03-01T12:30:00Z,,meal,"], "in UTC", ["meal"]),
         (["07:00,,got up,"], "line 2 ends a time supine that has no start", ["note"]),

@@ -19,6 +19,7 @@ from holterui.study.stages.events import events, rate
 from holterui.study.stages.ph import ph_excluded, reflux
 from holterui.study.stages.roots import results_of
 from holterui.study.stages.timeline import diary, duration_s, first_s
+from holterui.study.summary import summarise
 from holterui.study.summary.ph import ph_summary
 from tests.shared_data import needs_shared, run_tool
 from tests.study.edits_ph import some_edit
@@ -212,3 +213,19 @@ def test_after_any_edits_the_results_equal_those_of_the_study_opened_afresh(sess
             assert ph_summary(session.results) == ph_summary(fresh.results)
             assert ph_findings(session.results) == ph_findings(fresh.results)
             assert session.results[diary] == fresh.results[diary]
+
+
+@pytest.mark.parametrize(
+    ("entries", "warning"),
+    [
+        ([(600, None, "supine")], "has no end: add"),
+        ([(600, 900, "supine"), (800, 1000, "supine")], "overlaps an earlier one"),
+        ([(0, 5 * 3600, "meal")], "lasts 5 h"),
+    ],
+)
+def test_a_doubt_about_the_diary_goes_with_its_entry(session, entries, warning):
+    added = tuple(DiaryEntry(*entry, "") for entry in entries)
+    session.apply(ChangeDiary(removed=session.results[diary], added=added))
+    assert warning in " ".join(summarise(session.results)["warnings"])
+    session.apply(ChangeDiary(removed=added[-1:]))
+    assert warning not in " ".join(summarise(session.results)["warnings"])

@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from pathlib import Path
 
 from holterui.formats.criteria import FROM_THE_FILE, InputCriteria
@@ -18,7 +17,6 @@ from holterui.model.errors import InputError
 
 # An end that is earlier than its start is of the next day, unless the entry would then be longer than this.
 _LONGEST_OVERNIGHT_S = dict.fromkeys(DIARY_KINDS, 18 * HOUR_S) | {"meal": 6 * HOUR_S}
-_LONGEST_LIKELY_S = {"meal": 4 * HOUR_S, "supine": 16 * HOUR_S}
 _LONGEST_AWAKE_IN_BED_S = 3 * HOUR_S  # "asleep" this soon after "to bed" is the same night
 _LONGEST_BACK_TO_SLEEP_S = 8 * HOUR_S  # "got up" this soon after "woke" shows that the patient lay on
 # Under these words, the text may say what kind of entry it is.
@@ -198,20 +196,17 @@ def _within(
             warnings.append(f"{label} is {length_text(abs(off_s))} {side} and is left out.")
             nearest_s = min(nearest_s, off_s)
             continue
-        warnings += [f"{label} {problem}." for problem in _problems(entry, duration_s)]
+        if entry.start_s <= -MINUTE_S or _last_s(entry) >= duration_s + MINUTE_S:
+            warnings.append(f"{label} lies partly outside the study and is cut to fit.")
         start_s, end_s = max(entry.start_s, 0.0), min(_last_s(entry), duration_s)
-        kept.append((item.line, replace(entry, start_s=start_s, end_s=end_s if end_s > start_s else None)))
+        kept.append(replace(entry, start_s=start_s, end_s=end_s if end_s > start_s else None))
     if items and not kept and nearest_s > JUST_OUTSIDE_S:
         start = (clock.iso or "an unknown time").replace("T", " ")
         raise InputError(
             f"{path}: none of its entries lies within the study, which starts at {start} and lasts "
             f"{length_text(duration_s)}. If the start is wrong, give it with --start"
         )
-    kept.sort(key=lambda pair: (pair[1].start_s, pair[1].kind, pair[1].text))
-    for (line, one), (next_line, other) in pairwise(pair for pair in kept if pair[1].kind == "supine"):
-        if other.start_s < _last_s(one):
-            warnings.append(f"The supine spans on diary lines {line} and {next_line} overlap.")
-    return tuple(entry for _, entry in kept)
+    return tuple(sorted(kept, key=lambda entry: (entry.start_s, entry.kind, entry.text)))
 
 
 def _last_s(entry: DiaryEntry) -> float:
@@ -223,12 +218,3 @@ def _nearest_day(item: _Item, duration_s: float) -> DiaryEntry:
     entry, earlier = item.entry, _moved(item.entry, item.entry.start_s - DAY_S)
     unreached = not item.dated and duration_s < entry.start_s < DAY_S
     return earlier if unreached and -_last_s(earlier) < entry.start_s - duration_s else entry
-
-
-def _problems(entry: DiaryEntry, duration_s: float) -> Iterator[str]:
-    if entry.start_s <= -MINUTE_S or _last_s(entry) >= duration_s + MINUTE_S:
-        yield "lies partly outside the study and is cut to fit"
-    if (length_s := _last_s(entry) - entry.start_s) > _LONGEST_LIKELY_S.get(entry.kind, math.inf):
-        yield f"lasts {length_text(length_s)}: check its times"
-    if entry.kind == "supine" and entry.end_s is None:
-        yield "has no end: add when the patient got up"
