@@ -104,3 +104,9 @@ def test_a_planted_link_is_found():
 def test_unlinked_days_are_positive_about_as_rarely_as_the_level_says():
     # For 400 days at 5%, the binomial's 99% range.
     assert 0.022 <= positive_share(400, episodes_per_day=8) <= 0.08
+
+
+@pytest.mark.parametrize(("doubtful", "present"), [((4990, 4996), None), ((9000, 9006), False)])
+def test_a_short_stretch_that_may_be_asystole_is_not_called_no_arrhythmia(doubtful, present):
+    signal = Signal([], DAY - Spans.of([doubtful]), (0, 86400), Spans.of([doubtful]))
+    assert sign_near(DiaryEntry(5000, None, "symptom", "pain"), signal, RULES).present is present

@@ -12,6 +12,7 @@ import pytest
 
 from holterui.report.output import write_report
 from holterui.study.edits.base import Edit
+from holterui.study.journal_records import entry_from
 from holterui.study.session import Session
 from holterui.study.stages.recorder import shown_signal
 from holterui.study.stages.report import conclusion
@@ -62,3 +63,10 @@ def test_its_signed_report_can_be_had_again(stored, tmp_path):
     text = (tmp_path / "signed.txt").read_text("utf-8")
     assert "Test Reviewer" in text
     assert "UNREVIEWED" not in text
+
+
+def test_packed_samples_are_read():
+    """The words 10, 300 and 4,464, of which the last stands for a step of 70,000."""
+    content = {"label": "V", "packed_samples": ["CgAsAXAR", [[2, 70_000]]]}
+    record = {"act": "edit", "kind": "relabel", "content": content, "user": "a", "at": "2026-01-01T00:00:00Z"}
+    assert entry_from(record, "study").content.samples.tolist() == [10, 310, 70_310]

@@ -1,7 +1,7 @@
 """What one signal showed around a symptom."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from holterui.correlate.criteria import CorrelateCriteria
 from holterui.model.diary import DiaryEntry
@@ -26,6 +26,7 @@ class Signal:
     episodes: Sequence[Episode]
     seen: Spans
     extent: tuple[float, float]  # of its recording
+    doubtful: Spans = field(default_factory=Spans.of)  # what may be an episode, however short
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ def sign_near(symptom: DiaryEntry, signal: Signal | None, rules: CorrelateCriter
     is_recorded = signal.extent[0] <= time_s <= signal.extent[1]
     is_seen = (
         is_recorded
+        and not signal.doubtful.overlaps(first_s, last_s)
         and _share_seen(signal, first_s, last_s) >= rules.least_seen_pct / 100
         and _share_seen(signal, time_s - _CORE_BEFORE_S, time_s + _CORE_AFTER_S) >= _LEAST_CORE_SHARE
     )

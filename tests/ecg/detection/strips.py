@@ -64,7 +64,10 @@ class Analysis:
     def usable(self, noise=(), usable=(), **criteria):
         info, rules = self.info, NoiseCriteria(**criteria)
         marks = Spans.of(noise), Spans.of(usable)
-        return usable_time(self.detections, info.leads, info.sampling_hz, info.duration_s, rules, *marks)
+        artefact = np.zeros(len(self.beat_s), bool)
+        return usable_time(
+            self.detections, artefact, info.leads, info.sampling_hz, info.duration_s, rules, *marks
+        )
 
     def pauses_s(self, **choices):
         """The intervals of 2 s or more that lie wholly in analysed time."""

@@ -21,9 +21,10 @@ def measured(noise_pct, beat_s=EVERY_SECOND, certainty=1.0, vf=0.0):
     )
 
 
-def usable(detections, noise=(), usable=(), **criteria):
+def usable(detections, noise=(), usable=(), artefacts=(), **criteria):
     rules = NoiseCriteria(**{"threshold_pct": 100} | criteria)
-    return usable_time(detections, ("I", "II"), HZ, 100, rules, Spans.of(noise), Spans.of(usable))
+    artefact = np.isin(detections.position / HZ, artefacts)
+    return usable_time(detections, artefact, ("I", "II"), HZ, 100, rules, Spans.of(noise), Spans.of(usable))
 
 
 @pytest.fixture
@@ -126,3 +127,10 @@ def test_a_deflection_that_was_nearly_a_beat_counts_in_full_as_noise():
     noise_mv = second_noise_mv(chunk, np.empty(0), np.array([5.5 * 125]))
     # 64 ms from its peak, a bump with an SD of 30 ms has a tenth of its height.
     assert noise_mv[5] == pytest.approx([0.9 * 1.6, 0.9 * 1.1], rel=0.05)
+
+
+def test_an_artefact_in_noise_leaves_no_pause_behind():
+    noise_pct = np.full((100, 2), 10.0)
+    noise_pct[49:52] = 80
+    assert usable(measured(noise_pct)).analysed.total_s == 100
+    assert not usable(measured(noise_pct), artefacts=[50.5]).analysed.contains(np.array([50.5])).any()

@@ -5,7 +5,7 @@ import numpy as np
 from holterui.ecg.detection.criteria import NoiseCriteria
 from holterui.ecg.detection.quality import FLAT_PCT, MAX_NOISE_PCT
 from holterui.ecg.rhythm.vf import vf_spans
-from holterui.model.arrays import Floats
+from holterui.model.arrays import Bools, Floats
 from holterui.model.measurements import Detections
 from holterui.model.spans import Spans, runs
 from holterui.model.usable import Usable
@@ -31,6 +31,7 @@ _SHORT_CALM_S = 2
 
 def usable_time(
     detections: Detections,
+    artefact: Bools,
     leads: tuple[str, ...],
     sampling_hz: float,
     duration_s: float,
@@ -42,7 +43,8 @@ def usable_time(
 
     A lead is left out where it is off or over its threshold, unless that is fibrillation. All leads are
     left out where the detections are guesses, and where a stretch without beats may be a fault rather than
-    a pause. The user's marks win over all this, except in a gap.
+    a pause. A detection that is an `artefact` does not end such a stretch. The user's marks win over all
+    this, except in a gap.
     """
     whole, beat_s = Spans.of([(0, duration_s)]), detections.position / sampling_hz
     noise_of = {
@@ -57,7 +59,10 @@ def usable_time(
         | Spans.where(noise >= FLAT_PCT)
         for lead, noise in noise_of.items()
     }
-    silences = _doubtful_silences(beat_s, detections.certainty, duration_s, noise_of, rules, seen_vf)
+    true = ~artefact
+    silences = _doubtful_silences(
+        beat_s[true], detections.certainty[true], duration_s, noise_of, rules, seen_vf
+    )
     unreadable = (_guessed(beat_s, detections.certainty) | silences) - seen_vf
     gaps = {lead: Spans.where(np.isinf(noise)) for lead, noise in noise_of.items()}
     left_out = tuple(

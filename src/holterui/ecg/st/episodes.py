@@ -70,10 +70,10 @@ def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> Spans:
 def _over_limit(shift_mv: Floats, limit_mv: float) -> Spans:
     """Where the running median reaches the limit. For speed, it is taken only near levels that do."""
     reach = _SMOOTHED_STEPS // 2
-    near = np.flatnonzero(shift_mv >= limit_mv)
-    if not len(near):
+    reached = shift_mv >= limit_mv
+    if not reached.any():
         return Spans.of()
-    near = np.unique((near[:, None] + np.arange(-reach, reach + 1)).clip(0, len(shift_mv) - 1))
+    near = np.flatnonzero(np.convolve(reached, np.ones(_SMOOTHED_STEPS, bool))[reach : reach + len(reached)])
     around = sliding_window_view(np.pad(shift_mv, reach, constant_values=np.nan), _SMOOTHED_STEPS)
     is_over = np.zeros(len(shift_mv), bool)
     is_over[near] = (known_median(around[near]) >= limit_mv) & ~np.isnan(shift_mv[near])

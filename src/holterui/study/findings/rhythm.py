@@ -62,7 +62,7 @@ def _worst(results: Results, key: str) -> Finding | None:
     at = int(found.worst_first(kind)[0])
     time_s = float(found.start_s[at])
     example = ", ".join(filter(None, [event_size(key, found, at), stamp(results, time_s)]))
-    text = f"1: {example}" if len(found) == 1 else f"{len(found):,}; {kind.worst} {example}"
+    text = f"once; {example}" if len(found) == 1 else f"{len(found):,}; {kind.worst} {example}"
     return Finding(kind.title, text, time_s, kind.critical)
 
 

@@ -83,7 +83,7 @@ def st_findings(results: Results) -> list[Finding]:
         found.append(_worst(results, "ST elevation", elevations))
     if len(time.total):
         text = f"{length_text(time.total.total_s)} of {length_text(measured_s)} measured; "
-        text += symptom_text(results, time)
+        text += silent_text(results, time)
         found.append(Finding("Ischaemic time", text, float(time.total.start_s[time.total.length_s.argmax()])))
     return found
 
@@ -131,7 +131,7 @@ def _time_of(episodes: Iterable[StEpisode]) -> Spans:
     return Spans.of((each.start_s, each.end_s) for each in episodes)
 
 
-def symptom_text(results: Results, time: IschaemicTime) -> str:
+def silent_text(results: Results, time: IschaemicTime) -> str:
     """How much of the ischaemic time was silent."""
     if not results[diary]:
         return "no diary to tell if silent"

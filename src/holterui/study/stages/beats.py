@@ -126,13 +126,16 @@ def found_af(
     rhythm: Intervals = use(intervals_before_af),
     clean: Spans = use(analysed),
     rules: AfCriteria = use(af_rules),
+    flutter: Spans = use(vf),
 ) -> Spans:
-    return af_episodes(evidence, rhythm, clean, rules)
+    """What VF leaves of an episode must be long enough by itself."""
+    episodes = af_episodes(evidence, rhythm, clean, rules) - flutter
+    return episodes.select(episodes.length_s >= rules.min_episode_s)
 
 
 @stage
-def af(found: Spans = use(found_af), marks: Marks = use(af_marks), flutter: Spans = use(vf)) -> Spans:
-    return marks.over(found - flutter)
+def af(found: Spans = use(found_af), marks: Marks = use(af_marks)) -> Spans:
+    return marks.over(found)
 
 
 @stage

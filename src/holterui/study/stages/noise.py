@@ -6,14 +6,15 @@ from holterui.ecg.detection.criteria import NoiseCriteria
 from holterui.ecg.detection.noise import minute_noise, usable_time
 from holterui.ecg.rhythm.vf import vf_spans
 from holterui.model.arrays import Floats
-from holterui.model.measurements import Detections
+from holterui.model.labels import Label, has_label
+from holterui.model.measurements import Classification, Detections
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
 from holterui.study.edits.rhythm import JudgeEvent, MarkNoise
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import stage, use
 from holterui.study.stages.marks import Marks
-from holterui.study.stages.measurements import detections
+from holterui.study.stages.measurements import classification, detections
 from holterui.study.stages.recorder import calibration_span, ecg_facts
 from holterui.study.stages.roots import criterion, edits_of
 
@@ -50,6 +51,7 @@ def vf(found: Spans = use(found_vf), verdicts: Marks = use(_vf_marks)) -> Spans:
 @stage
 def usable(
     found: Detections = use(detections),
+    classes: Classification = use(classification),
     ecg: EcgFacts = use(ecg_facts),
     rules: NoiseCriteria = use(noise_rules),
     marks: Marks = use(noise_marks),
@@ -57,7 +59,8 @@ def usable(
     flutter: Spans = use(vf),
 ) -> Usable:
     noise, clean = marks.on | calibration, (marks.off | flutter) - calibration
-    time = usable_time(found, ecg.leads, ecg.sampling_hz, ecg.duration_s, rules, noise, clean)
+    artefact = has_label(classes.code, Label.ARTEFACT)
+    time = usable_time(found, artefact, ecg.leads, ecg.sampling_hz, ecg.duration_s, rules, noise, clean)
     return replace(time, unclear=time.unclear - noise - time.analysed)
 
 

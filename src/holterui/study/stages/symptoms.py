@@ -111,7 +111,7 @@ def arrhythmia_signal(
         name = kind.title if is_abbreviated else kind.title[0].lower() + kind.title[1:]
         times = zip(found[kind.key].start_s.tolist(), found[kind.key].end_s.tolist(), strict=True)
         episodes += [Episode(start_s, end_s, name, 0 if kind.critical else 2) for start_s, end_s in times]
-    return Signal(episodes, clean, (0, ecg.duration_s))
+    return Signal(episodes, clean, (0, ecg.duration_s), found["unclear"].spans)
 
 
 def _signs_in(signal: Stage[Signal | None]) -> Stage[list[Sign]]:

@@ -12,7 +12,7 @@ from holterui.model.clock import HOUR_S, length_text
 from holterui.model.errors import InputError
 from holterui.study import editing
 from holterui.study.edits.st import JudgeStEpisode
-from holterui.study.findings.st import PROTOCOL_TEXTS, protocol_text, signed_text, symptom_text
+from holterui.study.findings.st import PROTOCOL_TEXTS, protocol_text, signed_text, silent_text
 from holterui.study.graph import Results
 from holterui.study.stages.beats import intervals
 from holterui.study.stages.recorder import ecg_facts
@@ -302,6 +302,6 @@ class StScreen(TimelineScreen, StripScreen):
         review, time = self.review, self.review[ischaemic_time]
         note, empty = "", "No ST episode." if time else "ST could not be measured."
         if time and len(time.total):
-            note = f"{length_text(time.total.total_s)} ischaemic, {symptom_text(review.results, time)}"
+            note = f"{length_text(time.total.total_s)} ischaemic, {silent_text(review.results, time)}"
         focused = self._view != "beats"
         draw_episodes(canvas.titled("Episodes", note), review, self._episodes, focused, empty)
