@@ -19,6 +19,7 @@ from holterui.export import EXPORTS, export
 from holterui.formats.ecg import open_recording
 from holterui.model.diary import DiaryEntry
 from holterui.model.patient import Patient
+from holterui.study.edits.beats import Relabel
 from holterui.study.edits.diary import ChangeDiary, SetPatient
 from holterui.study.edits.report import SetConclusion
 from holterui.study.edits.rhythm import MarkNoise
@@ -26,6 +27,7 @@ from holterui.study.edits.strips import KeepStrip
 from holterui.study.packing import pack, unpack
 from holterui.study.session import Session
 from holterui.study.stages.beats import beats
+from holterui.study.stages.measurements import classification
 from holterui.study.stages.recorder import recorded
 from holterui.study.summary import summarise
 from tests.samples import small_recording
@@ -134,6 +136,16 @@ def test_the_json_and_the_promised_columns_hold_the_summarys_numbers(session, tm
         len(part)
         for part in (summary["ph"]["episodes"], summary["ecg"]["st"]["episodes"], summary["symptoms"])
     ]
+
+
+def test_a_beat_that_is_relabelled_v_loses_its_pq_interval(session, tmp_path):
+    # The sample's P waves are too small to be measured.
+    vars(session.results[classification])["pq_ms"] = np.full(len(session.results[beats]), 160.0)
+    session.apply(Relabel(session.results[beats].sample[::2], "V"))
+    export(session, "csv", tmp_path)
+    with_pq = {row["label"] for row in rows_of(tmp_path / "beats.csv") if row["pq_ms"]}
+    assert "N" in with_pq
+    assert "V" not in with_pq
 
 
 def test_the_st_trend_has_a_row_for_each_lead_and_30_s_and_is_empty_where_unknown(session, tmp_path):

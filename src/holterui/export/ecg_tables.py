@@ -9,7 +9,7 @@ from holterui.ecg.rhythm.pacing import SPIKE_KINDS
 from holterui.formats.csv_writer import Columns, Table, from_rows
 from holterui.model.arrays import Ints
 from holterui.model.beats import per_beat
-from holterui.model.labels import LABEL_TEXTS, Label, has_label
+from holterui.model.labels import LABEL_TEXTS, Label, has_label, is_conducted
 from holterui.model.spans import Spans
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, beats, intervals
@@ -59,13 +59,14 @@ def _beats(results: Results) -> Columns:
     labelled = results[beats]
     rr_ms = np.full(len(labelled), np.nan)
     rr_ms[~has_label(labelled.code, Label.ARTEFACT)] = 1000 * results[intervals].rr_s
+    pq_ms = per_beat(results[classification].pq_ms, labelled.row, np.nan)
     return {
         "sample": labelled.sample,
         "time_s": labelled.time_s,
         "label": _labels(labelled.code),
         "class_id": results[classes].id,
         "rr_ms": rr_ms.round(1),
-        "pq_ms": per_beat(results[classification].pq_ms, labelled.row, np.nan),
+        "pq_ms": np.where(is_conducted(labelled.code), pq_ms, np.nan),
         "confidence": np.where(labelled.edited, np.nan, results[confidence]),
         "edited": labelled.edited,
     }

@@ -37,6 +37,7 @@ class Label(IntEnum):
 
 
 LABEL_TEXTS = ("N", "Nb", "S", "V", "F", "P", "?", "A")
+CONDUCTED_LABELS = (Label.N, Label.NB, Label.S)
 _MEANINGS = (
     "normal",
     "bundle branch block",
@@ -56,3 +57,8 @@ def has_label(codes: Ints, *labels: Label) -> Bools:
 
 def is_sinus(codes: Ints) -> Bools:
     return has_label(codes, Label.N, Label.NB)
+
+
+def is_conducted(codes: Ints) -> Bools:
+    """From the atria or the junction; only such a beat has a PQ interval."""
+    return has_label(codes, *CONDUCTED_LABELS)

@@ -6,7 +6,7 @@ from holterui.ecg.rhythm.af_criteria import AfCriteria
 from holterui.ecg.rhythm.af_network import LONGEST_STEP_S, REACH_S, af_log_odds
 from holterui.model.arrays import Floats, Ints
 from holterui.model.beats import Intervals, per_beat
-from holterui.model.labels import Label, has_label
+from holterui.model.labels import is_conducted
 from holterui.model.measurements import Classification
 from holterui.model.spans import Spans
 
@@ -88,7 +88,7 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
 
 def _p_wave_log_odds(time_s: Floats, rr_s: Floats, code: Ints, p_score: Floats) -> Floats:
     """What the P waves before the conducted beats around each beat add. Whole numbers keep the sums exact."""
-    conducted = has_label(code, Label.N, Label.NB, Label.S)
+    conducted = is_conducted(code)
     vote = conducted * np.interp(rr_s, _P_UNCOVERED_S, (0, 1)) * (p_score - _NEUTRAL_P_SCORE)
     first, after = (np.searchsorted(time_s, time_s + reach_s) for reach_s in (-_P_REACH_S, _P_REACH_S))
     votes = np.r_[0, np.cumsum(np.rint(1000 * np.nan_to_num(vote)))]

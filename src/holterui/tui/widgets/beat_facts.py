@@ -6,7 +6,7 @@ import numpy as np
 
 from holterui.model.beats import UNMEASURED
 from holterui.model.clock import length_text
-from holterui.model.labels import Label
+from holterui.model.labels import CONDUCTED_LABELS, Label
 from holterui.model.wording import counted, number_text, sureness
 from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.classes import classes
@@ -45,7 +45,7 @@ def beat_facts(review: Review, at: int) -> list[Piece]:
         facts.append(f"{sureness(measured.confidence[row])} sure")
     facts.append(f"class {review[classes].id[at]}")
     # A P wave before any other beat did not conduct to it.
-    if label in (Label.N, Label.NB, Label.S) and row != UNMEASURED and not math.isnan(measured.pq_ms[row]):
+    if label in CONDUCTED_LABELS and row != UNMEASURED and not math.isnan(measured.pq_ms[row]):
         facts.append(f"PQ {measured.pq_ms[row]:.0f} ms")
     return [(f"{label.text} ", LABEL_INKS[label]), (" · ".join(facts), "text")]
 
