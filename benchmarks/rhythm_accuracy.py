@@ -29,7 +29,6 @@ def records(data: Path, folds: Path | None, *databases: str) -> Iterator[Path]:
         for name, (network, shipped) in SHIPPED.items():
             left_out = folds and folds / name / path.parent.name / f"{path.stem}.npz"
             network.WEIGHTS_PATH = left_out if left_out and left_out.exists() else shipped
-            network.shipped_weights.cache_clear()
         yield path
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from holterui.ecg.rhythm import af_network
 from holterui.ecg.rhythm.af import af_episodes, af_evidence, evidence_windows
 from holterui.ecg.rhythm.af_criteria import AfCriteria
+from holterui.ecg.weights import load_weights
 from holterui.model.beats import Intervals
 from holterui.model.labels import Label
 from holterui.model.spans import Spans
@@ -127,7 +128,7 @@ def test_redoing_the_touched_windows_equals_a_fresh_run_to_the_bit(beat, slow_s,
 
 
 def test_the_networks_sums_fit_float32_exactly():
-    weights = af_network.shipped_weights()
+    weights = load_weights(af_network.WEIGHTS_PATH)
     most = af_network.MAX_ACTIVATION * af_network.ACTIVATION_UNITS
     for name, values in weights.items():
         units = values * af_network.WEIGHT_UNITS

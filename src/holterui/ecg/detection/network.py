@@ -6,17 +6,16 @@ the trust that the network gives it at that moment, and dilated layers weigh the
 `training/detector.py` makes the weights.
 """
 
-from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from holterui.ecg.detection.filters import edge_padded
+from holterui.ecg.weights import Weights
 from holterui.model.arrays import Bools, Floats
 
-SHIPPED_WEIGHTS = Path(__file__).with_name("qrs_network.npz")
+WEIGHTS_PATH = Path(__file__).with_name("qrs_network.npz")
 FRAME_SAMPLES = 8
 FILTER_STEP = FRAME_SAMPLES // 2
 FILTER_TAPS = 24
@@ -26,14 +25,6 @@ RHYTHM_DILATIONS = (1, 3, 9, 5, 1)
 PEAK_REACH = 1
 OFF_DISTRUST = 30
 _BLOCK_FRAMES = 1200  # stays in the cache, and is small enough for BLAS to multiply without repacking
-
-Weights = Mapping[str, Floats]
-
-
-@cache
-def load_weights(path: Path = SHIPPED_WEIGHTS) -> Weights:
-    with np.load(path) as arrays:
-        return dict(arrays)
 
 
 def beat_logits(mv: Floats, scale_mv: Floats, off: Bools, weights: Weights) -> Floats:

@@ -6,8 +6,9 @@ import numpy as np
 
 from holterui.ecg.detection.chunks import Chunk
 from holterui.ecg.detection.filters import moving_quantile
-from holterui.ecg.detection.network import FRAME_SAMPLES, PEAK_REACH, Weights, beat_logits
+from holterui.ecg.detection.network import FRAME_SAMPLES, PEAK_REACH, beat_logits
 from holterui.ecg.detection.resample import WORKING_HZ
+from holterui.ecg.weights import Weights
 from holterui.model.arrays import Floats, Ints
 
 MAX_LEADS = 4

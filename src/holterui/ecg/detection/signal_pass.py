@@ -14,13 +14,14 @@ import numpy as np
 from holterui.ecg.detection import quality
 from holterui.ecg.detection.alignment import Aligner
 from holterui.ecg.detection.chunks import Chunk, read_chunk
-from holterui.ecg.detection.network import FRAME_SAMPLES, SHIPPED_WEIGHTS, load_weights
+from holterui.ecg.detection.network import FRAME_SAMPLES, WEIGHTS_PATH
 from holterui.ecg.detection.qrs import Candidates, find_candidates, lead_scale_mv
 from holterui.ecg.detection.resample import WORKING_HZ
 from holterui.ecg.detection.selection import NEAR_MISS_LOGIT, REFRACTORY_S, SURE_LOGIT, select_beats
 from holterui.ecg.detection.windows import cut_windows
 from holterui.ecg.rhythm.spikes import score_spikes
 from holterui.ecg.rhythm.vf import vf_scores
+from holterui.ecg.weights import load_weights
 from holterui.model.arrays import Floats
 from holterui.model.measurements import WINDOW_MS, BeatWindows, Detections
 from holterui.model.parallel import in_order
@@ -61,7 +62,7 @@ class _Part:
 
 
 def detect(
-    recording: Recording, progress: Progress = no_progress, weights: Path = SHIPPED_WEIGHTS
+    recording: Recording, progress: Progress = no_progress, weights: Path = WEIGHTS_PATH
 ) -> tuple[Detections, BeatWindows]:
     """Find a recording's beats, cut their windows, and measure noise, pacing and fibrillation."""
     info, network, marks = recording.info, load_weights(weights), recording.pacing_marks()

@@ -7,16 +7,13 @@ rounding, so a step's result is the same to the bit whatever else is computed wi
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from holterui.ecg.weights import Weights, load_weights
 from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label, has_label
-
-Weights = Mapping[str, Floats]
 
 WEIGHTS_PATH = Path(__file__).with_name("af_weights.npz")
 DILATIONS = (1, 1, 2, 4, 8, 16, 32)
@@ -26,12 +23,6 @@ LONGEST_STEP_S = 3.0
 REACH_S = (REACH_STEPS + 4) * LONGEST_STEP_S
 ACTIVATION_UNITS, WEIGHT_UNITS, MAX_ACTIVATION = 64, 256, 32
 _BLOCK_STEPS = 2048  # fits the processor's cache
-
-
-@cache
-def shipped_weights() -> Weights:
-    with np.load(WEIGHTS_PATH) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored}
 
 
 def step_inputs(rr_s: Floats, code: Ints) -> Floats:
@@ -64,7 +55,7 @@ def af_log_odds(time_s: Floats, rr_s: Floats, code: Ints) -> Floats:
     step_rr_s[step], step_code[step] = rr_s, code
     inputs = step_inputs(step_rr_s, step_code) * ACTIVATION_UNITS
     blocks = [
-        _forward(inputs[:, first : first + _BLOCK_STEPS + 2 * REACH_STEPS], shipped_weights())
+        _forward(inputs[:, first : first + _BLOCK_STEPS + 2 * REACH_STEPS], load_weights(WEIGHTS_PATH))
         for first in range(0, steps - 2 * REACH_STEPS, _BLOCK_STEPS)
     ]
     return np.asarray(np.concatenate(blocks)[step - REACH_STEPS])

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from holterui.ecg.weights import Weights, load_weights
 from holterui.model.arrays import Floats
-
-Weights = Mapping[str, Floats]
 
 WEIGHTS_PATH = Path(__file__).with_name("vf_weights.npz")
 VF_HZ = 125
@@ -19,12 +16,6 @@ FIBRILLATION, BEATS, NOISE = range(3)
 # The width and stride of each convolution.
 LAYERS = ((15, 5), (5, 2), (5, 2), (5, 2))
 _BLOCK_WINDOWS = 64  # fits the processor's cache
-
-
-@cache
-def shipped_weights() -> Weights:
-    with np.load(WEIGHTS_PATH) as stored:
-        return dict(stored)
 
 
 def window_inputs(mv: Floats) -> Floats:
@@ -37,7 +28,7 @@ def window_inputs(mv: Floats) -> Floats:
 def read_windows(mv: Floats) -> Floats:
     """From windows × samples, the probabilities of `FIBRILLATION`, `BEATS` and `NOISE`."""
     blocks = [mv[first : first + _BLOCK_WINDOWS] for first in range(0, len(mv), _BLOCK_WINDOWS)]
-    logits = np.concatenate([_forward(window_inputs(block), shipped_weights()) for block in blocks])
+    logits = np.concatenate([_forward(window_inputs(block), load_weights(WEIGHTS_PATH)) for block in blocks])
     odds = np.exp(logits - logits.max(1, keepdims=True))
     return np.asarray(odds / odds.sum(1, keepdims=True))
 
