@@ -155,7 +155,7 @@ def train(network: Network, examples: Examples, steps: int, rate: float) -> None
         loss = loss_per_beat(network(signal, on), *truth)
         optimiser.zero_grad()
         loss.backward()
-        nn.utils.clip_grad_norm_(network.parameters(), 0.5)
+        nn.utils.clip_grad_norm_(network.parameters(), 0.5, error_if_nonfinite=True)
         optimiser.step()
         schedule.step()
         losses.append(loss.item())

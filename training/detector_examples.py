@@ -16,6 +16,7 @@ from training import detector_synthetic as synthetic
 from training.augment import log_uniform, sign
 
 SAMPLES = 1536
+_LEAST_SCALE = 1e-4  # a faded lead of an empty strip may be quite flat
 _FIRST_STRIPS, _FRESH_STRIPS = 4000, 2
 _DATABASE_WEIGHT = {"mitdb": 1.6, "mitdb-paced": 2.0, "svdb": 1.0, "qtdb": 0.7, "cpsc2021": 0.4}
 
@@ -60,7 +61,7 @@ def load_source(record: corpus.Record) -> Source:
         labels.vf.widened(0.2, 0.2).contains(time_s)
         | (time_s < labels.time_s[0] - 0.2)
         | (time_s > labels.time_s[-1] + 0.2),
-        beats[np.isin(labels.code, [Label.V, Label.F, Label.UNKNOWN])],
+        beats[np.isin(labels.code, [Label.S, Label.V, Label.F, Label.UNKNOWN])],
         np.argsort(between)[-len(between) // 25 :] * WORKING_HZ,
         size_mv,
         _DATABASE_WEIGHT[record.database],
@@ -90,7 +91,7 @@ class Examples:
         scale = np.maximum(
             _usual_peak(mv.reshape(-1, SAMPLES)).reshape(-1, 2), [s.least_scale for s in strips]
         )
-        scale *= np.exp(rng.normal(0, 0.25, scale.shape))
+        scale = np.maximum(scale, _LEAST_SCALE) * np.exp(rng.normal(0, 0.25, scale.shape))
         return mv / scale[:, :, None].astype(np.float32), on, strips
 
     def _strip(self) -> Strip:
