@@ -14,7 +14,6 @@ import numpy as np
 
 from holterui.ecg.detection.signal_pass import detect
 from holterui.ecg.labelling.classify import classify
-from holterui.ecg.labelling.networks import load_weights
 from holterui.model.labels import Label
 from holterui.model.patient import Patient
 from holterui.study.criteria import Criteria
@@ -42,7 +41,7 @@ def left_out_results(record: corpus.Record, folds: Path) -> Results:
     recording = record.recording()
     info = recording.info
     found, windows = detect(recording, weights=folds / f"detector{record.fold % DETECTOR_FOLDS}.npz")
-    labelled = classify(found, windows, info.sampling_hz, load_weights(folds / f"labeller{record.fold}.npz"))
+    labelled = classify(found, windows, info.sampling_hz, folds / f"labeller{record.fold}.npz")
     ecg = EcgFacts(record.name, info.leads, info.sampling_hz, info.length, False)
     facts = Facts(ecg, None, None, Patient(), (), Criteria().values(), ())
     given = {roots.facts: facts, roots.edits: (), ecg_facts: ecg, detections: found, classification: labelled}
@@ -86,6 +85,20 @@ def review_text(analysed: list[tuple[Results, Labels]]) -> str:
     return "\n".join(lines)
 
 
+def fusion_text(analysed: list[tuple[Results, Labels]]) -> str:
+    """EC57 has no figure for F. These are for whole records."""
+    truth = np.concatenate([true_labels(labels, results[beats].time_s) for results, labels in analysed])
+    code = np.concatenate([results[beats].code for results, _ in analysed])
+
+    def tally(codes: np.ndarray) -> str:
+        return ", ".join(
+            f"{count} {Label(one).text}" for one, count in enumerate(np.bincount(codes)) if count
+        )
+
+    given, true = tally(code[truth == Label.F]), tally(truth[code == Label.F])
+    return f"Fusion beats are labelled {given}; the beats labelled F are {true}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of the databases")
@@ -110,7 +123,7 @@ def main() -> None:
         ]
         print(f"\n{name}\n\n{scores_text(outcomes, skip_s, {})}", flush=True)
         if name in ("mitdb", "svdb"):
-            print(f"\n{review_text(analysed)}")
+            print(f"\n{review_text(analysed)}\n{fusion_text(analysed)}")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
     python -m training.labeller DATA FOLDS_FOLDER
 
 It writes `labeller0.npz` to `labeller3.npz` there, each made without one fold of patients, and the
-weights that ship, which take members from all four.
+weights that ship, which are made in the same way from all of them.
 """
 
 import argparse
@@ -17,15 +17,17 @@ from torch import Tensor
 from holterui.ecg.labelling import networks
 from holterui.ecg.labelling.blocks import read_block
 from holterui.ecg.labelling.dominant import BlockClasses, conducted_score, describe_classes, find_classes
-from holterui.ecg.labelling.networks import ARTEFACT, CONDUCTED, Weights
+from holterui.ecg.labelling.networks import ARTEFACT, CONDUCTED
 from holterui.ecg.labelling.rhythm_features import rhythm_features
 from holterui.ecg.labelling.shape_features import ShapeFeatures, shape_features
+from holterui.ecg.weights import Weights
 from holterui.model.labels import Label, has_label
 from training.labeller_examples import FOLDS, Example, examples
 from training.labeller_networks import RhythmNetwork, ShapeNetwork, fit
 
-# Member m leaves out fold m % FOLDS. The first half of them ship.
-SHAPE_MEMBERS, RHYTHM_MEMBERS = 4 * FOLDS, 2 * FOLDS
+# Member m leaves out fold m % TEAMS. The last team's fold is empty, and its members ship.
+TEAMS = FOLDS + 1
+SHAPE_MEMBERS, RHYTHM_MEMBERS = 4 * TEAMS, 3 * TEAMS
 SHAPE_STEPS, SHAPE_BATCH = 1400, 192
 RHYTHM_STEPS, RHYTHM_BATCH, RHYTHM_BEATS = 900, 16, 32
 KIND_WEIGHT = {"real": 2.0, "altered": 1.0, "invented": 0.6}
@@ -54,6 +56,7 @@ class Lesson:
     example: Example
     classes: BlockClasses
     features: ShapeFeatures
+    shape_noise: np.ndarray
 
     def rhythm_inputs(self, weights: Weights) -> tuple[np.ndarray, np.ndarray]:
         """The rows of the true beats, and their features."""
@@ -68,7 +71,7 @@ def lesson_of(example: Example) -> Lesson:
     classes = describe_classes(block, find_classes(block))
     features = shape_features(block, classes, classes.wave[conducted_score(block, classes).argmax()])
     features = replace(features, leads=features.leads.astype(np.float16))
-    return Lesson(replace(example, windows=None), classes, features)
+    return Lesson(replace(example, windows=None), classes, features, block.shape_noise)
 
 
 def label_weight(example: Example) -> np.ndarray:
@@ -89,7 +92,7 @@ def joined(parts: list[tuple[np.ndarray, ...]]) -> tuple[Tensor, ...]:
 def draw_rows(odds: Tensor, fold: Tensor, members: int, steps: int, batch: int) -> Tensor:
     """Steps × members × batch, never from a member's own fold."""
     rows = [
-        torch.multinomial(odds * (fold != member % FOLDS), steps * batch, True) for member in range(members)
+        torch.multinomial(odds * (fold != member % TEAMS), steps * batch, True) for member in range(members)
     ]
     return torch.stack(rows).unflatten(1, (steps, batch)).transpose(0, 1)
 
@@ -101,7 +104,7 @@ def credit_loss(logits: Tensor, credit: Tensor) -> Tensor:
 
 
 def fold_weights(weights: Weights, fold: int) -> Weights:
-    return {name: layer[fold::FOLDS] for name, layer in weights.items()}
+    return {name: layer[fold::TEAMS] for name, layer in weights.items()}
 
 
 def train_shape(lessons: list[Lesson]) -> Weights:
@@ -148,7 +151,7 @@ def train_rhythm(lessons: list[Lesson], shape_weights: Weights) -> Weights:
     network = RhythmNetwork(RHYTHM_MEMBERS, inputs[draws.flatten()[:20_000]])
     reach = sum(networks.DILATIONS)
     along = torch.arange(-reach, RHYTHM_BEATS + reach) - RHYTHM_BEATS // 2
-    left_out = (torch.arange(RHYTHM_MEMBERS) % FOLDS)[:, None, None]
+    left_out = (torch.arange(RHYTHM_MEMBERS) % TEAMS)[:, None, None]
 
     def loss_at(step: int) -> Tensor:
         read = (draws[step, :, :, None] + along).clamp(0, len(inputs) - 1)
@@ -164,9 +167,7 @@ def save(weights: Weights, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for fold in range(FOLDS):
         np.savez_compressed(folder / f"labeller{fold}.npz", **fold_weights(weights, fold))
-    np.savez_compressed(
-        networks.WEIGHTS_PATH, **{name: layer[: len(layer) // 2] for name, layer in weights.items()}
-    )
+    np.savez_compressed(networks.WEIGHTS_PATH, **fold_weights(weights, FOLDS))
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ from training.labeller_rhythms import invent_rhythm
 from training.labeller_synthesis import SAMPLING_HZ, donor_of, play
 
 FOLDS = 4
-ALTERED_COPIES, INVENTED_COPIES = 6, 4
+ALTERED_COPIES, INVENTED_COPIES = 6, 6
 EXCERPT_S, INVENTED_BEATS = 600, 600
 # Records without this many ectopic beats are altered once only.
 _FEW_ECTOPICS = 15

@@ -9,15 +9,19 @@ import numpy as np
 
 from holterui.model.labels import Label
 
+_FUSING_S = 0.05
+
 
 @dataclass(frozen=True)
 class Beat:
     rr_s: float
     label: Label
     p_wave: str | None  # "sinus", "ectopic", "fibrillation" or None
-    qrs: str = "own"  # or "blocked" (bundle branch block), "ventricular", "fusion"
+    qrs: str = "own"  # or "blocked" (bundle branch block), "aberrant", "ventricular", "fusion"
     focus: int = 0  # which ectopic P wave or ventricular shape
     lost_p: bool = False  # a P wave that was not conducted lies in the interval
+    share: float = 0.0  # how aberrant the beat is, or how much of a fusion is ventricular
+    p_late_s: float = 0.0  # how much later than usual, against the QRS complex, the sinus P wave comes
 
 
 class Heart:
@@ -29,6 +33,11 @@ class Heart:
         self.swing = rng.choice([0.005, 0.015, 0.03, 0.06, 0.11]) * self.rest_s
         self.breath_beats = rng.uniform(3.5, 9)
         self.coupling_s = self.rest_s**0.7 * rng.uniform(0.45, 0.78, (2, 2))  # atrial, ventricular × focus
+        if rng.random() < 0.3:  # a focus that barely outruns the sinus node
+            self.coupling_s[0, rng.integers(2)] = self.rest_s * rng.uniform(0.78, 0.9)
+        # Kept rare: early wide beats are nearly always ventricular, and some look just like aberrant ones.
+        aberrant = rng.random() < 0.1 and self.coupling_s[0, 0] < 0.6
+        self.refractory_s = aberrant * self.coupling_s[0, 0] * rng.uniform(0.88, 1.03)
         self.drift = self.phase = self.surge = self.surge_goal = 0.0
         self.beats: list[Beat] = []
 
@@ -57,25 +66,28 @@ class Heart:
             self.sinus(every if every >= 0 and rng.random() < 0.9 else rng.geometric(share) - 1)
             yield rng.geometric(1 - goes_on)
 
-    def _atrial_burst(self, length: int, focus: int, aberrant: float) -> None:
+    def _conducted(self, rr_s: float, label: Label, p_wave: str, focus: int, refractory_s: float) -> None:
+        """The sooner it comes, and the longer the interval before the last beat, the more aberrant it is."""
+        limit_s = self._about(refractory_s, 0.04) * (self.beats[-1].rr_s / self.rest_s) ** 0.3
+        share = min(0.25 + 6 * (1 - rr_s / limit_s), 1) if rr_s < limit_s else 0
+        self.beats.append(Beat(rr_s, label, p_wave, "aberrant" if share else "own", focus, share=share))
+
+    def _atrial_burst(self, length: int, focus: int, refractory_s: float = 0) -> None:
         rng, sinus_s = self.rng, self.sinus_s()
-        rr_s = min(self._about(self.coupling_s[0, focus], 0.07), 0.86 * sinus_s)
+        rr_s = min(self._about(self.coupling_s[0, focus], 0.08), 0.9 * sinus_s)
         if length > 5:
             rr_s = min(rr_s, self._about(0.45, 0.2))
         spread = rng.choice([0.01, 0.03, 0.07])
-        for place in range(length):
-            qrs = "blocked" if rng.random() < aberrant * (place == 0) else "own"
-            self.beats.append(Beat(max(self._about(rr_s, spread), 0.3), Label.S, "ectopic", qrs, focus))
+        for _ in range(length):
+            self._conducted(max(self._about(rr_s, spread), 0.3), Label.S, "ectopic", focus, refractory_s)
         self.beats.append(Beat(sinus_s * rng.uniform(1.0, 1.3), Label.N, "sinus"))
 
     def atrial_ectopy(self, count: int) -> None:
-        # Kept rare: early wide beats are nearly always ventricular, and some look just like these.
-        aberrant = 0.15 * (self.rng.random() < 0.1)
         for length in self._bursts(count):
-            self._atrial_burst(length, int(self.rng.random() < 0.2), aberrant)
+            self._atrial_burst(length, int(self.rng.random() < 0.2), self.refractory_s)
 
     def atrial_tachycardia(self, count: int) -> None:
-        self._atrial_burst(count, int(self.rng.integers(2)), 0.1)
+        self._atrial_burst(count, int(self.rng.integers(2)), 0.9 * self.refractory_s)
 
     def sick_sinus(self, count: int) -> None:
         """A slow sinus node, so that most beats come in atrial runs at an ordinary rate."""
@@ -111,26 +123,24 @@ class Heart:
     def fibrillation(self, count: int) -> None:
         """With ventricular beats, and aberrant ones where a short interval follows a long one."""
         rng = self.rng
-        mean_s, ectopic, aberrant = (
-            rng.uniform(0.45, 0.95),
-            rng.choice([0, 0.05, 0.2]),
-            rng.choice([0, 0, 0, 0.3]),
-        )
+        mean_s, ectopic = rng.uniform(0.45, 0.95), rng.choice([0, 0.05, 0.2])
+        # Where the patient conducts aberrantly at all, about the shortest twentieth of the intervals do.
+        short_s = (0.28 + 0.4 * (mean_s - 0.28)) * (self.rest_s / mean_s) ** 0.3
+        refractory_s = short_s if self.refractory_s else 0
         for _ in range(count):
             rr_s, last = 0.28 + (mean_s - 0.28) * rng.gamma(6, 1 / 6), self.beats[-1]
             if rng.random() < ectopic:
                 rr_s = self._about(self.coupling_s[1, 0] * (mean_s / self.rest_s) ** 0.7, 0.06)
                 self.beats.append(Beat(max(rr_s, 0.3), Label.V, "fibrillation", "ventricular"))
             else:
-                ashman = rr_s < min(0.6 * last.rr_s, 0.5) and rng.random() < aberrant
                 rr_s += 0.15 * (last.label == Label.V)
-                self.beats.append(Beat(rr_s, Label.N, "fibrillation", "blocked" if ashman else "own"))
+                self._conducted(rr_s, Label.N, "fibrillation", 0, refractory_s)
 
     def _ventricular_burst(self, length: int, focus: int) -> None:
         rng, sinus_s = self.rng, self.sinus_s()
         first_s = min(self._about(self.coupling_s[1, focus], 0.05), 0.9 * sinus_s)
         rr_s = rng.uniform(0.3, 0.6)
-        self.beats.append(Beat(first_s, Label.V, None, "ventricular", focus))
+        self.beats.append(Beat(first_s, Label.V, "sinus", "ventricular", focus, p_late_s=sinus_s - first_s))
         for _ in range(length - 1):
             focus = int(rng.integers(2)) if length < 4 else focus
             self.beats.append(Beat(self._about(rr_s, 0.04), Label.V, None, "ventricular", focus))
@@ -153,12 +163,36 @@ class Heart:
         rr_s = self.sinus_s() * self.rng.uniform(0.8, 1.6)
         self.beats += [Beat(self._about(rr_s, 0.02), Label.V, None, "ventricular") for _ in range(count // 3)]
 
+    def _meeting(self, sinus_s: float, early_s: float, rr_s: float | None = None) -> None:
+        """A ventricular beat `early_s` before the conducted one is due. They fuse if that is little."""
+        rr_s, share = rr_s or sinus_s - early_s, 0.2 + 0.6 * early_s / _FUSING_S
+        kind = (Label.F, "sinus", "fusion") if early_s < _FUSING_S else (Label.V, "sinus", "ventricular")
+        self.beats.append(Beat(rr_s, *kind, share=share, p_late_s=early_s))
+
     def late_ventricular(self, count: int) -> None:
-        """Ventricular beats that fall after the P wave, and fuse with the conducted beat if late enough."""
+        """A focus that fires at any time from early to when the sinus beat is due, some times twice."""
+        rng = self.rng
+        earliest_s, twice = rng.choice([0.12, 0.18, 0.25]) * self.rest_s**0.5, rng.choice([0, 0, 0.2, 0.7])
         for _ in self._bursts(count):
-            sinus_s, early_s = self.sinus_s(), self.rng.uniform(0, 0.12)
-            kind = (Label.F, "sinus", "fusion") if early_s < 0.05 else (Label.V, "sinus", "ventricular")
-            self.beats += [Beat(sinus_s - early_s, *kind), Beat(sinus_s + early_s, Label.N, "sinus")]
+            self.sinus(self.beats[-1].label != Label.N)
+            sinus_s = self.sinus_s()
+            early_s = rng.uniform(0, _FUSING_S if rng.random() < 0.3 else earliest_s)
+            self._meeting(sinus_s, early_s)
+            if rng.random() < twice:
+                second_s = max(sinus_s * rng.uniform(0.6, 0.85), 0.32)
+                self.beats.append(Beat(second_s, Label.V, None, "ventricular"))
+                early_s += sinus_s - second_s
+            self.beats.append(Beat(sinus_s + early_s, Label.N, "sinus"))
+
+    def isorhythmic(self, count: int) -> None:
+        """A ventricular rhythm at about the sinus rate, which comes and goes through fusion beats."""
+        rng, end = self.rng, len(self.beats) + count
+        while len(self.beats) < end:
+            sinus_s, length = self.sinus_s(), int(rng.integers(5, 25))
+            early_s = rng.uniform(0.08, 0.25) * np.sin(np.linspace(0.1, np.pi - 0.1, length)) ** 1.5
+            for lead_s, step_s in zip(early_s, np.diff(early_s, prepend=0), strict=True):
+                self._meeting(sinus_s, lead_s, max(sinus_s - step_s, 0.32))
+            self.sinus(rng.geometric(0.03))
 
 
 _HABITS = {
@@ -172,9 +206,16 @@ _HABITS = {
     Heart.ventricular_ectopy: 4,
     Heart.ventricular_tachycardia: 1.5,
     Heart.idioventricular: 0.7,
-    Heart.late_ventricular: 1.2,
+    Heart.late_ventricular: 2.5,
+    Heart.isorhythmic: 0.8,
 }
-_LASTING = (Heart.sick_sinus, Heart.fibrillation, Heart.atrial_ectopy, Heart.ventricular_ectopy)
+_LASTING = (
+    Heart.sick_sinus,
+    Heart.fibrillation,
+    Heart.atrial_ectopy,
+    Heart.ventricular_ectopy,
+    Heart.late_ventricular,
+)
 
 
 def invent_rhythm(count: int, rng: np.random.Generator) -> list[Beat]:

@@ -82,6 +82,15 @@ def _blocked(own, rng):
     )
 
 
+def _aberrant(own, ventricular, rng):
+    """It starts as the patient's own beat does, and goes on as in bundle branch block, or like a V beat."""
+    if rng.random() < 0.5:
+        return _blocked(own, rng)
+    late = np.interp(_AT_MS, rng.uniform(-35, -10) + np.array([0, 25]), [0, 1])
+    other = _warp(ventricular.mean(axis=0), (_AT_MS - 15) * np.where(_AT_MS < 100, rng.uniform(1, 1.25), 1))
+    return own * (1 - late * rng.uniform(0.4, 1)) + late * other * rng.uniform(0.4, 0.9)
+
+
 def _ectopic_p(p_wave, rng):
     """Another P wave: from nearly the sinus one to inverted, at another distance from the QRS complex."""
     change = rng.choice([0.25, 0.6, 1.0])
@@ -100,27 +109,58 @@ def _fibrillation_waves(length, rng):
     )
 
 
+class _Ventricles:
+    """One invented patient's complexes, each with its T wave."""
+
+    def __init__(
+        self, donor: Donor, others: list[Donor], usual_rr_s: float, rng: np.random.Generator
+    ) -> None:
+        self.rng, self.usual_rr_s = rng, usual_rr_s
+        lent = [shape for other in others for shape in other.ventricular]
+        size = np.ptp(donor.own.mean(axis=0), axis=1).max()
+
+        def borrowed():
+            shape = (np.eye(2) + rng.normal(0, 0.4, (2, 2))) @ self._any(lent)
+            return shape * size * rng.uniform(0.7, 1.8) / np.ptp(shape.mean(axis=0), axis=1).max()
+
+        self.foci = [
+            self._any(donor.ventricular) if donor.ventricular and rng.random() < 0.6 else borrowed()
+            for _ in range(2)
+        ]
+        self.own, self.blocked = donor.own, _blocked(donor.own, rng)
+        if rng.random() < 0.2:
+            self.own, self.blocked = self.blocked, self.own
+        self.aberrant = _aberrant(self.own, borrowed(), rng)
+        # In a fusion, the conducted wave's sharp peak may stand whole on the ventricular one.
+        self.fused_ms, self.lost = rng.uniform(-20, 20), np.where(_AT_MS < 60, rng.random(), 1)
+        # An early beat finds the ventricles less full and less recovered, which scales and turns it.
+        self.when_early = np.diag(rng.uniform(-0.6, 0.35, 2)) + rng.normal(0, 0.2, (2, 2)) * rng.choice(
+            [0, 1]
+        )
+        self.when_early *= rng.choice([0, 0.5, 1])
+        self.restless = rng.choice([0, 0, 0, 0.08, 0.15])  # how much the axis turns from beat to beat
+
+    def _any(self, choices):
+        return choices[self.rng.integers(len(choices))]
+
+    def wave(self, beat: Beat, index: int) -> np.ndarray:
+        ventricular = self._any(self.foci[beat.focus])
+        if beat.qrs == "ventricular":
+            return ventricular
+        example = index % len(self.own)
+        wave = (self.blocked if beat.qrs == "blocked" else self.own)[example]
+        early = np.clip(3 * (1 - beat.rr_s / self.usual_rr_s), -0.3, 1) * self.rng.uniform(0.5, 1.2)
+        wave = wave + early * self.when_early @ wave
+        wave = wave + self.rng.normal(0, self.restless, (2, 2)) @ wave
+        if beat.qrs == "fusion":
+            return wave + beat.share * (_warp(ventricular, _AT_MS + self.fused_ms) - self.lost * wave)
+        return wave + beat.share * (self.aberrant[example] - wave) if beat.qrs == "aberrant" else wave
+
+
 def play(rhythm: list[Beat], donor: Donor, others: list[Donor], rng: np.random.Generator):
     """Two leads in mV at `SAMPLING_HZ`, and each beat's sample. `others` lend their ventricular shapes."""
-    lent = [shape for other in others for shape in other.ventricular]
-    size = np.ptp(donor.own.mean(axis=0), axis=1).max()
-    foci = []
-    for _ in range(2):
-        if donor.ventricular and rng.random() < 0.6:
-            foci.append(donor.ventricular[rng.integers(len(donor.ventricular))])
-        else:
-            shape = (np.eye(2) + rng.normal(0, 0.4, (2, 2))) @ lent[rng.integers(len(lent))]
-            foci.append(shape * size * rng.uniform(0.7, 1.8) / np.ptp(shape.mean(axis=0), axis=1).max())
-    own = _blocked(donor.own, rng) if rng.random() < 0.2 else donor.own
-    blocked = _blocked(donor.own, rng) if own is donor.own else donor.own
+    ventricles = _Ventricles(donor, others, np.median([beat.rr_s for beat in rhythm]), rng)
     ectopic_p = [_ectopic_p(donor.p_wave[0], rng) for _ in range(2)]
-
-    # An early beat finds the ventricles less full and less recovered, which scales and turns it.
-    when_early = np.diag(rng.uniform(-0.6, 0.35, 2)) + rng.normal(0, 0.2, (2, 2)) * rng.choice([0, 1])
-    when_early *= rng.choice([0, 0.5, 1])
-    restless = rng.choice([0, 0, 0, 0.08, 0.15])  # how much the axis turns from one beat to the next
-    middle_s = np.median([beat.rr_s for beat in rhythm])
-
     time_s = 1 + np.cumsum([beat.rr_s for beat in rhythm])
     mv = np.zeros((2, int((time_s[-1] + 1.5) * SAMPLING_HZ)))
     fibrillating = np.zeros(mv.shape[1])
@@ -134,19 +174,10 @@ def play(rhythm: list[Beat], donor: Donor, others: list[Donor], rng: np.random.G
 
     recent_s = rhythm[0].rr_s
     for index, (beat, at_s) in enumerate(zip(rhythm, time_s, strict=True)):
-        usual = (blocked if beat.qrs == "blocked" else own)[index % len(own)]
-        usual = (
-            usual
-            + np.clip(3 * (1 - beat.rr_s / middle_s), -0.3, 1) * rng.uniform(0.5, 1.2) * when_early @ usual
-        )
-        usual = usual + rng.normal(0, restless, (2, 2)) @ usual
-        ventricular = foci[beat.focus][rng.integers(len(foci[beat.focus]))]
-        share = {"ventricular": 1, "fusion": rng.uniform(0.25, 0.6)}.get(beat.qrs, 0)
         recent_s += 0.3 * (beat.rr_s - recent_s)
-        add((1 - share) * usual + share * ventricular, at_s, np.clip((recent_s / 0.85) ** 0.6, 0.55, 1.15))
+        add(ventricles.wave(beat, index), at_s, np.clip((recent_s / 0.85) ** 0.6, 0.55, 1.15))
         if beat.p_wave == "sinus":
-            early_s = (rhythm[index + 1].rr_s - beat.rr_s) / 2 if share else 0
-            add(donor.p_wave[0] * rng.normal(1, 0.08, (2, 1)), at_s + early_s + rng.normal(0, 0.003))
+            add(donor.p_wave[0] * rng.normal(1, 0.08, (2, 1)), at_s + beat.p_late_s + rng.normal(0, 0.003))
         elif beat.p_wave == "ectopic":
             add(ectopic_p[beat.focus], at_s + rng.normal(0, 0.005))
         elif beat.p_wave == "fibrillation":

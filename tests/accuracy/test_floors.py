@@ -38,12 +38,18 @@ def assert_floors(records, out, floors, skip_s=LEARNING_S):
     assert all(np.greater_equal(reached[name], floor).all() for name, floor in floors.items()), reached
 
 
-def veb_after_review(name, beats):
-    """The score once each class is given its members' most common true label."""
+def true_labels(name, beats):
+    """The reference of a mitdb record, and its label for each of these beats."""
     reference = read_reference(DATA / "mitdb" / f"{name}.atr")[0]
     partner = pair_beats(reference.sample, beats.sample, round(MATCH_WINDOW_S * reference.sampling_hz))
     truth = np.full(len(beats), Label.ARTEFACT)
     truth[partner[partner >= 0]] = reference.code[partner >= 0]
+    return reference, truth
+
+
+def veb_after_review(name, beats):
+    """The score once each class is given its members' most common true label."""
+    reference, truth = true_labels(name, beats)
     votes = np.zeros((beats.class_id.max() + 1, len(Label)))
     np.add.at(votes, (beats.class_id, truth), 1)
     return score_beats(
@@ -56,17 +62,24 @@ def test_mitdb_beats_af_and_classes(tmp_path):
     assert_floors(
         DATA / "mitdb",
         tmp_path,
-        {"QRS": (99.95, 99.95), "VEB": (98, 97.7), "SVEB": (81, 95), "AF": (96.5, 95)},
+        {"QRS": (99.97, 99.96), "VEB": (98, 99.5), "SVEB": (88, 95), "AF": (99, 95.5)},
     )
     assert [name for name, (_, events) in results.items() if "vf" in events] == ["207"]
     assert np.median([len(set(beats.class_id)) for beats, _ in results.values()]) <= 50
     reviewed = gross(veb_after_review(name, beats) for name, (beats, _) in results.items())["veb"]
     assert min(reviewed.se_pct, reviewed.pp_pct) >= 98
+    # EC57 has no figure for F.
+    is_fusion = np.concatenate(
+        [true_labels(name, beats)[1] == Label.F for name, (beats, _) in results.items()]
+    )
+    called_f = np.concatenate([beats.label == "F" for beats, _ in results.values()])
+    assert called_f[is_fusion].mean() >= 0.65
+    assert is_fusion[called_f].mean() >= 0.92
 
 
 def test_svdb_beats(tmp_path):
     results = analyse(DATA / "svdb", tmp_path)
-    assert_floors(DATA / "svdb", tmp_path, {"QRS": (99.95, 99.95), "VEB": (95.7, 93.8), "SVEB": (84.5, 73)})
+    assert_floors(DATA / "svdb", tmp_path, {"QRS": (99.95, 99.95), "VEB": (95.8, 94.1), "SVEB": (85.5, 73)})
     assert not [name for name, (beats, events) in results.items() if "vf" in events or "P" in beats.label]
 
 
@@ -78,7 +91,7 @@ def test_cpsc_af(tmp_path):
 @pytest.mark.parametrize(
     ("names", "noise", "floors"),
     [
-        (("106", "208", "223"), (6,), {"QRS": (99.6, 99.7), "VEB": (91, 99.2)}),
+        (("106", "208", "223"), (6,), {"QRS": (99.7, 99.7), "VEB": (92, 99.4)}),
         (("119",), (0, 0), {"QRS": (99.9, 99.9), "VEB": (99, 99)}),
     ],
     ids=["6 dB on both leads", "0 dB on the first lead"],

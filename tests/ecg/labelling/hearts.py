@@ -21,6 +21,8 @@ SHAPES = {
     "B": [(-180, 20, 0.2, 0.1), (-25, 20, 0.8, -0.7), (25, 22, 0.8, -0.9), (280, 50, -0.3, 0.3)],
     "V": _WIDE,
     "W": [(0, 24, 1.6, 0.9), (50, 20, -0.4, 0.7), (270, 60, -0.6, -0.5)],  # another ventricular focus
+    "L": [(-60, *_P[0][1:]), *_WIDE],  # V so late that it falls on the P wave
+    "F": [*_P, *((*wave[:2], wave[2] / 2, wave[3] / 2) for wave in _NARROW + _WIDE)],
     "P": _WIDE,
     "A": [(0, 4, 0.0, 0.5)],
 }

@@ -12,6 +12,7 @@ from holterui.model.measurements import BeatWindows
 from tests.ecg.labelling.hearts import HZ, classified, drawn, measured, sinus, texts
 
 EARLY_V = [("V", 0.52), ("N", 1.18)]
+LATE_V = [("L", 0.76), ("N", 0.94)]
 EARLY_S = [("S", 0.55), ("N", 0.98)]
 ECTOPY = (sinus(14) + EARLY_V + sinus(11) + EARLY_S) * 8 + sinus(10)
 
@@ -42,6 +43,11 @@ def test_a_lead_of_pure_noise_changes_no_label():
     assert texts(classify(detections, windows, HZ).code) == shapes(ECTOPY)
 
 
+def test_a_blend_that_comes_when_the_sinus_beat_is_due_is_a_fusion():
+    beats = (sinus(9) + EARLY_V + sinus(7) + [("F", 0.83), ("N", 0.87)] + sinus(8) + LATE_V) * 12
+    assert texts(classified(beats).code) == [shape.replace("L", "V") for shape in shapes(beats)]
+
+
 def test_the_commonest_shape_may_be_ventricular():
     beats = sinus(12) + [("V", 0.5), ("V", 0.45), ("N", 1.2)] * 80
     assert texts(classified(beats).code) == shapes(beats)
@@ -57,6 +63,11 @@ def test_a_tachycardia_that_fills_a_block_is_judged_against_the_beats_outside_it
 def test_every_beat_of_a_long_atrial_tachycardia_is_s():
     beats = sinus(200) + [("S", 0.42)] * 80 + [("N", 1.1)] + sinus(200)
     assert texts(classified(beats).code) == shapes(beats)
+
+
+def test_a_sinus_beat_that_is_a_tenth_early_is_not_s():
+    beats = [*sinus(9), ("N", 0.77), ("N", 0.9)] * 20
+    assert set(texts(classified(beats).code)) == {"N"}
 
 
 def test_a_gradual_sinus_tachycardia_has_no_s_beats():

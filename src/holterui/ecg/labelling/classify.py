@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import partial
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -24,10 +25,11 @@ from holterui.ecg.labelling.dominant import (
     find_classes,
     usurped_blocks,
 )
-from holterui.ecg.labelling.networks import Weights, shipped_weights
+from holterui.ecg.labelling.networks import WEIGHTS_PATH
 from holterui.ecg.labelling.rhythm import log_intervals
 from holterui.ecg.labelling.tree import class_levels, rank_by_size
 from holterui.ecg.labelling.verdicts import Verdicts, judge
+from holterui.ecg.weights import Weights, load_weights
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.labels import Label, has_label
 from holterui.model.measurements import WINDOW_MS, BeatWindows, Classification, Detections
@@ -93,13 +95,13 @@ def _read(
 
 
 def classify(
-    detections: Detections, windows: BeatWindows, sampling_hz: float, weights: Weights | None = None
+    detections: Detections, windows: BeatWindows, sampling_hz: float, weights: Path = WEIGHTS_PATH
 ) -> Classification:
     """Sort the beats into classes of shape and label each one, with the shipped networks by default."""
     if not len(detections.position):
         return _no_beats(windows.uv.shape[1])
     spans = block_rows(len(detections.position))
-    read = partial(_read, detections, windows, sampling_hz, weights or shipped_weights())
+    read = partial(_read, detections, windows, sampling_hz, load_weights(weights))
     readings = list(in_order(read, spans))
     for block, dominant_uv in usurped_blocks([reading.dominant for reading in readings]).items():
         readings[block] = read(spans[block], dominant_uv)

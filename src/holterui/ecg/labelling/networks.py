@@ -5,39 +5,28 @@ says whether a beat is conducted, ventricular, a fusion or an artefact. The rhyt
 dilated convolutions along the true beats, gives the label. Each is the mean of a few trained apart.
 """
 
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from holterui.ecg.labelling.shape_features import ShapeFeatures
+from holterui.ecg.weights import Weights
 from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label
 
 # By layer: members × (inputs, then the bias) × outputs.
-Weights = Mapping[str, Floats]
 WEIGHTS_PATH = Path(__file__).with_name("weights.npz")
 
 CONDUCTED, VENTRICULAR, FUSION, ARTEFACT = range(4)
 RHYTHM_LABELS = (Label.N, Label.S, Label.V, Label.F)
 # A beat is given up as an artefact only at this probability, as a lost beat makes a false pause.
-SURELY_FALSE = 0.75
+SURELY_FALSE = 0.85
 # The rhythm network amends the shape network's log probabilities, which are the first of its inputs.
 SHAPE_VERDICT = [CONDUCTED, CONDUCTED, VENTRICULAR, FUSION]
 HEADS = 2
 DILATIONS = (1, 2, 4, 8)
 _SURE = 0.97
-
-
-def load_weights(path: Path) -> Weights:
-    with np.load(path) as stored:
-        return dict(stored)
-
-
-@cache
-def shipped_weights() -> Weights:
-    return load_weights(WEIGHTS_PATH)
 
 
 def _linear(inputs: Floats, layer: Floats) -> Floats:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from holterui.ecg.labelling.blends import blend_features
 from holterui.ecg.labelling.blocks import Block
 from holterui.ecg.labelling.dominant import FAMILY_RADIUS, BlockClasses, likeness
 from holterui.ecg.labelling.lead_features import lead_features
 from holterui.ecg.labelling.p_waves import PWaves, find_p_waves
 from holterui.ecg.labelling.rhythm import (
+    latest_row,
     log_intervals,
     mean_with_next,
     neighbour,
@@ -36,6 +38,7 @@ _EARLY = -0.1  # in the log interval
 _STONE_BEATS, _STEPS = 5, 5
 _COUPLING = 3  # the column of the marks that holds the interval against the block's median
 _LEAST_SHARE = 1e-3
+_LEAST_OWN_BEATS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,31 @@ def _timing(block: Block) -> tuple[list[Floats], list[Floats]]:
     marking = [log_rr - usual, after - usual, mean_with_next(log_rr) - usual, log_rr - np.median(usual)]
     rest = [before - usual, neighbour(log_rr, 2) - usual, log_rr, after, unsteady]
     return [value.clip(-1.6, 1.2) for value in marking], [value.clip(-1.6, 1.2) for value in rest]
+
+
+def _against_conducted(block: Block, conducted: Floats) -> list[Floats]:
+    """Each beat's timing against that of the conducted beats.
+
+    A fusion beat comes when a sinus beat is due. An aberrant one comes sooner than any that is conducted as
+    usual, in a patient who has such early beats, and is followed by the same pause as they are.
+    """
+    log_rr, is_own = log_intervals(block.time_s), conducted > 0.5
+    own = np.flatnonzero(is_own & np.roll(is_own, 1))
+    if len(own) < _LEAST_OWN_BEATS:
+        own = np.arange(len(block))
+    last = latest_row(own, len(block))
+    due = running_quantile(log_rr[own], 3)[last]
+    early, pause = log_rr - due, neighbour(log_rr, 1) - due
+    atrial = own[early[own] < _EARLY]
+    known = len(atrial) / (len(atrial) + _LEAST_OWN_BEATS)
+    usual_pause = float(np.median(pause[atrial])) if len(atrial) else 0
+    return [
+        np.arcsinh(12 * early.clip(-1, 1)) / 4,
+        np.arcsinh(12 * (mean_with_next(log_rr) - due).clip(-1, 1)) / 4,
+        (log_rr - running_quantile(log_rr[own], 200, 0.02)[last]).clip(-1, 1),
+        known * np.abs(pause - usual_pause).clip(0, 0.5),
+        np.full(len(block), np.log(len(atrial) / len(block) + _LEAST_SHARE)),
+    ]
 
 
 def _widest_step(classes: BlockClasses, to_dominant: Floats) -> Floats:
@@ -98,7 +126,9 @@ def _class_features(
         kin @ classes.width_ms / kin_size / 100,
         (classes.width_ms - dominant_width_ms) / 100,
     ]
-    return np.concatenate([means, kin @ means / kin_size[:, None], np.stack(columns, 1)], 1, dtype=np.float32)
+    blends = blend_features(classes, dominant, distance.min(axis=1), means[:, 0])
+    parts = [means, kin @ means / kin_size[:, None], blends, np.stack(columns, axis=1)]
+    return np.concatenate(parts, axis=1, dtype=np.float32)
 
 
 def shape_features(block: Block, classes: BlockClasses, dominant: Floats) -> ShapeFeatures:
@@ -128,6 +158,7 @@ def shape_features(block: Block, classes: BlockClasses, dominant: Floats) -> Sha
         to_last,
         neighbour(to_last, 1),
         noise,
+        *_against_conducted(block, conducted),
     ]
     marks = np.stack(marking, axis=1, dtype=np.float32)
     of_class = _class_features(classes, dominant, end_ms - onset_ms, marks)
