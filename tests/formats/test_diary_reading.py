@@ -322,3 +322,39 @@ def test_everyday_words_name_a_kind():
     }
     for kind, some in words.items():
         assert {word: meaning(word) and meaning(word).kind for word in some} == dict.fromkeys(some, kind)
+
+
+@pytest.mark.parametrize("layout", ["start,kind,text\n10:00,symptom,{}", "time,activity,symptom\n10:00,,{}"])
+def test_only_the_denial_of_a_symptom_is_no_symptom(tmp_path, layout):
+    for text in ("no energy", "no feeling in left arm", "no pain but dizzy"):
+        assert read(tmp_path, layout.format(text).split("\n"))[0] == [(1, None, text)]
+    for text in ("no chest pain", "no pain or dizziness", "no problems today"):
+        assert read(tmp_path, layout.format(text).split("\n"))[0] in ([], [(1, None, "note")])
+
+
+def test_a_dated_remark_with_no_time_is_left_out_with_a_warning(tmp_path):
+    rows, warnings = read(tmp_path, ["date,time,notes", "2026-03-01,12:00,lunch", "2026-03-01,,fainted"])
+    assert rows == [(3, None, "meal")]
+    assert "line 3 has no time and is left out: 'fainted'" in warnings
+
+
+def test_a_stray_number_does_not_move_the_next_entry_to_another_day(tmp_path):
+    rows, _ = read(tmp_path, ["12:00 lunch", "2", "16:00 heartburn", "18:00 dinner"], hours=48)
+    assert rows == [(3, None, "meal"), (7, None, "heartburn"), (9, None, "meal")]
+
+
+def test_a_start_just_after_midnight_does_not_share_the_pm_of_its_end(tmp_path):
+    assert read(tmp_path, ["start,end,kind", "00:30,12:15pm,supine"], hours=30)[0] == [
+        (15.5, 27.25, "supine")
+    ]
+
+
+def test_a_button_pressed_during_an_activity_stays_a_symptom(tmp_path):
+    rows, _ = read(tmp_path, [HEAD, "12:00,,button,walking", "13:00,,event,driving"])
+    assert rows == [(3, None, "walking"), (4, None, "driving")]
+
+
+def test_a_note_keeps_a_text_that_would_end_another_kind_of_entry(tmp_path):
+    path = write_lines(tmp_path, [HEAD, "12:00,,note,recorder", "13:00,,note,off"])
+    diary, _ = read_diary(path, Clock.from_iso("09:00:00"), 24 * 3600, InputCriteria())
+    assert [(entry.end_s, entry.text) for entry in diary] == [(None, "recorder"), (None, "off")]

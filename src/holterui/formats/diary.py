@@ -21,6 +21,7 @@ _LONGEST_AWAKE_IN_BED_S = 3 * HOUR_S  # "asleep" this soon after "to bed" is the
 _LONGEST_BACK_TO_SLEEP_S = 8 * HOUR_S  # "got up" this soon after "woke" shows that the patient lay on
 # Under these words, the text may say what kind of entry it is.
 _VAGUE_KIND = re.compile(r"event|button|posture|position", re.I)
+_SAYS_END = re.compile(r"end(ed|s)?|stop(ped)?|finish(ed)?|off", re.I)
 _MOST_WARNINGS = 12
 
 
@@ -39,11 +40,11 @@ def read_diary(
     table = read_diary_table(path, options.encoding)
     warnings = list(table.warnings)
     rows, times = row_times(path, table, clock, duration_s, options, warnings)
-    if not rows:
-        return (), (*warnings, "The diary has no entries.")
     items = [
         item for row, time in zip(rows, times, strict=True) for item in _items(path, row, time, warnings)
     ]
+    if not items:
+        return (), (*warnings, "The diary has no entries.")
     placement = place([_mention(item.entry, item.dated) for item in items], duration_s)
     items = [
         replace(item, entry=_moved(item.entry, at_s))
@@ -67,7 +68,7 @@ def _items(path: Path, row: DiaryRow, time: RowTime, warnings: list[str]) -> lis
     """A row is one entry, or two where it has a symptom and something else."""
     word, text, symptom = _words(row)
     found = meaning(word)
-    if found and re.fullmatch(r"end(ed|s)?|stop(ped)?|finish(ed)?|off", text.lower()) and not row.end:
+    if found and found.kind != "note" and _SAYS_END.fullmatch(text) and not row.end:
         found, text = replace(found, ends=True), ""
     parts = [(Meaning("symptom"), symptom)] if symptom else []
     if found and found.kind == "symptom":
@@ -101,8 +102,10 @@ def _words(row: DiaryRow) -> tuple[str, str, str]:
     symptom = "" if is_denial(row.symptom) else row.symptom
     if (labelled := re.fullmatch(r"([^:(]+)[:(] ?(.+?)\)?", word)) and meaning(labelled[1]):  # `meal (soup)`
         word, text = labelled[1].strip(), "; ".join(filter(None, [labelled[2], text]))
-    if _VAGUE_KIND.fullmatch(word) and meaning(text):
-        word, text = text, ""
+    if _VAGUE_KIND.fullmatch(word) and (said := meaning(text)):
+        # `button, walking` is the patient's event, with what they were doing.
+        is_event = said.kind == "activity" and meaning(word)
+        word, text = (word, text) if is_event else (text, "")
     if not row.kind and (misplaced := meaning(symptom)) and misplaced.kind in ("meal", "supine"):
         return symptom, word, ""
     return word, text, symptom

@@ -96,8 +96,8 @@ def _timed_rows(path: Path, table: DiaryTable, warnings: list[str]) -> list[Diar
         if row.start:
             rows.append(_sharing_pm(_with_range(replace(row, date=row.date or day))))
             day = ""
-        elif not (row.end or row.kind or row.symptom) and _is_day(row.date or row.text):
-            day = row.date or row.text
+        elif heading := _day_heading(row):
+            day = heading
         elif row.end or (table.headed and row.kind and row.text):
             raise InputError(f"{path}, line {row.line}: the entry has no start time")
         else:
@@ -106,8 +106,13 @@ def _timed_rows(path: Path, table: DiaryTable, warnings: list[str]) -> list[Diar
     return rows
 
 
-def _is_day(text: str) -> bool:
-    return day_of_study(text) is not None or bool(date_readings(text) or date_readings(f"{text} 2000"))
+def _day_heading(row: DiaryRow) -> str:
+    """The day of a row that holds nothing else. Outside the column of dates, a bare number is no day."""
+    if row.end or row.kind or row.symptom or (row.date and row.text) or row.text.isdigit():
+        return ""
+    text = row.date or row.text
+    is_day = day_of_study(text) is not None or date_readings(text) or date_readings(f"{text} 2000")
+    return text if is_day else ""
 
 
 def _half_day_warnings(rows: Sequence[DiaryRow]) -> list[str]:
@@ -145,7 +150,9 @@ def _with_range(row: DiaryRow) -> DiaryRow:
 def _sharing_pm(row: DiaryRow) -> DiaryRow:
     """In `1:00-1:30pm` both are in the afternoon; in `11:00-1:30pm` they are not."""
     hours = re.fullmatch(r"(\d\d?)(?:[:.]\d\d)?-(\d\d?)\S* ?p\.?m\.?", folded(f"{row.start}-{row.end}"))
-    return replace(row, start=f"{row.start}pm") if hours and int(hours[1]) % 12 <= int(hours[2]) % 12 else row
+    if hours and int(hours[1]) > 0 and int(hours[1]) % 12 <= int(hours[2]) % 12:
+        return replace(row, start=f"{row.start}pm")
+    return row
 
 
 def _is_elapsed(title: Title, rows: Sequence[DiaryRow]) -> bool:

@@ -44,7 +44,11 @@ _GETTING_UP = re.compile(
     r"|rise|rose|standing|aufstehen|aufgestanden|aufrecht|leve|lever|debout"
 )
 _WAKING = re.compile(r"(woke|wake|waking)( ?up)?|awake")
-_DENIAL = re.compile(r"0|n|no|nil|nothing|false|nein|keine?|non|(no|without) .*")
+_DENIAL = re.compile(
+    r"0|n|no|nil|nothing|false|nein|keine?|non|(?:no|without) (?:any |more )?(?P<denied>.*?)"
+    r"(?: at all| today| noted| felt| reported)?"
+)
+_ANY_TROUBLE = re.compile(r"(problem|issue|trouble|change|event|episode)s?")
 _STARTS = re.compile(r"^(start(ed)?|begin|began)( of)? | (starts?|started|begins?|on)$")
 _ENDS = re.compile(
     r"^(end(ed)?|stop(ped)?|finish(ed)?)( of)? | (ends?|ended|stop(ped)?|finish(ed)?|over|off|gone)$"
@@ -75,8 +79,14 @@ def meaning(word: str) -> Meaning | None:
 
 
 def is_denial(text: str) -> bool:
-    """Whether it says that there was no symptom."""
-    return bool(_DENIAL.fullmatch(_phrase(text)))
+    """Whether it says that there was no symptom. `no pain` does, but `no energy` is one."""
+    match = _DENIAL.fullmatch(_phrase(text))
+    if match is None or match["denied"] is None:
+        return match is not None
+    return all(
+        _ANY_TROUBLE.fullmatch(name) or re.fullmatch(_PHRASES["symptom"], name)
+        for name in re.split(r" (?:n?or|(?:and )?no) ", match["denied"])
+    )
 
 
 def _phrase(text: str) -> str:
