@@ -311,3 +311,23 @@ def test_four_digits_a_minute_are_hours_and_minutes(tmp_path):
     start, time_s = datetime(2026, 3, 1, 9, 30), 60.0 * np.arange(1440)
     trace = read(tmp_path, lines(["time,pH"], lambda t, s, ph: f"{t:%H%M},{ph}", time_s, start))
     np.testing.assert_allclose(trace.time_s, time_s)
+
+
+def test_signed_whole_millivolts_beside_a_marker_are_not_one_split_decimal(tmp_path):
+    text = lines(["time,pH (mV),marker"], lambda moment, s, _: f"{moment},{s / 4 - 120:.0f},{int(s == 40)}")
+    assert read(tmp_path, text).values[0].tolist() == list(range(-120, 180))
+
+
+def test_a_sensor_is_not_passed_over_for_a_sign_in_its_place(tmp_path):
+    head = ["time,pH<4,pH distal (5 cm > LES),pH proximal"]
+    trace = read(tmp_path, lines(head, lambda moment, _, ph: f"{moment},0,{ph},7.01"))
+    assert trace.sensors == ("pH distal (5 cm > LES)", "pH proximal")
+
+
+def test_hours_in_tenths_are_spread_but_a_clock_that_coarse_is_refused(tmp_path):
+    time_s = 4.0 * np.arange(900)
+    hours = lines(["time (h),pH"], lambda _, s, ph: f"{s // 360 / 10},{ph}", time_s)
+    np.testing.assert_allclose(read(tmp_path, hours).time_s, time_s)
+    clock = lines(["time,pH"], lambda _, s, ph: f"09:{s // 360 * 6:02.0f}:00,{ph}", time_s)
+    with pytest.raises(InputError, match="advances only every 6 min"):
+        read(tmp_path, clock)

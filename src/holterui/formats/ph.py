@@ -94,6 +94,8 @@ def _check_not_split(table: Table, column: int) -> None:
     wholes, fractions = ([cell for cell in own.sample if cell] for own in pair)
     if not (wholes and fractions and all(map(str.isdigit, [*fractions, *(n.lstrip("-") for n in wholes)]))):
         return
+    if any(cell[0] == "-" for cell in wholes) and len(set(fractions)) <= 2:
+        return  # signed millivolts, beside a marker or the like that hardly varies
     # Decimals of two places soon start with a zero, which a sensor's whole millivolts never do.
     padded = any(len(cell) > 1 and cell[0] == "0" for cell in fractions)
     if all(mv_per_unit(own.unit) for own in pair) and not padded and max(map(len, fractions)) > 1:

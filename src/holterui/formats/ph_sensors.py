@@ -26,7 +26,8 @@ from holterui.model.errors import InputError
 from holterui.model.wording import counted
 
 _SENSOR_NAME = re.compile(r"sensor|probe|electrode|reflux|acid|^(raw )?mv$", re.I)
-_DERIVED_NAME = re.compile(r"[<>≤≥]|threshold|limit|flag|status|quality|alarm", re.I)  # as `pH<4`
+# As `pH<4` is, and `pH (5 cm > LES)` is not.
+_DERIVED_NAME = re.compile(r"[<>≤≥]=? ?\d(?![\d.]* ?cm)|threshold|limit|flag|status|quality|alarm", re.I)
 ZERO_WITHIN = 0.01
 _PH_SCALE = (0, 14)
 _GASTRIC_PH = 0.5  # a trace that stays under this is in volts

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -59,7 +58,7 @@ def read_samples(
     check_rising(table.path, stamps, line.time_s)
     check_duration(table.path, float(line.time_s[-1]))
     line = replace(line, warnings=(*line.warnings, *times.warnings, *reader.warnings(columns)))
-    line, values = _without_repeats(table.path, line, values)
+    line, values = _without_repeats(times, line, values)
     if len(line.time_s) < 2:
         raise InputError(f"{table.path}: its time never advances")
     return _with_gaps(line, values)
@@ -144,7 +143,7 @@ def _unrounded(time_s: Floats) -> Floats:
     return time_s.round(6)
 
 
-def _without_repeats(path: Path, line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
+def _without_repeats(times: StampReader, line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
     """Rows that share a time: spread them out if most do, as when a spreadsheet drops the seconds."""
     time_s = line.time_s
     firsts = np.flatnonzero(np.diff(time_s, prepend=-np.inf) > 0)
@@ -156,8 +155,8 @@ def _without_repeats(path: Path, line: Timeline, values: Floats) -> tuple[Timeli
         # A row that notes an event has the time of a sample, but no value.
         kept = np.where(np.isnan(values[:, firsts]), np.fmax.reduceat(values, firsts, 1), values[:, firsts])
         return Timeline(time_s[firsts], line.clock, (*line.warnings, warning)), kept
-    if tick_s > _COARSEST_TICK_S:
-        raise InputError(f"{path}: its time advances only every {length_text(tick_s)}")
+    if tick_s > _COARSEST_TICK_S and times.source.kind == "clock":  # a date, most likely
+        raise InputError(f"{times.table.path}: its time advances only every {length_text(tick_s)}")
     room_s = np.minimum(np.diff(time_s[firsts], append=np.inf), tick_s)
     shares = counts.astype(float)
     shares[[0, -1]] = np.maximum(counts[[0, -1]], np.median(counts))  # the first and last tick are partial
