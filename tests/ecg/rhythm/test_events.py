@@ -56,6 +56,11 @@ def test_an_artefact_does_not_break_a_run_but_unanalysed_time_does():
     assert found(rhythm("NVVVN", void=[(2.2, 2.4)])) == {"v_single": [(2, 2)], "v_couplet": [(3, 4)]}
 
 
+def test_a_fusion_beat_neither_breaks_a_run_nor_makes_one():
+    assert found(rhythm("NFVVFVVFN")) == {"v_run": [(3, 7)]}
+    assert found(rhythm("NFVVFNNVFVN")) == {"v_couplet": [(3, 4)], "v_single": [(8, 8), (10, 10)]}
+
+
 def test_bigeminy_and_trigeminy_need_three_cycles():
     assert found(rhythm("NVNVNVNN"))["v_bigeminy"] == [(2, 6)]
     assert found(rhythm("NNSNNSNNSN"))["s_trigeminy"] == [(3, 9)]

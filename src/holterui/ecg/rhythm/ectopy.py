@@ -22,7 +22,10 @@ def ectopic_events(intervals: Intervals, rules: RhythmCriteria) -> dict[str, Eve
         ("v", Label.V, "vt", rules.vt_bpm),
         ("s", Label.S, "svt", rules.svt_bpm),
     ):
-        first, last = _groups(has_label(intervals.code, label), is_break)
+        is_member = has_label(intervals.code, label)
+        if label is Label.V:
+            _join_over_fusion(is_member, has_label(intervals.code, Label.F), is_break, rules.run_beats)
+        first, last = _groups(is_member, is_break)
         is_single = first == last
         singles = first.compress(is_single)
         groups = events_between(timing, first.compress(~is_single), last.compress(~is_single))
@@ -60,6 +63,17 @@ def _groups(is_member: Bools, is_break: Bools) -> tuple[Ints, Ints]:
     is_first[1:] &= ~goes_on
     is_last[:-1] &= ~goes_on
     return np.flatnonzero(is_first), np.flatnonzero(is_last)
+
+
+def _join_over_fusion(is_v: Bools, is_fusion: Bools, is_break: Bools, run_beats: int) -> None:
+    """Count as V, in place, the fusion beats inside a run: they are a sign of VT, and must not hide one."""
+    if not is_fusion.any():
+        return
+    first, last = _groups(is_v | is_fusion, is_break)
+    is_long = last - first >= run_beats
+    for start, stop in zip(first[is_long].tolist(), (last[is_long] + 1).tolist(), strict=True):
+        if len(at := start + np.flatnonzero(is_v[start:stop])) >= run_beats:
+            is_v[at[0] : at[-1]] = True
 
 
 def _cycle_beats(singles: Ints, breaks: Ints) -> Ints:

@@ -43,6 +43,7 @@ def rhythm_findings(results: Results) -> list[Finding]:
         time,
         _rate(results),
         _ectopy(results, Label.V, "v", "vt"),
+        _fusion(results),
         _worst(results, "v_run"),
         _ectopy(results, Label.S, "s", "svt"),
         _worst(results, "svt"),
@@ -89,6 +90,13 @@ def _ectopy(results: Results, label: Label, prefix: str, fast_kind: str) -> Find
     first_s = min((float(found[kind].start_s[0]) for kind in kinds if len(found[kind])), default=None)
     text = f"{count:,} ({percent_text(100 * count / results[beat_total])})"
     return Finding(title, "; ".join(filter(None, [text, ", ".join(parts)])), first_s)
+
+
+def _fusion(results: Results) -> Finding | None:
+    if not (count := results[label_counts][Label.F]):
+        return None
+    share = percent_text(100 * count / results[beat_total])
+    return Finding("Fusion beats", f"{count:,} ({share}), not among the V beats")
 
 
 def _af(results: Results) -> Finding:
