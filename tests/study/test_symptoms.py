@@ -48,3 +48,12 @@ def test_the_screen_steps_through_symptoms_zooms_to_ten_minutes_and_shows_the_ec
     assert symptom_line(console.review.results, symptoms[1])[:80] in console.text
     assert "change from the minutes before" in console.press("tab").text
     assert console.press("enter").review.screen == "ecg"
+
+
+def test_the_close_up_is_of_the_chosen_symptom_wherever_the_cursor_was(console):
+    last = console.review[diary_symptoms][-1]
+    console.review.move_to(last.start_s + 100)
+    console.press("m 1")
+    for _ in range(2):  # from either view, one of the two goes close
+        console.press("z")
+    assert console.review.cursor_s == last.start_s

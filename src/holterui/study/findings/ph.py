@@ -34,7 +34,8 @@ def ph_findings(results: Results) -> list[Finding]:
         parts = [f"{each.name} {association_text(each)}" for each in every[:_MOST_SYMPTOMS_NAMED]]
         if len(every) > len(parts):
             parts.append(f"{len(every) - len(parts)} more")
-        found.append(Finding("With reflux", "; ".join(parts)))
+        window = length_text(results[ph_rules].symptom_window_s)
+        found.append(Finding("After reflux", f"within {window}: {'; '.join(parts)}"))
     return found
 
 

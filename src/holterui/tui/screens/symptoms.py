@@ -106,9 +106,11 @@ class SymptomsScreen(TimelineScreen):
     def next(self) -> None:
         self._choose(1)
 
-    @action("view", "Switch between a close-up and the whole study")
+    @action("view", "Switch between a close-up of the chosen line and the whole study")
     def switch_view(self) -> None:
         is_close = self.zooms_s[self.zoom] <= _CLOSE_UP_S
+        if not is_close:
+            self._choose(0)
         self.zoom = self.zooms_s.index(math.inf if is_close else _CLOSE_UP_S)
         super().arrive()
 
