@@ -170,8 +170,9 @@ def _is_compact_time(column: Column) -> bool:
 
 def _lacks_seconds(column: Column) -> bool:
     """Three or four digits that rise by one are hours and minutes, not a start just after midnight."""
+    values = column.sample_values
     is_short = all(len(bare(cell)) <= 4 for cell in column.sample) and len(bare(column.sample[0])) >= 3
-    return is_short and np.median(np.diff(column.sample_values)).item() <= 1
+    return bool(is_short and values.max() < 2400 and np.median(np.diff(values)) <= 1)
 
 
 def _with_colons(cell: str, no_seconds: bool) -> str:
