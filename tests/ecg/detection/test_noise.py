@@ -129,8 +129,19 @@ def test_a_deflection_that_was_nearly_a_beat_counts_in_full_as_noise():
     assert noise_mv[5] == pytest.approx([0.9 * 1.6, 0.9 * 1.1], rel=0.05)
 
 
-def test_an_artefact_in_noise_leaves_no_pause_behind():
-    noise_pct = np.full((100, 2), 10.0)
-    noise_pct[49:52] = 80
-    assert usable(measured(noise_pct)).analysed.total_s == 100
-    assert not usable(measured(noise_pct), artefacts=[50.5]).analysed.contains(np.array([50.5])).any()
+@pytest.mark.parametrize(
+    ("noise_pct", "certainty", "pause"), [(80, 0.5, False), (10, 0.9, False), (10, 0.5, True)]
+)
+def test_an_artefact_leaves_a_pause_only_if_it_is_quiet_and_was_hardly_a_beat(noise_pct, certainty, pause):
+    noise = np.full((100, 2), 10.0)
+    noise[49:52] = noise_pct
+    detections = measured(noise, certainty=np.where(EVERY_SECOND == 50.5, certainty, 1))
+    assert usable(detections).analysed.total_s == 100
+    assert (usable(detections, artefacts=[50.5]).analysed.total_s == 100) == pause
+
+
+def test_a_quiet_interval_between_two_doubtful_silences_is_no_pause():
+    noise = np.full((100, 2), 10.0)
+    noise[[47, 48, 52, 53]] = 80
+    beat_s = np.setdiff1d(EVERY_SECOND, [47.5, 48.5, 50.5, 52.5, 53.5])
+    assert not usable(measured(noise, beat_s)).analysed.contains(np.array([50.5])).any()

@@ -94,6 +94,11 @@ def test_a_doubtful_detection_that_splits_an_interval_is_an_artefact():
     assert texts(classified(beats).code) == shapes(beats)
 
 
+def test_a_doubtful_detection_where_a_beat_is_due_stays_a_beat():
+    beats = [*[("N", 0.85)] * 40, ("A", 0.85)] * 4 + sinus(10)
+    assert Label.ARTEFACT not in classified(beats).code
+
+
 def test_a_class_with_spikes_is_paced_even_where_a_spike_was_missed():
     beats = (sinus(30, 0.8) + [("W", 0.5)] + [("P", 1.0)] * 40) * 4
     detections, windows = measured(beats)

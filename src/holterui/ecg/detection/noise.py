@@ -15,6 +15,8 @@ PLAIN_BEAT_CERTAINTY = 0.6
 
 # Clean stretches this short, between noisy ones, go with the noise.
 _ISLAND_S = 2
+# Between doubtful silences, the few beats of a stretch this short are in doubt too.
+_BETWEEN_SILENCES_S = 4
 # The rhythm cannot be read where this many successive detections are, on average, less certain than this.
 _GUESSED_BEATS, _GUESSED_CERTAINTY = 7, 0.8
 # An interval this long might be called a pause. Near its ends lie the beats' own waves.
@@ -59,9 +61,8 @@ def usable_time(
         | Spans.where(noise >= FLAT_PCT)
         for lead, noise in noise_of.items()
     }
-    true = ~artefact
     silences = _doubtful_silences(
-        beat_s[true], detections.certainty[true], duration_s, noise_of, rules, seen_vf
+        beat_s, detections.certainty, artefact, duration_s, noise_of, rules, seen_vf
     )
     unreadable = (_guessed(beat_s, detections.certainty) | silences) - seen_vf
     gaps = {lead: Spans.where(np.isinf(noise)) for lead, noise in noise_of.items()}
@@ -112,17 +113,21 @@ def _guessed(beat_s: Floats, certainty: Floats) -> Spans:
 def _doubtful_silences(
     beat_s: Floats,
     certainty: Floats,
+    artefact: Bools,
     duration_s: float,
     noise_of: dict[str, Floats],
     rules: NoiseCriteria,
     vf: Spans,
 ) -> Spans:
-    """The stretches without a beat in which no lead is quiet, that last too long, or that never end."""
+    """The stretches without a beat that may hide one, that last too long, or that never end."""
+    disputed_s = beat_s[artefact & (certainty >= PLAIN_BEAT_CERTAINTY)]
+    beat_s, certainty = beat_s[~artefact], certainty[~artefact]
     edge_s = np.r_[-_BEAT_WAVES_S, beat_s, duration_s + _BEAT_WAVES_S]
     long = np.flatnonzero(np.diff(edge_s) >= _SILENCE_S)
     start_s, end_s = edge_s[long], edge_s[long + 1]
     inner = start_s + _BEAT_WAVES_S, end_s - _BEAT_WAVES_S
     ends_s = np.clip((end_s - start_s - _QUIET_MIDDLE_S) / 2, _BEAT_WAVES_S, _STIRRING_ENDS_S)
+    middle = start_s + ends_s, end_s - ends_s
     sure = np.r_[False, certainty >= _PAUSE_BEAT_CERTAINTY, False]
     sure_ends = sure[long] & sure[long + 1]
     quiet = np.zeros(len(long), bool)
@@ -132,9 +137,10 @@ def _doubtful_silences(
             Spans.where(noise > limit) - vf
             for limit in (_UNSURE_ENDS_SHARE * pause_pct, pause_pct, rules.threshold_for(lead))
         )
-        middle = start_s + ends_s, end_s - ends_s
         hiding = np.where(sure_ends, stirring.overlaps(*middle), audible.overlaps(*middle))
         quiet |= ~(hiding | noisy.overlaps(*inner))
+    # The detector saw a beat there, and only the labeller says otherwise.
+    quiet &= np.searchsorted(disputed_s, middle[0]) == np.searchsorted(disputed_s, middle[1])
     closed = (long > 0) & (long < len(beat_s))
     believed = quiet & closed & (end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s)
-    return Spans.between(inner[0][~believed], inner[1][~believed]).bridged(_ISLAND_S)
+    return Spans.between(inner[0][~believed], inner[1][~believed]).bridged(_BETWEEN_SILENCES_S)

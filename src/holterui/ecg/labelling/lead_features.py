@@ -82,7 +82,7 @@ def _against(own: _Views, usual: _Views, aligned_qrs: Floats) -> Floats:
         cross, energy, usual_energy = dot(first, second), _energy(first), _energy(second)
         columns += [
             np.log(1.01 - cross / np.sqrt(energy * usual_energy)),
-            np.log(energy + usual_energy - 2 * cross),
+            np.log(np.maximum(energy + usual_energy - 2 * cross, _FLOOR)),
         ]
     held = dot(own.slope, usual.slope) / _energy(usual.slope)
     outside = [np.log(_energy(own.before - usual.before)), np.log(_energy(own.after - usual.after))]

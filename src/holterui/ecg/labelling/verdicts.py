@@ -10,7 +10,7 @@ from holterui.ecg.labelling import networks
 from holterui.ecg.labelling.blocks import Block
 from holterui.ecg.labelling.dominant import BlockClasses
 from holterui.ecg.labelling.paced import paced_share
-from holterui.ecg.labelling.rhythm import log_intervals, neighbour
+from holterui.ecg.labelling.rhythm import log_intervals, neighbour, prevailing
 from holterui.ecg.labelling.rhythm_features import rhythm_features
 from holterui.ecg.labelling.shape_features import shape_features
 from holterui.ecg.labelling.shapes import TINY
@@ -31,7 +31,7 @@ _F_ODDS = 0.03
 # shape, these are the log odds that V and F gain if those are ventricular, and lose if they are not, or few.
 _SHAPE_NOISE, _SWAY = (0.017, 0.06, 0.13, 0.25), (0, 1.5, 3, 4.5)
 _FEW_QUIET_BEATS = 3
-# An atrial run starts or stops with at least this step in the log interval; a sinus rate glides.
+# A sinus rate glides: its log interval changes by less than this from one beat to the next.
 _LEAST_STEP = 0.08
 # P waves are not judged where even the best lead counts for less than this.
 _LEAST_P_WEIGHT = 0.15
@@ -73,6 +73,15 @@ def _gliding_runs(is_s: Bools, time_s: Floats) -> Ints:
     return np.asarray(np.flatnonzero(is_s)[glides.repeat(after - first)])
 
 
+def _keeps_step(time_s: Floats) -> Bools:
+    """Where a detection falls just when a beat is due. Giving it up would make a dropped beat."""
+    log_rr = log_intervals(time_s)
+    is_usual = np.abs(log_rr - prevailing(log_rr, 8)) < _LEAST_STEP
+    keeps_step = np.zeros(len(time_s), bool)
+    keeps_step[1:-1] = is_usual[1:-1] & is_usual[2:]
+    return keeps_step
+
+
 def judge(block: Block, classes: BlockClasses, dominant: Floats, weights: Weights) -> Verdicts:
     """`dominant` is the window of the patient's own beat, in the block's leads and units."""
     shape = shape_features(block, classes, dominant)
@@ -80,7 +89,7 @@ def judge(block: Block, classes: BlockClasses, dominant: Floats, weights: Weight
     false = by_shape[:, networks.ARTEFACT]
     code, confidence = np.full(len(block), Label.ARTEFACT, np.uint8), false.copy()
     ventricular, early_pct = np.zeros(len(block), np.float32), np.full(len(block), np.nan, np.float32)
-    if len(rows := np.flatnonzero(false < networks.SURELY_FALSE)):
+    if len(rows := np.flatnonzero((false < networks.SURELY_FALSE) | _keeps_step(block.time_s))):
         inputs = rhythm_features(block.time_s, by_shape, rows, classes, shape)
         by_rhythm, paced = networks.rhythm_shares(inputs, weights), paced_share(block, classes)[rows]
         agreed = _agreed_shares(by_shape[rows], by_rhythm, block.shape_noise[rows], classes.member[rows])
