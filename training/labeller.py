@@ -29,8 +29,8 @@ from training.labeller_networks import RhythmNetwork, ShapeNetwork, fit
 TEAMS = FOLDS + 1
 SHAPE_MEMBERS, RHYTHM_MEMBERS = 4 * TEAMS, 3 * TEAMS
 SHAPE_STEPS, SHAPE_BATCH = 1400, 192
-RHYTHM_STEPS, RHYTHM_BATCH, RHYTHM_BEATS = 900, 16, 32
-KIND_WEIGHT = {"real": 2.0, "altered": 1.0, "invented": 0.6}
+RHYTHM_STEPS, RHYTHM_BATCH, RHYTHM_BEATS = 1500, 16, 32
+KIND_WEIGHT = {"real": 2.0, "altered": 1.0, "invented": 0.6, "misleading": 0.6}
 
 # For each reference label, how far each output counts as right. The cardiologists of one database call
 # N what those of another call S or V, so the small shares keep such beats from swaying the fit.
@@ -179,7 +179,7 @@ def main() -> None:
     torch.set_flush_denormal(True)
     torch.manual_seed(0)
     lessons = [lesson_of(example) for example in examples(args.data)]
-    shape_weights = train_shape(lessons)
+    shape_weights = train_shape([lesson for lesson in lessons if lesson.example.kind != "misleading"])
     save({**shape_weights, **train_rhythm(lessons, shape_weights)}, args.folds)
 
 

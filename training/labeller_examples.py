@@ -16,11 +16,13 @@ from holterui.model.spans import Spans
 from holterui.validate.labels import Labels
 from holterui.validate.scoring import MATCH_WINDOW_S, pair_beats
 from training import augment, corpus
-from training.labeller_rhythms import invent_rhythm
+from training.labeller_rhythms import Beat, invent_misleading_rhythm, invent_rhythm
 from training.labeller_synthesis import SAMPLING_HZ, donor_of, play
 
 FOLDS = 4
-ALTERED_COPIES, INVENTED_COPIES = 6, 6
+ALTERED_COPIES = 6
+# How each kind of invented record is made, and how many each patient lends their shapes to.
+_INVENTIONS = {"invented": (invent_rhythm, 6), "misleading": (invent_misleading_rhythm, 3)}
 EXCERPT_S, INVENTED_BEATS = 600, 600
 # Records without this many ectopic beats are altered once only.
 _FEW_ECTOPICS = 15
@@ -30,7 +32,7 @@ _FEW_ECTOPICS = 15
 class Example:
     name: str
     fold: int
-    kind: str  # "real", "altered" or "invented"
+    kind: str  # "real", "altered", "invented" or "misleading"
     sampling_hz: float
     detections: Detections
     windows: BeatWindows
@@ -142,8 +144,7 @@ def _mostly_ectopic(example: Example, rng: np.random.Generator) -> Example:
     )
 
 
-def _invented(donor, others: list, noises: list, rng: np.random.Generator):
-    rhythm = invent_rhythm(INVENTED_BEATS, rng)
+def _invented(rhythm: list[Beat], donor, others: list, noises: list, rng: np.random.Generator):
     mv, sample = play(rhythm, donor, others, rng)
     af = Spans.between(
         *(sample[[beat.p_wave == "fibrillation" for beat in rhythm]] / SAMPLING_HZ + [[-0.1], [0.1]])
@@ -169,7 +170,13 @@ def examples(data: Path) -> Iterator[Example]:
             yield _mostly_ectopic(example, rng) if thin else example
         if donor := donor_of(mv, WORKING_HZ, labels.time_s * WORKING_HZ, labels.code, labels.af):
             donors[record] = donor
+    yield from invented_examples("invented", donors, noises, rng)
+    yield from invented_examples("misleading", donors, noises, rng)
+
+
+def invented_examples(kind: str, donors: dict, noises: list, rng: np.random.Generator) -> Iterator[Example]:
+    invent, copies = _INVENTIONS[kind]
     for record, donor in donors.items():
         others = [other for mate, other in donors.items() if mate.fold == record.fold]
-        for _ in range(INVENTED_COPIES):
-            yield _example(record, "invented", *_invented(donor, others, noises, rng))
+        for _ in range(copies):
+            yield _example(record, kind, *_invented(invent(INVENTED_BEATS, rng), donor, others, noises, rng))

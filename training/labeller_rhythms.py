@@ -218,6 +218,28 @@ _LASTING = (
 )
 
 
+# In these the timing misleads: most beats are S, or many only seem early. The records hold next to none.
+_MISLEADING = {
+    Heart.sick_sinus: 3,
+    Heart.heart_block: 1.5,
+    Heart.atrial_tachycardia: 1,
+    Heart.junctional: 0.5,
+}
+
+
+def invent_misleading_rhythm(count: int, rng: np.random.Generator) -> list[Beat]:
+    """About `count` beats of a patient with one such habit."""
+    heart = Heart(rng)
+    odds = np.array(list(_MISLEADING.values()))
+    habit = rng.choice(list(_MISLEADING), p=odds / odds.sum())
+    most_sinus = rng.choice([1, 1, 100]) if habit is Heart.sick_sinus else 150
+    heart.sinus(3)
+    while len(heart.beats) < count:
+        habit(heart, int(rng.integers(20, 150)))
+        heart.sinus(int(rng.integers(most_sinus)))
+    return heart.beats
+
+
 def invent_rhythm(count: int, rng: np.random.Generator) -> list[Beat]:
     """About `count` beats of a patient with a few habits. Some have hardly any plain sinus rhythm."""
     heart = Heart(rng)

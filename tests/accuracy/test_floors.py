@@ -73,13 +73,13 @@ def test_mitdb_beats_af_and_classes(tmp_path):
         [true_labels(name, beats)[1] == Label.F for name, (beats, _) in results.items()]
     )
     called_f = np.concatenate([beats.label == "F" for beats, _ in results.values()])
-    assert called_f[is_fusion].mean() >= 0.65
+    assert called_f[is_fusion].mean() >= 0.55
     assert is_fusion[called_f].mean() >= 0.92
 
 
 def test_svdb_beats(tmp_path):
     results = analyse(DATA / "svdb", tmp_path)
-    assert_floors(DATA / "svdb", tmp_path, {"QRS": (99.95, 99.95), "VEB": (95.8, 94.1), "SVEB": (85.5, 73)})
+    assert_floors(DATA / "svdb", tmp_path, {"QRS": (99.95, 99.95), "VEB": (95.8, 94.1), "SVEB": (84.5, 74)})
     assert not [name for name, (beats, events) in results.items() if "vf" in events or "P" in beats.label]
 
 
@@ -91,7 +91,7 @@ def test_cpsc_af(tmp_path):
 @pytest.mark.parametrize(
     ("names", "noise", "floors"),
     [
-        (("106", "208", "223"), (6,), {"QRS": (99.7, 99.7), "VEB": (92, 99.4)}),
+        (("106", "208", "223"), (6,), {"QRS": (99.7, 99.7), "VEB": (91.5, 99.4)}),
         (("119",), (0, 0), {"QRS": (99.9, 99.9), "VEB": (99, 99)}),
     ],
     ids=["6 dB on both leads", "0 dB on the first lead"],

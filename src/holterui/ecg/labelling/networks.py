@@ -2,7 +2,7 @@
 
 The shape network reads each lead with the same layers, averages the leads by how far it trusts them, and
 says whether a beat is conducted, ventricular, a fusion or an artefact. The rhythm network, a stack of
-dilated convolutions along the true beats, gives the label. Each is the mean of a few trained apart.
+dilated convolutions along the true beats, tells N from S. Each is the mean of a few trained apart.
 """
 
 from collections.abc import Callable

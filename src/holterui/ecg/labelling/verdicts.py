@@ -21,10 +21,8 @@ from holterui.model.labels import Label
 from holterui.model.spans import runs
 
 _LABELS = np.array([*networks.RHYTHM_LABELS, Label.P], np.uint8)
-# The shape network's say in V and F. The rhythm network has the rest: it errs differently, and more.
-_SHAPE_SAY = 0.75
 # The noise rule below only ever costs a rare shape odds, so V starts with a little more.
-_V_ODDS = 1.2
+_V_ODDS = 1.3
 # A V beat that is called F drops out of the counts and the runs, so F has only these odds against V.
 _F_ODDS = 0.03
 # In noise a beat takes after the quiet members of its class. By the squared distance that noise moves a
@@ -48,11 +46,10 @@ class Verdicts:
 
 
 def _agreed_shares(by_shape: Floats, by_rhythm: Floats, shape_noise: Floats, member: Ints) -> Floats:
-    """Rows for N, S, V and F."""
-    n, s, *by_beat = by_rhythm.T + TINY
-    shape = by_shape.T + TINY
-    shape_odds = shape[[networks.VENTRICULAR, networks.FUSION]] / shape[networks.CONDUCTED]
-    v, f = np.power(by_beat, 1 - _SHAPE_SAY) * ((n + s) * shape_odds) ** _SHAPE_SAY
+    """Rows for N, S, V and F. The rhythm network parts N from S only: about V it is wrong more often."""
+    conducted, v, f = by_shape.T[[networks.CONDUCTED, networks.VENTRICULAR, networks.FUSION]] + TINY
+    n, s = by_rhythm.T[:2] + TINY
+    n, s = conducted / (n + s) * np.array([n, s])
     v *= _V_ODDS
     v, f = (v + f) / (v + _F_ODDS * f) * np.array([v, _F_ODDS * f])
     sway = np.interp(shape_noise, _SHAPE_NOISE, _SWAY)
