@@ -56,7 +56,6 @@ class Lesson:
     example: Example
     classes: BlockClasses
     features: ShapeFeatures
-    shape_noise: np.ndarray
 
     def rhythm_inputs(self, weights: Weights) -> tuple[np.ndarray, np.ndarray]:
         """The rows of the true beats, and their features."""
@@ -71,7 +70,7 @@ def lesson_of(example: Example) -> Lesson:
     classes = describe_classes(block, find_classes(block))
     features = shape_features(block, classes, classes.wave[conducted_score(block, classes).argmax()])
     features = replace(features, leads=features.leads.astype(np.float16))
-    return Lesson(replace(example, windows=None), classes, features, block.shape_noise)
+    return Lesson(replace(example, windows=None), classes, features)
 
 
 def label_weight(example: Example) -> np.ndarray:

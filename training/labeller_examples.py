@@ -170,11 +170,11 @@ def examples(data: Path) -> Iterator[Example]:
             yield _mostly_ectopic(example, rng) if thin else example
         if donor := donor_of(mv, WORKING_HZ, labels.time_s * WORKING_HZ, labels.code, labels.af):
             donors[record] = donor
-    yield from invented_examples("invented", donors, noises, rng)
-    yield from invented_examples("misleading", donors, noises, rng)
+    yield from _invented_examples("invented", donors, noises, rng)
+    yield from _invented_examples("misleading", donors, noises, rng)
 
 
-def invented_examples(kind: str, donors: dict, noises: list, rng: np.random.Generator) -> Iterator[Example]:
+def _invented_examples(kind: str, donors: dict, noises: list, rng: np.random.Generator) -> Iterator[Example]:
     invent, copies = _INVENTIONS[kind]
     for record, donor in donors.items():
         others = [other for mate, other in donors.items() if mate.fold == record.fold]

@@ -72,7 +72,7 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     if not len(found) or not len(intervals):
         return Spans.of()
     excess[np.isnan(excess)] = _UNKNOWN_LOG_ODDS
-    edges = np.column_stack([found.start_s, found.end_s]).ravel().astype(int)
+    edges = found.edges_s.astype(int)
     sums = np.add.reduceat(np.r_[excess, 0], edges)
     first = np.flatnonzero(np.r_[True, sums[1:-1:2] < -_PARTING_EVIDENCE])
     last = np.r_[first[1:], len(found)] - 1

@@ -1,6 +1,7 @@
 """ST episodes: lasting shifts from the resting level."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +53,11 @@ def find_episodes(
             for start_s, end_s in _lasting_shifts(sign * shift_mv, rules):
                 found.append(_describe(trend, resting, lead, sign, (start_s, min(end_s, duration_s)), rules))
     return tuple(sorted(found, key=lambda episode: (episode.start_s, episode.lead)))
+
+
+def episode_spans(episodes: Iterable[StEpisode]) -> Spans:
+    """The time that they cover; those that overlap, as in several leads, become one."""
+    return Spans.of((each.start_s, each.end_s) for each in episodes)
 
 
 def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> Spans:

@@ -119,7 +119,7 @@ def af_blocks(results: Results) -> Iterator[Block]:
     stack.track("AF").shade(episodes, "af")
     yield stack.figure("AF over the study", "a regular rhythm draws a line, and AF a cloud")
     mean = heart.mean_between(episodes.start_s, episodes.end_s)
-    low, high = (each[::2] for each in heart.range_within(np.ravel([episodes.start_s, episodes.end_s], "F")))
+    low, high = (each[::2] for each in heart.range_within(episodes.edges_s))
     is_marked = results[af_marks].on.overlaps(episodes.start_s, episodes.end_s)
     listed = weightiest(episodes.length_s.tolist())
     columns = [Column("Length", True), *figures("Lowest", "Mean", "Highest", group="Heart rate, /min")]

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from holterui.ecg.st.episodes import episode_spans
 from holterui.model.clock import length_text
 from holterui.model.measurements import WINDOW_MS
-from holterui.model.spans import Spans
 from holterui.model.ticks import range_around
 from holterui.model.wording import number_text
 from holterui.report.charts import TITLE_MM, TimeStack, number_ticks, side_by_side
@@ -39,7 +39,7 @@ _AT_REST_SHARE = 0.25
 def draw_st(stack: TimeStack, results: Results, lead: int, height_mm: float) -> None:
     """Every lead is on one scale."""
     shift_mv, least_mv = results[st_shift_mv], results[st_rules].episode_mv
-    episodes = Spans.of((each.start_s, each.end_s) for each in results[st_episodes] if each.lead == lead)
+    episodes = episode_spans(each for each in results[st_episodes] if each.lead == lead)
     remark = f"resting level {signed_text(results[st_resting].usual_mv[lead], unit=' mV')}"
     if results[st_resting].by_hand[lead]:
         remark += ", set by hand"

@@ -1,16 +1,15 @@
 """ST findings, and the words that the screen and the report share."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from holterui.ecg.st.criteria import StCriteria
-from holterui.ecg.st.episodes import StEpisode
+from holterui.ecg.st.episodes import StEpisode, episode_spans
 from holterui.ecg.st.measure import STEP_S
 from holterui.model.clock import length_text
 from holterui.model.labels import Label
-from holterui.model.spans import Spans
 from holterui.model.wording import UNKNOWN, counted
 from holterui.study.findings.base import Finding
 from holterui.study.graph import Results
@@ -114,9 +113,9 @@ def st_warnings(results: Results) -> list[str]:
 
 def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Finding:
     worst = max(episodes, key=lambda episode: abs(episode.extreme_mv))
-    every = _time_of(episodes)
-    ischaemic = _time_of(each for each in episodes if each.ischaemic)
-    firm = _time_of(each for each in episodes if not each.postural)
+    every = episode_spans(episodes)
+    ischaemic = episode_spans(each for each in episodes if each.ischaemic)
+    firm = episode_spans(each for each in episodes if not each.postural)
     text = counted(len(every), "episode")
     if worst.extreme_mv < 0:
         text += f", {np.count_nonzero(ischaemic.overlaps(every.start_s, every.end_s)) or 'none'} ischaemic"
@@ -125,10 +124,6 @@ def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Findi
     text += f"; {'up to ' * (len(every) > 1)}{signed_text(worst.extreme_mv)} mV, {worst.shape}, "
     text += f"in {results[ecg_facts].leads[worst.lead]} at {stamp(results, worst.extreme_s, seconds=False)}"
     return Finding(title, text, worst.extreme_s)
-
-
-def _time_of(episodes: Iterable[StEpisode]) -> Spans:
-    return Spans.of((each.start_s, each.end_s) for each in episodes)
 
 
 def silent_text(results: Results, time: IschaemicTime) -> str:

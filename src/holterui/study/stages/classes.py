@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from holterui.ecg.labelling.doubt import review_weight
+from holterui.ecg.st.groups import known_median
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.beats import Beats, per_beat
 from holterui.model.labels import Label, has_label
@@ -164,16 +165,10 @@ def member_shapes_mv(windows: BeatWindows, rows: Ints, most: int) -> Floats:
     """Up to `most` of the measured `rows`, spread evenly, as beats × leads × points about their baseline."""
     rows = rows[rows >= 0]
     mv = windows.uv[rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]] / np.float32(1000)
-    return np.asarray(mv - _median(mv)[:, :, None])
+    return np.asarray(mv - known_median(mv)[:, :, None])
 
 
 def typical_shape_mv(windows: BeatWindows, rows: Ints) -> Floats | None:
     """The median beat, as leads × points; None where no row was measured."""
     shapes = member_shapes_mv(windows, rows, _TYPICAL_MEMBERS)
-    return _median(shapes.transpose(1, 2, 0)) if len(shapes) else None
-
-
-def _median(values: Floats) -> Floats:
-    """Along the last axis. For rows this short, sorting is several times faster than `np.median`."""
-    ordered, count = np.sort(values), values.shape[-1]
-    return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2)
+    return known_median(shapes.transpose(1, 2, 0)) if len(shapes) else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from holterui.ecg.st.beat_table import StBeats, averaged_beat, beat_table
 from holterui.ecg.st.criteria import Reading, StCriteria
-from holterui.ecg.st.episodes import StEpisode, find_episodes
+from holterui.ecg.st.episodes import StEpisode, episode_spans, find_episodes
 from holterui.ecg.st.measure import STEP_S, StSource
 from holterui.ecg.st.resting import Resting, resting_levels
 from holterui.ecg.st.trend import StTrend, step_reaches, trend_rows
@@ -145,7 +145,7 @@ def ischaemic_time(
     """None where ST was never measured."""
     if not len(measured):
         return None
-    total = Spans.of((episode.start_s, episode.end_s) for episode in episodes if episode.ischaemic)
+    total = episode_spans(episode for episode in episodes if episode.ischaemic)
     symptoms = (entry for entry in entries if entry.kind == "symptom")
     near = Spans.of((s.start_s - reach_s, (s.end_s or s.start_s) + reach_s) for s in symptoms)
     felt = near.overlaps(total.start_s, total.end_s)

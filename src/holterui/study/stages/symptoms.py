@@ -8,7 +8,7 @@ from holterui.correlate.coincidence import Episode, Sign, Signal, sign_near, win
 from holterui.correlate.criteria import CorrelateCriteria
 from holterui.correlate.response import MeanChange, change_after, mean_change
 from holterui.correlate.shift_test import ShiftTest, shift_test
-from holterui.ecg.st.episodes import StEpisode
+from holterui.ecg.st.episodes import StEpisode, episode_spans
 from holterui.ecg.st.measure import STEP_S
 from holterui.ecg.st.trend import StTrend
 from holterui.model.arrays import Bools, Floats
@@ -199,5 +199,5 @@ def whole_day_test(
     rules: CorrelateCriteria = use(correlate_rules),
 ) -> ShiftTest:
     """Only where `has_both`. Episodes that overlap in several leads are one; postural ones do not count."""
-    onsets_s = Spans.of((each.start_s, each.end_s) for each in st if not each.postural).start_s
+    onsets_s = episode_spans(each for each in st if not each.postural).start_s
     return shift_test(episodes.start_s, onsets_s, gullet_seen & st_seen, rules)

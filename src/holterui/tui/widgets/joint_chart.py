@@ -1,5 +1,6 @@
 """The pH, the ST level, the heart rate and the diary on one time axis."""
 
+from holterui.ecg.st.episodes import episode_spans
 from holterui.model.spans import Spans
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
@@ -47,7 +48,7 @@ def draw_joint_chart(
 
 
 def _st_track(row: Canvas, review: Review, span: Range) -> Plot:
-    episodes = Spans.of((each.start_s, each.end_s) for each in review[st_episodes])
+    episodes = episode_spans(review[st_episodes])
     return _episode_track(labelled_track(row, "ST", span), review[st_measured], episodes, "st")
 
 

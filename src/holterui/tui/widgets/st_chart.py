@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from holterui.ecg.st.episodes import episode_spans
 from holterui.ecg.st.measure import STEP_S
 from holterui.model.spans import Spans
 from holterui.model.ticks import range_around
@@ -35,7 +36,7 @@ def draw_st(canvas: Canvas, review: Review, span: Range, lead: int) -> Plot:
 
 
 def _lead_episodes(review: Review, lead: int) -> Spans:
-    return Spans.of((each.start_s, each.end_s) for each in review[st_episodes] if each.lead == lead)
+    return episode_spans(each for each in review[st_episodes] if each.lead == lead)
 
 
 def draw_episode_track(row: Canvas, review: Review, span: Range, lead: int) -> Plot:
