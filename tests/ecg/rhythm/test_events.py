@@ -59,6 +59,11 @@ def test_an_artefact_does_not_break_a_run_but_unanalysed_time_does():
 def test_a_fusion_beat_neither_breaks_a_run_nor_makes_one():
     assert found(rhythm("NFVVFVVFN")) == {"v_run": [(3, 7)]}
     assert found(rhythm("NFVVFNNVFVN")) == {"v_couplet": [(3, 4)], "v_single": [(8, 8), (10, 10)]}
+    assert found(rhythm("VFFVFVNVVVF")) == {"v_run": [(1, 6), (8, 10)]}
+
+
+def test_a_fusion_beat_joins_no_v_beats_across_unanalysed_time():
+    assert found(rhythm("NVVFVN", void=[(4.2, 4.4)])) == {"v_couplet": [(2, 3)], "v_single": [(5, 5)]}
 
 
 def test_bigeminy_and_trigeminy_need_three_cycles():

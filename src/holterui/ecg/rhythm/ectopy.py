@@ -24,7 +24,8 @@ def ectopic_events(intervals: Intervals, rules: RhythmCriteria) -> dict[str, Eve
     ):
         is_member = has_label(intervals.code, label)
         if label is Label.V:
-            _join_over_fusion(is_member, has_label(intervals.code, Label.F), is_break, rules.run_beats)
+            is_fusion = has_label(intervals.code, Label.F)
+            is_member[_fusions_inside_runs(is_member, is_fusion, is_break, rules.run_beats)] = True
         first, last = _groups(is_member, is_break)
         is_single = first == last
         singles = first.compress(is_single)
@@ -65,15 +66,15 @@ def _groups(is_member: Bools, is_break: Bools) -> tuple[Ints, Ints]:
     return np.flatnonzero(is_first), np.flatnonzero(is_last)
 
 
-def _join_over_fusion(is_v: Bools, is_fusion: Bools, is_break: Bools, run_beats: int) -> None:
-    """Count as V, in place, the fusion beats inside a run: they are a sign of VT, and must not hide one."""
-    if not is_fusion.any():
-        return
+def _fusions_inside_runs(is_v: Bools, is_fusion: Bools, is_break: Bools, run_beats: int) -> Ints:
+    """They count as V: they are a sign of VT, and must not hide one."""
+    fusions, v_beats = np.flatnonzero(is_fusion), np.flatnonzero(is_v)
     first, last = _groups(is_v | is_fusion, is_break)
-    is_long = last - first >= run_beats
-    for start, stop in zip(first[is_long].tolist(), (last[is_long] + 1).tolist(), strict=True):
-        if len(at := start + np.flatnonzero(is_v[start:stop])) >= run_beats:
-            is_v[at[0] : at[-1]] = True
+    group = np.searchsorted(last, fusions)
+    v_so_far = np.searchsorted(v_beats, fusions)
+    v_before = v_so_far - np.searchsorted(v_beats, first[group])
+    v_after = np.searchsorted(v_beats, last[group] + 1) - v_so_far
+    return fusions[(v_before > 0) & (v_after > 0) & (v_before + v_after >= run_beats)]
 
 
 def _cycle_beats(singles: Ints, breaks: Ints) -> Ints:
