@@ -313,6 +313,12 @@ def test_four_digits_a_minute_are_hours_and_minutes(tmp_path):
     np.testing.assert_allclose(trace.time_s, time_s)
 
 
+def test_unpadded_seconds_just_after_midnight_are_not_hours_and_minutes(tmp_path):
+    start, time_s = datetime(2026, 3, 1, 0, 1), np.arange(7200.0)
+    trace = read(tmp_path, lines(["time,pH"], lambda t, s, ph: f"{int(f'{t:%H%M%S}')},{ph}", time_s, start))
+    np.testing.assert_allclose(trace.time_s, time_s)
+
+
 def test_signed_whole_millivolts_beside_a_marker_are_not_one_split_decimal(tmp_path):
     text = lines(["time,pH (mV),marker"], lambda moment, s, _: f"{moment},{s / 4 - 120:.0f},{int(s == 40)}")
     assert read(tmp_path, text).values[0].tolist() == list(range(-120, 180))

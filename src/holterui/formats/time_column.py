@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from holterui.formats.cells import bare, seconds_per_unit
+from holterui.formats.cells import bare, numbers, seconds_per_unit
 from holterui.formats.table import Block, Column, Table
 from holterui.formats.times import date_alone, date_readings, is_am_or_pm, split_stamp
 from holterui.model.errors import InputError
@@ -55,6 +55,8 @@ class TimeSource:
 def find_time_source(table: Table) -> TimeSource:
     columns = table.columns
     if source := _clock_source(columns) or _number_source(columns):
+        if source.compact and _lacks_seconds(table, source.column):
+            return replace(source, no_seconds=True)
         return source
     for column in columns:
         if column.content == "text" and re.fullmatch(r"(elapsed )?time(stamp)?", column.name.lower()):
@@ -106,7 +108,6 @@ def _clock_source(columns: Sequence[Column]) -> TimeSource | None:
         elapsed=clock.says_elapsed,
         utc=_says_utc(clock),
         compact=clock.content == "number",
-        no_seconds=clock.content == "number" and _lacks_seconds(clock),
     )
 
 
@@ -168,11 +169,15 @@ def _is_compact_time(column: Column) -> bool:
     return len(digits[0]) > 6 or len({text[:4] for text in digits}) > 2 < len({text[4:] for text in digits})
 
 
-def _lacks_seconds(column: Column) -> bool:
-    """Three or four digits that rise by one are hours and minutes, not a start just after midnight."""
-    values = column.sample_values
+def _lacks_seconds(table: Table, number: int) -> bool:
+    """Three or four digits that rise by one are hours and minutes, unless they go on past 2400."""
+    column = table.columns[number]
     is_short = all(len(bare(cell)) <= 4 for cell in column.sample) and len(bare(column.sample[0])) >= 3
-    return bool(is_short and values.max() < 2400 and np.median(np.diff(values)) <= 1)
+    if not (is_short and np.median(np.diff(column.sample_values)) <= 1):
+        return False
+    values, _ = numbers(next(table.blocks()).columns[number], column.grouping)
+    # A footer may hold a larger number or two.
+    return bool(np.count_nonzero(values >= 2400) < _JUDGED_ROWS and column.sample_values.max() < 2400)
 
 
 def _with_colons(cell: str, no_seconds: bool) -> str:
