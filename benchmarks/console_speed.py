@@ -171,6 +171,7 @@ def key_figures(study: Path) -> Iterator[Figure]:
         yield "  bytes in 2 s of idling", len(terminal.read(2)), "B", ""
         yield terminal.typical("relabel a beat", "v", before=".")
         yield terminal.typical("undo it", "u")
+        yield terminal.typical("delete a beat", "d", before=".")
         terminal.press("3^")
         yield terminal.typical("relabel the largest class", "v", after="u")
         yield terminal.typical("undo it", "u", before="v")

@@ -1,7 +1,7 @@
 """What every stage starts from: the facts, the edits and the criteria."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from holterui.study.criteria import Criteria
 from holterui.study.edits.analysis import SetCriteria
@@ -25,7 +25,8 @@ def edits_of(*kinds: type[E]) -> Stage[tuple[E, ...]]:
     """The edits of some kinds, oldest first. A stage that uses this is not run by any other edit."""
 
     def pick(every: tuple[Edit, ...] = use(edits)) -> tuple[E, ...]:
-        return tuple(edit for edit in every if isinstance(edit, kinds))
+        # Not isinstance, which is slow on an abstract class: every key goes through the whole journal.
+        return cast(tuple[E, ...], tuple(edit for edit in every if type(edit) in kinds))
 
     return Stage(f"edits:{'+'.join(kind.kind for kind in kinds)}", pick)
 
