@@ -23,6 +23,15 @@ EventsScreen.draw = draw
 main()
 """
 
+STOPPED_WHILE_MOUNTING = """
+import signal
+from holterui.cli import main
+from holterui.tui.surface import Surface
+
+Surface.on_mount = lambda self: signal.raise_signal(signal.SIGTERM)
+main()
+"""
+
 
 def paced_beats(study_path):
     with holterui.open_study(study_path) as study:
@@ -54,6 +63,14 @@ def test_a_lost_connection_frees_the_study_and_keeps_the_edit_and_the_place(stud
     assert paced_beats(study_path) == 1
     with Session(study_path) as session:
         assert session.recall("place") == {"screen": "ecg", "cursor_s": 30}
+
+
+def test_being_stopped_while_the_console_starts_is_as_tidy(study_path):
+    with Terminal("open", study_path, program=("-c", STOPPED_WHILE_MOUNTING)) as terminal:
+        assert terminal.wait_for_exit() == 0
+        assert terminal.is_restored
+        assert b"Traceback" not in terminal.output
+    assert paced_beats(study_path) == 0
 
 
 def test_the_first_screen_is_never_wiped_and_keys_typed_on_it_at_once_all_count(study_path):

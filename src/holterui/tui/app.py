@@ -36,10 +36,13 @@ class Console(App[None], inherit_bindings=False):
     def compose(self) -> ComposeResult:
         yield Surface(self._painter)
 
+    def run_until_quit_or_hang_up(self) -> None:
+        # Before Textual starts: a KeyboardInterrupt inside it would leave its tasks half done.
+        for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, lambda *_: self._hang_up())
+        self.run(mouse=self.shell.config.mouse)
+
     def on_mount(self) -> None:
-        if not self.is_headless:
-            for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
-                signal.signal(number, lambda *_: self._hang_up())
         self.shell.host.wake = lambda: self.call_later(self._wake)
         self._wake()
 
@@ -102,7 +105,8 @@ class Console(App[None], inherit_bindings=False):
         deadline = threading.Timer(_GRACE_S, os._exit, [1])
         deadline.daemon = True
         deadline.start()
-        with suppress(RuntimeError):  # the loop has ended already
+        self.shell.host.has_left = True
+        with suppress(RuntimeError):  # the loop has not begun, or has ended
             loop = asyncio.get_running_loop()
             loop.call_soon_threadsafe(self.shell.close)
             loop.call_soon_threadsafe(self.exit)

@@ -56,7 +56,7 @@ def _run(start: Callable[[Shell], None], shell: Shell, painter: Painter) -> None
     finally:
         gc.freeze()
         gc.enable()
-    Console(shell, painter).run(mouse=shell.config.mouse)
+    Console(shell, painter).run_until_quit_or_hang_up()
 
 
 def _lacks_braille() -> bool:
