@@ -22,7 +22,7 @@ from holterui.study.graph import Memory, Results
 from holterui.study.stages import roots
 from holterui.study.stages.beats import af, beats
 from holterui.study.stages.classes import classes
-from holterui.study.stages.measurements import classification, detections
+from holterui.study.stages.measurements import beat_windows, classification, detections
 from holterui.study.stages.noise import vf
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.review import review_queue
@@ -45,7 +45,7 @@ def left_out_results(record: corpus.Record, folds: Path) -> Results:
     ecg = EcgFacts(record.name, info.leads, info.sampling_hz, info.length, False)
     facts = Facts(ecg, None, None, Patient(), (), Criteria().values(), ())
     given = {roots.facts: facts, roots.edits: (), ecg_facts: ecg, detections: found, classification: labelled}
-    return Results(given, Memory())
+    return Results(given | {beat_windows: windows}, Memory())
 
 
 def labels_of(results: Results, code: np.ndarray) -> Labels:

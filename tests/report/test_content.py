@@ -18,9 +18,10 @@ from holterui.study import editing
 from holterui.study.config import Config, config_folders
 from holterui.study.creation import Inputs, create_study
 from holterui.study.edits.averaging import KeepAverage
+from holterui.study.edits.beats import DeleteBeats
 from holterui.study.edits.diary import ChangeDiary, SetPatient
 from holterui.study.edits.report import SECTION_TITLES, ChooseSection, SetConclusion
-from holterui.study.edits.rhythm import JudgeEvent, MarkNoise
+from holterui.study.edits.rhythm import JudgeEvent, MarkNoise, MarkVf
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.findings import findings
 from holterui.study.session import Session
@@ -121,6 +122,36 @@ def test_the_telling_strips_lie_where_the_recipe_put_their_events(session):
         assert strip_of(session, role).start_s == pytest.approx(time_s, abs=slack_s[role]), role
     symptoms = [strip.start_s for strip in report_strips(session.results) if strip.role == "symptom"]
     assert symptoms == [420, 840, 1440]
+
+
+def test_a_critical_event_near_a_symptom_has_a_strip_though_another_is_worse(session):
+    assert strip_of(session, "symptom_event") is None
+    session.apply(DeleteBeats(session.results[beats].sample[session.results[beats].between(2300, 2310)]))
+    shown_s = [strip.start_s for strip in report_strips(session.results) if strip.role == "symptom_event"]
+    assert strip_of(session, "pause").start_s == pytest.approx(2300, abs=2)
+    assert shown_s == pytest.approx([1980], abs=3)
+
+
+def test_an_event_that_outlasts_the_recording_is_not_said_to_end(session):
+    session.apply(MarkVf(2370, 2400, True))
+    _, last = strip_figures(session.results, strip_of(session, "vf"))
+    assert (last.title, last.remark[-8:]) == ("V flutter or VF, at the end of the recording", "13:40:00")
+    assert "no signal" not in repr(last)
+    tiles = blocks_of(session, "summary", Tiles)[0].tiles
+    assert [(tile.remark, tile.critical) for tile in tiles if tile.label == "V beats"] == [
+        ("with VF and VT", True)
+    ]
+
+
+def test_wide_and_paced_beats_qualify_the_findings(session):
+    def texts():
+        return {finding.title: finding.text for finding in findings(session.results)}
+
+    assert ("Nb beats" in texts(), "uncertain" in texts()["AF"]) == (False, False)
+    samples = session.results[beats].sample
+    session.apply(editing.relabel(session.results, samples[:1000], "P"))
+    session.apply(editing.relabel(session.results, samples[1000:1100], "Nb"))
+    assert (texts()["Nb beats"][:4], "uncertain" in texts()["AF"]) == ("100 ", True)
 
 
 def test_a_dropped_strip_goes_and_a_kept_one_comes(session):

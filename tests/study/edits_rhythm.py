@@ -6,7 +6,7 @@ from holterui.model.labels import LABEL_TEXTS
 from holterui.study import editing
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.beats import ConfirmBeats, DeleteBeats, PlaceBeat, Regroup
-from holterui.study.edits.rhythm import MarkNoise
+from holterui.study.edits.rhythm import MarkNoise, MarkVf
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import classes
@@ -42,6 +42,7 @@ def some_edit(results, rng):
         Regroup(np.union1d(few, one_class), label),
         editing.mark_af(results, *span, on),
         MarkNoise(*span, on),
+        MarkVf(*span, on),
         judge_event(results, kind, int(rng.integers(len(results[events][kind]))), on),
         KeepStrip(start_s, "a caption"),
         SetCriteria({key: criteria[key]}),

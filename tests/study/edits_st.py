@@ -2,7 +2,7 @@
 
 from holterui.ecg.st.criteria import PROTOCOLS
 from holterui.study.edits.analysis import SetCriteria
-from holterui.study.edits.st import JudgeStEpisode
+from holterui.study.edits.st import JudgeStEpisode, JudgeStInEveryLead
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.st import found_st_episodes
 
@@ -11,7 +11,10 @@ def some_edit(results, rng):
     leads, found = results[ecg_facts].leads, results[found_st_episodes]
     if found and rng.random() < 0.4:
         episode = found[rng.integers(len(found))]
-        return JudgeStEpisode(leads[episode.lead], episode.start_s, episode.end_s, bool(rng.integers(2)))
+        verdict = (episode.start_s, episode.end_s, bool(rng.integers(2)))
+        return (
+            JudgeStEpisode(leads[episode.lead], *verdict) if rng.integers(2) else JudgeStInEveryLead(*verdict)
+        )
     lead = leads[rng.integers(len(leads))]
     choices = {
         "st.protocol": PROTOCOLS,

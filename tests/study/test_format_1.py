@@ -70,3 +70,10 @@ def test_packed_samples_are_read():
     content = {"label": "V", "packed_samples": ["CgAsAXAR", [[2, 70_000]]]}
     record = {"act": "edit", "kind": "relabel", "content": content, "user": "a", "at": "2026-01-01T00:00:00Z"}
     assert entry_from(record, "study").content.samples.tolist() == [10, 310, 70_310]
+
+
+@pytest.mark.parametrize("kind", ["mark_vf", "judge_st_in_every_lead"])
+def test_the_kinds_of_edit_that_the_stored_study_lacks_are_read(kind):
+    content = {"start_s": 1.5, "end_s": 9.0, "on": True}
+    record = {"act": "edit", "kind": kind, "content": content, "user": "a", "at": "2026-01-01T00:00:00Z"}
+    assert vars(entry_from(record, "study").content) == content

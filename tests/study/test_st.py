@@ -5,10 +5,11 @@ import pytest
 
 import holterui
 from holterui.model.diary import DiaryEntry
+from holterui.report.sections import section_blocks
 from holterui.study import editing
 from holterui.study.edits.diary import ChangeDiary
 from holterui.study.edits.rhythm import MarkNoise
-from holterui.study.edits.st import JudgeStEpisode
+from holterui.study.edits.st import JudgeStEpisode, JudgeStInEveryLead
 from holterui.study.findings.st import st_findings, st_warnings
 from holterui.study.session import Session
 from holterui.study.stages import st as stages
@@ -78,6 +79,13 @@ def test_a_rejection_holds_for_its_lead_and_survives_a_change_of_protocol(sessio
     assert {each.lead for each in session.results[st_episodes]} == {0}
     session.apply(editing.set_criteria(session.results, {"st.resting_mv": {"V5": 0.3}}))
     assert 2 in {each.lead for each in session.results[st_episodes]}
+
+
+def test_a_rejected_episode_is_not_reported_as_no_shift(session):
+    session.apply(JudgeStInEveryLead(740, 1000, False))
+    assert st_findings(session.results)[0].text.startswith("1 episode rejected by the reviewer, and no other")
+    intro = next(section_blocks("st", session.results, session.journal))
+    assert intro.text.endswith("Not counted: 1 episode rejected by the reviewer.")
 
 
 def test_after_any_edits_the_trend_equals_a_fresh_one(session, study_path):

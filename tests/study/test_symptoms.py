@@ -3,7 +3,7 @@
 from holterui.model.diary import DiaryEntry
 from holterui.study.edits.diary import ChangeDiary
 from holterui.study.edits.rhythm import MarkNoise
-from holterui.study.findings.symptoms import symptom_line
+from holterui.study.findings.symptoms import symptom_findings, symptom_line
 from holterui.study.session import Session
 from holterui.study.stages.symptoms import diary_symptoms
 from holterui.study.summary import summarise
@@ -12,6 +12,7 @@ from holterui.study.summary import summarise
 def test_the_demo_patient_has_one_pain_of_each_kind(built):
     with Session(built.study("demo"), write=False) as session:
         pains = [each for each in summarise(session.results)["symptoms"] if each["name"] == "chest pain"]
+        tallies = [each.text for each in symptom_findings(session.results)]
         lines = [symptom_line(session.results, entry) for entry in session.results[diary_symptoms]]
     assert [(pain["reflux"], pain["st_episode"], pain["arrhythmia"]) for pain in pains] == [
         (False, True, False),
@@ -20,8 +21,17 @@ def test_the_demo_patient_has_one_pain_of_each_kind(built):
         (False, False, True),
         (True, True, False),
     ]
-    assert "14:32 chest pain: reflux from 1 min before; no ST change; no arrhythmia" in lines
-    assert any("reflux from 3 min before, then ST depression" in line for line in lines)
+    assert "14:32 chest pain: reflux since 1 min before; no ST change; no arrhythmia" in lines
+    assert any("reflux since 3 min before, then ST depression" in line for line in lines)
+    counts = "2 with reflux, 2 with ST change, 1 with arrhythmia, 1 with no finding; 1 had more than one"
+    assert f"chest pain 5: {counts}" in tallies
+
+
+def test_a_pause_nearby_does_not_hide_the_af_that_the_patient_was_in(session):
+    """The recipe has AF from 13:23 to 13:27, palpitations at 13:24 and a pause of 2.8 s at 13:33."""
+    line = symptom_line(session.results, session.results[diary_symptoms][-1])
+    assert "AF since 1 min before" in line
+    assert "then pause of 2.8 s 9 min after" in line
 
 
 def test_noise_over_a_symptom_makes_the_heart_unknown_and_leaves_the_gullet(session):

@@ -2,10 +2,13 @@
 
 import pytest
 
+from holterui.study.edits.beats import Relabel
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.session import Session
+from holterui.study.stages.beats import beats
+from holterui.study.stages.events import events
 from holterui.study.stages.report import chosen_sections, conclusion, dropped_strips
-from holterui.study.stages.review import kept_strips
+from holterui.study.stages.review import kept_strips, review_queue
 from holterui.tui.canvas import Canvas
 from holterui.tui.widgets.text_area import TextArea
 from tests.keyboard import Keyboard
@@ -95,8 +98,8 @@ def test_the_cursor_moves_through_wrapped_rows():
 
 def test_signing_first_says_what_is_unreviewed(report):
     text = " ".join(report.press("G").text.replace("│", " ").split())
-    assert "Before you sign: still to review:" in text
-    assert "AF episode" in text
+    assert "items in the review queue; not checked: VT (1)" in text
+    assert "AF (1), ST (1)" in text
     assert "no conclusion" in text
     assert "needs the reviewer's name" in report.press("enter").text
     assert not report.review.session.journal.signed
@@ -128,3 +131,29 @@ def test_a_second_opener_can_write_the_report_but_not_sign_it(small, tmp_path):
         assert "must end in .pdf" in console.press("W").type("report.doc").shell.dialogs[-1].error
         console.press("ctrl+u").type("report.html")
     assert (tmp_path / "report.html").exists()
+
+
+def test_events_beyond_the_queue_are_said_to_be_unchecked(console):
+    for first in range(100, 1100, 100):
+        console.review.apply(Relabel(console.review[beats].sample[first : first + 1], "A"))
+    console.review.set_criteria({"rhythm.pause_s": 1.2})
+    while console.review[review_queue]:
+        console.press("a")
+    count = len(console.review[events]["pause"])
+    assert f"not checked: Pause ({count - 3} of {count})" in console.press("0").text
+
+
+def test_a_correction_after_the_conclusion_is_pointed_out(report):
+    notice = "1 edit since the conclusion was written"
+    report.press("c").type("One run of VT.")
+    assert notice not in report.press("tab 4 a 0").text
+    assert notice in report.press("2 p 0").text
+
+
+def test_the_patient_is_named_here_and_the_reviewer_is_typed_once(small):
+    small.press("@").type("Ann Other", *[""] * 6)
+    assert "no patient name" not in small.text
+    small.press("G").type("Dr Reed").press("G").type("A slip")
+    reopened = Keyboard.on_study(small.review.session)
+    assert "Dr Reed" in reopened.press("0 G").text.partition("Reviewer")[2].splitlines()[0]
+    assert small.shell.config.reviewer == "Dr Reed"

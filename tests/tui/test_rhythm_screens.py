@@ -7,7 +7,7 @@ import pytest
 
 from holterui.model.labels import Label
 from holterui.study.session import Session
-from holterui.study.stages.beats import af, beats, label_counts
+from holterui.study.stages.beats import af, beat_total, beats, label_counts
 from holterui.study.stages.classes import class_doubt, classes
 from holterui.study.stages.events import events
 from holterui.study.stages.measurements import classification
@@ -15,6 +15,7 @@ from holterui.study.stages.noise import analysed, usable
 from holterui.study.stages.recorder import shown_signal
 from holterui.study.stages.review import kept_strips, review_queue
 from holterui.study.stages.roots import criteria
+from holterui.study.stages.st import st_episodes
 from tests.keyboard import Keyboard
 
 
@@ -81,11 +82,55 @@ def test_classes_split_and_merge_without_changing_a_label(console):
 
 def test_the_queue_shortens_as_its_items_are_accepted(console):
     queue = console.review[review_queue]
-    assert {"event", "af"} <= {item.subject for item in queue}
+    assert {"event", "af", "st"} <= {item.subject for item in queue}
     console.press("a " * len(queue))
     assert "The queue is done" in console.text
     assert console.review[review_queue] == ()
     assert console.press("u").review[review_queue] == queue[-1:]
+
+
+def test_the_queue_shows_an_st_episode_once_and_rejects_it_in_every_lead(console):
+    subjects = [item.subject for item in console.review[review_queue]]
+    assert (subjects.count("st"), len(console.review[st_episodes])) == (1, 2)
+    assert "grey is rest" in console.press("down " * subjects.index("st")).text
+    assert console.press("r").review[st_episodes] == ()
+    assert len(console.press("u").review[st_episodes]) == 2
+
+
+@pytest.mark.parametrize(("screen", "span_s"), [("5", (1360, 1640)), ("7", (740, 1000))])
+def test_an_episode_out_of_view_is_shown_before_it_is_judged(console, screen, span_s):
+    console.press(f"2 end {screen} a")
+    assert not console.review.session.journal.edits
+    assert span_s[0] < console.review.cursor_s < span_s[1]
+    assert len(console.press("a").review.session.journal.edits) == 1
+
+
+def test_a_strip_with_room_for_one_lead_shows_one_that_was_analysed(session):
+    console = Keyboard.on_study(session, (80, 24))
+    console.review.set_criteria({"noise.leads_off": ["II"]})
+    assert re.findall(r"(II|V1|V5) [\d.]+ mV", console.press("4").text) == ["V1"]
+
+
+def mark_as(console, choice):
+    """The ten seconds from 13:10:30."""
+    console.press("2 g").type("13:10:30").press("space g").type("13:10:40")
+    return console.press(f"c {choice}")
+
+
+def test_a_marked_span_is_made_vf_even_after_a_rejection_and_is_drawn_as_such(console):
+    before = console.review[beat_total]
+    assert list(mark_as(console, 1).review[events]["vf"].spans) == [(630, 640)]
+    assert console.review[beat_total] < before - 8
+    assert "a wave of ventricular flutter" in console.press("left left").text
+    assert "! VF" in console.text
+    assert console.press("4 r").review[beat_total] == before
+    assert len(mark_as(console, 1).review[events]["vf"]) == 1
+    assert len(mark_as(console, 2).review[events]["vf"]) == 0
+
+
+def test_a_span_marked_as_noise_is_not_quietly_left_so_when_called_vf(console):
+    assert not mark_as(console, 5).review[analysed].overlaps(631, 639)
+    assert "mark it as usable first" in mark_as(console, 1).message
 
 
 def test_accepting_a_class_ticks_it(console):

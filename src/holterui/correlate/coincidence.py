@@ -34,6 +34,7 @@ class Sign:
     present: bool | None  # None where the signal was missing or noisy
     episode: Episode | None = None
     seen_pct: float = 0.0  # of the whole window
+    ongoing: Episode | None = None  # that was under way as the symptom began; it may be `episode`
 
 
 def window_around(symptom: DiaryEntry, rules: CorrelateCriteria) -> tuple[float, float]:
@@ -50,7 +51,8 @@ def sign_near(symptom: DiaryEntry, signal: Signal | None, rules: CorrelateCriter
     near = [each for each in signal.episodes if each.start_s <= last_s and each.end_s > first_s]
     if near:
         nearest = min(near, key=lambda each: (each.rank, max(each.start_s - time_s, time_s - each.end_s)))
-        return Sign(True, nearest, seen_pct)
+        ongoing = (each for each in near if each.start_s <= time_s < each.end_s)
+        return Sign(True, nearest, seen_pct, min(ongoing, key=lambda each: each.rank, default=None))
     is_recorded = signal.extent[0] <= time_s <= signal.extent[1]
     is_seen = (
         is_recorded

@@ -7,6 +7,7 @@ import numpy as np
 
 from holterui.model.clock import length_text
 from holterui.model.events import EVENT_KINDS
+from holterui.model.wording import capitalised
 from holterui.study.edits.base import Edit
 from holterui.study.edits.report import ChooseStrip
 from holterui.study.edits.strips import KeepStrip
@@ -22,7 +23,7 @@ from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.report import dropped_strips
 from holterui.study.stages.review import kept_strips
 from holterui.study.stages.st import st_episodes
-from holterui.study.stages.symptoms import symptom_signs
+from holterui.study.stages.symptoms import CRITICAL_RANK, symptom_signs
 
 STRIP_S = 7.0
 MOST_SYMPTOM_STRIPS = 20
@@ -41,7 +42,7 @@ _EVENT_STRIPS = (
     ("paced",),
 )
 # An episode that reaches this near an end of the recording was not seen to begin or end.
-_EDGE_S = 5.0
+EDGE_S = 5.0
 _USUAL_RATE_SHARE = 0.08
 
 
@@ -64,7 +65,7 @@ class Strip:
 def report_strips(results: Results) -> list[Strip]:
     """In the order of printing, the dropped automatic ones among them."""
     automatic = [_usual(results), *_rates(results), *_events(results), *_af(results), *_st(results)]
-    automatic += _symptoms(results)
+    automatic += _symptoms(results, {strip.start_s for strip in automatic})
     dropped = results[dropped_strips]
     return [replace(strip, on=(strip.role, strip.start_s) not in dropped) for strip in automatic] + [
         Strip(
@@ -154,11 +155,11 @@ def _af(results: Results) -> Iterator[Strip]:
         return
     start_s, end_s = list(episodes)[int(episodes.length_s.argmax())]
     detail = f"{'longest episode, ' * (len(episodes) > 1)}{length_text(end_s - start_s)}"
-    if start_s > _EDGE_S:
+    if start_s > EDGE_S:
         yield _moment("af_onset", "AF onset", detail, start_s)
     else:
         yield _moment("af", "AF", f"{detail}, from the start of the recording", (start_s + end_s) / 2)
-    if end_s < results[ecg_facts].duration_s - _EDGE_S:
+    if end_s < results[ecg_facts].duration_s - EDGE_S:
         yield _moment("af_end", "AF end", detail, end_s)
 
 
@@ -189,8 +190,14 @@ def telling_symptoms(results: Results, places: Sequence[int], most: int) -> list
     return sorted(sorted(places, key=weight)[:most])
 
 
-def _symptoms(results: Results) -> Iterator[Strip]:
+def _symptoms(results: Results, printed_s: set[float]) -> Iterator[Strip]:
+    """At the diary's time, and then the critical event that came with it, unless that has a strip already."""
     for at in telling_symptoms(results, symptoms_on_ecg(results), MOST_SYMPTOM_STRIPS):
-        entry = results[symptom_signs][at].entry
-        title = f"Symptom {at + 1}: {entry.text}".removesuffix(": ")
-        yield _moment("symptom", title, symptom_text(results, entry), entry.start_s)
+        signs = results[symptom_signs][at]
+        title = f"Symptom {at + 1}: {signs.entry.text}".removesuffix(": ")
+        yield _moment("symptom", title, symptom_text(results, signs.entry), signs.entry.start_s)
+        event = signs.arrhythmia.episode
+        if event and event.rank == CRITICAL_RANK and (start_s := round(event.start_s, 2)) not in printed_s:
+            printed_s.add(start_s)
+            title = f"{capitalised(event.name)} near symptom {at + 1}"
+            yield Strip("symptom_event", title, "", start_s, round(event.end_s, 2))

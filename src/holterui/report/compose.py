@@ -5,7 +5,7 @@ from holterui.model.version import VERSION
 from holterui.model.wording import DISCLAIMER
 from holterui.report.document import Block, Document, Letterhead, Section
 from holterui.report.history import minute_text, signatures
-from holterui.report.sections import FRONT, TITLES, offered_sections, section_blocks
+from holterui.report.sections import FRONT, offered_sections, section_blocks, section_title
 from holterui.study.findings.warnings import is_synthetic
 from holterui.study.graph import Results
 from holterui.study.journal import Journal
@@ -23,7 +23,7 @@ def compose(results: Results, journal: Journal, lab: str, progress: Progress = n
             # A section does not say how many blocks it has, so its share only tends towards its end.
             progress((number + len(blocks) / (len(blocks) + 10)) / len(keys))
             blocks.append(block)
-        sections.append(Section(key, TITLES[key], tuple(blocks)))
+        sections.append(Section(key, section_title(key, results), tuple(blocks)))
     return Document(_letterhead(results, journal, lab), tuple(sections))
 
 

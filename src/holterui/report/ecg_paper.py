@@ -38,7 +38,7 @@ def draw_strip(sketch: Sketch, results: Results, start_s: float, leads: Sequence
     """`STRIP_S` from `start_s` at true scale, on a grid as tall as the leads need. Returns the bottom."""
     page = (start_s, start_s + STRIP_S)
     time_s, mv = read_strip(results, *page)
-    inside = (time_s >= page[0]) & (time_s <= page[1])
+    inside = (time_s >= page[0]) & (time_s <= page[1]) & (time_s < results[ecg_facts].duration_s)
     time_s, mv = time_s[inside], mv[:, inside]
     lanes = Lanes.holding(mv[list(leads)], _LABELS_MM, _PULSE_ROOM_MM)
     lanes.draw_grid(sketch, (0, WIDTH_MM))

@@ -12,9 +12,10 @@ from holterui.model.labels import Label
 from holterui.study.criteria import Criteria
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.beats import PlaceBeat, Relabel
-from holterui.study.edits.rhythm import MarkAf
+from holterui.study.edits.rhythm import MarkAf, MarkVf
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results
+from holterui.study.stages.noise import noise_marks
 from holterui.study.stages.placing import SAME_BEAT_S, nearest_beats, placed
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import criteria, edits, facts
@@ -57,6 +58,12 @@ def mark_af(results: Results, start_s: float, end_s: float, on: bool) -> MarkAf:
     if end_s <= 0 or start_s >= duration_s:
         raise InputError(f"the span from {start_s:g} s to {end_s:g} s is outside the {duration_s:g} s of ECG")
     return MarkAf(max(start_s, 0.0), min(end_s, duration_s), bool(on))
+
+
+def mark_vf(results: Results, start_s: float, end_s: float, on: bool) -> MarkVf:
+    if on and results[noise_marks].on.overlaps(start_s, end_s):
+        raise InputError("some of that span was marked as noise; mark it as usable first")
+    return MarkVf(start_s, end_s, on)
 
 
 def set_criteria(results: Results, changes: Mapping[str, Any]) -> SetCriteria:

@@ -13,6 +13,7 @@ from holterui.tui.actions import Action, action, actions_of
 from holterui.tui.canvas import Canvas
 from holterui.tui.dialogs.choice import Choice
 from holterui.tui.dialogs.form import Form
+from holterui.tui.dialogs.patient_form import patient_form
 from holterui.tui.exporting import ask_for_export
 from holterui.tui.review import Place, Review
 from holterui.tui.screens import SCREENS, screen_class
@@ -138,6 +139,11 @@ class StudyView(View):
         self.review.go_back()
         # The screen is as it was left, with its selection.
         self._arrived_at = self.review.screen
+
+    @action("patient", "Change the patient's details or the start time")
+    def change_patient(self) -> None:
+        self.review.session.check_editable()
+        self.review.shell.open(patient_form(self.review))
 
     @action("export", "Export as CSV, JSON, WFDB, EDF or an archive")
     def export(self) -> None:

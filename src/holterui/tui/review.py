@@ -96,6 +96,9 @@ class Review:
     def lead_name(self) -> str:
         return self[ecg_facts].leads[self.lead]
 
+    def bring_to_top(self, lead: int) -> None:
+        self.strip.leads = (lead, *(other for other in self.shown_leads if other != lead))
+
     def show_leads(self, typed: str) -> None:
         """By their names, with commas between."""
         names = [name.lower() for name in self[ecg_facts].leads]

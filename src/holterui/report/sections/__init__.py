@@ -26,7 +26,7 @@ from holterui.study.stages.symptoms import diary_symptoms, has_both
 from holterui.study.stages.timeline import diary, has_ph
 
 FRONT = "summary"
-TITLES = {FRONT: "Summary", **SECTION_TITLES}
+_TITLES = {FRONT: "Summary", **SECTION_TITLES}
 
 _OF_RESULTS: dict[str, Callable[[Results], Iterator[Block]]] = {
     "trends": trend_blocks,
@@ -61,7 +61,12 @@ def offered_sections(results: Results) -> list[str]:
         "criteria": True,
         "edits": True,
     }
-    return [key for key in TITLES if has.get(key, ecg)]
+    return [key for key in _TITLES if has.get(key, ecg)]
+
+
+def section_title(key: str, results: Results) -> str:
+    """With one signal, the question of heart or gullet cannot be put."""
+    return "Symptoms" if key == "symptoms" and not results[has_both] else _TITLES[key]
 
 
 def section_blocks(key: str, results: Results, journal: Journal, with_spare: bool = True) -> Iterator[Block]:

@@ -11,6 +11,7 @@ from holterui.report.history import minute_text, steps
 from holterui.report.sections.common import MOST_ROWS, cut_short, note, table, without_empty_columns
 from holterui.study.criteria import Criteria, value_text
 from holterui.study.findings.diary import DIARY_HEADINGS, diary_cells
+from holterui.study.findings.review import unchecked_text
 from holterui.study.graph import Results
 from holterui.study.journal import Journal
 from holterui.study.stages.beats import beats
@@ -68,7 +69,9 @@ def criteria_blocks(results: Results) -> Iterator[Block]:
     )
     yield without_empty_columns(table(["Definition", "Value", "Changed from", "Criterion"], rows))
     others = [
-        (*key.split("."), text.replace(", ", ",")) for key, text in values.items() if key not in explained
+        (*key.split("."), text.replace(", ", ","))
+        for key, text in values.items()
+        if key not in explained and text not in ("{}", "[]")
     ]
     lines = (
         f"[{table_name}] " + ", ".join(f"{name}={text}" for _, name, text in of_table)
@@ -94,6 +97,7 @@ def edit_blocks(results: Results, journal: Journal) -> Iterator[Block]:
         state = [
             ("Labelled by the reviewer", counted(int(results[beats].edited.sum()), "beat")),
             ("Left in the review queue", counted(len(results[review_queue]), "item")),
+            ("Not checked one by one", unchecked_text(results) or "no critical event or episode"),
         ]
     yield Details((tuple(made), tuple(state)))
     standing = [s for s in history if s.entry.act not in ("undo", "redo") and not s.is_void]

@@ -15,7 +15,7 @@ from holterui.report.sections.trends import draw_rr, ecg_not_analysed, step_text
 from holterui.study.findings.rhythm import event_size
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, af_burden_pct, af_marks, beat_total, intervals, label_counts
-from holterui.study.stages.events import events, is_accepted, pacing, rate
+from holterui.study.stages.events import events, is_accepted, pacing, rate, verdicts
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.timeline import stamp
 
@@ -41,6 +41,11 @@ def event_blocks(results: Results) -> Iterator[Block]:
         yield Paragraph("The rhythm could not be analysed, so the absence of an event means nothing.")
     if rows := list(_event_counts(results)):
         yield without_empty_columns(table(["Kind", *figures("Count", "Per hour"), "Example", "At"], rows))
+    if rejected := [EVENT_KINDS[key].title for key, each in results[verdicts].items() if len(each.marks.off)]:
+        kinds = ", ".join(sorted(rejected))
+        yield note(
+            f"Events that the reviewer rejected are not counted, but their beats keep their labels: {kinds}."
+        )
     yield from _in_order_of_time(results)
 
 

@@ -15,7 +15,7 @@ from holterui.report.sections.common import cut_short, figures, table, weighties
 from holterui.report.sections.trends import draw_rate, draw_symptom_track, whole_study
 from holterui.report.sketch import Sketch
 from holterui.report.thinning import extremes
-from holterui.study.findings.st import episode_reading, protocol_text, signed_text
+from holterui.study.findings.st import episode_reading, protocol_text, rejected_text, signed_text
 from holterui.study.graph import Results
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.st import (
@@ -56,10 +56,11 @@ def st_blocks(results: Results) -> Iterator[Block]:
     if not len(results[st_measured]):
         yield Paragraph("ST could not be measured: there are too few clean sinus beats.")
         return
+    rejected = rejected_text(results)
+    ending = f". Not counted: {rejected}." if rejected else "." if episodes else "; there is none."
     yield Paragraph(
         f"Measured in {length_text(results[st_measured].total_s)} by protocol {protocol_text(rules)}. "
-        f"An episode is a shift of {rules.episode_mv:g} mV from rest for {rules.episode_s:g} s"
-        f"{'.' if episodes else '; there is none.'}"
+        f"An episode is a shift of {rules.episode_mv:g} mV from rest for {rules.episode_s:g} s{ending}"
     )
     for first in range(0, count, _LEADS_IN_A_FIGURE):
         stack = whole_study(results)

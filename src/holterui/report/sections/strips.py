@@ -4,7 +4,15 @@ from collections.abc import Iterator
 
 from holterui.model.labels import Label
 from holterui.model.spans import Spans
-from holterui.report.choice import MOST_SYMPTOM_STRIPS, STRIP_S, USUAL, Strip, report_strips, symptoms_on_ecg
+from holterui.report.choice import (
+    EDGE_S,
+    MOST_SYMPTOM_STRIPS,
+    STRIP_S,
+    USUAL,
+    Strip,
+    report_strips,
+    symptoms_on_ecg,
+)
 from holterui.report.document import Block, Figure, Paragraph
 from holterui.report.ecg_grid import MOST_LANES
 from holterui.report.ecg_paper import draw_context, draw_strip
@@ -44,25 +52,30 @@ def strip_blocks(results: Results) -> Iterator[Block]:
 
 def strip_figures(results: Results, strip: Strip) -> Iterator[Figure]:
     """A long event takes two strips, and the usual rhythm as many as its leads need."""
-    starts_s = _starts_s(strip, results[ecg_facts].duration_s)
+    duration_s = results[ecg_facts].duration_s
+    starts_s = _starts_s(strip, duration_s)
     shown = Spans.of((start_s, start_s + STRIP_S) for start_s in starts_s)
     ranked = ranked_leads(results, shown, strip.lead)
     printed = sorted(ranked if strip.role == USUAL else ranked[:MOST_LANES])
     groups = [printed[at : at + MOST_LANES] for at in range(0, len(printed), MOST_LANES)]
     parts = [(start_s, leads) for start_s in starts_s for leads in groups]
-    when = stamp(results, strip.start_s)
-    if results[clock].start_date:
-        when = f"{results[clock].moment(strip.start_s):%Y-%m-%d %H:%M:%S}"
-    remark = " · ".join(filter(None, [strip.detail, when]))
     skips_middle = len(shown) > 1
-    sequel = ", more leads" if len(groups) > 1 else ", its end" if skips_middle else ", continued"
+    ending = ", its end" if strip.end_s < duration_s - EDGE_S else ", at the end of the recording"
+    sequel = ", more leads" if len(groups) > 1 else ending if skips_middle else ", continued"
     for number, (start_s, leads) in enumerate(parts):
         sketch = Sketch()
         bottom_mm = draw_strip(sketch, results, start_s, leads)
         if skips_middle or number == len(parts) - 1:
             near = Spans.of([(start_s, start_s + STRIP_S)]) if skips_middle else shown
             bottom_mm = draw_context(sketch, results, bottom_mm, near, ranked[0])
+        when = _when(results, strip.end_s if number and skips_middle else strip.start_s)
+        remark = " · ".join(filter(None, [strip.detail, when]))
         yield Figure(strip.title + sequel * bool(number), remark, sketch.done(bottom_mm))
+
+
+def _when(results: Results, time_s: float) -> str:
+    wall = results[clock]
+    return f"{wall.moment(time_s):%Y-%m-%d %H:%M:%S}" if wall.start_date else stamp(results, time_s)
 
 
 def ranked_leads(results: Results, shown: Spans, first: int | None = None) -> list[int]:

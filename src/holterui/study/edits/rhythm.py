@@ -1,4 +1,4 @@
-"""Edits of AF, noise and events."""
+"""Edits of AF, VF, noise and events."""
 
 from dataclasses import dataclass
 
@@ -27,6 +27,17 @@ class MarkNoise(Edit, kind="mark_noise"):
     def describe(self, clock: Clock) -> str:
         length = length_text(self.end_s - self.start_s)
         return f"{length} from {clock.hms(self.start_s)} marked as {'noise' if self.on else 'usable'}"
+
+
+@dataclass(frozen=True)
+class MarkVf(Edit, kind="mark_vf"):
+    start_s: float
+    end_s: float
+    on: bool
+
+    def describe(self, clock: Clock) -> str:
+        length, what = length_text(self.end_s - self.start_s), "flutter or VF" if self.on else "not VF"
+        return f"{length} from {clock.hms(self.start_s)} marked as {what}"
 
 
 @dataclass(frozen=True)

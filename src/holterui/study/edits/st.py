@@ -18,3 +18,15 @@ class JudgeStEpisode(Edit, kind="judge_st_episode"):
     def describe(self, clock: Clock) -> str:
         verdict = "accepted" if self.on else "rejected"
         return f"ST episode in {self.lead} at {clock.hms(self.start_s)} {verdict}"
+
+
+@dataclass(frozen=True)
+class JudgeStInEveryLead(Edit, kind="judge_st_in_every_lead"):
+    start_s: float
+    end_s: float
+    on: bool
+
+    def describe(self, clock: Clock) -> str:
+        return (
+            f"ST episode at {clock.hms(self.start_s)} {'accepted' if self.on else 'rejected'} in every lead"
+        )

@@ -19,10 +19,14 @@ SLOW_FINDINGS = (only_if(has_ecg, st_episodes), only_if(has_ecg, hrv))
 
 def findings(results: Results) -> list[Finding]:
     """The critical ones first."""
-    found = []
-    if results[has_ecg]:
-        for subject in (rhythm_findings, st_findings, hrv_findings, averaging_findings):
-            found += subject(results)
-    if results[has_ph]:
-        found += ph_findings(results)
-    return sorted(found + symptom_findings(results), key=lambda each: not each.critical)
+    with_ecg = results[has_ecg]
+    subjects = (
+        (rhythm_findings, with_ecg),
+        (st_findings, with_ecg),
+        (symptom_findings, True),
+        (ph_findings, results[has_ph]),
+        (hrv_findings, with_ecg),
+        (averaging_findings, with_ecg),
+    )
+    found = [finding for subject, is_there in subjects if is_there for finding in subject(results)]
+    return sorted(found, key=lambda each: not each.critical)

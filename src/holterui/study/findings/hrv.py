@@ -64,4 +64,5 @@ def hrv_findings(results: Results) -> list[Finding]:
         return [Finding("HRV", "not measured: too little sinus rhythm")]
     values = {"SDNN": whole.sdnn_ms, "SDANN": whole.sdann_ms, "rMSSD": whole.rmssd_ms}
     known = ", ".join(f"{name} {value:.0f} ms" for name, value in values.items() if value is not None)
-    return [Finding("HRV", f"{known}; from {percent_text(whole.usable_pct)} of the ECG")]
+    basis = f"{length_text(whole.usable_s)}, {percent_text(whole.usable_pct)} of the ECG"
+    return [Finding("HRV", f"{known}; from {basis}")]

@@ -2,7 +2,7 @@
 
 import math
 
-from holterui.model.clock import length_text
+from holterui.model.clock import HOUR_S, length_text
 from holterui.model.events import EVENT_KINDS, EventList
 from holterui.model.labels import Label
 from holterui.model.wording import counted, number_text, percent_text
@@ -13,6 +13,11 @@ from holterui.study.stages.events import events, pacing, rate, rhythm_rules
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.timeline import stamp
+
+# A few wide beats are more often noise than block.
+_LEAST_BLOCK_PCT = 1
+# AF is told by the intervals between conducted beats, which pacing takes away.
+_AF_HIDDEN_FROM_PACED_PCT = 25
 
 
 def event_size(kind: str, found: EventList, at: int) -> str:
@@ -42,6 +47,7 @@ def rhythm_findings(results: Results) -> list[Finding]:
         *urgent,
         time,
         _rate(results),
+        _block(results),
         _ectopy(results, Label.V, "v", "vt"),
         _fusion(results),
         _worst(results, "v_run"),
@@ -68,12 +74,19 @@ def _worst(results: Results, key: str) -> Finding | None:
 
 
 def _rate(results: Results) -> Finding:
-    heart = results[rate]
+    heart, is_brief = results[rate], results[ecg_facts].duration_s < HOUR_S
     parts = [f"mean {number_text(heart.mean_bpm)}/min"]
     for word, extreme in (("lowest", heart.lowest), ("highest", heart.highest)):
         if extreme:
-            parts.append(f"{word} {extreme.bpm:.0f} at {stamp(results, extreme.time_s, seconds=False)}")
+            parts.append(f"{word} {extreme.bpm:.0f} at {stamp(results, extreme.time_s, seconds=is_brief)}")
     return Finding("Heart rate", "; ".join(parts), heart.lowest.time_s if heart.lowest else None)
+
+
+def _block(results: Results) -> Finding | None:
+    count = results[label_counts][Label.NB]
+    if (share_pct := 100 * count / results[beat_total]) < _LEAST_BLOCK_PCT:
+        return None
+    return Finding("Nb beats", f"{count:,} ({percent_text(share_pct)}): wide, as in bundle branch block")
 
 
 def _ectopy(results: Results, label: Label, prefix: str, fast_kind: str) -> Finding:
@@ -100,14 +113,16 @@ def _fusion(results: Results) -> Finding | None:
 
 
 def _af(results: Results) -> Finding:
-    episodes = results[af]
+    episodes, paced = results[af], results[pacing]
+    is_hidden = paced and (paced.paced_pct or 0) >= _AF_HIDDEN_FROM_PACED_PCT
+    doubt = "; uncertain, as pacing can hide it" if is_hidden else ""
     if not len(episodes):
-        return Finding("AF", "none")
+        return Finding("AF", f"none{doubt}")
     longest = int(episodes.length_s.argmax())
     start_s = float(episodes.start_s[longest])
     share = f"{percent_text(results[af_burden_pct])} in {counted(len(episodes), 'episode')}"
     length = f"{'longest ' * (len(episodes) > 1)}{length_text(episodes.length_s[longest])}"
-    return Finding("AF", f"{share}; {length} from {stamp(results, start_s)}", start_s, critical=True)
+    return Finding("AF", f"{share}; {length} from {stamp(results, start_s)}{doubt}", start_s, critical=True)
 
 
 def _pacing(results: Results) -> Finding | None:

@@ -17,6 +17,7 @@ from holterui.study.stages.beats import label_counts
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.st import (
     IschaemicTime,
+    found_st_episodes,
     ischaemic_time,
     st_episodes,
     st_measured,
@@ -67,7 +68,9 @@ def st_findings(results: Results) -> list[Finding]:
     time, measured_s = results[ischaemic_time], results[st_measured].total_s
     if time is None:
         return [Finding("ST", "could not be measured: too few clean sinus beats")]
-    episodes, rules = results[st_episodes], results[st_rules]
+    episodes, rules, rejected = results[st_episodes], results[st_rules], rejected_text(results)
+    if not episodes and rejected:
+        return [Finding("ST", f"{rejected}, and no other in {length_text(measured_s)} measured")]
     if not episodes and measured_s < _FEWEST_EPISODE_LENGTHS * rules.episode_s:
         return [Finding("ST", f"measured in only {length_text(measured_s)}: too little to judge")]
     if not episodes:
@@ -85,6 +88,13 @@ def st_findings(results: Results) -> list[Finding]:
         text += silent_text(results, time)
         found.append(Finding("Ischaemic time", text, float(time.total.start_s[time.total.length_s.argmax()])))
     return found
+
+
+def rejected_text(results: Results) -> str:
+    """Empty unless an episode was rejected in every lead that shows it."""
+    found, kept = episode_spans(results[found_st_episodes]), episode_spans(results[st_episodes])
+    count = np.count_nonzero(~kept.overlaps(found.start_s, found.end_s))
+    return f"{counted(int(count), 'episode')} rejected by the reviewer" if count else ""
 
 
 def st_warnings(results: Results) -> list[str]:
@@ -120,8 +130,8 @@ def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Findi
     if worst.extreme_mv < 0:
         text += f", {np.count_nonzero(ischaemic.overlaps(every.start_s, every.end_s)) or 'none'} ischaemic"
     if postural := np.count_nonzero(~firm.overlaps(every.start_s, every.end_s)):
-        text += f", {postural} probably postural"
-    text += f"; {'up to ' * (len(every) > 1)}{signed_text(worst.extreme_mv)} mV, {worst.shape}, "
+        text += f", {postural} probably postural" if len(every) > 1 else ", though probably postural"
+    text += f"; {'up to ' * (len(every) > 1)}{signed_text(worst.extreme_mv)} mV from rest, {worst.shape}, "
     text += f"in {results[ecg_facts].leads[worst.lead]} at {stamp(results, worst.extreme_s, seconds=False)}"
     return Finding(title, text, worst.extreme_s)
 

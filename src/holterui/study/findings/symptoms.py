@@ -1,5 +1,8 @@
 """Heart or gullet, in words. They say what coincided, and make no diagnosis."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 import numpy as np
 
 from holterui.correlate.coincidence import Episode, Sign
@@ -27,6 +30,7 @@ from holterui.study.stages.timeline import has_ph, stamp
 
 COINCIDENCE_NOTE = "This is what coincided in time. It is not a diagnosis."
 _FULLY_SEEN_PCT = 95
+_MOST_TALLIED_NAMES = 3
 
 
 def symptom_verdict(signs: SymptomSigns) -> str:
@@ -40,7 +44,9 @@ def symptom_verdict(signs: SymptomSigns) -> str:
 def symptom_text(results: Results, entry: DiaryEntry) -> str:
     """Such as `reflux 1 min before; no ST change; no arrhythmia`. Finds come in order of onset."""
     signs = next(each for each in results[symptom_signs] if each.entry == entry)
-    episodes = sorted((s.episode for s in _named(signs).values() if s.episode), key=lambda each: each.start_s)
+    # A brief, graver event nearby must not hide the rhythm that the patient was in.
+    named = dict.fromkeys([signs.arrhythmia.ongoing, *(sign.episode for sign in _named(signs).values())])
+    episodes = sorted(filter(None, named), key=lambda each: each.start_s)
     found = ", then ".join(f"{each.name} {_timing(each, entry.start_s)}" for each in episodes)
     gullet = [_absence(signs.reflux, "reflux", "reflux")] if results[has_ph] else ["no pH recorded"]
     heart = [_absence(signs.st, "ST", "ST change"), _absence(signs.arrhythmia, "rhythm", "arrhythmia")]
@@ -54,7 +60,11 @@ def symptom_line(results: Results, entry: DiaryEntry) -> str:
 
 def symptom_findings(results: Results) -> list[Finding]:
     every = results[symptom_signs]
-    found = [Finding("Symptoms", _tally(results), every[0].entry.start_s)] if every else []
+    found = [Finding("Symptoms", _tally(results, every), every[0].entry.start_s)] if every else []
+    for name, count in Counter(symptom_name(signs.entry) for signs in every).most_common(_MOST_TALLIED_NAMES):
+        if 1 < count < len(every):
+            alike = [signs for signs in every if symptom_name(signs.entry) == name]
+            found.append(Finding("Of these", f"{name} {_tally(results, alike)}", alike[0].entry.start_s))
     if results[has_both] and results[whole_day_test].positive:
         found.append(Finding("Reflux and ST", whole_day_text(results)))
     return found
@@ -68,7 +78,7 @@ def whole_day_text(results: Results) -> str:
         return "Not tested: there was no ST episode while the pH was analysed."
     counts = (
         f"{test.following} of {counted(test.st_episodes, 'ST episode')} began within "
-        f"{length_text(rules.window_s)} after reflux; chance gives {test.expected:.1f}."
+        f"{length_text(rules.window_s)} after reflux; by chance, {test.expected:.1f} would."
     )
     if test.p is None:
         return f"{counts} Not tested: that takes {rules.fewest_episodes} ST and reflux episodes."
@@ -115,23 +125,23 @@ def _timing(episode: Episode, time_s: float) -> str:
     """To the minute, as a diary is no finer."""
     minutes = round((episode.start_s - time_s) / MINUTE_S)
     if not minutes:
-        return "at the same time"
+        return "within 30 s"
     length = length_text(abs(minutes) * MINUTE_S)
     if minutes > 0:
         return f"{length} after"
-    return f"from {length} before" if episode.end_s > time_s else f"{length} before"
+    return f"since {length} before" if episode.end_s > time_s else f"{length} before"
 
 
 def _absence(sign: Sign, signal: str, finding: str) -> str:
     if sign.present is None:
         return f"{signal} unknown"
-    partly = f" in the {sign.seen_pct:.0f}% seen" if sign.seen_pct < _FULLY_SEEN_PCT else ""
+    partly = f" (usable {sign.seen_pct:.0f}% of the time)" if sign.seen_pct < _FULLY_SEEN_PCT else ""
     return "" if sign.present else f"no {finding}{partly}"
 
 
-def _tally(results: Results) -> str:
+def _tally(results: Results, symptoms: Sequence[SymptomSigns]) -> str:
     """Counting only the signals that the study has."""
-    every = [_named(signs) for signs in results[symptom_signs]]
+    every = [_named(signs) for signs in symptoms]
     words = {"reflux": "reflux"} if results[has_ph] else {}
     words |= {"ST": "ST change", "arrhythmia": "arrhythmia"} if results[has_ecg] else {}
     counts = {
@@ -141,4 +151,6 @@ def _tally(results: Results) -> str:
     nothing = "finding" if results[has_both] else " or ".join(words.values())
     counts[f"with no {nothing}"] = answers.count({False})
     counts["unknown"] = sum(None in each and True not in each for each in answers)
-    return f"{len(every)}: " + ", ".join(f"{count} {text}" for text, count in counts.items() if count)
+    text = f"{len(every)}: " + ", ".join(f"{count} {text}" for text, count in counts.items() if count)
+    several = sum(symptom_verdict(signs) == "several" for signs in symptoms)
+    return text + f"; {several} had more than one" * bool(several)

@@ -102,7 +102,8 @@ def events(
     found = label_events(rhythm, episodes, rules) | others
     found["no_capture"] = EventList.over(no_capture_s, no_capture_s)
     for kind, verdict in judged.items():
-        found[kind] = found[kind].select(~verdict.rejected(found[kind]))
+        if kind != "vf":  # which is gone already, unless it was marked again since
+            found[kind] = found[kind].select(~verdict.rejected(found[kind]))
     return {kind: found[kind] for kind in EVENT_KINDS}
 
 

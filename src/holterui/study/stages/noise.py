@@ -10,9 +10,9 @@ from holterui.model.labels import Label, has_label
 from holterui.model.measurements import Classification, Detections
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
-from holterui.study.edits.rhythm import JudgeEvent, MarkNoise
+from holterui.study.edits.rhythm import JudgeEvent, MarkNoise, MarkVf
 from holterui.study.facts import EcgFacts
-from holterui.study.graph import stage, use
+from holterui.study.graph import Stage, stage, use
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.measurements import classification, detections
 from holterui.study.stages.recorder import calibration_span, ecg_facts
@@ -21,6 +21,7 @@ from holterui.study.stages.roots import criterion, edits_of
 noise_rules = criterion("noise", lambda every: every.noise)
 event_verdicts = edits_of(JudgeEvent)
 _noise_edits = edits_of(MarkNoise)
+_vf_edits: Stage[tuple[MarkVf | JudgeEvent, ...]] = edits_of(MarkVf, JudgeEvent)
 
 
 @stage
@@ -29,23 +30,23 @@ def noise_marks(changes: tuple[MarkNoise, ...] = use(_noise_edits)) -> Marks:
 
 
 @stage
-def _vf_marks(verdicts: tuple[JudgeEvent, ...] = use(event_verdicts)) -> Marks:
-    return Marks.of(verdict for verdict in verdicts if verdict.event == "vf")
+def _vf_marks(changes: tuple[MarkVf | JudgeEvent, ...] = use(_vf_edits)) -> Marks:
+    """Accepting an episode only marks it as seen."""
+    return Marks.of(
+        edit for edit in changes if isinstance(edit, MarkVf) or (edit.event == "vf" and not edit.on)
+    )
 
 
 @stage
-def found_vf(
+def vf(
     found: Detections = use(detections),
     ecg: EcgFacts = use(ecg_facts),
+    marks: Marks = use(_vf_marks),
     noise: Marks = use(noise_marks),
     calibration: Spans = use(calibration_span),
 ) -> Spans:
-    return (vf_spans(found.second_vf_score) & Spans.of([(0, ecg.duration_s)])) - noise.on - calibration
-
-
-@stage
-def vf(found: Spans = use(found_vf), verdicts: Marks = use(_vf_marks)) -> Spans:
-    return found - verdicts.off
+    recorded = Spans.of([(0, ecg.duration_s)])
+    return (marks.over(vf_spans(found.second_vf_score)) & recorded) - noise.on - calibration
 
 
 @stage

@@ -17,9 +17,9 @@ from holterui.model.diary import Diary
 from holterui.model.measurements import BeatWindows
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
-from holterui.study.edits.st import JudgeStEpisode
+from holterui.study.edits.st import JudgeStEpisode, JudgeStInEveryLead
 from holterui.study.facts import EcgFacts
-from holterui.study.graph import Redo, Results, stage, use, use_redo
+from holterui.study.graph import Redo, Results, Stage, stage, use, use_redo
 from holterui.study.stages.beats import intervals
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.measurements import beat_windows
@@ -28,12 +28,13 @@ from holterui.study.stages.recorder import ecg_facts, polarity
 from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.timeline import diary
 
+_StEdit = JudgeStEpisode | JudgeStInEveryLead
 Verdict = Literal["accepted", "rejected"] | None
 
 st_rules = criterion("st", lambda every: every.st)
 _reading = criterion("st.reading", lambda every: every.st.reading)
 _symptom_reach_s = criterion("correlate.window_s", lambda every: every.correlate.window_s)
-_st_edits = edits_of(JudgeStEpisode)
+_st_edits: Stage[tuple[_StEdit, ...]] = edits_of(JudgeStEpisode, JudgeStInEveryLead)
 # A verdict lapses when less than this share of an episode is the one that was judged.
 _SAME_EPISODE_SHARE = 0.6
 # An example of rest may be this much further from the resting level for each row that it is nearer.
@@ -50,6 +51,16 @@ class IschaemicTime:
     @property
     def total(self) -> Spans:
         return self.silent | self.with_symptoms
+
+
+@dataclass(frozen=True)
+class StEvent:
+    """Episodes that overlap, as in several leads."""
+
+    start_s: float
+    end_s: float
+    largest: StEpisode
+    is_accepted: bool  # in any lead
 
 
 @stage
@@ -104,9 +115,12 @@ def found_st_episodes(
 
 @stage
 def _st_marks(
-    judged: tuple[JudgeStEpisode, ...] = use(_st_edits), ecg: EcgFacts = use(ecg_facts)
+    judged: tuple[_StEdit, ...] = use(_st_edits), ecg: EcgFacts = use(ecg_facts)
 ) -> tuple[Marks, ...]:
-    return tuple(Marks.of(edit for edit in judged if edit.lead == lead) for lead in ecg.leads)
+    return tuple(
+        Marks.of(edit for edit in judged if isinstance(edit, JudgeStInEveryLead) or edit.lead == lead)
+        for lead in ecg.leads
+    )
 
 
 @stage
@@ -133,6 +147,24 @@ def st_episodes(
 ) -> tuple[StEpisode, ...]:
     """In order of their start, without the rejected ones. Each lead that shows an event lists it."""
     return tuple(episode for episode, verdict in zip(found, verdicts, strict=True) if verdict != "rejected")
+
+
+@stage
+def st_events(
+    episodes: tuple[StEpisode, ...] = use(st_episodes),
+    found: tuple[StEpisode, ...] = use(found_st_episodes),
+    verdicts: tuple[Verdict, ...] = use(st_verdicts),
+) -> tuple[StEvent, ...]:
+    """The largest first."""
+    spans, largest = episode_spans(episodes), dict[int, StEpisode]()
+    for episode in sorted(episodes, key=lambda each: -abs(each.extreme_mv)):
+        largest.setdefault(int(np.searchsorted(spans.end_s, episode.end_s)), episode)
+    accepted = episode_spans(each for each, said in zip(found, verdicts, strict=True) if said == "accepted")
+    is_accepted = accepted.overlaps(spans.start_s, spans.end_s)
+    return tuple(
+        StEvent(float(spans.start_s[at]), float(spans.end_s[at]), episode, bool(is_accepted[at]))
+        for at, episode in largest.items()
+    )
 
 
 @stage

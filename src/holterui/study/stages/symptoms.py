@@ -28,6 +28,7 @@ from holterui.study.stages.roots import criterion, has_ecg
 from holterui.study.stages.st import st_episodes, st_measured, st_trend
 from holterui.study.stages.timeline import diary, has_ph, ph_span
 
+CRITICAL_RANK = 0
 correlate_rules = criterion("correlate", lambda every: every.correlate)
 
 
@@ -110,7 +111,9 @@ def arrhythmia_signal(
         is_abbreviated = kind.title.split()[0].isupper()
         name = kind.title if is_abbreviated else kind.title[0].lower() + kind.title[1:]
         times = zip(found[kind.key].start_s.tolist(), found[kind.key].end_s.tolist(), strict=True)
-        episodes += [Episode(start_s, end_s, name, 0 if kind.critical else 2) for start_s, end_s in times]
+        for start_s, end_s in times:
+            sized = f"{name} of {end_s - start_s:.1f} s" if kind.key == "pause" else name
+            episodes.append(Episode(start_s, end_s, sized, CRITICAL_RANK if kind.critical else 2))
     return Signal(episodes, clean, (0, ecg.duration_s), found["unclear"].spans)
 
 

@@ -40,7 +40,7 @@ class Dialog(ABC):
         box = canvas.part((canvas.width - width) // 2, top, width, height)
         box.shade("none")
         box.fill("│", "accent")
-        for y, (left, right) in ((0, "┌┐"), (height - 1, "└┘")):
+        for y, (left, right) in ((0, "╭╮"), (height - 1, "╰╯")):
             box.text(0, y, left + "─" * (width - 2) + right, "accent")
         box.part(2, 0, width - 4, 1).text(0, 0, f" {self.title} ", "heading")
         box.part(1, 1, width - 2, height - 2).fill(" ")

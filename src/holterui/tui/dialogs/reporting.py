@@ -1,46 +1,22 @@
 """The dialogs of the Report screen: the conclusion, signing, amending, and writing the file."""
 
-from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from holterui.model.errors import InputError
-from holterui.model.events import EVENT_KINDS
-from holterui.model.wording import counted
 from holterui.report.history import signatures
 from holterui.report.output import check_report_path, write_report
 from holterui.report.signing import Signing, prepare_signing
 from holterui.study.edits.report import SetConclusion
-from holterui.study.graph import Results
+from holterui.study.findings.review import loose_ends
+from holterui.study.journal import Journal, Signature, current_user
 from holterui.study.stages.report import conclusion
-from holterui.study.stages.review import review_queue
-from holterui.study.stages.roots import has_ecg, source
-from holterui.study.stages.timeline import patient
 from holterui.tui.dialogs.form import Field, Form, path_field
 from holterui.tui.dialogs.writing import Writing
 from holterui.tui.review import Review
 
 # Page one holds this much without its type becoming hard to read.
 _MOST_CHARACTERS, _MOST_LINES = 2500, 25
-
-
-def loose_ends(results: Results) -> list[str]:
-    """What a reviewer would want to know before signing."""
-    ends = []
-    if results[has_ecg] and (queue := results[review_queue]):
-        kinds = Counter((item.subject, item.kind) for item in queue)
-        names = {"class": ("beat class", "beat classes"), "af": ("AF episode", "")}
-        parts = (
-            f"{EVENT_KINDS[kind].title} ({count})" if kind else counted(count, *names[subject])
-            for (subject, kind), count in kinds.items()
-        )
-        ends.append(f"still to review: {', '.join(parts)}")
-    who = results[patient]
-    lacking = {
-        "no conclusion": not results[conclusion],
-        "no patient name or ID": not (who.name or who.id),
-        "no ECG strips, as the recording cannot be found": results[has_ecg] and not results[source],
-    }
-    return ends + [text for text, is_so in lacking.items() if is_so]
 
 
 def conclusion_dialog(review: Review) -> Writing:
@@ -64,6 +40,8 @@ def sign_dialog(review: Review) -> Form:
         shell.say(f"Signed. {shell.keymap.shown('write_file')} writes the file")
 
     def sign(reviewer: str) -> None:
+        # Offered for the next study of the worklist too.
+        shell.config = replace(shell.config, reviewer=reviewer.strip())
         shell.run_job(
             "Signing", lambda progress: prepare_signing(session, reviewer, shell.config.lab, progress), keep
         )
@@ -74,11 +52,18 @@ def sign_dialog(review: Review) -> Form:
 
     session.check_editable()
     ends = loose_ends(review.results)
-    intro = f"Before you sign: {'; '.join(ends)}." if ends else "Nothing is left to review."
+    intro = f"Before you sign: {'; '.join(ends)}." if ends else "The review queue is done."
     note = (
         "Signing fixes the report for good. Any later change needs an amendment, which the next report shows."
     )
-    return Form("Sign the report", [Field("Reviewer", shell.config.reviewer, parse, note)], sign, intro)
+    offered = shell.config.reviewer or _own_last_signature(session.journal)
+    return Form("Sign the report", [Field("Reviewer", offered, parse, note)], sign, intro)
+
+
+def _own_last_signature(journal: Journal) -> str:
+    """The name, if this account has signed the study before."""
+    own = (entry.content for entry in reversed(journal.entries) if entry.user == current_user())
+    return next((content.reviewer for content in own if isinstance(content, Signature)), "")
 
 
 def amend_dialog(review: Review) -> Form:

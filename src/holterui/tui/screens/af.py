@@ -24,6 +24,7 @@ from holterui.tui.widgets.strip import draw_context
 from holterui.tui.widgets.table import Cell, Column, Table
 
 _SPLIT_GAP_S = 1.0
+_IN_VIEW_S = 3.0
 
 
 class AfScreen(TimelineScreen, StripScreen):
@@ -87,14 +88,14 @@ class AfScreen(TimelineScreen, StripScreen):
 
     @action("accept", "Accept the episode, and go on")
     def accept(self) -> None:
-        start_s, end_s = self._episode()
+        start_s, end_s = self._episode_in_view()
         self.review.apply(MarkAf(start_s, end_s, True), f"AF from {self.review.stamp(start_s)} accepted")
         later_s = self.review[af].start_s[self.review[af].start_s > start_s]
         self.review.move_to(later_s[0] if len(later_s) else self.review.cursor_s)
 
     @action("reject", "Reject the episode: none of it is AF")
     def reject(self) -> None:
-        self._mark(*self._episode(), on=False)
+        self._mark(*self._episode_in_view(), on=False)
 
     @action("insert", "Add AF over a span")
     def add(self) -> None:
@@ -143,6 +144,15 @@ class AfScreen(TimelineScreen, StripScreen):
         if not len(self.review[af]):
             raise InputError("There is no AF episode")
         return list(self.review[af])[self.review.nearest_span(self.review[af])]
+
+    def _episode_in_view(self) -> Range:
+        """No verdict is taken on an episode that the user has not seen."""
+        start_s, end_s = self._episode()
+        if not start_s - _IN_VIEW_S <= self.review.cursor_s <= end_s + _IN_VIEW_S:
+            self.review.move_to(start_s)
+            super().arrive()
+            raise InputError("This is the nearest episode. Press the key again to judge it")
+        return start_s, end_s
 
     def _draw_chart(self, canvas: Canvas, span: Range, with_axis: bool) -> None:
         area, band, axis = canvas.rows(None, 1, int(with_axis))

@@ -21,15 +21,15 @@ from holterui.tui.theme import LABEL_INKS
 from holterui.tui.widgets.beat_shapes import draw_superimposed
 from holterui.tui.widgets.gallery import Gallery
 from holterui.tui.widgets.members import ORDERS, MemberList
-from holterui.tui.widgets.strip import draw_context
+from holterui.tui.widgets.strip import analysed_leads_first, draw_context
 
 _SUPERIMPOSED_BEATS = 60
 
 
 class ClassesScreen(LabellingScreen):
     """Each card is a class of beats of one shape and label, with its count and how sure the label is (✓ once
-    reviewed). In the gallery, label keys act on the class, or on the marked classes; among the members, on
-    the member, or on the marked ones. A card keeps its place until you leave the screen.
+    reviewed); like shapes share a main class. In the gallery, label keys act on the class, or on the marked
+    classes; among the members, on the member, or on the marked ones. A card keeps its place until you leave.
     """
 
     needs = (beat_windows, class_doubt)
@@ -80,13 +80,14 @@ class ClassesScreen(LabellingScreen):
             gallery, overlay = top.columns(None, 27, gap=1)
             members = gallery
         if roomy or not self._in_members:
-            note = f"{len(self._ids)} at level {self._level + 1} of {CLASS_LEVELS}, fine to coarse"
+            note = f"{len(self._ids)} at level {self._level} of 0 to {CLASS_LEVELS - 1}, fine to coarse"
             area = gallery.titled("Classes", note, not self._in_members)
             self._gallery.draw(area, self._ids, self._at, self._marked_classes, not self._in_members)
         if roomy or self._in_members:
             self._list.draw(members, self._members(), self._in_members)
         self._draw_overlay(overlay)
-        draw_context(strip, self.review, float(self.review[beats].time_s[self._member()]))
+        time_s = float(self.review[beats].time_s[self._member()])
+        draw_context(strip, self.review, time_s, leads=analysed_leads_first(self.review, time_s))
 
     def chosen_beats(self) -> Ints:
         members = self._members()
@@ -270,4 +271,5 @@ class ClassesScreen(LabellingScreen):
         )
         if len(shapes):
             chosen = member_shapes_mv(windows, rows[[self._member()]], 1)
-            draw_superimposed(area, review, shapes, chosen, LABEL_INKS[review[classes].code[class_id]])
+            ink = LABEL_INKS[review[classes].code[class_id]]
+            draw_superimposed(area, review, shapes, chosen, ink, review.shown_leads)

@@ -21,7 +21,7 @@ from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas, Piece
 from holterui.tui.dialogs.diary_form import DiaryForm
 from holterui.tui.dialogs.form import Field, FieldError, Form, path_field, yes_or_no
-from holterui.tui.dialogs.patient_form import patient_form, start_form
+from holterui.tui.dialogs.patient_form import start_form
 from holterui.tui.review import Review
 from holterui.tui.screens.base import Screen
 from holterui.tui.screens.listing import ListKeys
@@ -104,11 +104,6 @@ class DiaryScreen(ListKeys, Screen):
         self.review.apply(ChangeDiary(removed=(self._chosen(),)))
         self._followed_s = self.review.cursor_s
         self.move_in_list(0)
-
-    @action("patient", "Change the patient's details or the start time")
-    def change_patient(self) -> None:
-        self.review.session.check_editable()
-        self.review.shell.open(patient_form(self.review))
 
     @action("add_file", "Load a diary file")
     def add_file(self) -> None:

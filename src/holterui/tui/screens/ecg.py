@@ -16,8 +16,10 @@ from holterui.study.stages.recorder import ecg_facts
 from holterui.tui.actions import action
 from holterui.tui.canvas import WIDE_COLUMNS, Canvas
 from holterui.tui.dialogs.form import Field, Form
+from holterui.tui.dialogs.span_menu import span_menu
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import LABEL_HINT, LabellingScreen
+from holterui.tui.shell import Hint
 from holterui.tui.stepping import next_step
 from holterui.tui.widgets.beat_facts import beat_facts, caliper_reading
 from holterui.tui.widgets.disclosure import LINE_ROWS, draw_disclosure
@@ -31,25 +33,33 @@ _SURROUNDINGS_LINES = 3
 _BEAT_REACH_S = 1.0
 _FREQUENT_KINDS = ("v_single", "s_single", "paced")
 
+_HINTS: tuple[Hint, ...] = (
+    ("left right", "beat"),
+    ("page_back page_on", "page"),
+    LABEL_HINT,
+    ("next_v next_s next_event", "next"),
+    ("view", "disclosure"),
+    ("zoom_in zoom_out", "zoom"),
+    ("mark", "measure"),
+    ("go_to", "time"),
+    ("insert", "insert"),
+    ("delete", "delete"),
+    ("keep_strip", "keep"),
+)
+_SPAN_HINTS: tuple[Hint, ...] = (
+    ("left right", "beat"),
+    ("nudge_left nudge_right", "dot"),
+    LABEL_HINT,
+    ("change", "call it VF, AF or noise"),
+    ("mark", "clear"),
+    ("delete", "delete"),
+)
+
 
 class EcgScreen(LabellingScreen):
     """The strip, with each beat's label and the intervals in ms, or a full-disclosure page. Label keys act on
     the highlighted beat. Marking sets one end of the calipers and of a span, whose beats they then act on.
     """
-
-    hints = (
-        ("left right", "beat"),
-        ("page_back page_on", "page"),
-        LABEL_HINT,
-        ("next_v next_s next_event", "next"),
-        ("view", "disclosure"),
-        ("zoom_in zoom_out", "zoom"),
-        ("mark", "measure"),
-        ("go_to", "time"),
-        ("insert", "insert"),
-        ("delete", "delete"),
-        ("keep_strip", "keep"),
-    )
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
@@ -60,6 +70,10 @@ class EcgScreen(LabellingScreen):
         self._start_s = -np.inf
         self._width, self._lines = 78, 6
         self._last_search: Callable[[], Floats] = lambda: self._times_of(Label.V)
+
+    @property
+    def hints(self) -> tuple[Hint, ...]:
+        return _HINTS if self._anchor_s is None else _SPAN_HINTS
 
     def arrive(self) -> None:
         self._start_s = -np.inf
@@ -196,14 +210,14 @@ class EcgScreen(LabellingScreen):
         usual = max((Label.N, Label.NB, Label.P), key=counts.__getitem__)
         self.review.apply(editing.place_beat(self.review.results, self.review.cursor_s, usual.text))
 
-    @action("change", "Move the highlighted beat to the cursor")
-    def move_beat(self) -> None:
-        review, at = self.review, self._beat()
-        if at is None or review[beats].time_s[at] == review.cursor_s:
-            keys = review.shell.keymap.shown("nudge_left", "nudge_right")
-            raise InputError(f"First put the cursor where the beat belongs, with {keys}")
-        label, sample = Label(review[beats].code[at]).text, int(review[beats].sample[at])
-        review.apply(editing.place_beat(review.results, review.cursor_s, label, sample))
+    @action("change", "Move the beat to the cursor; or call the marked span flutter or VF, AF or noise")
+    def change(self) -> None:
+        if self._anchor_s is None:
+            self._move_beat()
+        elif span := self.review.span_from(self._anchor_s):
+            self.review.shell.open(span_menu(self.review, *next(iter(span)), then=self.after_labelling))
+        else:
+            raise InputError("Move the cursor to the other end of the span first")
 
     @action("delete", "Delete the highlighted beats")
     def delete_beats(self) -> None:
@@ -218,6 +232,14 @@ class EcgScreen(LabellingScreen):
         if self._is_disclosure:
             return self._line_s * self._lines
         return strip_seconds(self._width, self._ms_per_dot)
+
+    def _move_beat(self) -> None:
+        review, at = self.review, self._beat()
+        if at is None or review[beats].time_s[at] == review.cursor_s:
+            keys = review.shell.keymap.shown("nudge_left", "nudge_right")
+            raise InputError(f"First put the cursor where the beat belongs, with {keys}")
+        label, sample = Label(review[beats].code[at]).text, int(review[beats].sample[at])
+        review.apply(editing.place_beat(review.results, review.cursor_s, label, sample))
 
     def _keep_cursor_in_view(self) -> None:
         if not self._start_s <= self.review.cursor_s < self._start_s + self._page_s:

@@ -15,7 +15,7 @@ from holterui.tui.screens.labelling import LABEL_HINT, LabellingScreen
 from holterui.tui.theme import Ink
 from holterui.tui.widgets.axes import time_axis
 from holterui.tui.widgets.plot import track
-from holterui.tui.widgets.strip import draw_context
+from holterui.tui.widgets.strip import analysed_leads_first, draw_context
 from holterui.tui.widgets.table import Cell, Column, Table
 
 _GROUP_INKS: dict[str, Ink] = {
@@ -74,7 +74,8 @@ class EventsScreen(LabellingScreen):
         strip = strip.titled(
             f"{kind.title} at {self.review.stamp(found.start_s[at])}", event_size(kind.key, found, at)
         )
-        draw_context(strip, self.review, found.start_s[at], found.end_s[at])
+        leads = analysed_leads_first(self.review, found.start_s[at])
+        draw_context(strip, self.review, found.start_s[at], found.end_s[at], leads)
 
     def chosen_beats(self) -> Ints:
         kind, _, at = self._chosen()

@@ -15,6 +15,7 @@ from holterui.study.stages.events import hourly
 from holterui.study.stages.measurements import beat_windows
 from holterui.study.stages.review import review_queue
 from holterui.study.stages.roots import has_ecg
+from holterui.study.stages.st import st_rules, st_trend
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas, wrapped
 from holterui.tui.review import Review
@@ -28,7 +29,8 @@ from holterui.tui.widgets.beat_shapes import draw_superimposed
 from holterui.tui.widgets.hourly_table import hourly_row, hourly_table
 from holterui.tui.widgets.rate_chart import draw_rate
 from holterui.tui.widgets.review_queue import QueueEntry
-from holterui.tui.widgets.strip import draw_context
+from holterui.tui.widgets.st_beat import ShownBeat, draw_averaged_beat
+from holterui.tui.widgets.strip import analysed_leads_first, draw_context
 from holterui.tui.widgets.table import Cell, Column, Table
 
 Pane = Literal["queue", "findings", "hours"]
@@ -36,6 +38,7 @@ _PANES: tuple[Pane, ...] = ("queue", "findings", "hours")
 _TITLE_WIDTH = 18
 _TREND_STEPS = 120
 _OVERLAID_BEATS = 30
+_ST_BEAT_COLUMNS = 36
 _ALL_PANES_ROWS, _HEADED_STRIP_ROWS = 28, 12
 _QUEUE_HINTS: tuple[Hint, ...] = (
     ("up down", "choose"),
@@ -143,12 +146,12 @@ class OverviewScreen(ListKeys, LabellingScreen):
         self.review.apply(self._chosen_entry().verdict(accept=True))
         self.move_in_list(0)
 
-    @action("reject", "Reject the event or the AF episode")
+    @action("reject", "Reject the event, or the AF or ST episode")
     def reject(self) -> None:
         self.review.apply(self._chosen_entry().verdict(accept=False))
         self.move_in_list(0)
 
-    @action("show", "Open the item: its class, its AF episode, or its ECG")
+    @action("show", "Open the item: its class, its AF or ST episode, or its ECG")
     def open(self) -> None:
         if entry := self._entry():
             self.review.go(entry.screen, entry.span(self._example)[0])
@@ -219,7 +222,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
             len(queue),
             lambda index: QueueEntry(self.review.results, queue[index]).cells(),
             focused,
-            empty="The queue is done. Lesser events are on Events (4); sign on Report (0).",
+            empty="The queue is done. Other events are on 4, 5 and 7; sign on 0.",
         )
 
     def _draw_trend(self, canvas: Canvas) -> None:
@@ -236,14 +239,23 @@ class OverviewScreen(ListKeys, LabellingScreen):
 
     def _draw_evidence(self, canvas: Canvas) -> None:
         review, entry = self.review, self._entry()
+        start_s, end_s = entry.span(self._example) if entry else (review.cursor_s,) * 2
+        leads = analysed_leads_first(review, start_s)
         if entry and entry.item.subject == "class":
             canvas, overlay = canvas.columns(None, canvas.width // 5)
             shapes = member_shapes_mv(review[beat_windows], review[beats].row[entry.beats()], _OVERLAID_BEATS)
             if len(shapes):
-                draw_superimposed(overlay.titled("Overlaid"), review, shapes, shapes[:0], "text")
+                draw_superimposed(overlay.titled("Overlaid"), review, shapes, shapes[:0], "text", leads)
+        elif entry and entry.item.subject == "st":
+            canvas, side = canvas.columns(None, max(canvas.width // 3, _ST_BEAT_COLUMNS))
+            episode = entry.st_event.largest
+            row = review[st_trend].row_at(episode.extreme_s)
+            shown = ShownBeat.of(review.results, episode.lead, row, review[st_rules].reading)
+            draw_averaged_beat(side, review, shown, "")
+            leads = list(dict.fromkeys([episode.lead, *leads]))
         if canvas.height >= _HEADED_STRIP_ROWS:
             canvas = canvas.titled("ECG", entry.cells()[0][0] if entry else "")
-        draw_context(canvas, review, *(entry.span(self._example) if entry else (review.cursor_s,)))
+        draw_context(canvas, review, start_s, end_s, leads)
 
 
 def _findings_and_warnings(results: Results) -> list[Finding]:

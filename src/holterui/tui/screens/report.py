@@ -7,13 +7,13 @@ from holterui.model.errors import InputError
 from holterui.report.compose import status_text
 from holterui.report.history import Step, minute_text, signatures, steps
 from holterui.study.findings import SLOW_FINDINGS
+from holterui.study.findings.review import loose_ends
 from holterui.study.journal import Journal
 from holterui.tui.actions import Action, action
-from holterui.tui.canvas import Canvas, Piece
+from holterui.tui.canvas import Canvas, Piece, wrapped
 from holterui.tui.dialogs.reporting import (
     amend_dialog,
     conclusion_dialog,
-    loose_ends,
     sign_dialog,
     write_dialog,
 )
@@ -63,6 +63,7 @@ class ReportScreen(ListKeys, Screen):
             ("sign", "sign"),
             ("write_file", "write"),
             ("mark", "in or out"),
+            ("patient", "patient"),
             *moving,
         ]
 
@@ -97,8 +98,7 @@ class ReportScreen(ListKeys, Screen):
 
     def draw(self, canvas: Canvas) -> None:
         self._refresh()
-        status, body = canvas.rows(1, None)
-        self._draw_status(status)
+        body = self._draw_status(canvas)
         is_wide = canvas.is_wide
         if is_wide or self._pane == "contents":
             side, body = body.columns(max(canvas.width - 106, 34) if is_wide else 28, None, gap=1 + is_wide)
@@ -200,17 +200,15 @@ class ReportScreen(ListKeys, Screen):
             self._previews[self._contents.index] = Preview(item.blocks())
         return self._previews[self._contents.index]
 
-    def _draw_status(self, row: Canvas) -> None:
+    def _draw_status(self, canvas: Canvas) -> Canvas:
+        """Returns the room that is left."""
         journal = self.review.session.journal
         ends = [] if journal.signed else loose_ends(self.review.results) or ["ready to sign"]
-        row.pieces(
-            0,
-            0,
-            [
-                (status_text(journal), "good" if journal.signed else "critical"),
-                *((f" · {end}", "warning") for end in ends),
-            ],
-        )
+        text = " · ".join([status_text(journal), *ends])
+        status, rest = canvas.rows(len(wrapped(text, canvas.width)), None)
+        status.paragraph(0, text, "warning")
+        status.text(0, 0, status_text(journal), "good" if journal.signed else "critical")
+        return rest
 
     def _draw_preview(self, canvas: Canvas) -> None:
         item = self._item

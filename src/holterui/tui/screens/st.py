@@ -107,6 +107,7 @@ class StScreen(TimelineScreen, StripScreen):
         self._moved = {}
         if self.review[found_st_episodes] and not self.review.cursor_s:
             self._go_to_episode(0)
+        self._show_lead_of_episode_at_cursor()
         super().arrive()
 
     def draw(self, canvas: Canvas) -> None:
@@ -234,9 +235,15 @@ class StScreen(TimelineScreen, StripScreen):
 
     def _go_to_episode(self, index: int) -> None:
         episode, self._episodes.index = self.review[found_st_episodes][index], index
-        others = (lead for lead in self.review.shown_leads if lead != episode.lead)
-        self.review.strip.leads = (episode.lead, *others)
+        self.review.bring_to_top(episode.lead)
         self.review.move_to(episode.extreme_s)
+
+    def _show_lead_of_episode_at_cursor(self) -> None:
+        here = [
+            each for each in self.review[st_episodes] if each.start_s <= self.review.cursor_s <= each.end_s
+        ]
+        if here and all(each.lead != self.review.lead for each in here):
+            self.review.bring_to_top(max(here, key=lambda each: abs(each.extreme_mv)).lead)
 
     def _episode(self) -> StEpisode:
         if not self.review[found_st_episodes]:
@@ -246,6 +253,9 @@ class StScreen(TimelineScreen, StripScreen):
 
     def _judge(self, on: bool) -> None:
         episode = self._episode()
+        if episode.lead != self.review.lead or not episode.start_s <= self.review.cursor_s <= episode.end_s:
+            self._go_to_episode(self._episodes.index)
+            raise InputError("This is the nearest episode. Press the key again to judge it")
         lead = self.review[ecg_facts].leads[episode.lead]
         self.review.apply(JudgeStEpisode(lead, episode.start_s, episode.end_s, on))
         self._go_to_episode(min(self._episodes.index + 1, len(self.review[found_st_episodes]) - 1))

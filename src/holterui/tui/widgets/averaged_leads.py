@@ -31,7 +31,7 @@ def draw_averaged(
     plots = [_draw_trigger(top, average, page_ms)]
     for area, lead in zip([main, *rest], [average.lead, *others], strict=True):
         noise_uv = average.lead_noise_uv[average.leads.index(lead)]
-        note = f"{band_text(average)}, noise {noise_text(noise_uv)}; dotted: ±{_NOISE_LINES_SD} × noise"
+        note = f"{band_text(average)}, noise {noise_text(noise_uv)}; dotted: ± {_NOISE_LINES_SD} × noise"
         plot = chart(
             area.titled(f"{lead}, µV", note if filtered else "unfiltered"), page_ms, (-reach_uv, reach_uv)
         )

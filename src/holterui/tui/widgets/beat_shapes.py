@@ -1,6 +1,7 @@
 """The shapes of beats: a class's card in the gallery, and its members laid over one another."""
 
 import weakref
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -47,10 +48,10 @@ def draw_typical_shape(canvas: Canvas, review: Review, members: Ints, ink: Ink) 
 
 
 def draw_superimposed(
-    canvas: Canvas, review: Review, members_mv: Floats, chosen_mv: Floats, ink: Ink
+    canvas: Canvas, review: Review, members_mv: Floats, chosen_mv: Floats, ink: Ink, leads: Sequence[int]
 ) -> None:
     """Both are beats × leads × points. A stray member shows as a faint line outside the bundle."""
-    leads = review.shown_leads[: max(canvas.height // FEWEST_LEAD_ROWS, 1)][:_MOST_LEADS]
+    leads = leads[: max(canvas.height // FEWEST_LEAD_ROWS, 1)][:_MOST_LEADS]
     for lead, area in zip(leads, canvas.rows(*[None] * len(leads)), strict=True):
         shapes, chosen = (mv[:, lead] * review[polarity][lead] for mv in (members_mv, chosen_mv))
         # A tenth of the members may reach beyond either end.

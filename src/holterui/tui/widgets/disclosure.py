@@ -7,6 +7,7 @@ from holterui.model.labels import LABEL_TEXTS, Label, has_label
 from holterui.model.spans import Spans
 from holterui.study.stages.beats import af, beats
 from holterui.study.stages.display import read_strip
+from holterui.study.stages.noise import vf
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS, Shade
@@ -29,7 +30,9 @@ def draw_disclosure(
             break
         area = canvas.part(y=line * LINE_ROWS, height=LINE_ROWS)
         area.text(0, 1, review.stamp(span[0]), "muted")
-        if review[af].overlaps(*span):
+        if review[vf].overlaps(*span):
+            area.text(0, 2, "! VF", "critical")
+        elif review[af].overlaps(*span):
             area.text(0, 2, "~ AF", "af")
         key = (weakref.ref(review.results), span, review.lead, review.strip.gain)
         plot = track(area.part(x=indent), span)

@@ -61,7 +61,7 @@ class Gallery:
         code, main = grouped.code[class_id], grouped.main[class_id]
         row.fill("─", "rule")
         if before is None or (grouped.code[before], grouped.main[before]) != (code, main):
-            name = "unsorted" if main == UNSORTED else f"main {main + 1}"
+            name = "unsorted" if main == UNSORTED else f"main{' class' * (row.width >= 20)} {main + 1}"
             row.pieces(0, 0, [("┌ ", "rule"), (LABEL_TEXTS[code], LABEL_INKS[code]), (f" {name} ", "muted")])
 
     def _draw_card(self, card: Canvas, class_id: int, is_marked: bool) -> None:

@@ -11,7 +11,7 @@ from holterui.study.stages.timeline import has_ph
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.theme import Ink
-from holterui.tui.widgets.axes import labelled_track, time_axis
+from holterui.tui.widgets.axes import GUTTER, labelled_track, time_axis
 from holterui.tui.widgets.diary_track import DIARY_LEGEND, draw_diary_track
 from holterui.tui.widgets.ph_chart import draw_ph, draw_reflux_track
 from holterui.tui.widgets.plot import Plot, Range
@@ -41,6 +41,8 @@ def draw_joint_chart(
             plot, track = draw_st(chart, review, span, lead), _st_track(row, review, span)
         if roomy and name != "pH":
             plot.canvas.text(1, 0, name, "accent")
+        elif name != "pH":
+            chart.part(width=GUTTER - 1).text(0, 0, "rate " if name == "Heart rate" else "ST   ", "accent")
         plots += [plot, track]
     for plot in plots:
         plot.shade(window, "bar")

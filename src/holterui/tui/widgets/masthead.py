@@ -6,7 +6,7 @@ from holterui.model.events import EVENT_KINDS
 from holterui.model.labels import Label
 from holterui.model.spans import Spans
 from holterui.study.findings.warnings import is_synthetic
-from holterui.study.stages.beats import af, label_counts
+from holterui.study.stages.beats import af, beat_total, label_counts
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import correction_note, ecg_facts
@@ -27,6 +27,7 @@ _LEGEND: list[Piece] = [
     *(("AF  ", "muted"), ("░ ", "noise"), ("noise  ", "muted"), ("◆ ", "symptom"), ("symptom", "muted")),
 ]
 _ALWAYS_COUNTED = (Label.N, Label.S, Label.V)
+_COMMON_SHARE = 0.01
 # A name up to this long is shown whole, at the cost of the rarer counts.
 _NAME_CELLS = 26
 _SPACED_HEIGHT = 34
@@ -82,7 +83,9 @@ def _counts(review: Review) -> list[list[Piece]]:
     def pieces(label: Label) -> list[Piece]:
         return [(f" {label.text} ", LABEL_INKS[label]), (f"{counts[label]:,} ", "text")]
 
-    choices = (present, _ALWAYS_COUNTED, _ALWAYS_COUNTED[1:])
+    least = _COMMON_SHARE * review[beat_total]
+    common = [label for label in present if label in _ALWAYS_COUNTED or counts[label] >= least]
+    choices = (present, common, _ALWAYS_COUNTED[1:])
     return [[piece for label in labels for piece in pieces(label)] for labels in choices]
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from holterui.report.choice import Strip, report_strips
 from holterui.report.document import Block
 from holterui.report.history import signatures
-from holterui.report.sections import FRONT, TITLES, offered_sections, section_blocks
+from holterui.report.sections import FRONT, offered_sections, section_blocks, section_title
 from holterui.report.sections.strips import strip_figures
 from holterui.report.signing import signed_document
 from holterui.study.edits.base import Edit
@@ -36,7 +36,12 @@ def contents(session: Session) -> list[Item]:
         on = key == FRONT or key in results[chosen_sections]
         switch = None if key == FRONT else ChooseSection(key, not on)
         items.append(
-            Item(TITLES[key], on, partial(section_blocks, key, results, journal, with_spare=False), switch)
+            Item(
+                section_title(key, results),
+                on,
+                partial(section_blocks, key, results, journal, with_spare=False),
+                switch,
+            )
         )
         if key == "strips" and on:
             items += [

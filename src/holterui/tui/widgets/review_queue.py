@@ -13,12 +13,16 @@ from holterui.model.wording import counted, sureness
 from holterui.study.edits.base import Edit
 from holterui.study.edits.beats import ConfirmBeats
 from holterui.study.edits.rhythm import MarkAf
+from holterui.study.edits.st import JudgeStInEveryLead
 from holterui.study.findings.rhythm import event_size
+from holterui.study.findings.st import episode_reading, signed_text
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, beats
 from holterui.study.stages.classes import class_doubt, classes
 from holterui.study.stages.events import events
+from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.review import ReviewItem
+from holterui.study.stages.st import StEvent, st_events
 from holterui.study.stages.timeline import stamp
 from holterui.study.verdicts import event_beats, judge_event
 from holterui.tui.canvas import Piece
@@ -35,7 +39,7 @@ class QueueEntry:
     @property
     def screen(self) -> str:
         """Where it can be looked into further."""
-        return {"class": "classes", "event": "ecg", "af": "af"}[self.item.subject]
+        return {"class": "classes", "event": "ecg", "af": "af", "st": "st"}[self.item.subject]
 
     def cells(self) -> tuple[Piece, str]:
         results, at = self.results, self.item.index
@@ -43,12 +47,19 @@ class QueueEntry:
             label, sure = Label(results[classes].code[at]), results[class_doubt].confidence[at]
             size = counted(int(results[classes].count[at]), "beat")
             return (f"{label.text} class {at}", LABEL_INKS[label]), f"{size}, {sureness(sure)} sure"
+        if self.item.subject == "st":
+            return self._st_cells()
         start_s, end_s = self.span()
         if self.item.subject == "af":
             return ("AF", "af"), f"{length_text(end_s - start_s)}, {stamp(results, start_s)}"
         size = event_size(self.item.kind, results[events][self.item.kind], at)
         detail = ", ".join(filter(None, [size, stamp(results, start_s)]))
-        return (EVENT_KINDS[self.item.kind].title, "critical"), detail
+        kind = EVENT_KINDS[self.item.kind]
+        return (kind.title, "critical" if kind.critical else "text"), detail
+
+    @property
+    def st_event(self) -> StEvent:
+        return self.results[st_events][self.item.index]
 
     def span(self, example: int = 0) -> tuple[float, float]:
         """Of a class: one of a few members spread over the study, beginning in the middle."""
@@ -57,6 +68,8 @@ class QueueEntry:
             count = min(_EXAMPLES, len(members))
             at = members[int(((example + count // 2) % count + 0.5) * len(members) / count)]
             return (float(self.results[beats].time_s[at]),) * 2
+        if self.item.subject == "st":
+            return (self.st_event.largest.extreme_s,) * 2
         found = self.results[af] if self.item.subject == "af" else self.results[events][self.item.kind]
         return float(found.start_s[self.item.index]), float(found.end_s[self.item.index])
 
@@ -72,6 +85,19 @@ class QueueEntry:
             return judge_event(self.results, self.item.kind, self.item.index, accept)
         if self.item.subject == "af":
             return MarkAf(*self.span(), on=accept)
+        if self.item.subject == "st":
+            return JudgeStInEveryLead(self.st_event.start_s, self.st_event.end_s, accept)
         if not accept:
             raise InputError("Give the class its right label instead: n, b, s, v, f, p, or x for artefact")
         return ConfirmBeats(self.results[beats].sample[self.beats()])
+
+    def _st_cells(self) -> tuple[Piece, str]:
+        event, largest = self.st_event, self.st_event.largest
+        lead = self.results[ecg_facts].leads[largest.lead]
+        parts = (
+            f"{signed_text(largest.extreme_mv)} mV from rest in {lead}",
+            length_text(event.end_s - event.start_s),
+            stamp(self.results, event.start_s, seconds=False),
+            episode_reading(largest),
+        )
+        return ("ST episode", "st"), ", ".join(parts)

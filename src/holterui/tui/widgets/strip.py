@@ -1,9 +1,11 @@
 """The ECG strip: labels, intervals, leads with their scale, and the clock."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from holterui.model.arrays import Floats
-from holterui.model.labels import LABEL_TEXTS
+from holterui.model.labels import LABEL_TEXTS, Label, has_label
 from holterui.model.spans import Spans
 from holterui.study.stages.beats import af, beats, intervals
 from holterui.study.stages.display import lead_ranges_mv, read_strip
@@ -34,7 +36,17 @@ def lead_range_mv(review: Review, lead: int) -> Range:
     return float(low), float(high)
 
 
-def draw_context(canvas: Canvas, review: Review, start_s: float, end_s: float | None = None) -> None:
+def analysed_leads_first(review: Review, time_s: float) -> Sequence[int]:
+    """So that a label is judged on the lead that gave it, unless the user has put the leads in order."""
+    left_out = review[usable].left_out
+    return review.strip.leads or sorted(
+        review.shown_leads, key=lambda lead: bool(left_out[lead].contains(time_s))
+    )
+
+
+def draw_context(
+    canvas: Canvas, review: Review, start_s: float, end_s: float | None = None, leads: Sequence[int] = ()
+) -> None:
     """The ECG behind a selected item: around a moment, or over a span or as much of its start as fits."""
     length_s = 0 if end_s is None else end_s - start_s
     finest_s = strip_seconds(canvas.width, READABLE_MS_PER_DOT if canvas.is_wide else _NARROW_MS_PER_DOT)
@@ -42,19 +54,22 @@ def draw_context(canvas: Canvas, review: Review, start_s: float, end_s: float | 
     if length_s + 1 > page_s:
         page_s = max(finest_s, page_s * 0.6)
     first_s = start_s - max((page_s - length_s) / 2, page_s / 4 if length_s + 1 > page_s else 0)
+    first_s = max(first_s, min(start_s, 0))
     marked = Spans.of([(start_s - 0.08, start_s + length_s + 0.08)])
-    draw_strip(canvas, review, (first_s, first_s + page_s), start_s, marked)
+    draw_strip(canvas, review, (first_s, first_s + page_s), start_s, marked, leads)
 
 
-def draw_strip(canvas: Canvas, review: Review, page: Range, cursor_s: float, marked: Spans) -> None:
-    """As many of the chosen leads as fit. `marked` is shaded along the labels."""
+def draw_strip(
+    canvas: Canvas, review: Review, page: Range, cursor_s: float, marked: Spans, leads: Sequence[int] = ()
+) -> None:
+    """As many leads as fit, by default of the chosen ones. `marked` is shaded along the labels."""
     labels, rr, body, axis = canvas.rows(1, int(canvas.height >= 8), None, 1)
-    leads = review.shown_leads[: max(body.height // FEWEST_LEAD_ROWS, 1)]
+    leads = (leads or review.shown_leads)[: max(body.height // FEWEST_LEAD_ROWS, 1)]
     time_s, mv = read_strip(review.results, *page)
     for lead, area in zip(leads, body.rows(*[None] * len(leads)), strict=True):
         plot = Plot(area.part(x=SCALE_WIDTH), page, lead_range_mv(review, lead))
         draw_lead(plot, review, lead, time_s, mv[lead])
-        plot.cursor(cursor_s)
+        plot.cursor(cursor_s, character="┊")
         _draw_scale(area, review, lead, plot)
     _draw_labels(track(labels.part(x=SCALE_WIDTH), page), review, marked)
     _draw_intervals(track(rr.part(x=SCALE_WIDTH), page), review)
@@ -62,8 +77,9 @@ def draw_strip(canvas: Canvas, review: Review, page: Range, cursor_s: float, mar
 
 
 def draw_lead(plot: Plot, review: Review, lead: int, time_s: Floats, mv: Floats) -> None:
-    """Grey where the lead is left out."""
+    """Grey where the lead is left out, and red in VF."""
     plot.line(time_s, mv, "trace")
+    plot.recolour(review[vf], "critical")
     plot.recolour(review[usable].left_out[lead], "faded")
 
 
@@ -90,7 +106,12 @@ def _draw_labels(row: Plot, review: Review, marked: Spans) -> None:
         first, after = np.searchsorted(paced.spike_s, row.x_range)
         row.ticks(paced.spike_s[first:after], "↓", "P")
     found = review[beats]
-    shown = found.between(*row.x_range)
+    shown = np.r_[found.between(*row.x_range)]
+    if flutter := review[vf] & Spans.of([row.x_range]):
+        # The waves of VF are stored as artefacts, which a reader would take to mean noise.
+        shown = shown[~(has_label(found.code[shown], Label.ARTEFACT) & flutter.contains(found.time_s[shown]))]
+        for start_s in flutter.start_s.tolist():
+            row.canvas.text(row.column(start_s), 0, "VF", "critical")
     for time_s, code in zip(found.time_s[shown].tolist(), found.code[shown].tolist(), strict=True):
         x = row.column(time_s)
         row.canvas.text(x, 0, LABEL_TEXTS[code][: row.canvas.width - x], LABEL_INKS[code])

@@ -1,0 +1,29 @@
+"""Saying what a marked span of ECG is."""
+
+from collections.abc import Callable
+from functools import partial
+
+from holterui.study import editing
+from holterui.study.edits.base import Edit
+from holterui.study.edits.rhythm import MarkNoise
+from holterui.tui.actions import Action
+from holterui.tui.dialogs.choice import Choice
+from holterui.tui.review import Review
+
+
+def span_menu(review: Review, start_s: float, end_s: float, then: Callable[[], None]) -> Choice:
+    def mark(edit_of: Callable[[float, float, bool], Edit], on: bool) -> None:
+        review.apply(edit_of(start_s, end_s, on))
+        then()
+
+    vf, af = (partial(each, review.session.results) for each in (editing.mark_vf, editing.mark_af))
+    marks = {
+        "Ventricular flutter or VF": partial(mark, vf, True),
+        "Not flutter or VF": partial(mark, vf, False),
+        "AF": partial(mark, af, True),
+        "Not AF": partial(mark, af, False),
+        "Noise": partial(mark, MarkNoise, True),
+        "Usable": partial(mark, MarkNoise, False),
+    }
+    review.session.check_editable()
+    return Choice("The marked span is", [Action("", *each) for each in marks.items()], review.shell.keymap)
