@@ -139,7 +139,7 @@ def test_an_event_that_outlasts_the_recording_is_not_said_to_end(session):
     assert "no signal" not in repr(last)
     tiles = blocks_of(session, "summary", Tiles)[0].tiles
     assert [(tile.remark, tile.critical) for tile in tiles if tile.label == "V beats"] == [
-        ("with VF and VT", True)
+        ("VF, VT found", True)
     ]
 
 

@@ -54,9 +54,9 @@ def front_blocks(results: Results, journal: Journal, with_spare: bool) -> Iterat
 def _at_a_glance(results: Results) -> Figure:
     stack, has_both = whole_study(results), results[has_ecg] and results[has_ph]
     if results[has_ecg]:
-        draw_rate(stack, results, 9 if has_both else 22)
+        draw_rate(stack, results, 8 if has_both else 22)
     if results[has_ph]:
-        draw_ph(stack, results, 9 if has_both else 36)
+        draw_ph(stack, results, 8 if has_both else 36)
     if not has_both:
         (draw_rhythm_tracks if results[has_ecg] else draw_routine_tracks)(stack, results)
     draw_symptom_track(stack, results)

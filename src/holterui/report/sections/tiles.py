@@ -30,12 +30,12 @@ def _ecg_tiles(results: Results) -> Iterator[Tile]:
     if heart.mean_bpm is None:
         yield from (Tile(label, UNKNOWN) for label in ("V beats", "S beats", "Pauses", "AF burden"))
         return
-    grave = " and ".join(key.upper() for key in ("vf", "vt") if len(results[events][key]))
+    grave = ", ".join(key.upper() for key in ("vf", "vt") if len(results[events][key]))
     for label, warning in ((Label.V, grave), (Label.S, "")):
         count = results[label_counts][label]
         share = percent_text(100 * count / results[beat_total]) * bool(count)
         yield Tile(
-            f"{label.text} beats", f"{count:,}", f"with {warning}" if warning else share, bool(warning)
+            f"{label.text} beats", f"{count:,}", f"{warning} found" if warning else share, bool(warning)
         )
     longest = f"longest {pauses.length_s.max():.2f} s" if len(pauses) else ""
     yield Tile("Pauses", f"{len(pauses):,}", longest, critical=bool(longest))
