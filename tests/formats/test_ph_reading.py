@@ -319,6 +319,12 @@ def test_unpadded_seconds_just_after_midnight_are_not_hours_and_minutes(tmp_path
     np.testing.assert_allclose(trace.time_s, time_s)
 
 
+def test_hours_and_minutes_that_run_past_2400_are_not_taken_for_seconds(tmp_path):
+    rows = (f"{minute // 60}{minute % 60:02},6.5" for minute in range(540, 540 + 1440))
+    with pytest.raises(InputError, match="'2400' is not a time"):
+        read(tmp_path, ["time,pH", *rows])
+
+
 def test_signed_whole_millivolts_beside_a_marker_are_not_one_split_decimal(tmp_path):
     text = lines(["time,pH (mV),marker"], lambda moment, s, _: f"{moment},{s / 4 - 120:.0f},{int(s == 40)}")
     assert read(tmp_path, text).values[0].tolist() == list(range(-120, 180))

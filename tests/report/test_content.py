@@ -8,9 +8,10 @@ import pytest
 from holterui.model.diary import DiaryEntry
 from holterui.model.errors import InputError
 from holterui.model.patient import Patient
+from holterui.model.spans import Spans
 from holterui.report.choice import report_strips
 from holterui.report.compose import compose
-from holterui.report.document import Figure, Table, Tiles
+from holterui.report.document import Figure, Paragraph, Table, Tiles
 from holterui.report.sections import section_blocks
 from holterui.report.sections.strips import strip_figures
 from holterui.simulate.build import write_simulated
@@ -25,8 +26,10 @@ from holterui.study.edits.rhythm import JudgeEvent, MarkNoise, MarkVf
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.findings import findings
 from holterui.study.session import Session
+from holterui.study.stages import noise
 from holterui.study.stages.beats import beats
 from holterui.study.summary import summarise
+from holterui.study.verdicts import judge_event
 from tests.keyboard import Keyboard
 from tests.report.reading import Html, every_text, keep_sections, pdf_margins_mm, pdf_pages, words, written
 from tests.simulate.signals import recipe_of
@@ -141,6 +144,19 @@ def test_an_event_that_outlasts_the_recording_is_not_said_to_end(session):
     assert [(tile.remark, tile.critical) for tile in tiles if tile.label == "V beats"] == [
         ("VF, VT found", True)
     ]
+
+
+def test_rejections_are_noted_each_with_what_it_did(session, monkeypatch):
+    def notes():
+        return " ".join(block.text for block in blocks_of(session, "events", Paragraph))
+
+    session.apply(MarkVf(100, 110, False))
+    assert "reviewer" not in notes()
+    monkeypatch.setattr(noise, "vf_spans", lambda _: Spans.of([(200, 230)]))
+    session.apply(MarkVf(190, 220, False))
+    assert "ruled out 20 s that was found as flutter or VF" in notes()
+    session.apply(judge_event(session.results, "vt", 0, accept=False))
+    assert notes().count("keep their labels: VT.") == 1
 
 
 def test_wide_and_paced_beats_qualify_the_findings(session):

@@ -2,19 +2,19 @@
 
 from holterui.ecg.st.criteria import PROTOCOLS
 from holterui.study.edits.analysis import SetCriteria
-from holterui.study.edits.st import JudgeStEpisode, JudgeStInEveryLead
+from holterui.study.edits.st import JudgeStEpisode
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.st import found_st_episodes
+from holterui.study.stages.st import found_st_episodes, st_events
+from holterui.study.verdicts import judge_st_event
 
 
 def some_edit(results, rng):
     leads, found = results[ecg_facts].leads, results[found_st_episodes]
     if found and rng.random() < 0.4:
         episode = found[rng.integers(len(found))]
-        verdict = (episode.start_s, episode.end_s, bool(rng.integers(2)))
-        return (
-            JudgeStEpisode(leads[episode.lead], *verdict) if rng.integers(2) else JudgeStInEveryLead(*verdict)
-        )
+        return JudgeStEpisode(leads[episode.lead], episode.start_s, episode.end_s, bool(rng.integers(2)))
+    if results[st_events] and rng.random() < 0.3:
+        return judge_st_event(results, results[st_events][0], bool(rng.integers(2)))
     lead = leads[rng.integers(len(leads))]
     choices = {
         "st.protocol": PROTOCOLS,

@@ -6,6 +6,7 @@ release read from it: the journal, and results that no later correction of an al
 
 import json
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
@@ -72,8 +73,12 @@ def test_packed_samples_are_read():
     assert entry_from(record, "study").content.samples.tolist() == [10, 310, 70_310]
 
 
-@pytest.mark.parametrize("kind", ["mark_vf", "judge_st_in_every_lead"])
-def test_the_kinds_of_edit_that_the_stored_study_lacks_are_read(kind):
-    content = {"start_s": 1.5, "end_s": 9.0, "on": True}
+SPAN = {"start_s": 1.5, "end_s": 9.0, "on": True}
+
+
+@pytest.mark.parametrize(
+    ("kind", "content"), [("mark_vf", SPAN), ("judge_st_episodes", {"verdicts": ({"lead": "II", **SPAN},)})]
+)
+def test_the_kinds_of_edit_that_the_stored_study_lacks_are_read(kind, content):
     record = {"act": "edit", "kind": kind, "content": content, "user": "a", "at": "2026-01-01T00:00:00Z"}
-    assert vars(entry_from(record, "study").content) == content
+    assert asdict(entry_from(json.loads(json.dumps(record)), "study").content) == content

@@ -9,14 +9,15 @@ from holterui.report.sections import section_blocks
 from holterui.study import editing
 from holterui.study.edits.diary import ChangeDiary
 from holterui.study.edits.rhythm import MarkNoise
-from holterui.study.edits.st import JudgeStEpisode, JudgeStInEveryLead
+from holterui.study.edits.st import JudgeStEpisode
 from holterui.study.findings.st import st_findings, st_warnings
 from holterui.study.session import Session
 from holterui.study.stages import st as stages
 from holterui.study.stages.beats import beats
-from holterui.study.stages.st import ischaemic_time, st_episodes, st_measured, st_trend
+from holterui.study.stages.st import ischaemic_time, st_episodes, st_events, st_measured, st_trend
 from holterui.study.stages.timeline import diary
 from holterui.study.summary.st import st_summary
+from holterui.study.verdicts import judge_st_event
 from tests.shared_data import DATA, needs_shared, run_tool
 from tests.study.edits_st import some_edit
 
@@ -82,10 +83,26 @@ def test_a_rejection_holds_for_its_lead_and_survives_a_change_of_protocol(sessio
 
 
 def test_a_rejected_episode_is_not_reported_as_no_shift(session):
-    session.apply(JudgeStInEveryLead(740, 1000, False))
+    session.apply(judge_st_event(session.results, session.results[st_events][0], accept=False))
     assert st_findings(session.results)[0].text.startswith("1 episode rejected by the reviewer, and no other")
     intro = next(section_blocks("st", session.results, session.journal))
     assert intro.text.endswith("Not counted: 1 episode rejected by the reviewer.")
+
+
+def test_accepting_an_event_leaves_the_lead_that_was_rejected(session):
+    session.apply(JudgeStEpisode("V5", 740, 1000, False))
+    session.apply(judge_st_event(session.results, session.results[st_events][0], accept=True))
+    assert [each.lead for each in session.results[st_episodes]] == [0]
+    assert session.results[st_events][0].is_accepted
+
+
+def test_a_depression_and_an_elevation_at_one_time_are_judged_apart(session):
+    session.apply(editing.set_criteria(session.results, {"recorder.inverted": ["II"]}))
+    depression, elevation = session.results[st_events]
+    session.apply(judge_st_event(session.results, elevation, accept=True))
+    assert [event.is_accepted for event in session.results[st_events]] == [False, True]
+    session.apply(judge_st_event(session.results, depression, accept=False))
+    assert [each.extreme_mv > 0 for each in session.results[st_episodes]] == [True]
 
 
 def test_after_any_edits_the_trend_equals_a_fresh_one(session, study_path):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from holterui.model.labels import Label
+from holterui.study.edits.rhythm import MarkAf
 from holterui.study.session import Session
 from holterui.study.stages.beats import af, beat_total, beats, label_counts
 from holterui.study.stages.classes import class_doubt, classes
@@ -13,7 +14,7 @@ from holterui.study.stages.events import events
 from holterui.study.stages.measurements import classification
 from holterui.study.stages.noise import analysed, usable
 from holterui.study.stages.recorder import shown_signal
-from holterui.study.stages.review import kept_strips, review_queue
+from holterui.study.stages.review import kept_strips, review_queue, unchecked
 from holterui.study.stages.roots import criteria
 from holterui.study.stages.st import st_episodes
 from tests.keyboard import Keyboard
@@ -109,6 +110,7 @@ def test_a_strip_with_room_for_one_lead_shows_one_that_was_analysed(session):
     console = Keyboard.on_study(session, (80, 24))
     console.review.set_criteria({"noise.leads_off": ["II"]})
     assert re.findall(r"(II|V1|V5) [\d.]+ mV", console.press("4").text) == ["V1"]
+    assert re.findall(r"(II|V1|V5) [\d.]+ mV", console.press("w w w").text) == ["II"]
 
 
 def mark_as(console, choice):
@@ -126,6 +128,22 @@ def test_a_marked_span_is_made_vf_even_after_a_rejection_and_is_drawn_as_such(co
     assert console.press("4 r").review[beat_total] == before
     assert len(mark_as(console, 1).review[events]["vf"]) == 1
     assert len(mark_as(console, 2).review[events]["vf"]) == 0
+
+
+def test_marking_vf_overrules_earlier_labels_and_af_and_needs_no_second_verdict(console):
+    v_beats = count(console, Label.V)
+    console.review.apply(MarkAf(600, 700, True))
+    console.press("2 g").type("13:10:32").press("space g").type("13:10:38").press("v")
+    mark_as(console, 1)
+    assert count(console, Label.V) <= v_beats
+    assert list(console.review[af])[:2] == [(600, 630), (640, 700)]
+    assert "V flutter or VF" not in console.review[unchecked]
+
+
+def test_extending_an_af_episode_a_little_is_not_accepting_it(console):
+    end_s = console.review[af].end_s[0]
+    console.review.apply(MarkAf(end_s - 2, end_s + 2, True))
+    assert console.review[unchecked]["AF"] == (1, 1)
 
 
 def test_a_span_marked_as_noise_is_not_quietly_left_so_when_called_vf(console):

@@ -9,9 +9,12 @@ from holterui.model.labels import Label, has_label
 from holterui.model.spans import INSTANT_S
 from holterui.study.edits.base import Edit
 from holterui.study.edits.rhythm import JudgeEvent, MarkNoise
+from holterui.study.edits.st import JudgeStEpisode, JudgeStEpisodes
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
 from holterui.study.stages.events import events
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.st import StEvent
 
 _WITHOUT_BEATS = ("pause", "dropped_beat", "unclear", "no_capture", "vf")
 
@@ -23,6 +26,13 @@ def judge_event(results: Results, kind: str, at: int, accept: bool) -> Edit:
         # A fault is noise; a true asystole, once analysed, is a pause.
         return MarkNoise(start_s, end_s, on=not accept)
     return JudgeEvent(kind, start_s, max(end_s, start_s + INSTANT_S), accept)
+
+
+def judge_st_event(results: Results, event: StEvent, accept: bool) -> Edit:
+    leads = results[ecg_facts].leads
+    return JudgeStEpisodes(
+        tuple(JudgeStEpisode(leads[each.lead], each.start_s, each.end_s, accept) for each in event.episodes)
+    )
 
 
 def event_beats(results: Results, kind: str, at: int) -> Ints:

@@ -39,6 +39,7 @@ class StripSettings:
     """How every ECG strip is shown."""
 
     leads: tuple[int, ...] = ()  # in order, for as many as fit; empty for all
+    is_users_order: bool = False
     gain: float = 1.0  # over the one that fits the lead's usual beats
 
 
@@ -107,6 +108,7 @@ class Review:
             if name.lower() not in names:
                 raise InputError(f"There is no lead {name}; the leads are {', '.join(self[ecg_facts].leads)}")
         self.strip.leads = tuple(dict.fromkeys(names.index(name.lower()) for name in wanted))
+        self.strip.is_users_order = bool(wanted)
 
     def stamp(self, time_s: float, seconds: bool = True) -> str:
         return stamp(self.results, time_s, seconds)

@@ -1,7 +1,7 @@
 """ST episodes: lasting shifts from the resting level."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,6 +58,16 @@ def find_episodes(
 def episode_spans(episodes: Iterable[StEpisode]) -> Spans:
     """The time that they cover; those that overlap, as in several leads, become one."""
     return Spans.of((each.start_s, each.end_s) for each in episodes)
+
+
+def overlapping_episodes(episodes: Sequence[StEpisode]) -> list[tuple[StEpisode, ...]]:
+    """Those of one sign that overlap are one event. Events, and the episodes of each, come largest first."""
+    spans = {sign: episode_spans(each for each in episodes if each.extreme_mv * sign > 0) for sign in (-1, 1)}
+    events: dict[tuple[int, int], list[StEpisode]] = {}
+    for each in sorted(episodes, key=lambda each: -abs(each.extreme_mv)):
+        sign = 1 if each.extreme_mv > 0 else -1
+        events.setdefault((sign, int(np.searchsorted(spans[sign].end_s, each.end_s))), []).append(each)
+    return list(map(tuple, events.values()))
 
 
 def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> Spans:

@@ -14,9 +14,9 @@ from holterui.report.sections.common import cut_short, figures, note, table, wei
 from holterui.report.sections.trends import draw_rr, ecg_not_analysed, step_text, whole_study
 from holterui.study.findings.rhythm import event_size
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, af_burden_pct, af_marks, beat_total, intervals, label_counts
+from holterui.study.stages.beats import af, af_burden_pct, beat_total, intervals, is_af_accepted, label_counts
 from holterui.study.stages.events import events, is_accepted, pacing, rate, verdicts
-from holterui.study.stages.noise import analysed
+from holterui.study.stages.noise import analysed, vf_ruled_out
 from holterui.study.stages.timeline import stamp
 
 _LISTED_OF_A_KIND = 8
@@ -41,12 +41,18 @@ def event_blocks(results: Results) -> Iterator[Block]:
         yield Paragraph("The rhythm could not be analysed, so the absence of an event means nothing.")
     if rows := list(_event_counts(results)):
         yield without_empty_columns(table(["Kind", *figures("Count", "Per hour"), "Example", "At"], rows))
-    if rejected := [EVENT_KINDS[key].title for key, each in results[verdicts].items() if len(each.marks.off)]:
-        kinds = ", ".join(sorted(rejected))
-        yield note(
-            f"Events that the reviewer rejected are not counted, but their beats keep their labels: {kinds}."
-        )
+    yield from _rejections(results)
     yield from _in_order_of_time(results)
+
+
+def _rejections(results: Results) -> Iterator[Block]:
+    rejected = [key for key, each in results[verdicts].items() if len(each.marks.off) and key != "vf"]
+    if kinds := ", ".join(sorted(EVENT_KINDS[key].title for key in rejected)):
+        yield note(f"The reviewer rejected some events, whose beats keep their labels: {kinds}.")
+    if ruled_out := results[vf_ruled_out]:
+        yield note(
+            f"The reviewer ruled out {length_text(ruled_out.total_s)} that was found as flutter or VF."
+        )
 
 
 def _in_order_of_time(results: Results) -> Iterator[Block]:
@@ -125,7 +131,6 @@ def af_blocks(results: Results) -> Iterator[Block]:
     yield stack.figure("AF over the study", "a regular rhythm draws a line, and AF a cloud")
     mean = heart.mean_between(episodes.start_s, episodes.end_s)
     low, high = (each[::2] for each in heart.range_within(episodes.edges_s))
-    is_marked = results[af_marks].on.overlaps(episodes.start_s, episodes.end_s)
     listed = weightiest(episodes.length_s.tolist())
     columns = [Column("Length", True), *figures("Lowest", "Mean", "Highest", group="Heart rate, /min")]
     listing = table(
@@ -136,7 +141,7 @@ def af_blocks(results: Results) -> Iterator[Block]:
                 *(stamp(results, edge_s[at]) for edge_s in (episodes.start_s, episodes.end_s)),
                 length_text(episodes.length_s[at]),
                 *(number_text(bpm[at]) for bpm in (low, mean, high)),
-                "accepted" * bool(is_marked[at]),
+                "accepted" * bool(results[is_af_accepted][at]),
             )
             for at in listed
         ),

@@ -1,6 +1,7 @@
 """Edits of AF, VF, noise and events."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from holterui.model.clock import Clock, length_text
 from holterui.model.events import EVENT_KINDS
@@ -31,6 +32,9 @@ class MarkNoise(Edit, kind="mark_noise"):
 
 @dataclass(frozen=True)
 class MarkVf(Edit, kind="mark_vf"):
+    """It is also a verdict on the VF within it, and overrules earlier labels and marks of AF there."""
+
+    event: ClassVar[str] = "vf"
     start_s: float
     end_s: float
     on: bool
@@ -52,3 +56,6 @@ class JudgeEvent(Edit, kind="judge_event"):
     def describe(self, clock: Clock) -> str:
         verdict = "accepted" if self.on else "rejected"
         return f"{EVENT_KINDS[self.event].title} at {clock.hms(self.start_s)} {verdict}"
+
+
+EventVerdict = JudgeEvent | MarkVf

@@ -1,6 +1,6 @@
 """Edits of ST episodes. The measuring points and the resting level are criteria."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from holterui.model.clock import Clock
 from holterui.study.edits.base import Edit
@@ -21,12 +21,16 @@ class JudgeStEpisode(Edit, kind="judge_st_episode"):
 
 
 @dataclass(frozen=True)
-class JudgeStInEveryLead(Edit, kind="judge_st_in_every_lead"):
-    start_s: float
-    end_s: float
-    on: bool
+class JudgeStEpisodes(Edit, kind="judge_st_episodes"):
+    """One verdict on the episodes that show one event."""
+
+    verdicts: tuple[JudgeStEpisode, ...]
+
+    @property
+    def on(self) -> bool:
+        return self.verdicts[0].on
 
     def describe(self, clock: Clock) -> str:
-        return (
-            f"ST episode at {clock.hms(self.start_s)} {'accepted' if self.on else 'rejected'} in every lead"
-        )
+        leads = ", ".join(dict.fromkeys(each.lead for each in self.verdicts))
+        start_s = min(each.start_s for each in self.verdicts)
+        return replace(self.verdicts[0], lead=leads, start_s=start_s).describe(clock)

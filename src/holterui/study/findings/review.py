@@ -6,7 +6,7 @@ from holterui.study.edits.beats import ConfirmBeats
 from holterui.study.edits.diary import SetPatient
 from holterui.study.edits.report import ChooseSection, ChooseStrip, SetConclusion
 from holterui.study.edits.rhythm import JudgeEvent
-from holterui.study.edits.st import JudgeStEpisode, JudgeStInEveryLead
+from holterui.study.edits.st import JudgeStEpisode, JudgeStEpisodes
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.graph import Results
 from holterui.study.stages.report import conclusion
@@ -47,6 +47,6 @@ def _corrections_since_conclusion(every: tuple[Edit, ...]) -> int:
 
 
 def _may_change_a_finding(edit: Edit) -> bool:
-    if isinstance(edit, JudgeEvent | JudgeStEpisode | JudgeStInEveryLead):
+    if isinstance(edit, JudgeEvent | JudgeStEpisode | JudgeStEpisodes):
         return not edit.on
     return not isinstance(edit, ConfirmBeats | SetPatient | ChooseSection | ChooseStrip | KeepStrip)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from holterui.ecg.st.criteria import StCriteria
-from holterui.ecg.st.episodes import StEpisode, episode_spans
+from holterui.ecg.st.episodes import StEpisode, episode_spans, overlapping_episodes
 from holterui.ecg.st.measure import STEP_S
 from holterui.model.clock import length_text
 from holterui.model.labels import Label
@@ -92,9 +92,9 @@ def st_findings(results: Results) -> list[Finding]:
 
 def rejected_text(results: Results) -> str:
     """Empty unless an episode was rejected in every lead that shows it."""
-    found, kept = episode_spans(results[found_st_episodes]), episode_spans(results[st_episodes])
-    count = np.count_nonzero(~kept.overlaps(found.start_s, found.end_s))
-    return f"{counted(int(count), 'episode')} rejected by the reviewer" if count else ""
+    kept = set(results[st_episodes])
+    count = sum(map(kept.isdisjoint, overlapping_episodes(results[found_st_episodes])))
+    return f"{counted(count, 'episode')} rejected by the reviewer" if count else ""
 
 
 def st_warnings(results: Results) -> list[str]:

@@ -16,7 +16,7 @@ from holterui.model.labels import Label, has_label
 from holterui.model.measurements import Classification, Detections
 from holterui.model.spans import INSTANT_S, Spans
 from holterui.study.edits.beats import PlaceBeat, Regroup, Relabel
-from holterui.study.edits.rhythm import JudgeEvent, MarkAf
+from holterui.study.edits.rhythm import EventVerdict, MarkAf, MarkVf
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Redo, Stage, stage, use, use_redo
 from holterui.study.stages.marks import Marks
@@ -26,15 +26,15 @@ from holterui.study.stages.placing import Placed, placed
 from holterui.study.stages.recorder import calibration_span, ecg_facts
 from holterui.study.stages.roots import criterion, edits_of
 
-_LabelEdit = Relabel | Regroup | PlaceBeat
+_LabelEdit = Relabel | Regroup | PlaceBeat | MarkVf
 _NOT_CHOSEN = 255
 # The beats at the ends of a rejected pause keep their other intervals.
 _INSIDE_PAUSE_S = 0.2
 
 af_rules = criterion("af", lambda every: every.af)
 _label_rules = criterion("beats", lambda every: replace(every.beats, class_level=BeatCriteria().class_level))
-_label_edits: Stage[tuple[_LabelEdit, ...]] = edits_of(Relabel, Regroup, PlaceBeat)
-_af_edits = edits_of(MarkAf)
+_label_edits: Stage[tuple[_LabelEdit, ...]] = edits_of(Relabel, Regroup, PlaceBeat, MarkVf)
+_af_edits: Stage[tuple[MarkAf | MarkVf, ...]] = edits_of(MarkAf, MarkVf)
 
 
 @stage
@@ -60,7 +60,10 @@ def _chosen_codes(beats: Placed = use(placed), changes: tuple[_LabelEdit, ...] =
     """The reviewer's label for each beat, or `_NOT_CHOSEN`."""
     chosen = np.full(len(beats.sample), _NOT_CHOSEN, np.uint8)
     for edit in changes:
-        chosen[beats.named_by(edit)] = Label.parse(edit.label)
+        if not isinstance(edit, MarkVf):
+            chosen[beats.named_by(edit)] = Label.parse(edit.label)
+        elif edit.on:
+            chosen[slice(*np.searchsorted(beats.time_s, [edit.start_s, edit.end_s]))] = _NOT_CHOSEN
     return chosen
 
 
@@ -82,7 +85,7 @@ def _is_true_beat(code: Ints = use(_first_codes)) -> Bools:
 def _void(
     clean: Spans = use(analysed),
     flutter: Spans = use(vf),
-    verdicts: tuple[JudgeEvent, ...] = use(event_verdicts),
+    verdicts: tuple[EventVerdict, ...] = use(event_verdicts),
 ) -> Spans:
     """Where an interval means nothing. A rejected pause was none, so it must not lower the heart rate."""
     rejected = Marks.of(verdict for verdict in verdicts if verdict.event == "pause").off
@@ -116,8 +119,12 @@ def af_windows(
 
 
 @stage
-def af_marks(changes: tuple[MarkAf, ...] = use(_af_edits)) -> Marks:
-    return Marks.of(changes)
+def _af_marks(changes: tuple[MarkAf | MarkVf, ...] = use(_af_edits)) -> Marks:
+    return Marks.of(
+        edit if isinstance(edit, MarkAf) else replace(edit, on=False)
+        for edit in changes
+        if isinstance(edit, MarkAf) or edit.on
+    )
 
 
 @stage
@@ -134,8 +141,14 @@ def found_af(
 
 
 @stage
-def af(found: Spans = use(found_af), marks: Marks = use(af_marks)) -> Spans:
+def af(found: Spans = use(found_af), marks: Marks = use(_af_marks)) -> Spans:
     return marks.over(found)
+
+
+@stage
+def is_af_accepted(episodes: Spans = use(af), marks: Marks = use(_af_marks)) -> Bools:
+    """Whether the reviewer has marked most of each episode."""
+    return marks.on.seconds_within(episodes.start_s, episodes.end_s) > episodes.length_s / 2
 
 
 @stage

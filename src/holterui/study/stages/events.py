@@ -17,7 +17,7 @@ from holterui.model.events import EVENT_KINDS, EventList, Events
 from holterui.model.measurements import Detections
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
-from holterui.study.edits.rhythm import JudgeEvent
+from holterui.study.edits.rhythm import EventVerdict
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results, stage, use
 from holterui.study.stages.beats import af, intervals, timing
@@ -52,7 +52,7 @@ def _inside(spans: Spans, found: EventList) -> Bools:
 
 
 @stage
-def verdicts(judged: tuple[JudgeEvent, ...] = use(event_verdicts)) -> Mapping[str, Verdicts]:
+def verdicts(judged: tuple[EventVerdict, ...] = use(event_verdicts)) -> Mapping[str, Verdicts]:
     """Only for the kinds that have any."""
     kinds = {verdict.event for verdict in judged}
     return {kind: Verdicts(Marks.of(v for v in judged if v.event == kind)) for kind in kinds}

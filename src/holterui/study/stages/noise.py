@@ -10,7 +10,7 @@ from holterui.model.labels import Label, has_label
 from holterui.model.measurements import Classification, Detections
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
-from holterui.study.edits.rhythm import JudgeEvent, MarkNoise, MarkVf
+from holterui.study.edits.rhythm import EventVerdict, JudgeEvent, MarkNoise, MarkVf
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Stage, stage, use
 from holterui.study.stages.marks import Marks
@@ -19,9 +19,8 @@ from holterui.study.stages.recorder import calibration_span, ecg_facts
 from holterui.study.stages.roots import criterion, edits_of
 
 noise_rules = criterion("noise", lambda every: every.noise)
-event_verdicts = edits_of(JudgeEvent)
+event_verdicts: Stage[tuple[EventVerdict, ...]] = edits_of(JudgeEvent, MarkVf)
 _noise_edits = edits_of(MarkNoise)
-_vf_edits: Stage[tuple[MarkVf | JudgeEvent, ...]] = edits_of(MarkVf, JudgeEvent)
 
 
 @stage
@@ -30,7 +29,7 @@ def noise_marks(changes: tuple[MarkNoise, ...] = use(_noise_edits)) -> Marks:
 
 
 @stage
-def _vf_marks(changes: tuple[MarkVf | JudgeEvent, ...] = use(_vf_edits)) -> Marks:
+def _vf_marks(changes: tuple[EventVerdict, ...] = use(event_verdicts)) -> Marks:
     """Accepting an episode only marks it as seen."""
     return Marks.of(
         edit for edit in changes if isinstance(edit, MarkVf) or (edit.event == "vf" and not edit.on)
@@ -47,6 +46,11 @@ def vf(
 ) -> Spans:
     recorded = Spans.of([(0, ecg.duration_s)])
     return (marks.over(vf_spans(found.second_vf_score)) & recorded) - noise.on - calibration
+
+
+@stage
+def vf_ruled_out(found: Detections = use(detections), marks: Marks = use(_vf_marks)) -> Spans:
+    return vf_spans(found.second_vf_score) & marks.off
 
 
 @stage

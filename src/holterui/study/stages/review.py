@@ -11,10 +11,9 @@ from holterui.model.events import EVENT_KINDS, Events
 from holterui.model.spans import Spans
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.graph import stage, use
-from holterui.study.stages.beats import af, af_marks
+from holterui.study.stages.beats import af, is_af_accepted
 from holterui.study.stages.classes import ClassDoubt, class_doubt
 from holterui.study.stages.events import Verdicts, events, verdicts
-from holterui.study.stages.marks import Marks
 from holterui.study.stages.roots import edits_of
 from holterui.study.stages.st import StEvent, st_events
 
@@ -67,23 +66,18 @@ def _unaccepted(found: Events, judged: Mapping[str, Verdicts], key: str) -> Bool
 
 
 @stage
-def _unaccepted_af(episodes: Spans = use(af), marks: Marks = use(af_marks)) -> Bools:
-    return ~marks.on.overlaps(episodes.start_s, episodes.end_s)
-
-
-@stage
 def review_queue(
     doubt: ClassDoubt = use(class_doubt),
     of_events: list[ReviewItem] = use(_queued_events),
     episodes: Spans = use(af),
-    is_open_af: Bools = use(_unaccepted_af),
+    is_af_seen: Bools = use(is_af_accepted),
     shifts: tuple[StEvent, ...] = use(st_events),
 ) -> tuple[ReviewItem, ...]:
     """The weightiest first. Doubtful classes mostly precede events, since mending them mends events too."""
     doubtful = np.flatnonzero(doubt.weight >= _LEAST_CLASS_WEIGHT).tolist()
     items = [ReviewItem("class", "", at, float(doubt.weight[at])) for at in doubtful] + of_events
     for rank, at in enumerate(np.argsort(-episodes.length_s)[:_WORST_OF_A_KIND].tolist(), 1):
-        if is_open_af[at]:
+        if not is_af_seen[at]:
             items.append(ReviewItem("af", "", at, _AF_WEIGHT / rank))
     for at, shift in enumerate(shifts[:_WORST_OF_A_KIND]):
         if not shift.is_accepted:
@@ -95,14 +89,14 @@ def review_queue(
 def unchecked(
     found: Events = use(events),
     judged: Mapping[str, Verdicts] = use(verdicts),
-    is_open_af: Bools = use(_unaccepted_af),
+    is_af_seen: Bools = use(is_af_accepted),
     shifts: tuple[StEvent, ...] = use(st_events),
 ) -> dict[str, tuple[int, int]]:
     """Of each critical kind of event, AF and ST: how many have no verdict, and how many there are."""
     is_open = {
         kind.title: _unaccepted(found, judged, key) for key, kind in EVENT_KINDS.items() if kind.critical
     }
-    is_open |= {"AF": is_open_af, "ST": np.array([not shift.is_accepted for shift in shifts], bool)}
+    is_open |= {"AF": ~is_af_seen, "ST": np.array([not shift.is_accepted for shift in shifts], bool)}
     return {title: (int(each.sum()), len(each)) for title, each in is_open.items() if each.any()}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from holterui.ecg.st.beat_table import StBeats, averaged_beat, beat_table
 from holterui.ecg.st.criteria import Reading, StCriteria
-from holterui.ecg.st.episodes import StEpisode, episode_spans, find_episodes
+from holterui.ecg.st.episodes import StEpisode, episode_spans, find_episodes, overlapping_episodes
 from holterui.ecg.st.measure import STEP_S, StSource
 from holterui.ecg.st.resting import Resting, resting_levels
 from holterui.ecg.st.trend import StTrend, step_reaches, trend_rows
@@ -17,7 +17,7 @@ from holterui.model.diary import Diary
 from holterui.model.measurements import BeatWindows
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
-from holterui.study.edits.st import JudgeStEpisode, JudgeStInEveryLead
+from holterui.study.edits.st import JudgeStEpisode, JudgeStEpisodes
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Redo, Results, Stage, stage, use, use_redo
 from holterui.study.stages.beats import intervals
@@ -28,13 +28,13 @@ from holterui.study.stages.recorder import ecg_facts, polarity
 from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.timeline import diary
 
-_StEdit = JudgeStEpisode | JudgeStInEveryLead
+_StEdit = JudgeStEpisode | JudgeStEpisodes
 Verdict = Literal["accepted", "rejected"] | None
 
 st_rules = criterion("st", lambda every: every.st)
 _reading = criterion("st.reading", lambda every: every.st.reading)
 _symptom_reach_s = criterion("correlate.window_s", lambda every: every.correlate.window_s)
-_st_edits: Stage[tuple[_StEdit, ...]] = edits_of(JudgeStEpisode, JudgeStInEveryLead)
+_st_edits: Stage[tuple[_StEdit, ...]] = edits_of(JudgeStEpisode, JudgeStEpisodes)
 # A verdict lapses when less than this share of an episode is the one that was judged.
 _SAME_EPISODE_SHARE = 0.6
 # An example of rest may be this much further from the resting level for each row that it is nearer.
@@ -55,12 +55,14 @@ class IschaemicTime:
 
 @dataclass(frozen=True)
 class StEvent:
-    """Episodes that overlap, as in several leads."""
+    """Episodes of one sign that overlap, as in several leads."""
 
-    start_s: float
-    end_s: float
-    largest: StEpisode
-    is_accepted: bool  # in any lead
+    episodes: tuple[StEpisode, ...]
+    is_accepted: bool  # in the lead that shows it best
+
+    @property
+    def largest(self) -> StEpisode:
+        return self.episodes[0]
 
 
 @stage
@@ -117,10 +119,10 @@ def found_st_episodes(
 def _st_marks(
     judged: tuple[_StEdit, ...] = use(_st_edits), ecg: EcgFacts = use(ecg_facts)
 ) -> tuple[Marks, ...]:
-    return tuple(
-        Marks.of(edit for edit in judged if isinstance(edit, JudgeStInEveryLead) or edit.lead == lead)
-        for lead in ecg.leads
-    )
+    single = [
+        each for edit in judged for each in (edit.verdicts if isinstance(edit, JudgeStEpisodes) else [edit])
+    ]
+    return tuple(Marks.of(edit for edit in single if edit.lead == lead) for lead in ecg.leads)
 
 
 @stage
@@ -151,20 +153,12 @@ def st_episodes(
 
 @stage
 def st_events(
-    episodes: tuple[StEpisode, ...] = use(st_episodes),
-    found: tuple[StEpisode, ...] = use(found_st_episodes),
-    verdicts: tuple[Verdict, ...] = use(st_verdicts),
+    found: tuple[StEpisode, ...] = use(found_st_episodes), verdicts: tuple[Verdict, ...] = use(st_verdicts)
 ) -> tuple[StEvent, ...]:
-    """The largest first."""
-    spans, largest = episode_spans(episodes), dict[int, StEpisode]()
-    for episode in sorted(episodes, key=lambda each: -abs(each.extreme_mv)):
-        largest.setdefault(int(np.searchsorted(spans.end_s, episode.end_s)), episode)
-    accepted = episode_spans(each for each, said in zip(found, verdicts, strict=True) if said == "accepted")
-    is_accepted = accepted.overlaps(spans.start_s, spans.end_s)
-    return tuple(
-        StEvent(float(spans.start_s[at]), float(spans.end_s[at]), episode, bool(is_accepted[at]))
-        for at, episode in largest.items()
-    )
+    """The largest first, without the rejected episodes."""
+    verdict_of = dict(zip(found, verdicts, strict=True))
+    groups = overlapping_episodes([each for each in found if verdict_of[each] != "rejected"])
+    return tuple(StEvent(group, verdict_of[group[0]] == "accepted") for group in groups)
 
 
 @stage

@@ -51,7 +51,7 @@ def sign_dialog(review: Review) -> Form:
         return text
 
     session.check_editable()
-    ends = loose_ends(review.results)
+    ends = loose_ends(session.results)
     intro = f"Before you sign: {'; '.join(ends)}." if ends else "The review queue is done."
     note = (
         "Signing fixes the report for good. Any later change needs an amendment, which the next report shows."

@@ -29,7 +29,7 @@ class StripScreen(Screen):
     @action("lead", "Bring the next lead to the top")
     def next_lead(self) -> None:
         first, *others = self.review.shown_leads
-        self.review.strip.leads = (*others, first)
+        self.review.strip.leads, self.review.strip.is_users_order = (*others, first), True
         self.review.shell.say(f"Lead {self.review.lead_name}", "muted")
 
     @action("keep_strip", "Keep the strip at the cursor for the report, or drop it")

@@ -13,7 +13,6 @@ from holterui.model.wording import counted, sureness
 from holterui.study.edits.base import Edit
 from holterui.study.edits.beats import ConfirmBeats
 from holterui.study.edits.rhythm import MarkAf
-from holterui.study.edits.st import JudgeStInEveryLead
 from holterui.study.findings.rhythm import event_size
 from holterui.study.findings.st import episode_reading, signed_text
 from holterui.study.graph import Results
@@ -24,7 +23,7 @@ from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.review import ReviewItem
 from holterui.study.stages.st import StEvent, st_events
 from holterui.study.stages.timeline import stamp
-from holterui.study.verdicts import event_beats, judge_event
+from holterui.study.verdicts import event_beats, judge_event, judge_st_event
 from holterui.tui.canvas import Piece
 from holterui.tui.theme import LABEL_INKS
 
@@ -86,18 +85,18 @@ class QueueEntry:
         if self.item.subject == "af":
             return MarkAf(*self.span(), on=accept)
         if self.item.subject == "st":
-            return JudgeStInEveryLead(self.st_event.start_s, self.st_event.end_s, accept)
+            return judge_st_event(self.results, self.st_event, accept)
         if not accept:
             raise InputError("Give the class its right label instead: n, b, s, v, f, p, or x for artefact")
         return ConfirmBeats(self.results[beats].sample[self.beats()])
 
     def _st_cells(self) -> tuple[Piece, str]:
-        event, largest = self.st_event, self.st_event.largest
+        largest = self.st_event.largest
         lead = self.results[ecg_facts].leads[largest.lead]
         parts = (
             f"{signed_text(largest.extreme_mv)} mV from rest in {lead}",
-            length_text(event.end_s - event.start_s),
-            stamp(self.results, event.start_s, seconds=False),
+            length_text(largest.length_s),
+            stamp(self.results, largest.start_s, seconds=False),
             episode_reading(largest),
         )
         return ("ST episode", "st"), ", ".join(parts)

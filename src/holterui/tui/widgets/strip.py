@@ -38,10 +38,9 @@ def lead_range_mv(review: Review, lead: int) -> Range:
 
 def analysed_leads_first(review: Review, time_s: float) -> Sequence[int]:
     """So that a label is judged on the lead that gave it, unless the user has put the leads in order."""
-    left_out = review[usable].left_out
-    return review.strip.leads or sorted(
-        review.shown_leads, key=lambda lead: bool(left_out[lead].contains(time_s))
-    )
+    if review.strip.is_users_order:
+        return review.shown_leads
+    return sorted(review.shown_leads, key=lambda lead: bool(review[usable].left_out[lead].contains(time_s)))
 
 
 def draw_context(
