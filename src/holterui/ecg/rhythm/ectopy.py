@@ -68,12 +68,13 @@ def _groups(is_member: Bools, is_break: Bools) -> tuple[Ints, Ints]:
 
 def _fusions_inside_runs(is_v: Bools, is_fusion: Bools, is_break: Bools, run_beats: int) -> Ints:
     """They count as V: they are a sign of VT, and must not hide one."""
-    fusions, v_beats = np.flatnonzero(is_fusion), np.flatnonzero(is_v)
+    fusions = np.flatnonzero(is_fusion)
+    if not len(fusions):
+        return fusions
     first, last = _groups(is_v | is_fusion, is_break)
-    group = np.searchsorted(last, fusions)
-    v_so_far = np.searchsorted(v_beats, fusions)
-    v_before = v_so_far - np.searchsorted(v_beats, first[group])
-    v_after = np.searchsorted(v_beats, last[group] + 1) - v_so_far
+    group, v_so_far = np.searchsorted(last, fusions), np.cumsum(is_v, dtype=np.int32)
+    first, last = first[group], last[group]
+    v_before, v_after = v_so_far[fusions] - v_so_far[first] + is_v[first], v_so_far[last] - v_so_far[fusions]
     return fusions[(v_before > 0) & (v_after > 0) & (v_before + v_after >= run_beats)]
 
 
@@ -93,6 +94,7 @@ def _pattern(timing: Timing, singles: Ints, in_pattern: Bools, rules: RhythmCrit
 
 def _r_on_t(timing: Timing, first: Ints, rules: RhythmCriteria) -> EventList:
     """A V beat that comes before the T wave can have ended, going by Bazett's rule for the beat before."""
-    first = first[first > 0]
+    # Only so short an interval can be, whatever the one before.
+    first = first.compress(timing.rr_s[first] <= rules.r_on_t_ms / 1000 * _LONGEST_BAZETT_RR_S**0.5)
     before_s = np.minimum(timing.rr_s[first - 1], _LONGEST_BAZETT_RR_S)
     return _single_beats(timing, first[timing.rr_s[first] <= rules.r_on_t_ms / 1000 * np.sqrt(before_s)])
