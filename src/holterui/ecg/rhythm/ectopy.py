@@ -75,7 +75,7 @@ def _fusions_inside_runs(is_v: Bools, is_fusion: Bools, is_break: Bools, run_bea
     group, v_so_far = np.searchsorted(last, fusions), np.cumsum(is_v, dtype=np.int32)
     first, last = first[group], last[group]
     v_before, v_after = v_so_far[fusions] - v_so_far[first] + is_v[first], v_so_far[last] - v_so_far[fusions]
-    return fusions[(v_before > 0) & (v_after > 0) & (v_before + v_after >= run_beats)]
+    return fusions.compress((v_before > 0) & (v_after > 0) & (v_before + v_after >= run_beats))
 
 
 def _cycle_beats(singles: Ints, breaks: Ints) -> Ints:
