@@ -173,11 +173,12 @@ def _lacks_seconds(table: Table, number: int) -> bool:
     """Three or four digits that rise by one are hours and minutes, unless they go on to five digits."""
     column = table.columns[number]
     is_short = all(len(bare(cell)) <= 4 for cell in column.sample) and len(bare(column.sample[0])) >= 3
-    if not (is_short and np.median(np.diff(column.sample_values)) <= 1):
+    first = column.sample_values
+    if not (is_short and first.max() < 2400 and np.median(np.diff(first)) <= 1):
         return False
     values, _ = numbers(next(table.blocks()).columns[number], column.grouping)
     # A footer may hold a larger number or two.
-    return bool(np.count_nonzero(values >= 10_000) < _JUDGED_ROWS and column.sample_values.max() < 2400)
+    return bool(np.count_nonzero(values >= 10_000) < _JUDGED_ROWS)
 
 
 def _with_colons(cell: str, no_seconds: bool) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from holterui.model.arrays import Bools
-from holterui.model.labels import LABEL_TEXTS, Label, has_label
+from holterui.model.labels import LABEL_TEXTS
 from holterui.model.spans import Spans
 from holterui.report.charts import Chart
 from holterui.report.choice import STRIP_S
@@ -16,7 +16,7 @@ from holterui.report.sketch import HAIR_MM, Sketch
 from holterui.report.thinning import extremes, simplified
 from holterui.study.graph import Results
 from holterui.study.stages.beats import af, beats, intervals
-from holterui.study.stages.display import lead_ranges_mv, read_strip
+from holterui.study.stages.display import is_vf_wave, lead_ranges_mv, read_strip
 from holterui.study.stages.events import pacing
 from holterui.study.stages.noise import usable, vf
 from holterui.study.stages.recorder import ecg_facts
@@ -101,8 +101,7 @@ def _draw_labels(row: Chart, results: Results) -> None:
     names = [name for name, spans, _ in bands if spans.overlaps(*row.x_range)]
     sketch.text(0, 2.9, " ".join(names) or "RR, ms", "af" if names else "faint", size_pt=6, bold=bool(names))
     shown = np.r_[found.between(*row.x_range)]
-    # The waves of VF are stored as artefacts, which a reader would take to mean noise.
-    shown = shown[~(has_label(found.code[shown], Label.ARTEFACT) & results[vf].contains(found.time_s[shown]))]
+    shown = shown[~is_vf_wave(results, shown)]
     labels_mm = row.x(found.time_s[shown])
     for x_mm, code in zip(labels_mm.tolist(), found.code[shown].tolist(), strict=True):
         sketch.text(x_mm, 3.0, LABEL_TEXTS[code], LABEL_COLOURS[code], "middle", 7.5, True)

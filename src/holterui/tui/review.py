@@ -128,6 +128,12 @@ class Review:
         ends_s = () if anchor_s is None else sorted((anchor_s, self.cursor_s))
         return Spans.between(ends_s[:1], ends_s[1:])
 
+    def marked_ends(self, anchor_s: float) -> tuple[float, float]:
+        """For acting on a span, which must have some length."""
+        if not (span := self.span_from(anchor_s)):
+            raise InputError("Move the cursor to the other end of the span first")
+        return next(iter(span))
+
     def nearest_span(self, spans: Spans) -> int:
         """The number of the one at or nearest to the cursor."""
         return int(np.maximum(spans.start_s - self.cursor_s, self.cursor_s - spans.end_s).argmin())

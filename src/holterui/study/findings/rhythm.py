@@ -82,11 +82,15 @@ def _rate(results: Results) -> Finding:
     return Finding("Heart rate", "; ".join(parts), heart.lowest.time_s if heart.lowest else None)
 
 
+def _count_and_share(results: Results, label: Label) -> str:
+    count = results[label_counts][label]
+    return f"{count:,} ({percent_text(100 * count / results[beat_total])})"
+
+
 def _block(results: Results) -> Finding | None:
-    count = results[label_counts][Label.NB]
-    if (share_pct := 100 * count / results[beat_total]) < _LEAST_BLOCK_PCT:
+    if 100 * results[label_counts][Label.NB] < _LEAST_BLOCK_PCT * results[beat_total]:
         return None
-    return Finding("Nb beats", f"{count:,} ({percent_text(share_pct)}): wide, as in bundle branch block")
+    return Finding("Nb beats", f"{_count_and_share(results, Label.NB)}: wide, as in bundle branch block")
 
 
 def _ectopy(results: Results, label: Label, prefix: str, fast_kind: str) -> Finding:
@@ -101,15 +105,14 @@ def _ectopy(results: Results, label: Label, prefix: str, fast_kind: str) -> Find
     parts = [*(counted(number, name) for name, number in groups.items() if number), *patterns]
     kinds = [fast_kind, *(kind for kind in found if kind.startswith(f"{prefix}_"))]
     first_s = min((float(found[kind].start_s[0]) for kind in kinds if len(found[kind])), default=None)
-    text = f"{count:,} ({percent_text(100 * count / results[beat_total])})"
+    text = _count_and_share(results, label)
     return Finding(title, "; ".join(filter(None, [text, ", ".join(parts)])), first_s)
 
 
 def _fusion(results: Results) -> Finding | None:
-    if not (count := results[label_counts][Label.F]):
+    if not results[label_counts][Label.F]:
         return None
-    share = percent_text(100 * count / results[beat_total])
-    return Finding("Fusion beats", f"{count:,} ({share}), not among the V beats")
+    return Finding("Fusion beats", f"{_count_and_share(results, Label.F)}, not among the V beats")
 
 
 def _af(results: Results) -> Finding:

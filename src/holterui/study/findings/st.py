@@ -68,8 +68,8 @@ def st_findings(results: Results) -> list[Finding]:
     time, measured_s = results[ischaemic_time], results[st_measured].total_s
     if time is None:
         return [Finding("ST", "could not be measured: too few clean sinus beats")]
-    episodes, rules, rejected = results[st_episodes], results[st_rules], rejected_text(results)
-    if not episodes and rejected:
+    episodes, rules = results[st_episodes], results[st_rules]
+    if not episodes and (rejected := rejected_text(results)):
         return [Finding("ST", f"{rejected}, and no other in {length_text(measured_s)} measured")]
     if not episodes and measured_s < _FEWEST_EPISODE_LENGTHS * rules.episode_s:
         return [Finding("ST", f"measured in only {length_text(measured_s)}: too little to judge")]

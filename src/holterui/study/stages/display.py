@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from holterui.model.arrays import Floats
+from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.labels import Label
 from holterui.model.measurements import Classification
 from holterui.model.recording import Recording
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results, stage, use
+from holterui.study.stages.beats import beats
 from holterui.study.stages.measurements import classification
+from holterui.study.stages.noise import vf
 from holterui.study.stages.recorder import ecg_facts, polarity, shown_signal
 
 _COMMON_CLASS_SHARE = 0.004
@@ -48,6 +51,12 @@ def read_strip(results: Results, start_s: float, end_s: float) -> tuple[Floats, 
         if (known := ~np.isnan(median)).any():
             lead -= np.interp(samples, centres[known], median[known])
     return samples / hz, mv
+
+
+def is_vf_wave(results: Results, at: Ints | int) -> Bools:
+    """Of beats. The waves of VF are stored as artefacts, which a reader would take to mean noise."""
+    found = results[beats]
+    return np.asarray((found.code[at] == Label.ARTEFACT) & results[vf].contains(found.time_s[at]))
 
 
 def _upper_medians(blocks: Floats) -> Floats:

@@ -1,8 +1,5 @@
 """The AF screen."""
 
-import numpy as np
-
-from holterui.model.arrays import Floats
 from holterui.model.clock import HOUR_S, length_text
 from holterui.model.errors import InputError
 from holterui.model.spans import Spans
@@ -16,7 +13,7 @@ from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import StripScreen
-from holterui.tui.screens.timeline import TimelineScreen
+from holterui.tui.screens.timeline import NOW_IN_VIEW, TimelineScreen
 from holterui.tui.widgets.axes import labelled_track, time_axis
 from holterui.tui.widgets.plot import Range
 from holterui.tui.widgets.rate_chart import draw_rr
@@ -78,12 +75,12 @@ class AfScreen(TimelineScreen, StripScreen):
 
     @action("up", "Previous start or end of an episode")
     def previous_edge(self) -> None:
-        edges_s = self._edges_s()
+        edges_s = self.review[af].edges_s
         self._go_to_edge(edges_s[edges_s < self.review.cursor_s][-1:].tolist(), "earlier")
 
     @action("down", "Next start or end of an episode")
     def next_edge(self) -> None:
-        edges_s = self._edges_s()
+        edges_s = self.review[af].edges_s
         self._go_to_edge(edges_s[edges_s > self.review.cursor_s][:1].tolist(), "later")
 
     @action("accept", "Accept the episode, and go on")
@@ -131,9 +128,6 @@ class AfScreen(TimelineScreen, StripScreen):
             raise InputError("That end of the episode is at the cursor already")
         self.review.apply(editing.mark_af(self.review.results, min(from_s, to_s), max(from_s, to_s), on))
 
-    def _edges_s(self) -> Floats:
-        return np.column_stack([self.review[af].start_s, self.review[af].end_s]).ravel()
-
     def _go_to_edge(self, time_s: list[float], where: str) -> None:
         if not time_s:
             raise InputError(f"There is no {where} episode")
@@ -151,7 +145,7 @@ class AfScreen(TimelineScreen, StripScreen):
         if not start_s - _IN_VIEW_S <= self.review.cursor_s <= end_s + _IN_VIEW_S:
             self.review.move_to(start_s)
             super().arrive()
-            raise InputError("This is the nearest episode. Press the key again to judge it")
+            raise InputError(NOW_IN_VIEW)
         return start_s, end_s
 
     def _draw_chart(self, canvas: Canvas, span: Range, with_axis: bool) -> None:

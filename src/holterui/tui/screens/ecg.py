@@ -214,10 +214,9 @@ class EcgScreen(LabellingScreen):
     def change(self) -> None:
         if self._anchor_s is None:
             self._move_beat()
-        elif span := self.review.span_from(self._anchor_s):
-            self.review.shell.open(span_menu(self.review, *next(iter(span)), then=self.after_labelling))
         else:
-            raise InputError("Move the cursor to the other end of the span first")
+            ends_s = self.review.marked_ends(self._anchor_s)
+            self.review.shell.open(span_menu(self.review, *ends_s, then=self.after_labelling))
 
     @action("delete", "Delete the highlighted beats")
     def delete_beats(self) -> None:

@@ -71,6 +71,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
         }
         self._text_width = 56
         self._findings = lru_cache(1)(_findings_and_warnings)
+        self._shown_beat = lru_cache(1)(ShownBeat.of)
 
     @property
     def hints(self) -> tuple[Hint, ...]:
@@ -250,7 +251,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
             canvas, side = canvas.columns(None, max(canvas.width // 3, _ST_BEAT_COLUMNS))
             episode = entry.st_event.largest
             row = review[st_trend].row_at(episode.extreme_s)
-            shown = ShownBeat.of(review.results, episode.lead, row, review[st_rules].reading)
+            shown = self._shown_beat(review.results, episode.lead, row, review[st_rules].reading)
             draw_averaged_beat(side, review, shown, "")
             leads = list(dict.fromkeys([episode.lead, *leads]))
         if canvas.height >= _HEADED_STRIP_ROWS:

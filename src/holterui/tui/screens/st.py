@@ -32,7 +32,7 @@ from holterui.tui.dialogs.choice import Choice
 from holterui.tui.dialogs.st_forms import resting_level_form
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import StripScreen
-from holterui.tui.screens.timeline import TimelineScreen
+from holterui.tui.screens.timeline import NOW_IN_VIEW, TimelineScreen
 from holterui.tui.shell import Hint
 from holterui.tui.stepping import following
 from holterui.tui.widgets.axes import GUTTER, time_axis
@@ -255,7 +255,7 @@ class StScreen(TimelineScreen, StripScreen):
         episode = self._episode()
         if episode.lead != self.review.lead or not episode.start_s <= self.review.cursor_s <= episode.end_s:
             self._go_to_episode(self._episodes.index)
-            raise InputError("This is the nearest episode. Press the key again to judge it")
+            raise InputError(NOW_IN_VIEW)
         lead = self.review[ecg_facts].leads[episode.lead]
         self.review.apply(JudgeStEpisode(lead, episode.start_s, episode.end_s, on))
         self._go_to_episode(min(self._episodes.index + 1, len(self.review[found_st_episodes]) - 1))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar
 
-from holterui.model.errors import InputError
 from holterui.model.spans import Spans
 from holterui.tui.actions import action
 from holterui.tui.dialogs.span_form import span_form
@@ -11,6 +10,7 @@ from holterui.tui.review import Review
 from holterui.tui.screens.base import Screen
 from holterui.tui.widgets.plot import Range
 
+NOW_IN_VIEW = "This is the nearest episode. Press the key again to judge it"
 _STEPS_IN_A_PAGE = 60
 _NUDGES_IN_A_STEP = 10
 _EDGE_SHARE = 0.05
@@ -48,10 +48,8 @@ class TimelineScreen(Screen):
         self.review.session.check_editable()
         if self.anchor_s is None:
             self.review.shell.open(span_form(self.review, title, act))
-        elif not len(self.marked):
-            raise InputError("Move the cursor to the other end of the span first")
         else:
-            act(*next(iter(self.marked)))
+            act(*self.review.marked_ends(self.anchor_s))
             self.anchor_s = None
 
     def arrive(self) -> None:

@@ -10,8 +10,8 @@ from holterui.model.labels import CONDUCTED_LABELS, Label
 from holterui.model.wording import counted, number_text, sureness
 from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.classes import classes
+from holterui.study.stages.display import is_vf_wave
 from holterui.study.stages.measurements import classification
-from holterui.study.stages.noise import vf
 from holterui.study.stages.recorder import ecg_facts, shown_signal
 from holterui.tui.canvas import Piece
 from holterui.tui.review import Review
@@ -37,7 +37,7 @@ def rr_text(rr_ms: float) -> str:
 def beat_facts(review: Review, at: int) -> list[Piece]:
     found, measured = review[beats], review[classification]
     label, row, rr_ms = Label(found.code[at]), found.row[at], beat_rr_ms(review, at)
-    if label is Label.ARTEFACT and review[vf].contains(found.time_s[at]):
+    if is_vf_wave(review.results, at):
         return [("VF ", "critical"), ("a wave of ventricular flutter or VF, not counted as a beat", "text")]
     facts = [label.meaning]
     if not math.isnan(rr_ms):

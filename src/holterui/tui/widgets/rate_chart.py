@@ -20,11 +20,11 @@ _STRAY_SHARE = 1 / 70
 
 def _mark_af(plot: Plot, review: Review) -> None:
     """By the dots' ink and a stripe along the top: hours of AF shaded to full height would drown the dots."""
-    inks = plot.canvas.inks
-    inks[(inks == INK_CODES["rate"]) & plot.covered(review[af])] = INK_CODES["af"]
+    inks, in_af = plot.canvas.inks, plot.covered(review[af])
+    inks[(inks == INK_CODES["rate"]) & in_af] = INK_CODES["af"]
     top = track(plot.canvas.row(0), plot.x_range)
     top.shade(review[af], "af")
-    is_free = (top.canvas.chars == " ") & plot.covered(review[af])
+    is_free = (top.canvas.chars == " ") & in_af
     top.canvas.chars[is_free], top.canvas.inks[is_free] = "~", INK_CODES["af"]
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from holterui.model.arrays import Floats
-from holterui.model.labels import LABEL_TEXTS, Label, has_label
+from holterui.model.labels import LABEL_TEXTS
 from holterui.model.spans import Spans
 from holterui.study.stages.beats import af, beats, intervals
-from holterui.study.stages.display import lead_ranges_mv, read_strip
+from holterui.study.stages.display import is_vf_wave, lead_ranges_mv, read_strip
 from holterui.study.stages.events import pacing
 from holterui.study.stages.noise import usable, vf
 from holterui.study.stages.recorder import ecg_facts
@@ -107,8 +107,7 @@ def _draw_labels(row: Plot, review: Review, marked: Spans) -> None:
     found = review[beats]
     shown = np.r_[found.between(*row.x_range)]
     if flutter := review[vf] & Spans.of([row.x_range]):
-        # The waves of VF are stored as artefacts, which a reader would take to mean noise.
-        shown = shown[~(has_label(found.code[shown], Label.ARTEFACT) & flutter.contains(found.time_s[shown]))]
+        shown = shown[~is_vf_wave(review.results, shown)]
         for start_s in flutter.start_s.tolist():
             row.canvas.text(row.column(start_s), 0, "VF", "critical")
     for time_s, code in zip(found.time_s[shown].tolist(), found.code[shown].tolist(), strict=True):
