@@ -4,7 +4,7 @@ import numpy as np
 from scipy import signal
 
 from holterui.ecg.recorder.response import Recorder
-from holterui.formats.wfdb_writer import header_text, write_signal
+from holterui.formats.wfdb.writer import header_text, write_signal
 from holterui.model.clock import Clock
 
 TAPE = Recorder(gain=0.85, low_hz=0.37, low_damping=0.5, high_hz=38, high_damping=0.45)

@@ -1,9 +1,9 @@
 import pytest
 
-from holterui.formats.channels import ecg_channels, unique_names
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common.channels import ecg_channels, unique_names
+from holterui.formats.common.criteria import InputCriteria
+from holterui.formats.common.signals import Channel
 from holterui.formats.ecg import open_recording
-from holterui.formats.signals import Channel
 from holterui.model.errors import InputError
 from tests.formats.makers import waves, write_wfdb
 

@@ -3,9 +3,9 @@ import time
 
 import pytest
 
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.diary import read_diary
-from holterui.formats.diary_words import meaning
+from holterui.formats.diary.words import meaning
 from holterui.formats.ecg import recognise
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError

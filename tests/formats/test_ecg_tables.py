@@ -5,9 +5,9 @@ import numpy as np
 import platformdirs
 import pytest
 
-from holterui.formats import table
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.ecg import open_recording
+from holterui.formats.tables import table
 from holterui.model.errors import InputError
 from tests.formats.makers import HZ, START, waves, write_lines, write_table
 

@@ -5,7 +5,7 @@ import edfio
 import numpy as np
 import pytest
 
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.ecg import open_recording, verify
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError

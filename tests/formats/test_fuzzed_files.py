@@ -11,12 +11,12 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common.criteria import InputCriteria
+from holterui.formats.common.times import parse_date, parse_start, parse_time_of_day
+from holterui.formats.common.toml import read_toml
 from holterui.formats.diary import read_diary
 from holterui.formats.ecg import open_recording, recognise, verify
 from holterui.formats.ph import has_ph_channel, read_ph
-from holterui.formats.times import parse_date, parse_start, parse_time_of_day
-from holterui.formats.toml import read_toml
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
 from tests.formats import makers

@@ -5,11 +5,11 @@ import tracemalloc
 
 import pytest
 
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common.criteria import InputCriteria
+from holterui.formats.common.toml import read_toml
 from holterui.formats.diary import read_diary
 from holterui.formats.ecg import open_recording
 from holterui.formats.ph import read_ph
-from holterui.formats.toml import read_toml
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
 from tests.formats import makers

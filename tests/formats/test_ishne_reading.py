@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.ecg import open_recording
 from holterui.model.errors import InputError
 from holterui.model.patient import Patient

@@ -4,7 +4,7 @@ import edfio
 import numpy as np
 import pytest
 
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.ecg import recognise
 from holterui.formats.ph import has_ph_channel, read_ph
 from holterui.model.errors import InputError

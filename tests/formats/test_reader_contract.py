@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from holterui.formats import signals
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common import signals
+from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.ecg import open_recording, recognise, verify
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
@@ -159,5 +159,5 @@ def test_opening_a_binary_recording_loads_no_reader_of_tables(tmp_path):
     )
     command = [sys.executable, "-c", script, makers.write_wfdb(tmp_path, MV)]
     loaded = {name.split(".")[-1] for name in subprocess.check_output(command, text=True).split()}
-    assert "wfdb_record" in loaded
-    assert not loaded & {"table", "cells", "diary_table", "cache", "soundfile", "charset_normalizer"}
+    assert "samples" in loaded
+    assert not loaded & {"table", "cells", "diary", "cache", "soundfile", "charset_normalizer"}

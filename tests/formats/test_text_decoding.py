@@ -1,7 +1,7 @@
 import pytest
 
-from holterui.formats.text import find_encoding, read_text, text_blocks
-from holterui.formats.toml import read_toml
+from holterui.formats.common.text import find_encoding, read_text, text_blocks
+from holterui.formats.common.toml import read_toml
 from holterui.model.errors import InputError
 from tests.formats.makers import write_lines
 

@@ -2,7 +2,7 @@ from datetime import date, time
 
 import pytest
 
-from holterui.formats.times import parse_date, parse_start, parse_time_of_day
+from holterui.formats.common.times import parse_date, parse_start, parse_time_of_day
 from holterui.model.errors import InputError
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import wfdb
 
-from holterui.formats.criteria import InputCriteria
+from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.ecg import open_recording, recognise, verify
 from holterui.formats.ph import read_ph
 from holterui.model.clock import Clock

@@ -10,7 +10,7 @@ import wfdb
 from holterui.formats.diary import read_diary
 from holterui.formats.ecg import open_recording
 from holterui.formats.ph import read_ph
-from holterui.formats.wfdb_writer import Annotation, annotation_bytes
+from holterui.formats.wfdb.writer import Annotation, annotation_bytes
 from holterui.model.errors import InputError
 from holterui.model.shipped import shipped_folder
 from holterui.simulate import recipe as recipe_tables

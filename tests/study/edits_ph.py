@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from holterui.formats.times import later
+from holterui.formats.common.times import later
 from holterui.model.diary import DIARY_KINDS, DiaryEntry
 from holterui.model.patient import Patient
 from holterui.study import editing, ph_editing

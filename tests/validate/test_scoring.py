@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from holterui.formats.wfdb_writer import Annotation, annotation_bytes
+from holterui.formats.wfdb.writer import Annotation, annotation_bytes
 from holterui.model.labels import Label
 from holterui.model.spans import Spans
 from holterui.validate.labels import Labels, labels_from_marks

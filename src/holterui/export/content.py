@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from holterui.export.identity import Anonymiser
-from holterui.formats.atomic import written_whole
+from holterui.formats.common.atomic import written_whole
 from holterui.study.config import load_config
 from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Memory, Results

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from holterui.ecg.rhythm.pacing import SPIKE_KINDS
-from holterui.formats.csv_writer import Columns, Table, from_rows
+from holterui.formats.tables.csv_writer import Columns, Table, from_rows
 from holterui.model.arrays import Ints
 from holterui.model.beats import per_beat
 from holterui.model.labels import LABEL_TEXTS, Label, has_label, is_conducted

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from holterui.export.content import Content
-from holterui.formats.edf_writer import (
+from holterui.formats.edf.writer import (
     EdfLayout,
     EdfNote,
     EdfSignal,

@@ -9,7 +9,7 @@ from pathlib import Path
 from holterui.export.content import Content
 from holterui.export.ecg_tables import ecg_tables
 from holterui.export.ph_tables import ph_tables, response_table
-from holterui.formats.csv_writer import Table, from_rows, write_csv
+from holterui.formats.tables.csv_writer import Table, from_rows, write_csv
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress
 from holterui.model.version import VERSION

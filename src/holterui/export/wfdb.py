@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from holterui.export.content import Content
-from holterui.formats.wfdb_writer import Annotation, annotation_bytes
+from holterui.formats.wfdb.writer import Annotation, annotation_bytes
 from holterui.model.progress import Progress
 from holterui.model.spans import Spans
 from holterui.study.graph import Results

@@ -6,15 +6,15 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
-from holterui.formats.criteria import InputCriteria
-from holterui.formats.edf_header import is_edf
-from holterui.formats.edf_record import open_edf
-from holterui.formats.files import is_file, read_head
+from holterui.formats.common.criteria import InputCriteria
+from holterui.formats.common.files import is_file, read_head
+from holterui.formats.common.signals import Signals
+from holterui.formats.common.text import check_not_a_document, find_encoding
+from holterui.formats.edf.header import is_edf
+from holterui.formats.edf.record import open_edf
 from holterui.formats.ishne import ISHNE_ANNOTATIONS_MARK, ISHNE_MARK, open_ishne
-from holterui.formats.signals import Signals
-from holterui.formats.text import check_not_a_document, find_encoding
-from holterui.formats.wfdb_header import is_header, named_files
-from holterui.formats.wfdb_record import open_wfdb
+from holterui.formats.wfdb.header import is_header, named_files
+from holterui.formats.wfdb.record import open_wfdb
 from holterui.model.errors import InputError
 
 _HEAD_BYTES = 1 << 14

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from holterui.formats.atomic import written_whole
-from holterui.formats.csv_writer import from_rows, write_csv
+from holterui.formats.common.atomic import written_whole
+from holterui.formats.tables.csv_writer import from_rows, write_csv
 from holterui.lab.digest import study_digest
 from holterui.lab.folder import origin, read_folder
 from holterui.model.errors import InputError

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from holterui.formats.criteria import FROM_THE_FILE
+from holterui.formats.common.criteria import FROM_THE_FILE
 from holterui.formats.ecg import open_recording
 from holterui.formats.ph import read_ph
 from holterui.lab.folder import origin

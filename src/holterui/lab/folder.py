@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+from holterui.formats.common.folders import visible_paths
 from holterui.formats.ecg import FileKind, recognise
-from holterui.formats.folders import visible_paths
 from holterui.study.creation import Inputs
 from holterui.study.places import SUFFIX
 

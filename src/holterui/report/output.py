@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from holterui.formats.atomic import written_whole
-from holterui.formats.files import is_file, read_head
+from holterui.formats.common.atomic import written_whole
+from holterui.formats.common.files import is_file, read_head
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress, no_progress, part
 from holterui.report.signing import present_document, signed_document

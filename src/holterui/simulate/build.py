@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from holterui.formats.atomic import cannot_write, written_whole
-from holterui.formats.files import is_file, read_head
-from holterui.formats.wfdb_writer import annotation_bytes, header_text, write_signal
+from holterui.formats.common.atomic import cannot_write, written_whole
+from holterui.formats.common.files import is_file, read_head
+from holterui.formats.wfdb.writer import annotation_bytes, header_text, write_signal
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress, no_progress
 from holterui.simulate.ecg_record import EcgRecord

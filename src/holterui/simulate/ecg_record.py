@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from holterui.formats.wfdb_writer import Annotation
+from holterui.formats.wfdb.writer import Annotation
 from holterui.model.arrays import Floats
 from holterui.model.progress import Progress, no_progress
 from holterui.model.spans import Spans

@@ -9,7 +9,7 @@ from datetime import datetime, time
 from pathlib import Path
 from typing import Literal
 
-from holterui.formats.toml import read_toml
+from holterui.formats.common.toml import read_toml
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock, length_text
 from holterui.model.diary import DiaryKind
 from holterui.model.errors import InputError

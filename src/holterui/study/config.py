@@ -7,7 +7,7 @@ from typing import Literal
 
 import platformdirs
 
-from holterui.formats.toml import read_toml
+from holterui.formats.common.toml import read_toml
 from holterui.model.settings import build, setting
 
 _APP = "holterui"

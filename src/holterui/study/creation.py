@@ -4,10 +4,10 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from holterui.formats.atomic import written_whole
+from holterui.formats.common.atomic import written_whole
+from holterui.formats.common.times import parse_start
 from holterui.formats.ecg import open_recording, recognise, verify
 from holterui.formats.ph import has_ph_channel, read_ph
-from holterui.formats.times import parse_start
 from holterui.model.clock import Clock
 from holterui.model.diary import BUTTON_TEXT, DiaryEntry
 from holterui.model.errors import InputError

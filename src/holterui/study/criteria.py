@@ -16,8 +16,8 @@ from holterui.ecg.recorder.criteria import RecorderCriteria
 from holterui.ecg.rhythm.af_criteria import AfCriteria
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.st.criteria import StCriteria
-from holterui.formats.criteria import InputCriteria
-from holterui.formats.toml import read_toml
+from holterui.formats.common.criteria import InputCriteria
+from holterui.formats.common.toml import read_toml
 from holterui.model.errors import InputError
 from holterui.model.settings import as_data, build, rules_of, unknown_key
 from holterui.ph.criteria import PhCriteria

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from datetime import date
 
-from holterui.formats.times import parse_date, parse_start
+from holterui.formats.common.times import parse_date, parse_start
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock
 from holterui.model.diary import DiaryEntry, DiaryKind
 from holterui.model.errors import InputError

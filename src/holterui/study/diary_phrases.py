@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from holterui.formats.diary_words import meaning
+from holterui.formats.diary.words import meaning
 from holterui.model.diary import BUTTON_TEXT, DIARY_KINDS, Diary, DiaryKind
 from holterui.model.errors import InputError
 from holterui.ph.association import symptom_name

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from holterui.formats.times import later
+from holterui.formats.common.times import later
 from holterui.model.arrays import Floats
 from holterui.model.diary import BUTTON_TEXT, Diary
 from holterui.model.errors import InputError

@@ -2,7 +2,7 @@
 
 import re
 
-from holterui.formats.times import date_readings, seconds_of_day, split_stamp
+from holterui.formats.common.times import date_readings, seconds_of_day, split_stamp
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock
 from holterui.model.errors import InputError
 

@@ -8,7 +8,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from holterui.formats.toml import read_toml
+from holterui.formats.common.toml import read_toml
 from holterui.model.errors import InputError
 from holterui.model.settings import unknown_key
 

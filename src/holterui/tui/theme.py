@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from rich.errors import StyleSyntaxError
 from rich.style import Style
 
-from holterui.formats.toml import read_toml
+from holterui.formats.common.toml import read_toml
 from holterui.model.errors import InputError
 from holterui.model.settings import build, unknown_key
 from holterui.model.shipped import shipped_folder

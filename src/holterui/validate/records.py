@@ -10,9 +10,9 @@ import numpy as np
 
 from holterui.ecg.rhythm.af import af_episodes, af_evidence, evidence_windows
 from holterui.ecg.rhythm.af_criteria import AfCriteria
-from holterui.formats.files import is_file
-from holterui.formats.folders import visible_paths
-from holterui.formats.wfdb_header import read_header
+from holterui.formats.common.files import is_file
+from holterui.formats.common.folders import visible_paths
+from holterui.formats.wfdb.header import read_header
 from holterui.model.clock import DAY_S, length_text
 from holterui.model.errors import InputError
 from holterui.model.spans import Spans

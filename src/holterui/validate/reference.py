@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from holterui.formats.files import read_head, size_of
-from holterui.formats.wfdb_header import read_header
+from holterui.formats.common.files import read_head, size_of
+from holterui.formats.wfdb.header import read_header
 from holterui.model.errors import InputError
 from holterui.validate.labels import Labels, labels_from_marks
 

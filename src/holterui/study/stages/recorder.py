@@ -10,8 +10,8 @@ from holterui.ecg.recorder.corrected import CorrectedRecording, LeadCorrection
 from holterui.ecg.recorder.criteria import NO_TRIM, RecorderCriteria
 from holterui.ecg.recorder.response import compensator_for
 from holterui.ecg.recorder.square_wave import NoSquareWaveError
+from holterui.formats.common.limits import MAX_SAMPLING_HZ, MIN_SAMPLING_HZ, check_duration
 from holterui.formats.ecg import open_recording
-from holterui.formats.limits import MAX_SAMPLING_HZ, MIN_SAMPLING_HZ, check_duration
 from holterui.model.arrays import Floats
 from holterui.model.errors import InputError
 from holterui.model.recording import Recording

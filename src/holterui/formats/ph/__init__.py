@@ -1,0 +1,148 @@
+"""Reading a pH trace from a table, or from a channel of a recording."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from holterui.formats.common.channels import mv_per_unit, role
+from holterui.formats.common.criteria import FROM_THE_FILE, InputCriteria
+from holterui.formats.common.limits import MAX_DURATION_S, MAX_TEXT_BYTES, check_duration
+from holterui.formats.common.signals import BLOCK_VALUES, Channel, Signals
+from holterui.formats.common.text import check_size
+from holterui.formats.detect import find_source, open_binary
+from holterui.formats.ph.row_times import read_samples
+from holterui.formats.ph.sensors import ZERO_WITHIN, choose_sensors, measured, unnamed_sensors
+from holterui.formats.tables.columns import column_channels
+from holterui.formats.tables.layout import open_table
+from holterui.formats.tables.table import Table
+from holterui.formats.tables.time_column import find_time_source, value_columns
+from holterui.model.arrays import Floats
+from holterui.model.clock import length_text
+from holterui.model.errors import InputError
+from holterui.model.ph_trace import PhTrace
+
+_EVENT_NAME = re.compile(r"meal|supine|upright|postur|position|symptom|event|marker|button|diary", re.I)
+_FASTEST_KEPT_HZ = 10
+_COARSE_STEP_S = 15
+# A stored 4.0 must not come back as 3.9999.
+_DECIMALS = 3
+
+
+def read_ph(path: Path, options: InputCriteria = FROM_THE_FILE) -> PhTrace:
+    """The distal sensor comes first, where the sensors' names tell."""
+    source = find_source(path)
+    if source.format == "text":
+        return _from_table(open_table(source.path, options), options)
+    return _from_signals(open_binary(source, options), options)
+
+
+def has_ph_channel(path: Path) -> bool:
+    """Whether a channel or column is named or measured as pH. False for a file that cannot be read."""
+    try:
+        source = find_source(path)
+        if source.format == "text":
+            table = open_table(source.path, FROM_THE_FILE)
+            return "ph" in map(role, column_channels(table, value_columns(table, find_time_source(table))))
+        signals = open_binary(source, FROM_THE_FILE)
+        return any(
+            role(channel) == "ph" and _is_in_use(signals, n) for n, channel in enumerate(signals.channels)
+        )
+    except InputError:
+        return False
+
+
+def _is_in_use(signals: Signals, number: int) -> bool:
+    """A recorder with no probe plugged in stores zeros or gaps throughout."""
+    channel = signals.channels[number]
+    blocks = (signals.read([number], at, at + BLOCK_VALUES) for at in range(0, channel.length, BLOCK_VALUES))
+    if channel.flaw or channel.length > MAX_DURATION_S * channel.sampling_hz:
+        return False
+    return any((np.abs(block) > ZERO_WITHIN).any() for block in blocks)
+
+
+def _from_table(table: Table, options: InputCriteria) -> PhTrace:
+    check_size(table.path, MAX_TEXT_BYTES)
+    source = find_time_source(table)
+    columns = value_columns(table, source)
+    channels = column_channels(table, columns)
+    numeric = [n for n, column in enumerate(columns) if table.columns[column].content != "text"]
+    chosen = choose_sensors(table.path, channels, options, unnamed_sensors(channels, numeric))
+    if not options.ph_units:
+        _check_not_split(table, columns[chosen[0]])
+    line, values = read_samples(table, source, [columns[n] for n in chosen], options)
+    sensors = measured(table.path, channels, chosen, values, options)
+    step_s = float(np.median(np.diff(line.time_s)))
+    return PhTrace(
+        line.time_s[:-1],
+        sensors.values,
+        float(line.time_s[-1]),
+        sensors.names,
+        sensors.unit,
+        line.clock,
+        (*line.warnings, *sensors.warnings, *_coarse(step_s), *_unread_events(channels)),
+        table.details.synthetic,
+    )
+
+
+def _check_not_split(table: Table, column: int) -> None:
+    """Between commas, `6,52` is two whole numbers, of which the first looks like a pH."""
+    pair = table.columns[column : column + 2]
+    if table.delimiter != "," or len(pair) < 2:
+        return
+    wholes, fractions = ([cell for cell in own.sample if cell] for own in pair)
+    if not (wholes and fractions and all(map(str.isdigit, [*fractions, *(n.lstrip("-") for n in wholes)]))):
+        return
+    if any(cell[0] == "-" for cell in wholes) and len(set(fractions)) <= 2:
+        return  # signed millivolts, beside a marker or the like that hardly varies
+    # Decimals of two places soon start with a zero, which a sensor's whole millivolts never do.
+    padded = any(len(cell) > 1 and cell[0] == "0" for cell in fractions)
+    if all(mv_per_unit(own.unit) for own in pair) and not padded and max(map(len, fractions)) > 1:
+        return
+    raise InputError(
+        f"{table.path}: {wholes[0]},{fractions[0]} looks like one value with a decimal comma, which needs "
+        "quotes, or semicolons between columns. If these are two whole numbers, say so by giving the "
+        "unit: --set input.ph_units=mV (or pH)"
+    )
+
+
+def _unread_events(channels: Sequence[Channel]) -> tuple[str, ...]:
+    """Many recorders put the patient's buttons beside the pH."""
+    names = ", ".join(each.name for each in channels if _EVENT_NAME.search(each.name))
+    return (f"Events in the pH table ({names}) are not read; give them with --diary.",) * bool(names)
+
+
+def _from_signals(signals: Signals, options: InputCriteria) -> PhTrace:
+    chosen = choose_sensors(signals.path, signals.channels, options)
+    fastest = max((signals.channels[n] for n in chosen), key=lambda channel: channel.sampling_hz)
+    if not fastest.length or not fastest.sampling_hz:
+        raise InputError(f"{signals.path}: it holds no samples")
+    end_s = fastest.length / fastest.sampling_hz
+    check_duration(signals.path, end_s)
+    traces = [_slowed(signals, number) for number in chosen]
+    time_s = max((own_s for own_s, _ in traces), key=len)
+    values = np.array([own[np.searchsorted(own_s, time_s + 1e-9) - 1] for own_s, own in traces], float)
+    sensors = measured(signals.path, signals.channels, chosen, values, options)
+    warnings = (*signals.warnings, *sensors.warnings, *_coarse(1 / fastest.sampling_hz))
+    values = sensors.values.round(_DECIMALS)
+    return PhTrace(
+        time_s, values, end_s, sensors.names, sensors.unit, signals.clock, warnings, signals.synthetic
+    )
+
+
+def _slowed(signals: Signals, number: int) -> tuple[Floats, Floats]:
+    """Times and values. A channel that is stored at an ECG's rate gives the median of each second."""
+    channel = signals.channels[number]
+    group = min(round(channel.sampling_hz), channel.length) if channel.sampling_hz > _FASTEST_KEPT_HZ else 1
+    length, step = channel.length // group * group, -(-BLOCK_VALUES // group) * group
+    blocks = (
+        signals.read([number], at, min(at + step, length)).reshape(-1, group) for at in range(0, length, step)
+    )
+    values = np.concatenate([np.sort(block)[:, group // 2].copy() for block in blocks])
+    return np.arange(len(values)) * group / channel.sampling_hz, values
+
+
+def _coarse(step_s: float) -> tuple[str, ...]:
+    warning = f"The pH is sampled only every {length_text(step_s)}: short episodes are missed."
+    return (warning,) * (step_s > _COARSE_STEP_S)

@@ -1,0 +1,1 @@
+"""Tables of samples, whether they hold an ECG or pH."""

@@ -1,0 +1,70 @@
+"""The values of a table's signal columns, block by block."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from holterui.formats.common.channels import printable
+from holterui.formats.common.signals import Channel
+from holterui.formats.tables.cells import numbers
+from holterui.formats.tables.table import Block, Table
+from holterui.model.arrays import Bools, Floats
+from holterui.model.errors import InputError
+
+_MOST_ODD_NUMBERS = 0.01  # of the rows
+
+
+def column_channels(table: Table, columns: Sequence[int]) -> list[Channel]:
+    """The columns as channels whose rate and length are not yet known."""
+    stated = table.details.values.get("unit", "")
+    return [Channel(table.columns[n].name, table.columns[n].unit or stated, 0.0, 0) for n in columns]
+
+
+@dataclass
+class _Unread:
+    count: int
+    first_line: int
+    first_text: str
+    with_digits: int = 0
+
+
+class ValueReader:
+    """Text among a column's numbers becomes a gap, and is remembered for a warning."""
+
+    def __init__(self, table: Table, columns: Sequence[int]) -> None:
+        self._table, self._columns = table, columns
+        self._unread: dict[int, _Unread] = {}
+        self._rows = 0
+
+    def read(self, block: Block, keep: Bools) -> Floats:
+        """Columns × kept rows."""
+        values = np.empty((len(self._columns), len(keep)))
+        for row, column in enumerate(self._columns):
+            cells = block.columns[column]
+            values[row], unread = numbers(cells, self._table.columns[column].grouping)
+            if unread := [at for at in unread if keep[at]]:
+                first = _Unread(0, int(block.lines[unread[0]]), printable(cells[unread[0]])[:30])
+                found = self._unread.setdefault(column, first)
+                found.count += len(unread)
+                found.with_digits += sum(bool(re.search(r"\d", cells[at])) for at in unread)
+        self._rows += len(keep)
+        return values if keep.all() else values[:, keep]
+
+    def check(self, columns: Sequence[int]) -> None:
+        """Many numbers in a form that is not understood would be no gaps, but a misreading."""
+        for unread in filter(None, map(self._unread.get, columns)):
+            if unread.with_digits > 1 + _MOST_ODD_NUMBERS * self._rows:
+                raise InputError(
+                    f"{self._table.path}, line {unread.first_line}: {unread.first_text!r} is not a plain "
+                    f"number, nor are {unread.count - 1} more in its column"
+                )
+
+    def warnings(self, columns: Sequence[int]) -> list[str]:
+        return [
+            f"In column {self._table.columns[column].name or column + 1}, {unread.count} of the values are "
+            f"not numbers and count as gaps; the first is {unread.first_text!r} on line {unread.first_line}."
+            for column, unread in self._unread.items()
+            if column in columns
+        ]

@@ -1,0 +1,201 @@
+"""Finding from a table's first lines its delimiter, its titles and where its values start."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+from holterui.formats.common.criteria import InputCriteria
+from holterui.formats.common.details import is_detail, read_details
+from holterui.formats.common.limits import MAX_CHANNELS
+from holterui.formats.common.text import find_encoding, text_blocks
+from holterui.formats.common.times import date_readings
+from holterui.formats.tables import cells
+from holterui.formats.tables.rows import (
+    DELIMITERS,
+    ONE_COLUMN,
+    SPACES,
+    is_comment,
+    split_line,
+    stated_delimiter,
+)
+from holterui.formats.tables.table import LONGEST_STAMP, Column, Content, Table
+from holterui.model.errors import InputError
+
+_TWO_WORDS = re.compile(r"\b((date|elapsed|clock) time|(lead|ecg|ph) (\d+|distal|proximal))\b", re.IGNORECASE)
+_SAMPLE_BYTES, _SAMPLE_LINES, _JUDGED_ROWS = 1 << 16, 400, 24
+_CHANNEL_NAME = re.compile(r"(ch|channel|kanal|lead|sensor|probe|signal)[ _]?(id|no|name|number)?", re.I)
+_DASHES = re.compile(r"(?=..)\W*-\W*")  # a rule under the titles, or a row of units that gives none
+_TIME = re.compile(
+    r"\d:\d\d|\d[t_]\d{4}|\d[ t]\d\d?[.h]\d\d(?!\d)|^\d\d?h\d\d$|^\d\d?\.\d\d\.\d\d([.,]\d+)?$", re.I
+)
+_TIME_WORDS = re.compile(
+    r"\d[\d:.,/ +-]*[a-z.]{0,9}|[a-z]{3,9}[ ,.]+(?=\d|[a-z]{3,9}[ .]+\d)|[ ,.-]|utc|gmt", re.I
+)
+
+
+def open_table(path: Path, options: InputCriteria) -> Table:
+    encoding = find_encoding(path, options.encoding)
+    head = next(text_blocks(path, encoding, _SAMPLE_BYTES))
+    numbered = [(n, line) for n, line in enumerate(head.split("\n"), 1) if line.strip(' \t",;|\u00a0')]
+    lines = [line for _, line in numbered[:_SAMPLE_LINES]]
+    if not lines:
+        raise InputError(f"{path}: it is empty")
+    delimiter = stated_delimiter(lines) or _delimiter(lines)
+    rows = [split_line(line, delimiter) for line in lines]
+    if max(map(len, rows)) > MAX_CHANNELS:
+        raise InputError(f"{path}: it has over {MAX_CHANNELS} columns; each row must be one sample")
+    first = _first_values(path, rows, lines)
+    body = [row for row, line in zip(rows[first:], lines[first:], strict=True) if not is_comment(line)]
+    titles, title_lines = _titles(lines[:first], delimiter, body)
+    if delimiter == SPACES and len(titles) > max(map(len, body)):
+        raise InputError(f"{path}: spaces do not show which title is of which column; separate them by tabs")
+    details = read_details((line for line in lines[:first] if line not in title_lines), options.date_order)
+    columns = _columns(titles, body)
+    _check_one_row_a_sample(path, columns)
+    return Table(path, encoding, delimiter, numbered[first][0], columns, details, frozenset(title_lines))
+
+
+def _check_one_row_a_sample(path: Path, columns: Sequence[Column]) -> None:
+    """Rows that take turns among channels would be read as one signal of a higher rate."""
+    for column in columns:
+        turns, cycle = column.sample, len(set(column.sample))
+        repeats = turns[cycle:] == turns[:-cycle]
+        if _CHANNEL_NAME.fullmatch(column.name) and 1 < cycle < len(turns) / 2 and repeats:
+            raise InputError(
+                f"{path}: its rows take turns by {column.name}; give each a column of its own instead"
+            )
+
+
+@lru_cache(maxsize=4096)
+def _content_of(cell: str) -> Content:
+    text = cells.bare(cell)
+    if cells.is_missing(text):
+        return "missing"
+    if cells.is_number(text):
+        return "number"
+    if len(text) > LONGEST_STAMP or not re.search(r"\d", text):
+        return "text"
+    if (
+        _TIME.search(text)
+        and not _TIME_WORDS.sub("", text)
+        and not re.search(r"[;\t]|:\d\d[,\s]\d+[.,]\d", text)
+    ):
+        return "time"
+    return (
+        "date"
+        if re.search(r"[-./a-z]", text, re.I) and "," not in text[:4] and date_readings(text)
+        else "text"
+    )
+
+
+def _is_values(row: Sequence[str]) -> bool:
+    """A row of values starts with one, or has more of them than text."""
+    found = [content for content in map(_content_of, row) if content != "missing"]
+    return bool(found) and (found[0] != "text" or 2 * found.count("text") < len(found))
+
+
+def _delimiter(lines: Sequence[str]) -> str:
+    """The first that splits the last lines into values, and no other way splits into more."""
+    judged = [line for line in lines if not is_comment(line)][-_JUDGED_ROWS:]
+
+    def score(delimiter: str) -> int:
+        rows = [[_content_of(cell) for cell in split_line(line, delimiter)] for line in judged]
+        return sum(len(row) > 1 and ("number" in row or "time" in row or row[0] == "date") for row in rows)
+
+    scores = {delimiter: score(delimiter) for delimiter in DELIMITERS}
+    best = next(delimiter for delimiter in DELIMITERS if scores[delimiter] >= 0.6 * max(scores.values()))
+    whole_lines = sum(map(cells.is_number, judged))
+    if best == "," and whole_lines >= scores[best]:
+        return ONE_COLUMN if _has_decimal_commas(lines) else best
+    if best == "," and scores[SPACES] >= scores[best] and not any(", " in line for line in judged):
+        spaced = [_content_of(cell) for line in judged[-3:] for cell in split_line(line, SPACES)]
+        return best if "text" in spaced else SPACES
+    return best if scores[best] and (best != SPACES or scores[best] > whole_lines) else ONE_COLUMN
+
+
+def _has_decimal_commas(lines: Sequence[str]) -> bool:
+    """Whether lines like `6,5` are one number each and not two."""
+    first = next((n for n, line in enumerate(lines) if cells.is_number(line)), 0)
+    if any(re.search(r"^-0,|,0\d", line) for line in lines[first:]):
+        return True
+    title = lines[first - 1] if first else ","
+    return "," not in title and len(title.split()) <= 2 and not is_comment(title)
+
+
+def _first_values(path: Path, rows: Sequence[Sequence[str]], lines: Sequence[str]) -> int:
+    """The first row of the first run of values, or of the values that lie just above it."""
+    valued = [_is_values(row) and not is_comment(line) for row, line in zip(rows, lines, strict=True)]
+    first = next((n for n in range(len(rows)) if all(valued[n : n + 3])), None)
+    if first is None and True in valued:
+        first = valued.index(True)
+    if first is None:
+        raise InputError(f"{path}: it holds no rows of numbers; its first line is {lines[0][:60]!r}")
+    for above in range(first - 1, -1, -1):
+        gap = all(map(cells.is_missing, rows[above])) and not _DASHES.fullmatch(lines[above].strip())
+        if (valued[above] or gap) and len(rows[above]) == len(rows[first]):
+            first = above
+        elif not is_comment(lines[above]) and all(rows[above]):
+            break
+    return first
+
+
+def _titles(
+    above: Sequence[str], delimiter: str, body: Sequence[Sequence[str]]
+) -> tuple[list[cells.Title], list[str]]:
+    """The columns' titles and the lines that they come from; a line of units may follow the names."""
+    width = Counter(_filled_width(row) for row in body).most_common(1)[0][0]
+    rows = [(line, _title_cells(line, delimiter, width)) for line in above if re.search(r"\w", line)]
+    titled = any(len(row) >= width > 1 and not is_comment(line) and not is_detail(line) for line, row in rows)
+    while rows and is_comment(rows[-1][0]) and (titled or len(rows[-1][1]) < width):
+        rows.pop()
+    if not rows or is_detail(rows[-1][0]) or (len(rows[-1][1]) == 1 and width > 1):
+        return [], []
+    line, last = rows[-1]
+    units = [cells.bare(cell).strip("()") for cell in last]
+    if len(rows) > 1 and len(rows[-2][1]) >= len(last) and any(map(_is_unit_cell, units)):
+        names = [cells.split_title(cell) for cell in rows[-2][1]]
+        if len(units) > 1 and (
+            all(not unit or _is_unit_cell(unit) for unit in units) or cells.is_unit(units[1])
+        ):
+            paired = zip(names, units + [""] * len(names), strict=False)
+            titles = [cells.Title(name.name, unit.strip("-") or name.unit) for name, unit in paired]
+            return titles, [rows[-2][0], line]
+    return [cells.split_title(cell) for cell in last], [line]
+
+
+def _is_unit_cell(text: str) -> bool:
+    return cells.is_unit(text) or bool(re.fullmatch(r"ph|-|[hmsdy]+([:./ -][hmsdy]+)+", text, re.IGNORECASE))
+
+
+def _title_cells(line: str, delimiter: str, width: int) -> list[str]:
+    line = line.lstrip("#% ") if re.match(r"[#%]\s*\w", line) else line
+    row = split_line(line, delimiter)
+    if delimiter == SPACES and len(row) > width:
+        widely_spaced = re.split(r"\s{2,}", line.strip())
+        return (
+            widely_spaced
+            if len(widely_spaced) >= width
+            else split_line(_TWO_WORDS.sub(r'"\g<0>"', line), SPACES)
+        )
+    return row[: _filled_width(row)]
+
+
+def _filled_width(row: Sequence[str]) -> int:
+    return max((n for n, cell in enumerate(row, 1) if cell.strip()), default=0)
+
+
+def _columns(titles: Sequence[cells.Title], body: Sequence[Sequence[str]]) -> tuple[Column, ...]:
+    width = len(titles) or max(map(len, body))
+    samples = [tuple(row[n] if n < len(row) else "" for row in body) for n in range(width)]
+    table_decimal = cells.decimal_mark(cell for row in body[:_JUDGED_ROWS] for cell in row)
+    columns = []
+    for title, sample in zip(titles or [cells.Title("", "")] * width, samples, strict=True):
+        found = Counter(
+            content for content in map(_content_of, sample[:: len(sample) // 40 + 1]) if content != "missing"
+        )
+        content = found.most_common(1)[0][0] if found else "missing"
+        grouping = cells.grouping_mark(sample, table_decimal) if content == "number" else ""
+        columns.append(Column(title.name, title.unit, content, sample, grouping))
+    return tuple(columns)
