@@ -9,6 +9,7 @@ from holterui.formats.diary.words import meaning
 from holterui.formats.ecg import recognise
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
+from holterui.model.patient import Patient
 from tests.formats.makers import write_lines
 
 HEAD = "start,end,kind,text"
@@ -30,14 +31,14 @@ EXPECTED = [
 
 
 def read(tmp_path, lines, hours=24, start="2026-03-01T09:00:00", **options):
-    diary, warnings = read_diary(
+    diary = read_diary(
         write_lines(tmp_path, lines), Clock.from_iso(start), hours * 3600, InputCriteria(**options)
     )
     rows = [
         (e.start_s / 3600, e.end_s and e.end_s / 3600, e.text if e.kind == "symptom" else e.kind)
-        for e in diary
+        for e in diary.entries
     ]
-    return rows, " ".join(warnings)
+    return rows, " ".join(diary.warnings)
 
 
 SPELLINGS = {
@@ -268,8 +269,8 @@ def test_waking_in_the_night_is_not_getting_up(tmp_path):
 
 def test_a_typed_line_keeps_the_words_after_its_kind(tmp_path):
     path = write_lines(tmp_path, ["12:30 lunch with wine", "15:00 cough"])
-    diary, warnings = read_diary(path, Clock.from_iso("09:00"), 86400)
-    assert ([entry.text for entry in diary], warnings) == (["with wine", "cough"], ())
+    diary = read_diary(path, Clock.from_iso("09:00"), 86400)
+    assert ([entry.text for entry in diary.entries], diary.warnings) == (["with wine", "cough"], ())
 
 
 def test_times_under_an_unknown_heading_are_warned_of(tmp_path):
@@ -294,7 +295,7 @@ def test_another_column_does_not_change_a_symptoms_name(tmp_path):
 
 def test_text_keeps_its_commas_and_accents(tmp_path):
     path = write_lines(tmp_path, [HEAD, "12:00,,meal,soup, crème"], encoding="utf-16")
-    assert read_diary(path, Clock.from_iso("09:00"), 86400)[0][0].text == "soup, crème"
+    assert read_diary(path, Clock.from_iso("09:00"), 86400).entries[0].text == "soup, crème"
 
 
 def test_a_change_of_summer_time_during_the_study_is_warned_of(tmp_path):
@@ -356,5 +357,16 @@ def test_a_button_pressed_during_an_activity_stays_a_symptom(tmp_path):
 
 def test_a_note_keeps_a_text_that_would_end_another_kind_of_entry(tmp_path):
     path = write_lines(tmp_path, [HEAD, "12:00,,note,recorder", "13:00,,note,off"])
-    diary, _ = read_diary(path, Clock.from_iso("09:00:00"), 24 * 3600, InputCriteria())
+    diary = read_diary(path, Clock.from_iso("09:00:00"), 24 * 3600).entries
     assert [(entry.end_s, entry.text) for entry in diary] == [(None, "recorder"), (None, "off")]
+
+
+@pytest.mark.parametrize(
+    "body", [[HEAD, *CLEAN], CLEAN, ["12:30 lunch"], ["name,time,kind", "soup,12:30,meal"]]
+)
+@pytest.mark.parametrize("mark", ["# ", ""])
+def test_the_patient_stands_above_the_entries(tmp_path, mark, body):
+    above = [mark + line for line in ("Name: Zoe Brandt", "ID: P-17", "born: 1961-12-31", "sex: F")]
+    diary = read_diary(write_lines(tmp_path, above + body), Clock.from_iso("09:00"), 86400)
+    assert (diary.patient, diary.warnings) == (Patient("Zoe Brandt", "P-17", "1961-12-31", "F"), ())
+    assert read_diary(write_lines(tmp_path, body), Clock.from_iso("09:00"), 86400).patient == Patient()

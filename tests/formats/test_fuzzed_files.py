@@ -157,7 +157,7 @@ def read_in_every_way(path, options):
         assert trace.values.shape == (len(trace.sensors), len(trace.time_s))
     for start in ("2026-03-01T09:00:00", "09:00:00"):
         with suppress(InputError):
-            diary, _ = read_diary(path, Clock.from_iso(start), 150_000, options)
+            diary = read_diary(path, Clock.from_iso(start), 150_000, options).entries
             assert all(0 <= entry.start_s <= (entry.end_s or entry.start_s) <= 150_000 for entry in diary)
     with suppress(InputError):
         read_toml(path)

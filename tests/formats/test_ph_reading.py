@@ -8,6 +8,7 @@ from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.ecg import recognise
 from holterui.formats.ph import has_ph_channel, read_ph
 from holterui.model.errors import InputError
+from holterui.model.patient import Patient
 from tests.formats.makers import edf_signal, waves, write_edf, write_lines, write_wfdb
 
 START = datetime(2026, 3, 1, 23, 50)
@@ -343,3 +344,12 @@ def test_hours_in_tenths_are_spread_but_a_clock_that_coarse_is_refused(tmp_path)
     clock = lines(["time,pH"], lambda _, s, ph: f"09:{s // 360 * 6:02.0f}:00,{ph}", time_s)
     with pytest.raises(InputError, match="advances only every 6 min"):
         read(tmp_path, clock)
+
+
+def test_the_patient_comes_from_above_a_table_or_from_an_edf_header(tmp_path):
+    patient = Patient("Zoe Brandt", "P-17", "1961-12-31", "F")
+    above = ["# name: Zoe Brandt", "# id: P-17", "Date of birth\t31 Dec 1961", "Sex,female", "time,pH"]
+    assert read(tmp_path, lines(above, iso)).patient == patient
+    header = edfio.Patient(code="P-17", sex="F", birthdate=datetime(1961, 12, 31).date(), name="Zoe_Brandt")
+    path = write_edf(tmp_path, waves(), [edf_signal([4, 4, 3.9, 7], "pH", 1, "", 14)], patient=header)
+    assert read_ph(path).patient == patient

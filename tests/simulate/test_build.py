@@ -86,7 +86,8 @@ def test_the_csv_files_say_that_they_are_synthetic(run):
 def test_our_own_readers_take_the_files_without_a_warning(run):
     made = run()
     info, ph = open_recording(made.ecg).info, read_ph(made.ph)
-    diary, diary_warnings = read_diary(made.diary, info.clock, info.duration_s)
+    read = read_diary(made.diary, info.clock, info.duration_s)
+    diary, diary_warnings = read.entries, read.warnings
     assert (info.synthetic, ph.synthetic, ph.clock, ph.end_s) == (True, True, info.clock, 60)
     assert (diary[-1].start_s, diary[-1].text) == (30, "pain, sharp")
     assert info.warnings + ph.warnings + diary_warnings == ()

@@ -1,10 +1,11 @@
 """An oesophageal pH recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from holterui.model.arrays import Floats
 from holterui.model.clock import Clock
+from holterui.model.patient import Patient
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,3 +20,4 @@ class PhTrace:
     clock: Clock
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
+    patient: Patient = field(default_factory=Patient)

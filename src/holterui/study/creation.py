@@ -107,5 +107,5 @@ def _first_facts(
 def _with_diary(facts: Facts, inputs: Inputs, store: Store) -> Facts:
     if inputs.diary is None:
         return facts
-    entries, warnings = read_study_diary(results_of(facts, (), store, None, Memory()), inputs.diary)
-    return replace(facts, diary=facts.diary + entries, warnings=facts.warnings + warnings)
+    read = read_study_diary(results_of(facts, (), store, None, Memory()), inputs.diary)
+    return replace(facts, diary=facts.diary + read.entries, warnings=facts.warnings + read.warnings)

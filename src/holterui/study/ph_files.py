@@ -1,9 +1,11 @@
 """Bringing a pH file and a diary file into a study."""
 
+import dataclasses
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from holterui.formats.common.times import later
 from holterui.model.arrays import Floats
@@ -17,6 +19,9 @@ from holterui.study.graph import Results
 from holterui.study.stages.roots import criteria, has_ecg, store
 from holterui.study.stages.timeline import clock, diary, duration_s, first_s, moved
 from holterui.study.store import Store
+
+if TYPE_CHECKING:
+    from holterui.formats.diary import DiaryFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +62,15 @@ def attach_ph(results: Results, trace: PhTrace, path: Path) -> AttachPh:
     return AttachPh(facts)
 
 
-def read_study_diary(results: Results, path: Path) -> tuple[Diary, tuple[str, ...]]:
-    """The entries that lie beside either signal, on the study's time axis, and the reader's warnings."""
+def read_study_diary(results: Results, path: Path) -> "DiaryFile":
+    """With the entries that lie beside either signal, on the study's time axis."""
     from holterui.formats.diary import read_diary  # not needed to open a study
 
     start_s = results[first_s]
-    entries, warnings = read_diary(
+    read = read_diary(
         path, later(results[clock], start_s), results[duration_s] - start_s, results[criteria].input
     )
-    return tuple(moved(entry, start_s) for entry in entries), warnings
+    return dataclasses.replace(read, entries=tuple(moved(entry, start_s) for entry in read.entries))
 
 
 def written_entries(results: Results) -> Diary:
@@ -75,10 +80,10 @@ def written_entries(results: Results) -> Diary:
 
 def load_diary(results: Results, path: Path, replace: bool) -> ChangeDiary:
     """In place of the written entries, or beside them; an entry that is there already is not doubled."""
-    entries, warnings = read_study_diary(results, path)
+    read = read_study_diary(results, path)
     removed = written_entries(results) if replace else ()
     kept = set(results[diary]) - set(removed)
-    added = tuple(entry for entry in entries if entry not in kept)
+    added = tuple(entry for entry in read.entries if entry not in kept)
     if not added:
         raise InputError(f"{path}: it has no entry that is not in the diary already")
-    return ChangeDiary(removed, added, path.name, warnings)
+    return ChangeDiary(removed, added, path.name, read.warnings)

@@ -12,7 +12,7 @@ from holterui.model.errors import InputError
 from holterui.model.patient import Patient
 
 _KEYS = {
-    "name": r"patient ?name",
+    "name": r"patient ?name|姓名",
     "id": r"patient ?id|mrn|hospital (number|no)",
     "born": r"born|dob|date of birth|birth ?date",
     "sex": r"sex|gender",

@@ -14,6 +14,7 @@ from holterui.formats.diary.words import Meaning, is_denial, meaning
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock, length_text
 from holterui.model.diary import DIARY_KINDS, Diary, DiaryEntry, DiaryKind
 from holterui.model.errors import InputError
+from holterui.model.patient import Patient
 
 # An end that is earlier than its start is of the next day, unless the entry would then be longer than this.
 _LONGEST_OVERNIGHT_S = dict.fromkeys(DIARY_KINDS, 18 * HOUR_S) | {"meal": 6 * HOUR_S}
@@ -33,18 +34,25 @@ class _Item:
     what: Meaning
 
 
+@dataclass(frozen=True)
+class DiaryFile:
+    entries: Diary
+    warnings: tuple[str, ...]
+    patient: Patient
+
+
 def read_diary(
     path: Path, clock: Clock, duration_s: float, options: InputCriteria = FROM_THE_FILE
-) -> tuple[Diary, tuple[str, ...]]:
+) -> DiaryFile:
     """The entries that lie within the study, and a warning for each that is left out, cut or in doubt."""
-    table = read_diary_table(path, options.encoding)
+    table = read_diary_table(path, options)
     warnings = list(table.warnings)
     rows, times = row_times(path, table, clock, duration_s, options, warnings)
     items = [
         item for row, time in zip(rows, times, strict=True) for item in _items(path, row, time, warnings)
     ]
     if not items:
-        return (), (*warnings, "The diary has no entries.")
+        return DiaryFile((), (*warnings, "The diary has no entries."), table.patient)
     placement = place([_mention(item.entry, item.dated) for item in items], duration_s)
     items = [
         replace(item, entry=_moved(item.entry, at_s))
@@ -61,7 +69,7 @@ def read_diary(
     entries = _within(path, _paired(items, warnings), clock, duration_s, warnings)
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"The diary has {len(warnings) - _MOST_WARNINGS} more such problems."]
-    return entries, tuple(warnings)
+    return DiaryFile(entries, tuple(warnings), table.patient)
 
 
 def _items(path: Path, row: DiaryRow, time: RowTime, warnings: list[str]) -> list[_Item]:

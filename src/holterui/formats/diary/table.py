@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from holterui.formats.common.channels import printable, role_by_title
+from holterui.formats.common.criteria import InputCriteria
+from holterui.formats.common.details import read_details
 from holterui.formats.common.limits import MAX_DIARY_BYTES
 from holterui.formats.common.text import check_size, find_encoding, text_blocks
 from holterui.formats.common.times import date_readings, folded, is_am_or_pm
@@ -13,6 +15,7 @@ from holterui.formats.diary.words import meaning
 from holterui.formats.tables.cells import Title, bare, is_missing, split_title
 from holterui.formats.tables.rows import DELIMITERS, SPACES, is_comment, split_records, stated_delimiter
 from holterui.model.errors import InputError
+from holterui.model.patient import Patient
 
 _HEADINGS = {
     "end_date": r"(end|stop|to) ?date",
@@ -62,6 +65,8 @@ class DiaryTable:
     headed: bool
     has_signal: bool  # a column is titled as ECG or pH
     warnings: tuple[str, ...]
+    first_line: int = 1  # of its headings or its entries
+    patient: Patient = field(default_factory=Patient)
 
 
 Records = Sequence[tuple[int, list[str]]]
@@ -80,11 +85,13 @@ def is_diary(path: Path) -> bool:
     return 2 * known > len(table.rows) or (table.headed and not table.rows)
 
 
-def read_diary_table(path: Path, encoding_name: str | None) -> DiaryTable:
+def read_diary_table(path: Path, options: InputCriteria) -> DiaryTable:
     check_size(path, MAX_DIARY_BYTES)
-    encoding = find_encoding(path, encoding_name)
-    table = _parse(path, "".join(text_blocks(path, encoding)).split("\n"))
-    return replace(table, warnings=encoding.warnings + table.warnings)
+    encoding = find_encoding(path, options.encoding)
+    lines = "".join(text_blocks(path, encoding)).split("\n")
+    table = _parse(path, lines)
+    details = read_details(lines[: table.first_line - 1], options.date_order)
+    return replace(table, warnings=encoding.warnings + table.warnings, patient=details.patient)
 
 
 def _parse(path: Path, lines: Sequence[str]) -> DiaryTable:
@@ -111,7 +118,7 @@ def _headed(path: Path, lines: Sequence[str], delimiters: Sequence[str]) -> Diar
             body = [
                 (line, cells) for line, cells in _records(path, lines, delimiter)[at + 1 :] if cells != titles
             ]
-            return _table(path, titles, body, delimiter)
+            return replace(_table(path, titles, body, delimiter), first_line=head[at][0])
     return None
 
 
@@ -124,7 +131,7 @@ def _unheaded(path: Path, lines: Sequence[str], delimiters: Sequence[str]) -> Di
         body = records[next(timed, 0) :]
         if titles := _columns_by_content(body):
             titles = _TYPED_HEADINGS if delimiter == SPACES else titles
-            return replace(_table(path, titles, body, delimiter), headed=False)
+            return replace(_table(path, titles, body, delimiter), headed=False, first_line=body[0][0])
     return None
 
 

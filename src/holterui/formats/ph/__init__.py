@@ -83,6 +83,7 @@ def _from_table(table: Table, options: InputCriteria) -> PhTrace:
         line.clock,
         (*line.warnings, *sensors.warnings, *_coarse(step_s), *_unread_events(channels)),
         table.details.synthetic,
+        table.details.patient,
     )
 
 
@@ -127,7 +128,15 @@ def _from_signals(signals: Signals, options: InputCriteria) -> PhTrace:
     warnings = (*signals.warnings, *sensors.warnings, *_coarse(1 / fastest.sampling_hz))
     values = sensors.values.round(_DECIMALS)
     return PhTrace(
-        time_s, values, end_s, sensors.names, sensors.unit, signals.clock, warnings, signals.synthetic
+        time_s,
+        values,
+        end_s,
+        sensors.names,
+        sensors.unit,
+        signals.clock,
+        warnings,
+        signals.synthetic,
+        signals.patient,
     )
 
 
