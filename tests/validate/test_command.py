@@ -50,7 +50,7 @@ def test_a_folder_is_scored_and_left_as_it_was(folder, capsys):
 def test_the_tables_fit_80_columns_and_name_changed_criteria(folder, capsys):
     _, out, _ = validate(capsys, folder, "--set", "af.min_episode_s=600")
     assert max(map(len, out.splitlines())) <= 80
-    assert "af.min_episode_s=600" in out
+    assert all(words in out for words in ("af.min_episode_s=600", "epicmp -x", "epicmp's default"))
     assert out.split("AF duration")[1].split("Gross")[1].split()[:4] == ["0.00", "–", "0.00", "–"]
 
 

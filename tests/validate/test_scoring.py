@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -61,11 +62,28 @@ def test_an_artefact_does_not_break_a_run_and_vf_meets_one():
     assert scores("NVVVN", labels("NAAAN", vf=[(1, 4)]))["v_short_runs"].found == 1
 
 
-def test_af_is_counted_in_episodes_and_seconds_and_flutter_is_excused():
+def test_flutter_or_vf_is_one_long_run_with_the_beats_that_adjoin_it():
+    reference = labels("NVV   VNN   NNNNNN", vf=[(3, 6), (9, 12)])
+    found = scores(reference, labels("NVVVVVVNNNNNNN  NN", vf=[(14, 16)]))
+    assert found["v_long_runs"] == Tally(1, 1, 1, 1)
+    assert found["v_couplets"] == Tally()
+
+
+@needs_shared
+def test_the_flutter_and_the_escape_rhythm_of_record_207_are_two_long_runs_where_a_beat_parts_them():
+    reference, _ = read_reference(DATA / "mitdb/207.atr")
+    code = reference.code.copy()
+    code[np.searchsorted(reference.time_s, reference.vf.end_s[-1])] = Label.NB
+    assert score_record(reference, replace(reference, code=code))["v_long_runs"] == Tally(1, 0, 2, 0)
+
+
+def test_af_is_counted_in_episodes_and_seconds_with_flutter_excused_and_not():
     reference = labels("N", af=[(0, 100), (200, 250)], AFL=[(300, 400)])
     found = scores(reference, labels("N", af=[(10, 40), (60, 120), (310, 390), (500, 530)]))
     assert found["af_episodes"] == Tally(1, 1, 2, 1)
     assert found["af_duration"] == Tally(70, 80, 70, 50)
+    assert found["af_episodes_strict"] == Tally(1, 1, 2, 2)
+    assert found["af_duration_strict"] == Tally(70, 80, 70, 130)
 
 
 def test_without_beat_labels_only_ventricular_rhythms_are_scored():

@@ -10,11 +10,17 @@ from holterui.validate.records import Outcome
 from holterui.validate.scoring import MEASURES, Scores, Tally, gross
 
 SCHEMA = 1
-_TABLES = (
-    ("qrs", "veb", "sveb", "paced"),
-    ("v_couplets", "v_short_runs", "v_long_runs"),
-    ("af_episodes", "af_duration", "sustained_v", "vf_episodes"),
-)
+# Each with its caption.
+_TABLES = {
+    ("qrs", "veb", "sveb", "paced"): "",
+    ("v_couplets", "v_short_runs", "v_long_runs"): "Flutter or VF counts as a run of 6 or more (as rxr):",
+    ("af_episodes", "af_duration"): "AF called in atrial flutter is left out (as epicmp -x):",
+    (
+        "af_episodes_strict",
+        "af_duration_strict",
+    ): "AF called in atrial flutter is false (as epicmp's default):",
+    ("sustained_v", "vf_episodes"): "",
+}
 _WIDTH, _CELL = 80, 16
 
 
@@ -40,12 +46,12 @@ def scores_text(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[st
         f"The first {skip_s:g} s of each record are not scored. Criteria: {plain_text(used)}.",
     ]
     total = gross(outcome.scores for outcome in outcomes)
-    for table in _TABLES:
+    for table, caption in _TABLES.items():
         keys = [key for key in table if _counted(total, key)]
         rows = [(one.name, one.scores) for one in outcomes if any(_counted(one.scores, key) for key in keys)]
         if keys:
-            lines += ["", *_table(keys, rows, total)]
-    if absent := [MEASURES[key] for key in total if not _counted(total, key)]:
+            lines += ["", *filter(None, [caption]), *_table(keys, rows, total)]
+    if absent := dict.fromkeys(MEASURES[key] for key in total if not _counted(total, key)):
         lines += ["", textwrap.fill(f"Neither labelled nor reported: {', '.join(absent)}.", _WIDTH)]
     if notes := _notes(outcomes):
         lines += ["", *(textwrap.fill(plain_text(note), _WIDTH, subsequent_indent="  ") for note in notes)]
@@ -79,7 +85,7 @@ def _table(keys: Sequence[str], rows: Sequence[tuple[str, Scores]], total: Score
         return (plain_text(name).ljust(width) + "".join(cell.rjust(_CELL) for cell in cells)).rstrip()
 
     def counts(key: str, count: float) -> str:
-        return number_text(count, unit=" s" if key == "af_duration" else "")
+        return number_text(count, unit=" s" if key.startswith("af_duration") else "")
 
     width = max(len("In reference"), *(len(name) for name, _ in rows))
     return [

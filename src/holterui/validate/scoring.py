@@ -32,6 +32,8 @@ MEASURES = {
     "vf_episodes": "VF episodes",
     "af_episodes": "AF episodes",
     "af_duration": "AF duration",
+    "af_episodes_strict": "AF episodes",
+    "af_duration_strict": "AF duration",
 }
 # A class, and the reference beats that it is no error to give it to.
 _CLASSES = {
@@ -116,9 +118,9 @@ def score_beats(reference: Labels, test: Labels, skip_s: float = LEARNING_S) -> 
 def _score_runs(reference: Labels, test: Labels, skip_s: float) -> Scores:
     """Runs of V and F beats, each against the longest run that the other side has within its time.
 
-    A run is met by one of its own kind or longer. Flutter or VF on the other side meets any run.
+    A run is met by one of its own kind or longer. As in `rxr`, flutter or VF is a long run, on either side.
     """
-    scored = _after(skip_s, reference) - reference.vf
+    scored = _after(skip_s, reference)
     length, met = _runs_met(reference, test, scored)
     called_length, called_met = _runs_met(test, reference, scored)
     scores = {}
@@ -131,7 +133,7 @@ def _score_runs(reference: Labels, test: Labels, skip_s: float) -> Scores:
 def _score_ventricular_rhythms(reference: Labels, test: Labels, skip_s: float) -> Scores:
     """Flutter or VF against the same, and VT, flutter or VF of 10 s or more against a run or VF."""
     scored = _after(skip_s, reference)
-    vf = (reference.vf | reference.rhythm(*_FLUTTER_OR_VF)) & scored
+    vf = _flutter_or_vf(reference) & scored
     # Databases with rhythm labels alone mark some flutter as VT, and VF under resuscitation as noise.
     excused = Spans.of() if len(reference.sample) else reference.rhythm("(VT", "(NOISE")
     ventricular = (reference.vf | reference.rhythm(*VENTRICULAR_RHYTHMS)) & scored
@@ -147,14 +149,19 @@ def _score_ventricular_rhythms(reference: Labels, test: Labels, skip_s: float) -
 
 
 def score_af(reference: Labels, test: Labels, scored: Spans) -> Scores:
-    """Episodes, which any overlap matches, and seconds. Calling atrial flutter AF is not counted."""
-    real, flutter = reference.af & scored, reference.rhythm("(AFL")
-    called = (test.af & scored) - flutter
-    shared_s = (real & called).total_s
-    return {
-        "af_episodes": _episode_tally(real, test.af & scored, flutter),
-        "af_duration": Tally(shared_s, (real - called).total_s, shared_s, (called - real).total_s),
-    }
+    """Episodes, which any overlap matches, and seconds.
+
+    Calling atrial flutter AF is not counted, as with `epicmp -x`. In the strict figures it is false, as
+    by `epicmp`'s default.
+    """
+    real, called = reference.af & scored, test.af & scored
+    shared_s, missed_s = (real & called).total_s, (real - called).total_s
+    scores = {}
+    for ending, excused in (("", reference.rhythm("(AFL")), ("_strict", Spans.of())):
+        scores[f"af_episodes{ending}"] = _episode_tally(real, called, excused)
+        false_s = (called - real - excused).total_s
+        scores[f"af_duration{ending}"] = Tally(shared_s, missed_s, shared_s, false_s)
+    return scores
 
 
 def score_record(reference: Labels, test: Labels, skip_s: float = LEARNING_S) -> Scores:
@@ -198,15 +205,31 @@ def _ventricular_beats(labels: Labels) -> tuple[Floats, Bools]:
     return labels.time_s[real], has_label(labels.code[real], Label.V, Label.F)
 
 
-def _runs_met(labels: Labels, other: Labels, scored: Spans) -> tuple[Ints, Floats]:
-    """The length of each run of two or more, and of the longest that `other` has at that time."""
+def _flutter_or_vf(labels: Labels) -> Spans:
+    return labels.vf | labels.rhythm(*_FLUTTER_OR_VF)
+
+
+def _runs_of(labels: Labels, scored: Spans) -> tuple[Floats, Floats, Floats]:
+    """The start, end and length of each run of two or more. Flutter or VF is in it as endless beats."""
     time_s, ventricular = _ventricular_beats(labels)
-    first, after = runs(ventricular & scored.contains(time_s))
-    first, after = first[after - first >= 2], after[after - first >= 2]
-    start_s, end_s = time_s[first] - MATCH_WINDOW_S, time_s[after - 1] + MATCH_WINDOW_S
+    vf = _flutter_or_vf(labels) & scored
+    outside = scored.contains(time_s) & ~vf.contains(time_s)
+    start_s, end_s = np.r_[time_s[outside], vf.start_s], np.r_[time_s[outside], vf.end_s]
+    beats = np.r_[ventricular[outside], np.full(len(vf), np.inf)]
+    order = np.argsort(start_s, kind="stable")
+    start_s, end_s, beats = start_s[order], end_s[order], beats[order]
+    first, after = runs(beats > 0)
+    length = np.array([beats[low:high].sum() for low, high in zip(first, after, strict=True)])
+    return start_s[first[length >= 2]], end_s[after[length >= 2] - 1], length[length >= 2]
+
+
+def _runs_met(labels: Labels, other: Labels, scored: Spans) -> tuple[Floats, Floats]:
+    """The length of each run, and of the longest that `other` has at that time."""
+    start_s, end_s, length = _runs_of(labels, scored)
+    start_s, end_s = start_s - MATCH_WINDOW_S, end_s + MATCH_WINDOW_S
     other_s, other_ventricular = _ventricular_beats(other)
-    met = np.zeros(len(first))
+    met = np.zeros(len(length))
     for run, (low, high) in enumerate(np.searchsorted(other_s, np.column_stack([start_s, end_s]))):
         begins, ends = runs(other_ventricular[low:high])
         met[run] = (ends - begins).max(initial=0)
-    return after - first, np.where(other.vf.overlaps(start_s, end_s), np.inf, met)
+    return length, np.where(_flutter_or_vf(other).overlaps(start_s, end_s), np.inf, met)
