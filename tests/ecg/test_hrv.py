@@ -49,10 +49,10 @@ def measured(rhythm, af=NO_AF, rules=RULES, spans=None):
     return measure_hrv(spans, sums_between(nn, spans.start_s, spans.end_s), segments, spectra, rules)
 
 
-def test_differences_are_only_between_adjoining_nn_intervals_and_exactly_50_ms_counts():
+def test_differences_are_only_between_adjoining_nn_intervals_and_exactly_50_ms_does_not_count():
     rhythm = rhythm_of([800, 850, 500, 1200, 1000, 980, 920], {3: Label.V, 6: Label.NB})
     found = measured(rhythm, rules=HrvCriteria(least_intervals=2))
-    assert (found.nn_count, found.nn50, found.pnn50_pct) == (5, 2, 40)
+    assert (found.nn_count, found.nn50, found.pnn50_pct) == (5, 1, 20)
     assert found.sdnn_ms == pytest.approx(np.sqrt((110**2 + 60**2 + 90**2 + 70**2 + 10**2) / 4))
     assert found.rmssd_ms == pytest.approx(np.sqrt((50**2 + 20**2 + 60**2) / 3))
     assert found.usable_s == pytest.approx(4.55)

@@ -10,8 +10,8 @@ from holterui.model.beats import Intervals
 SEGMENT_S = 300
 # The columns of a row of sums, in milliseconds and their squares.
 COUNT, TOTAL, SQUARES, DIFFERENCES, DIFFERENCE_SQUARES, NN50 = range(6)
-# Exactly 50 ms counts, also after the rounding of beat times.
-_NN50_MS = 50 - 1e-5
+# Exactly 50 ms does not count, even where the rounding of beat times makes it a little more.
+_NN50_MS = 50 + 1e-5
 
 
 def segment_starts_s(duration_s: float) -> Floats:
@@ -29,7 +29,7 @@ def sums_between(nn: Intervals, start_s: Floats, end_s: Floats) -> Floats:
         step_ms = np.abs(with_previous_ms[1:] - with_previous_ms[:-1])
         own_ms, step_ms = own_ms[~np.isnan(own_ms)], step_ms[~np.isnan(step_ms)]
         row[:DIFFERENCES] = len(own_ms), own_ms.sum(), np.square(own_ms).sum()
-        row[DIFFERENCES:] = len(step_ms), np.square(step_ms).sum(), np.count_nonzero(step_ms >= _NN50_MS)
+        row[DIFFERENCES:] = len(step_ms), np.square(step_ms).sum(), np.count_nonzero(step_ms > _NN50_MS)
     return rows
 
 
