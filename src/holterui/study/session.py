@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
+from holterui.formats.common.locks import LockFile
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress, no_progress
 from holterui.model.version import VERSION
@@ -14,7 +15,7 @@ from holterui.study.edits.base import Edit
 from holterui.study.facts import Facts
 from holterui.study.graph import Memory, Results
 from holterui.study.journal import Amendment, Entry, Journal, Signature
-from holterui.study.lock import StudyHeldError, StudyLock
+from holterui.study.lock import StudyHeldError, lock_study
 from holterui.study.places import is_writable
 from holterui.study.sources import Source, locate
 from holterui.study.stages import roots
@@ -31,7 +32,7 @@ class Session:
         self.path = path
         self.store = Store.open(path)
         self.memory = Memory()
-        self._lock: StudyLock | None = None
+        self._lock: LockFile | None = None
         try:
             # Why it cannot be changed, or None.
             self.read_only = self._take_lock() if write else "it was opened for reading"
@@ -154,7 +155,7 @@ class Session:
         if not (is_writable(real) and is_writable(real.parent)):
             return "the file or its folder is write-protected"
         try:
-            self._lock = StudyLock(real)
+            self._lock = lock_study(real)
         except StudyHeldError as held:
             return str(held)
         return None
