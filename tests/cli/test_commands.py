@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from holterui.cli import run
+from holterui.cli import main, run
 from holterui.model.shipped import shipped_folder
 from tests.samples import small_recording
 
@@ -151,3 +151,11 @@ def test_the_wheel_holds_the_samples_the_themes_and_the_weights(tmp_path):
         for path in root.glob(f"src/**/*.{ending}")
     ]
     assert {f"holterui/{path}" for path in shipped} | set(map(str, data)) <= names
+
+
+def test_on_windows_one_line_says_what_it_needs(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    with pytest.raises(SystemExit, match=r"^holterui needs Linux, macOS or WSL.*$"):
+        main()
+    with pytest.raises(ImportError, match="needs Linux, macOS or WSL"):
+        from holterui import open_study  # noqa: F401

@@ -7,15 +7,16 @@ from functools import partial
 import pytest
 
 from holterui import InputError
-from holterui.model.parallel import in_own_process
+from holterui.model.parallel import in_own_process, usable_cores
 
 # In a process of its own, since the test runner's threads would rule forking out.
 SCRIPT = """
-import os, threading
+import os, signal, threading, time
 from holterui import InputError
-from holterui.model.parallel import in_order
+from holterui.model import parallel
 
-os.cpu_count = lambda: 2
+parallel.usable_cores = lambda: 2
+signal.signal(signal.SIGCHLD, signal.{on_child})
 if {threaded}:
     threading.Thread(target=threading.Event().wait, daemon=True).start()
 
@@ -26,7 +27,9 @@ def work(number):
 
 done = []
 try:
-    done.extend(in_order(work, range(20)))
+    for outcome in parallel.in_order(work, range(20)):
+        done.append(outcome)
+        time.sleep(0.02)  # the workers finish meanwhile
 except InputError as error:
     print([number for number, _ in done], len({{process for _, process in done}}), error)
 try:
@@ -36,11 +39,24 @@ except ChildProcessError:
 """
 
 
-@pytest.mark.parametrize(("threaded", "processes"), [(False, 2), (True, 1)])
-def test_results_and_errors_come_in_order_and_no_worker_is_left(threaded, processes):
-    command = [sys.executable, "-c", SCRIPT.format(threaded=threaded)]
+@pytest.mark.parametrize(
+    ("threaded", "on_child", "processes"),
+    [(False, "SIG_DFL", 2), (False, "SIG_IGN", 2), (True, "SIG_DFL", 1)],
+)
+def test_results_and_errors_come_in_order_and_no_worker_is_left(threaded, on_child, processes):
+    command = [sys.executable, "-c", SCRIPT.format(threaded=threaded, on_child=on_child)]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert printed == f"[0, 1, 2, 3, 4, 5, 6] {processes} seven.dat: is gone\nno worker is left\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux binds a process to cores")
+def test_only_the_cores_that_the_process_may_use_count():
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(allowed)])
+    try:
+        assert usable_cores() == 1
+    finally:
+        os.sched_setaffinity(0, allowed)
 
 
 def fail_after(shares, progress):

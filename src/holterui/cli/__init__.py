@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from holterui.model.errors import InputError
+from holterui.model.errors import NOT_ON_WINDOWS, InputError
 from holterui.model.version import VERSION
 from holterui.model.wording import DISCLAIMER, plain_text
 
@@ -71,6 +71,8 @@ def _holterui() -> None:
 
 
 def main() -> None:
+    if sys.platform == "win32":
+        sys.exit(NOT_ON_WINDOWS)
     # Until the command is loaded: loading makes no garbage, and collecting would cost a tenth of it.
     gc.disable()
     # The engine has its own threads; idle BLAS threads would only spin and slow the start.
@@ -79,6 +81,8 @@ def main() -> None:
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) is signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
+    # Some schedulers hand it down ignored, and a batch could then not wait for its workers.
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     sys.exit(run(sys.argv[1:]))

@@ -1,6 +1,5 @@
 """`holterui batch`."""
 
-import os
 from collections import Counter
 from pathlib import Path
 from typing import get_args
@@ -9,6 +8,7 @@ import click
 
 from holterui.cli.common import PATH, criteria_options, progress_bar
 from holterui.lab.batch import SUMMARY_NAME, Result, run_batch
+from holterui.model.parallel import usable_cores
 from holterui.model.wording import plain_text
 from holterui.study.criteria import criteria_from
 
@@ -30,7 +30,7 @@ def command(
     """
     criteria = criteria_from(criteria_file, assignments)
     with progress_bar("Analysing") as progress:
-        outcomes = run_batch(folder, out, criteria, jobs or os.cpu_count() or 1, progress)
+        outcomes = run_batch(folder, out, criteria, jobs or usable_cores(), progress)
     for outcome in outcomes:
         if outcome.error:
             click.echo(f"holterui: {plain_text(outcome.error)}", err=True)

@@ -15,7 +15,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, BinaryIO, NoReturn, TypeVar
@@ -45,8 +45,15 @@ def gains_by_own_process() -> bool:
     return sys.platform == "linux" and not can_fork() and _workers() > 1 and is_python
 
 
+def usable_cores() -> int:
+    """Those that this process may run on, which under a scheduler or `taskset` are not all."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def _workers() -> int:
-    return min(os.cpu_count() or 1, _MOST_WORKERS)
+    return min(usable_cores(), _MOST_WORKERS)
 
 
 def in_order(work: Callable[[Item], Result], items: Sequence[Item]) -> Generator[Result, None, None]:
@@ -163,5 +170,8 @@ def _send(outcome: object, results: IO[bytes]) -> None:
 
 
 def _end(worker: int) -> None:
-    os.kill(worker, signal.SIGKILL)
-    os.waitpid(worker, 0)
+    # Where SIGCHLD is ignored, a finished worker is gone at once, and its number may be another's by now.
+    with suppress(ChildProcessError, ProcessLookupError):
+        if not os.waitpid(worker, os.WNOHANG)[0]:
+            os.kill(worker, signal.SIGKILL)
+            os.waitpid(worker, 0)

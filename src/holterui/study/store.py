@@ -57,7 +57,7 @@ class Store:
         self._packs = False
         with self._guarded():
             address = f"{self.real_path.as_uri()}?mode=rw"
-            self._db = sqlite3.connect(address, _BUSY_WAIT_S, uri=True, check_same_thread=False)
+            self._db = sqlite3.connect(address, timeout=_BUSY_WAIT_S, uri=True, check_same_thread=False)
 
     @classmethod
     def create(cls, draft: Path, path: Path, packed: bool = False) -> Store:

@@ -76,7 +76,7 @@ def test_the_result_is_the_same_on_any_number_of_threads(monkeypatch):
     mv = ecg(sinus(150), 150) + hiss((2, 150 * HZ), 0.2, seed=2)
     results = []
     for cores in (1, 4):
-        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        monkeypatch.setattr("holterui.model.parallel.usable_cores", lambda cores=cores: cores)
         results.append(Analysis(mv))
     np.testing.assert_equal(vars(results[0].detections), vars(results[1].detections))
     np.testing.assert_equal(vars(results[0].windows), vars(results[1].windows))
