@@ -20,12 +20,13 @@ from holterui.study.criteria import Criteria
 from holterui.study.facts import EcgFacts, Facts
 from holterui.study.graph import Memory, Results
 from holterui.study.stages import roots
-from holterui.study.stages.beats import af, beats
+from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import classes
 from holterui.study.stages.measurements import beat_windows, classification, detections
 from holterui.study.stages.noise import vf
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.review import review_queue
+from holterui.study.stages.underlying import af
 from holterui.validate.labels import Labels
 from holterui.validate.output import scores_text
 from holterui.validate.records import Outcome

@@ -79,6 +79,15 @@ class Study:
         """Mark a span, in seconds from the start, as AF or as not AF."""
         self._session.apply(editing.mark_af(self._session.results, start_s, end_s, af))
 
+    def set_rhythm(
+        self, start_s: float, end_s: float, kind: str, text: str = "", critical: bool = False
+    ) -> None:
+        """Name a span, in seconds from the start, as a kind of `ecg.rhythms`.
+
+        `text` is a detail, or for the kind `other` the name. `critical` makes any episode a critical finding.
+        """
+        self._session.apply(editing.name_rhythm(self._session.results, start_s, end_s, kind, text, critical))
+
     def set_criteria(self, criteria: Mapping[str, Any]) -> None:
         """Change criteria by their `table.key` names, as one edit."""
         self._session.apply(editing.set_criteria(self._session.results, criteria))

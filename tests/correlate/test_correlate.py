@@ -108,5 +108,5 @@ def test_unlinked_days_are_positive_about_as_rarely_as_the_level_says():
 
 @pytest.mark.parametrize(("doubtful", "present"), [((4990, 4996), None), ((9000, 9006), False)])
 def test_a_short_stretch_that_may_be_asystole_is_not_called_no_arrhythmia(doubtful, present):
-    signal = Signal([], DAY - Spans.of([doubtful]), (0, 86400), Spans.of([doubtful]))
+    signal = Signal([Episode(*doubtful, "asystole", certain=False)], DAY - Spans.of([doubtful]), (0, 86400))
     assert sign_near(DiaryEntry(5000, None, "symptom", "pain"), signal, RULES).present is present

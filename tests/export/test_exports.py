@@ -82,8 +82,10 @@ def test_wfdb_reads_back_the_labels_the_rhythms_and_the_noise(session, tmp_path)
     )
     hz, episode = ecg["sampling_hz"], ecg["af"]["episodes"][0]
     rhythms = [(at / hz, note) for at, note in zip(marks.sample, marks.aux_note, strict=True) if note]
-    times = [pytest.approx(time_s, abs=1 / hz) for time_s in (0, episode["start_s"], episode["end_s"])]
-    assert rhythms == list(zip(times, ["(N", "(AFIB", "(N"], strict=True))
+    # As the recipe has them: VT at 13:08:30, SVT at 13:09:30, and AF.
+    assert [note for _, note in rhythms] == ["(N", "(VT", "(N", "(SVTA", "(N", "(AFIB", "(N"]
+    assert [at for at, _ in rhythms[:5]] == pytest.approx([0, 510, 512, 570, 573], abs=1)
+    assert [at for at, _ in rhythms[5:]] == pytest.approx([episode["start_s"], episode["end_s"]], abs=1 / hz)
     noise = [
         (at / hz, kind)
         for at, s, kind in zip(marks.sample, marks.symbol, marks.subtype, strict=True)

@@ -18,6 +18,7 @@ from holterui.simulate.build import write_simulated
 from holterui.study import editing
 from holterui.study.config import Config, config_folders
 from holterui.study.creation import Inputs, create_study
+from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.averaging import KeepAverage
 from holterui.study.edits.beats import DeleteBeats
 from holterui.study.edits.diary import ChangeDiary, SetPatient
@@ -128,6 +129,7 @@ def test_the_telling_strips_lie_where_the_recipe_put_their_events(session):
 
 
 def test_a_critical_event_near_a_symptom_has_a_strip_though_another_is_worse(session):
+    session.apply(SetCriteria({"rhythm.asystole_s": 2.5}))
     assert strip_of(session, "symptom_event") is None
     session.apply(DeleteBeats(session.results[beats].sample[session.results[beats].between(2300, 2310)]))
     shown_s = [strip.start_s for strip in report_strips(session.results) if strip.role == "symptom_event"]

@@ -33,6 +33,8 @@ def test_an_s_beat_is_early_and_resets_the_sinus_node():
         ({"kind": "fusion"}, "F"),
         ({"kind": "bundle_branch_block", "seconds": 3.5}, "BBB"),
         ({"kind": "paced", "seconds": 4, "rate_bpm": 60}, "////"),
+        ({"kind": "junctional", "seconds": 4, "rate_bpm": 50}, "jjjj"),
+        ({"kind": "av_block_3", "seconds": 5, "rate_bpm": 30, "escape": "ventricle"}, "VVV"),
     ],
 )
 def test_an_episode_has_the_beats_that_it_asks_for(episode, pattern):
@@ -44,11 +46,49 @@ def test_an_episode_has_the_beats_that_it_asks_for(episode, pattern):
     [
         ({"kind": "pause", "seconds": 3.2}, 3.2),
         ({"kind": "dropped_beat"}, 2.0),
+        ({"kind": "av_block_2", "seconds": 10, "ratio": "3:1"}, 3.0),
+        ({"kind": "wenckebach", "seconds": 10}, 1.85),
         ({"kind": "paced", "seconds": 10, "rate_bpm": 75, "lost_captures": 1}, 1.6),
     ],
 )
 def test_a_missing_beat_leaves_the_right_interval(episode, longest_s):
     assert np.nanmax(played(**episode)[0]) == pytest.approx(longest_s, abs=0.006)
+
+
+def block_of(**episode):
+    """The P waves, whether each is conducted, and the beats, of 20 s of it at a sinus rate of 60."""
+    record = record_of({**STILL, "rhythm": [{"at": "00:00:20", "seconds": 20, **episode}]}, 1)
+    return (*record.heart.p_waves(), beats_of(record)[0])
+
+
+@pytest.mark.parametrize(
+    ("episode", "cycle", "growth_s"),
+    [({"kind": "wenckebach"}, "ccc-", 0.15), ({"kind": "av_block_2", "ratio": "5:4"}, "cccc-", 0)],
+)
+def test_in_second_degree_block_the_p_waves_keep_time_and_only_wenckebach_stretches_pr(
+    episode, cycle, growth_s
+):
+    p_s, conducted, beat_s = block_of(**episode)
+    assert np.diff(p_s) == pytest.approx(1, abs=0.001)
+    assert cycle * 4 in "".join("c" if each else "-" for each in conducted)
+    assert np.ptp(beat_s - p_s[conducted]) == pytest.approx(growth_s, abs=0.006)
+
+
+def test_in_complete_block_the_p_waves_keep_time_and_bear_no_relation_to_the_beats():
+    p_s, conducted, beat_s = block_of(kind="av_block_3")
+    assert np.diff(p_s) == pytest.approx(1, abs=0.001)
+    assert not conducted[(p_s > 21) & (p_s < 39)].any()
+    assert np.ptp(beat_s[(beat_s > 21) & (beat_s < 39)] % 1) > 0.7
+
+
+def test_flutter_shows_300_waves_a_minute_and_conducts_by_its_ratio():
+    episode = {"at": "00:00:05", "kind": "flutter", "seconds": 50, "ratio": "8:1"}
+    record = record_of({**STILL, "rhythm": [episode]}, 1)
+    beat_s = beats_of(record)[0]
+    assert np.diff(beat_s)[8:30] == pytest.approx(1.6, abs=0.02)
+    between = next(record.pieces())[0, round(200 * beat_s[10]) :][160:280].reshape(3, 40)
+    assert np.ptp(between[0]) > 0.1
+    assert between[1:] == pytest.approx(between[:-1], abs=0.02)
 
 
 def test_af_is_irregularly_irregular_at_its_rate():

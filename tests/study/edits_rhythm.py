@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from holterui.model.kinds import RHYTHMS
 from holterui.model.labels import LABEL_TEXTS
 from holterui.study import editing
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.beats import ConfirmBeats, DeleteBeats, PlaceBeat, Regroup
-from holterui.study.edits.rhythm import MarkNoise, MarkVf
+from holterui.study.edits.rhythm import MarkNoise, MarkVf, NameRhythm
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import classes
@@ -23,8 +24,10 @@ def some_edit(results, rng):
     span = (start_s, start_s + rng.uniform(0.5, 200))
     between = int(sample[at] + sample[at + 1]) // 2
     kind = str(rng.choice([kind for kind, found in results[events].items() if len(found)]))
+    rhythm = str(rng.choice(list(RHYTHMS)))
     criteria = {
         "rhythm.pause_s": rng.uniform(1, 3),
+        "rhythm.asystole_s": rng.uniform(1, 3),
         "rhythm.rate_beats": int(rng.integers(1, 20)),
         "beats.class_level": int(rng.integers(5)),
         "beats.s_early_pct": rng.uniform(8, 40),
@@ -41,6 +44,8 @@ def some_edit(results, rng):
         PlaceBeat(between, label, int(sample[at]) if on else None),
         Regroup(np.union1d(few, one_class), label),
         editing.mark_af(results, *span, on),
+        *[editing.name_rhythm(results, *span, rhythm, "words" * (on or rhythm == "other"))] * 3,
+        NameRhythm(*span, ""),
         MarkNoise(*span, on),
         MarkVf(*span, on),
         judge_event(results, kind, int(rng.integers(len(results[events][kind]))), on),

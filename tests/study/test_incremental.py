@@ -9,11 +9,12 @@ from holterui.study.edits.diary import ChangeDiary
 from holterui.study.findings import findings
 from holterui.study.session import Session
 from holterui.study.stages import hrv
-from holterui.study.stages.beats import af_windows, beats
+from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import classes
 from holterui.study.stages.events import hourly
 from holterui.study.stages.review import review_queue
 from holterui.study.stages.st import st_trend
+from holterui.study.stages.underlying import af_windows
 from holterui.study.summary import summarise
 from tests.study.random_edits import random_edit
 

@@ -1,6 +1,9 @@
 """Heart or gullet, end to end on the short sample and in its screen."""
 
+import re
+
 from holterui.model.diary import DiaryEntry
+from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.diary import ChangeDiary
 from holterui.study.edits.rhythm import MarkNoise
 from holterui.study.findings.symptoms import symptom_findings, symptom_line
@@ -21,7 +24,11 @@ def test_the_demo_patient_has_one_pain_of_each_kind(built):
         (False, False, True),
         (True, True, False),
     ]
-    assert "14:32 chest pain: reflux since 1 min before; no ST change; no arrhythmia" in lines
+    assert any(
+        re.fullmatch(r"14:32 chest pain: sinus \d+.*; reflux since 1 min before; no ST change.*", line)
+        for line in lines
+    )
+    assert not [line for line in lines if "beat" in line and "no arrhythmia" in line]
     assert any("reflux since 3 min before, then ST depression" in line for line in lines)
     counts = "2 with reflux, 2 with ST change, 1 with arrhythmia, 1 with no finding; 1 had more than one"
     assert f"chest pain 5: {counts}" in tallies
@@ -29,8 +36,9 @@ def test_the_demo_patient_has_one_pain_of_each_kind(built):
 
 def test_a_pause_nearby_does_not_hide_the_af_that_the_patient_was_in(session):
     """The recipe has AF from 13:23 to 13:27, palpitations at 13:24 and a pause of 2.8 s at 13:33."""
+    session.apply(SetCriteria({"rhythm.asystole_s": 2.5}))
     line = symptom_line(session.results, session.results[diary_symptoms][-1])
-    assert "AF since 1 min before" in line
+    assert re.search(r": AF 10\d since 1 min before", line)
     assert "then pause of 2.8 s 9 min after" in line
 
 

@@ -110,6 +110,7 @@ def test_a_file_is_loaded_beside_the_entries_or_in_their_place(keys, tmp_path):
 
 def test_a_symptom_shows_what_came_with_it_and_leads_to_its_screen(console):
     console.press("9 g").type("1307")
-    assert "heartburn: reflux" in console.text
+    assert "heartburn: sinus" in console.text
+    assert "reflux since 1 min before" in console.text
     console.shell.press("enter")
     assert (console.review.screen, console.review.cursor_s) == ("symptoms", 420)

@@ -68,7 +68,7 @@ def test_every_view_takes_every_key_with_any_number_of_beats(session, size, keep
     if keep is not None:
         session.apply(DeleteBeats(session.results[beats].sample[keep:]))
         assert set(hrv_summary(session.results).values()) == {None}
-        assert "too little" in hrv_findings(session.results)[0].text
+        assert "under 5 min of sinus rhythm" in hrv_findings(session.results)[0].text
     console = open_hrv(session, size)
     for name in ("Measures", "Spectrum", "Histogram", "Poincaré"):
         console.press("right down . end > + / space L * left < tab up n")

@@ -136,10 +136,12 @@ def test_a_second_opener_can_write_the_report_but_not_sign_it(small, tmp_path):
 def test_events_beyond_the_queue_are_said_to_be_unchecked(console):
     for first in range(100, 1100, 100):
         console.review.apply(Relabel(console.review[beats].sample[first : first + 1], "A"))
-    console.review.set_criteria({"rhythm.pause_s": 1.2})
+    console.review.set_criteria({"rhythm.pause_s": 1.2, "rhythm.asystole_s": 1.2})
     while console.review[review_queue]:
         console.press("a")
     count = len(console.review[events]["pause"])
+    assert f"No verdict yet: Pause ({count - 3} of {count})" in console.text
+    assert "is done" not in console.text
     assert f"not checked: Pause ({count - 3} of {count})" in console.press("0").text
 
 

@@ -8,7 +8,7 @@ import pytest
 from holterui.model.labels import Label
 from holterui.study.edits.rhythm import MarkAf
 from holterui.study.session import Session
-from holterui.study.stages.beats import af, beat_total, beats, label_counts
+from holterui.study.stages.beats import beat_total, beats, label_counts
 from holterui.study.stages.classes import class_doubt, classes
 from holterui.study.stages.events import events
 from holterui.study.stages.measurements import classification
@@ -17,6 +17,7 @@ from holterui.study.stages.recorder import shown_signal
 from holterui.study.stages.review import kept_strips, review_queue, unchecked
 from holterui.study.stages.roots import criteria
 from holterui.study.stages.st import st_episodes
+from holterui.study.stages.underlying import af
 from tests.keyboard import Keyboard
 
 
@@ -83,7 +84,7 @@ def test_classes_split_and_merge_without_changing_a_label(console):
 
 def test_the_queue_shortens_as_its_items_are_accepted(console):
     queue = console.review[review_queue]
-    assert {"event", "af", "st"} <= {item.subject for item in queue}
+    assert {"vt", "af", "st"} <= {item.kind or item.subject for item in queue}
     console.press("a " * len(queue))
     assert "The queue is done" in console.text
     assert console.review[review_queue] == ()

@@ -27,16 +27,14 @@ def line_of(console, name):
 
 
 def test_each_line_has_the_patient_date_length_state_and_critical_findings(lab):
-    assert "Short Sample (synthetic) DEMO-0002 2026-03-02 40 min new VT, Pause, AF" in line_of(
-        lab, "short.holter"
-    )
+    assert "Short Sample (synthetic) DEMO-0002 2026-03-02 40 min new VT, AF" in line_of(lab, "short.holter")
     assert line_of(lab, "small.hea").endswith("1 min not analysed")
     assert line_of(lab, "torn.edf").endswith("unreadable")
 
 
 def test_a_small_terminal_still_shows_the_whole_name_and_every_critical_finding(lab):
     lab.shell.size = (80, 24)
-    assert line_of(lab, "2026-03-02") == "›short.holter Short Sample (synthetic) 2026-03-02 new VT, Pause, AF"
+    assert line_of(lab, "2026-03-02") == "›short.holter Short Sample (synthetic) 2026-03-02 new VT, AF"
 
 
 def test_the_filter_narrows_the_list(lab):

@@ -1,7 +1,7 @@
 """What one signal showed around a symptom."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from holterui.correlate.criteria import CorrelateCriteria
 from holterui.model.diary import DiaryEntry
@@ -17,6 +17,7 @@ class Episode:
     end_s: float
     name: str
     rank: int = 0  # of several near one symptom, one of the lowest rank is named
+    certain: bool = True  # near a symptom, a possible one alone leaves the answer unknown
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,11 @@ class Signal:
     episodes: Sequence[Episode]
     seen: Spans
     extent: tuple[float, float]  # of its recording
-    doubtful: Spans = field(default_factory=Spans.of)  # what may be an episode, however short
 
 
 @dataclass(frozen=True)
 class Sign:
-    present: bool | None  # None where the signal was missing or noisy
+    present: bool | None  # None where the signal was missing, noisy or in doubt
     episode: Episode | None = None
     seen_pct: float = 0.0  # of the whole window
     ongoing: Episode | None = None  # that was under way as the symptom began; it may be `episode`
@@ -52,11 +52,11 @@ def sign_near(symptom: DiaryEntry, signal: Signal | None, rules: CorrelateCriter
     if near:
         nearest = min(near, key=lambda each: (each.rank, max(each.start_s - time_s, time_s - each.end_s)))
         ongoing = (each for each in near if each.start_s <= time_s < each.end_s)
-        return Sign(True, nearest, seen_pct, min(ongoing, key=lambda each: each.rank, default=None))
+        present = any(each.certain for each in near) or None
+        return Sign(present, nearest, seen_pct, min(ongoing, key=lambda each: each.rank, default=None))
     is_recorded = signal.extent[0] <= time_s <= signal.extent[1]
     is_seen = (
         is_recorded
-        and not signal.doubtful.overlaps(first_s, last_s)
         and _share_seen(signal, first_s, last_s) >= rules.least_seen_pct / 100
         and _share_seen(signal, time_s - _CORE_BEFORE_S, time_s + _CORE_AFTER_S) >= _LEAST_CORE_SHARE
     )

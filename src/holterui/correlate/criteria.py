@@ -10,6 +10,9 @@ class CorrelateCriteria:
     window_s: float = setting(
         600.0, "How far on either side of a symptom or a reflux onset to look", 60, 3600
     )
+    rhythm_s: float = setting(
+        120.0, "How far on either side of a symptom its rate and ectopy are read", 10, 600
+    )
     least_seen_pct: float = setting(80.0, "With less of that window usable, none found is unknown", 1, 100)
     pain_words: tuple[str, ...] = setting(
         ("pain", "burn", "ache", "angina", "tight", "pressure", "discomfort"),

@@ -9,10 +9,11 @@ from holterui.ecg.rhythm.pacing import SPIKE_KINDS
 from holterui.formats.tables.csv_writer import Columns, Table, from_rows
 from holterui.model.arrays import Ints
 from holterui.model.beats import per_beat
+from holterui.model.events import EventList
 from holterui.model.labels import LABEL_TEXTS, Label, has_label, is_conducted
 from holterui.model.spans import Spans
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, beats, intervals
+from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.classes import classes, confidence
 from holterui.study.stages.events import events, hourly, pacing
 from holterui.study.stages.hrv import hrv, hrv_day_night, hrv_hourly
@@ -20,6 +21,8 @@ from holterui.study.stages.measurements import classification
 from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.st import st_beats, st_trend
+from holterui.study.stages.underlying import af
+from holterui.study.summary.ecg import rhythms_summary
 from holterui.study.summary.st import st_summary
 
 _BEATS_AT_ONCE = 20_000
@@ -27,6 +30,7 @@ _HRV_COLUMNS = (
     "period", "start_s", "usable_s", "nn_count", "mean_nn_ms", "sdnn_ms", "sdann_ms", "asdnn_ms", "nn50",
     "pnn50_pct", "rmssd_ms", "vlf_ms2", "lf_ms2", "hf_ms2",
 )  # fmt: skip
+_RHYTHM_COLUMNS = ("kind", "start_s", "end_s", "rate_bpm", "certain", "text")
 _ST_EPISODE_COLUMNS = ("lead", "start_s", "end_s", "extreme_mv", "shape", "ischaemic", "postural")
 
 
@@ -35,7 +39,8 @@ def ecg_tables(results: Results) -> Iterator[tuple[str, Table]]:
     ids = grouped.in_order
     yield "beats", [_beats(results)]
     yield "classes", [{"class_id": ids, "label": _labels(grouped.code[ids]), "beats": grouped.count[ids]}]
-    yield "events", [{"kind": [kind] * len(found), **vars(found)} for kind, found in results[events].items()]
+    yield "events", [_events(kind, found) for kind, found in results[events].items()]
+    yield "rhythms", from_rows(rhythms_summary(results), _RHYTHM_COLUMNS)
     yield "af_episodes", [vars(results[af])]
     yield "hourly", [vars(results[hourly])]
     yield "left_out", [_of_lead(*pair) for pair in zip(leads, results[usable].left_out, strict=True)]
@@ -49,6 +54,10 @@ def ecg_tables(results: Results) -> Iterator[tuple[str, Table]]:
 
 def _labels(code: Ints) -> list[str]:
     return [LABEL_TEXTS[each] for each in code.tolist()]
+
+
+def _events(kind: str, found: EventList) -> Columns:
+    return {"kind": [kind] * len(found), **vars(found), "text": found.text.tolist()}
 
 
 def _of_lead(lead: str, spans: Spans) -> Columns:

@@ -1,6 +1,7 @@
 """The signals as EDF+, with the beats, episodes and diary as annotations."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -18,14 +19,14 @@ from holterui.formats.edf.writer import (
 from holterui.model.arrays import Floats
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
-from holterui.model.events import EVENT_KINDS
+from holterui.model.kinds import EVENT_KINDS
 from holterui.model.labels import LABEL_TEXTS
 from holterui.model.progress import Progress, part
 from holterui.model.recording import Recording
 from holterui.model.spans import Spans
 from holterui.ph.series import PhSeries
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, beats
+from holterui.study.stages.beats import beats
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.ph import ph_every_series, reflux_spans
@@ -107,10 +108,8 @@ def _notes(results: Results) -> list[EdfNote]:
     ]
     if results[has_ecg]:
         ecg, labelled = results[ecg_facts], results[beats]
-        spans |= {"AF": results[af], "not analysed": Spans.of([(0, ecg.duration_s)]) - results[analysed]}
-        spans |= {
-            kind.title: results[events][key].spans for key, kind in EVENT_KINDS.items() if kind.arrhythmia
-        }
+        spans["not analysed"] = Spans.of([(0, ecg.duration_s)]) - results[analysed]
+        notes += _event_notes(results)
         times_s = (labelled.sample / ecg.sampling_hz).tolist()
         notes += [
             EdfNote(at, 0, LABEL_TEXTS[code])
@@ -121,3 +120,13 @@ def _notes(results: Results) -> list[EdfNote]:
             for each in results[st_episodes]
         ]
     return notes + [EdfNote(start, end - start, text) for text, each in spans.items() for start, end in each]
+
+
+def _event_notes(results: Results) -> Iterator[EdfNote]:
+    for kind in EVENT_KINDS.values():
+        found = results[events][kind.key]
+        if kind.gravity or kind.rhythm:
+            columns = (found.start_s, found.length_s, found.certain, found.text)
+            for start_s, length_s, certain, text in zip(*(each.tolist() for each in columns), strict=True):
+                detail = f": {text}" * bool(text and kind.is_lasting)
+                yield EdfNote(start_s, length_s, kind.title_if(certain) + detail)

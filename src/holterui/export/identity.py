@@ -11,7 +11,8 @@ from holterui.model.patient import Patient
 from holterui.study.edits.base import Edit
 from holterui.study.edits.diary import ChangeDiary, SetPatient, SetStart
 from holterui.study.edits.ph import AttachPh
-from holterui.study.edits.report import SetConclusion
+from holterui.study.edits.report import SetConclusion, WordSymptom
+from holterui.study.edits.rhythm import NameRhythm
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.facts import Facts, PhFacts
 from holterui.study.graph import Results
@@ -65,7 +66,7 @@ class Anonymiser:
     def edit(self, edit: Edit) -> Edit | None:
         """None for an edit that holds nothing else."""
         match edit:
-            case SetPatient() | SetConclusion():
+            case SetPatient() | SetConclusion() | WordSymptom():
                 return None
             case SetStart():
                 return replace(edit, start=self._start(edit.start) or edit.start)
@@ -76,6 +77,8 @@ class Anonymiser:
                 )
             case AttachPh():
                 return replace(edit, ph=self._ph(edit.ph))
+            case NameRhythm():
+                return replace(edit, text="")
             case KeepStrip():
                 return replace(edit, caption="")
         return edit

@@ -16,10 +16,9 @@ from holterui.model.version import VERSION
 from holterui.study.criteria import value_text
 from holterui.study.edits.base import Edit
 from holterui.study.findings import findings
-from holterui.study.findings.symptoms import symptom_text
 from holterui.study.graph import Results
 from holterui.study.stages.roots import criteria, has_ecg
-from holterui.study.stages.symptoms import diary_symptoms, has_both
+from holterui.study.stages.symptoms import has_both
 from holterui.study.stages.timeline import clock, diary, duration_s, has_ph, patient, study_name
 from holterui.study.summary.symptoms import symptoms_summary
 
@@ -55,7 +54,10 @@ def _earlier_export(folder: Path) -> set[Path]:
 
 def _tables(content: Content) -> Iterator[tuple[str, Table]]:
     results = content.results
-    yield "findings", from_rows(map(asdict, findings(results)), ["title", "text", "time_s", "critical"])
+    yield (
+        "findings",
+        from_rows(map(asdict, findings(results)), ["title", "text", "time_s", "critical", "certain", "key"]),
+    )
     yield "diary_entries", from_rows(map(asdict, results[diary]), ["start_s", "end_s", "kind", "text"])
     yield "symptoms", _symptoms(results)
     yield "criteria", _pairs({key: value_text(value) for key, value in results[criteria].values().items()})
@@ -89,9 +91,10 @@ def _study(content: Content, tables: list[str]) -> Table:
 
 
 def _symptoms(results: Results) -> Table:
-    pairs = zip(symptoms_summary(results), results[diary_symptoms], strict=True)
-    rows = (row | {"finding": symptom_text(results, entry)} for row, entry in pairs)
-    return from_rows(rows, ["time_s", "name", "reflux", "st_episode", "arrhythmia", "finding"])
+    rows = (row | {"finding": row["text"]} for row in symptoms_summary(results))
+    return from_rows(
+        rows, ["time_s", "name", "reflux", "st_episode", "arrhythmia", "finding", "rhythm", "rate_bpm"]
+    )
 
 
 def _edits(content: Content) -> Table:

@@ -1,15 +1,19 @@
 """Labels and rhythms as a WFDB annotation file."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from holterui.export.content import Content
 from holterui.formats.wfdb.writer import Annotation, annotation_bytes
 from holterui.model.progress import Progress
+from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, beats
+from holterui.study.stages.beats import beats
 from holterui.study.stages.noise import analysed, vf
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.rhythms import rhythms
+from holterui.study.stages.underlying import underlying
 
 # By Label.
 _SYMBOLS = "NBSVF/Q|"
@@ -33,8 +37,7 @@ def _marks(results: Results) -> list[Annotation]:
 
     # How WFDB states the rate, which in a multi-rate record is not the header's.
     marks = [Annotation(0, '"', f"## time resolution: {ecg.sampling_hz:.12g}")]
-    marks += [mark(start_s, "+", "(N") for start_s, _ in whole - results[af]]
-    marks += [mark(start_s, "+", "(AFIB") for start_s, _ in results[af]]
+    marks += [mark(start_s, "+", note) for start_s, note in _rhythm_notes(results)]
     marks += [each for start_s, end_s in results[vf] for each in (mark(start_s, "["), mark(end_s, "]"))]
     marks += [mark(start_s, "~", subtype=_UNREADABLE) for start_s, _ in whole - results[analysed]]
     marks += [mark(start_s, "~", subtype=_CLEAN) for start_s, _ in results[analysed] if start_s > 0]
@@ -44,3 +47,21 @@ def _marks(results: Results) -> list[Annotation]:
         for sample, code in zip(labelled.sample.tolist(), codes, strict=True)
     ]
     return sorted(marks, key=lambda each: each.sample)
+
+
+def _rhythm_notes(results: Results) -> Iterator[tuple[float, str]]:
+    """Noise has marks of its own, so the underlying rhythm runs on through it. A possible one ends in ?."""
+    line = results[rhythms]
+    line = Rhythms.stacked(
+        Rhythms.of("sinus", line.spans),
+        results[underlying].except_for("unreadable"),
+        line.except_for("unreadable"),
+    ).within(line.spans)
+    last = ""
+    for at, start_s in enumerate(line.start_s.tolist()):
+        note = f"({line.kind(at).wfdb_note}" + "?" * (not line.certain[at])
+        if line.kind(at).key == "other":
+            note = f"{note} {line.text[at]}".strip().encode("ascii", "replace").decode()
+        if note != last:
+            yield start_s, note
+        last = note

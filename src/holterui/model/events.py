@@ -4,52 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.kinds import Kind
 from holterui.model.spans import Spans
 
-EventGroup = Literal["ventricular", "atrial", "slow", "pacing", "signal"]
-
-
-@dataclass(frozen=True)
-class EventKind:
-    key: str  # as in the summary
-    title: str
-    group: EventGroup
-    worst: Literal["longest", "fastest", "slowest"]
-    critical: bool = False  # a physician must hear of even one
-    arrhythmia: bool = False  # weighty enough to explain a symptom
-
-
-EVENT_KINDS: Mapping[str, EventKind] = {
-    kind.key: kind
-    for kind in (
-        EventKind("vf", "V flutter or VF", "ventricular", "longest", critical=True, arrhythmia=True),
-        EventKind("vt", "VT", "ventricular", "longest", critical=True, arrhythmia=True),
-        EventKind("v_run", "Slow V run", "ventricular", "longest", arrhythmia=True),
-        EventKind("v_couplet", "V couplet", "ventricular", "fastest"),
-        EventKind("r_on_t", "R-on-T", "ventricular", "fastest"),
-        EventKind("v_bigeminy", "V bigeminy", "ventricular", "longest"),
-        EventKind("v_trigeminy", "V trigeminy", "ventricular", "longest"),
-        EventKind("v_single", "V single", "ventricular", "fastest"),
-        EventKind("svt", "SVT", "atrial", "longest", arrhythmia=True),
-        EventKind("s_run", "Slow S run", "atrial", "longest", arrhythmia=True),
-        EventKind("s_couplet", "S couplet", "atrial", "fastest"),
-        EventKind("s_bigeminy", "S bigeminy", "atrial", "longest"),
-        EventKind("s_trigeminy", "S trigeminy", "atrial", "longest"),
-        EventKind("s_single", "S single", "atrial", "fastest"),
-        EventKind("tachycardia", "Tachycardia", "atrial", "fastest", arrhythmia=True),
-        EventKind("pause", "Pause", "slow", "longest", critical=True, arrhythmia=True),
-        EventKind("dropped_beat", "Dropped beat", "slow", "longest"),
-        EventKind("bradycardia", "Bradycardia", "slow", "slowest", arrhythmia=True),
-        EventKind("no_capture", "No capture", "pacing", "longest", critical=True),
-        EventKind("paced", "Paced rhythm", "pacing", "longest"),
-        EventKind("unclear", "Asystole or fault?", "signal", "longest", critical=True),
-    )
-}
+_NO_TEXT = np.array("", object)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +23,21 @@ class EventList:
     end_s: Floats
     beats: Ints
     rate_bpm: Floats  # NaN where it has none
+    certain: Bools  # or else only possible
+    critical: Bools
+    accepted: Bools  # by the reviewer
+    text: NDArray[np.object_]  # a detail, such as "2:1" or a pause's cause; or the reviewer's words
+
+    @classmethod
+    def of(cls, start_s: Floats, end_s: Floats, beats: Ints, rate_bpm: Floats) -> EventList:
+        """Certain ones, not yet judged."""
+        no = np.zeros(len(start_s), bool)
+        return cls(start_s, end_s, beats, rate_bpm, ~no, no, no, np.broadcast_to(_NO_TEXT, len(no)))
 
     @classmethod
     def over(cls, start_s: Floats, end_s: Floats) -> EventList:
         """Events that are not made of beats."""
-        return cls(start_s, end_s, np.zeros(len(start_s), np.int64), np.full(len(start_s), np.nan))
+        return cls.of(start_s, end_s, np.zeros(len(start_s), np.int64), np.full(len(start_s), np.nan))
 
     def __len__(self) -> int:
         return len(self.start_s)
@@ -72,22 +45,30 @@ class EventList:
     def select(self, keep: Bools | Ints | slice) -> EventList:
         # Indices are several times faster than a mask that has no long runs.
         at = np.flatnonzero(keep) if isinstance(keep, np.ndarray) and keep.dtype == bool else keep
-        return EventList(self.start_s[at], self.end_s[at], self.beats[at], self.rate_bpm[at])
+        return EventList(*(column[at] for column in vars(self).values()))
 
     def joined(self, other: EventList) -> EventList:
         columns = zip(vars(self).values(), vars(other).values(), strict=True)
         both = EventList(*map(np.concatenate, columns))
         return both.select(np.argsort(both.start_s, kind="stable"))
 
-    def worst_first(self, kind: EventKind) -> Ints:
+    def worst_first(self, kind: Kind) -> Ints:
         rate_bpm = np.nan_to_num(self.rate_bpm)
-        is_ectopic = kind.group in ("ventricular", "atrial") and self.beats.any()
+        is_ectopic = kind.group in ("ventricular", "atrial") and not kind.is_lasting and self.beats.any()
         keys = {
             "longest": (-rate_bpm, -self.beats if is_ectopic else -self.length_s),
             "fastest": (-rate_bpm,),
             "slowest": (rate_bpm,),
         }
         return np.lexsort(keys[kind.worst])
+
+    def most_telling(self, kind: Kind) -> int:
+        """The worst, of the critical ones if there are any."""
+        order = self.worst_first(kind)
+        return int(order[self.critical[order].argmax()])
+
+    def fastest(self) -> int:
+        return int(np.nan_to_num(self.rate_bpm).argmax())
 
     @property
     def length_s(self) -> Floats:

@@ -16,6 +16,12 @@ def capitalised(text: str) -> str:
     return text if text.startswith("pH") else text[:1].upper() + text[1:]
 
 
+def in_sentence(title: str) -> str:
+    """Without its capital, unless it starts with an abbreviation or a person's name."""
+    first = title.split()[0]
+    return title if first.isupper() or first == "Wenckebach" else title[0].lower() + title[1:]
+
+
 def number_text(value: float | None, digits: int = 0, unit: str = "") -> str:
     """A dash where the value is unknown."""
     if value is None or math.isnan(value):

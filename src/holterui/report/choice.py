@@ -5,38 +5,39 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from holterui.model.clock import length_text
-from holterui.model.events import EVENT_KINDS
+from holterui.model.events import EventList
+from holterui.model.kinds import (
+    EVENT_KINDS,
+    GRAVE_KINDS,
+    Kind,
+)
 from holterui.model.wording import capitalised
 from holterui.study.edits.base import Edit
 from holterui.study.edits.report import ChooseStrip
 from holterui.study.edits.strips import KeepStrip
-from holterui.study.findings.rhythm import event_size
+from holterui.study.findings.episodes import event_size, finding_groups
 from holterui.study.findings.st import signed_text
 from holterui.study.findings.symptoms import symptom_text
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, intervals
+from holterui.study.stages.beats import intervals
 from holterui.study.stages.events import events, rate, rhythm_rules
 from holterui.study.stages.measurements import detections
 from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.report import dropped_strips
 from holterui.study.stages.review import kept_strips
+from holterui.study.stages.rhythms import rhythms
 from holterui.study.stages.st import st_episodes
-from holterui.study.stages.symptoms import CRITICAL_RANK, symptom_signs
+from holterui.study.stages.symptoms import symptom_signs
 
 STRIP_S = 7.0
 MOST_SYMPTOM_STRIPS = 20
 KEPT, USUAL = "kept", "usual"
 _KEPT_TEXT = "Kept by the reviewer"
 
-# Each row gives one strip: the worst event of the first of its kinds that the study has.
-_EVENT_STRIPS = (
-    ("vf",),
-    ("vt", "v_run"),
+# Each row gives a strip to the first of its kinds that the study has, unless that has one already.
+_LESSER_STRIPS = (
     ("pause", "dropped_beat"),
-    ("unclear",),
-    ("no_capture",),
     ("v_couplet", "v_bigeminy", "v_trigeminy", "v_single"),
     ("svt", "s_run", "s_couplet", "s_single"),
     ("paced",),
@@ -55,6 +56,7 @@ class Strip:
     end_s: float
     lead: int | None = None  # that must be among those shown
     on: bool = True
+    critical: bool = False
 
     def switched(self) -> Edit:
         if self.role == KEPT:
@@ -64,7 +66,7 @@ class Strip:
 
 def report_strips(results: Results) -> list[Strip]:
     """In the order of printing, the dropped automatic ones among them."""
-    automatic = [_usual(results), *_rates(results), *_events(results), *_af(results), *_st(results)]
+    automatic = [_usual(results), *_rates(results), *_events(results), *_st(results)]
     automatic += _symptoms(results, {strip.start_s for strip in automatic})
     dropped = results[dropped_strips]
     return [replace(strip, on=(strip.role, strip.start_s) not in dropped) for strip in automatic] + [
@@ -101,7 +103,9 @@ def _most_usual_s(results: Results) -> float:
     off_bpm = np.abs(heart.mean_between(start_s, end_s) - heart.mean_bpm)
     is_far = off_bpm > _USUAL_RATE_SHARE * heart.mean_bpm
     leads_left_out = np.sum([lead.overlaps(start_s, end_s) for lead in results[usable].left_out], axis=0)
-    is_rare_rhythm = results[af].overlaps(start_s, end_s) != (results[af].total_s > duration_s / 2)
+    line = results[rhythms].except_for("unreadable")
+    is_commonest = line.code == np.bincount(line.code, line.length_s, minlength=1).argmax()
+    is_rare_rhythm = line.select(~is_commonest).spans.overlaps(start_s, end_s)
     noise_pct = np.maximum.reduceat(results[detections].second_noise_pct, start_s.astype(int))
     leads_noisier_than_usual = (noise_pct > np.median(noise_pct, axis=0)).sum(axis=1)
     unusual_s = rhythm.time_s[rhythm.code != np.bincount(rhythm.code).argmax()]
@@ -132,35 +136,51 @@ def worst_word(key: str) -> str:
 
 
 def _events(results: Results) -> Iterator[Strip]:
+    """The gravest first. The strips of the lowest and highest rate stand for plain slow and fast rates."""
     found = results[events]
+    grave = [
+        kind
+        for kind in GRAVE_KINDS
+        if (kind.rhythm and len(found[kind.key])) or found[kind.key].critical.any()
+    ]
+    for kind in grave:
+        for is_one in finding_groups(kind, found[kind.key]):
+            yield from _of_kind(results, kind, found[kind.key].select(is_one))
+    for keys in _LESSER_STRIPS:
+        key = next((key for key in keys if len(found[key])), None)
+        if key and EVENT_KINDS[key] not in grave:
+            yield from _of_kind(results, EVENT_KINDS[key], found[key])
 
-    def strip(role: str, word: str, key: str, at: int) -> Strip:
-        title = EVENT_KINDS[key].title + f" ({word} of {len(found[key]):,})" * (len(found[key]) > 1)
-        start_s, end_s = (round(float(edge[at]), 2) for edge in (found[key].start_s, found[key].end_s))
-        if not (EVENT_KINDS[key].critical or EVENT_KINDS[key].arrhythmia):
+
+def _of_kind(results: Results, kind: Kind, found: EventList) -> Iterator[Strip]:
+    def strip(role: str, word: str, at: int) -> Strip:
+        title = kind.title_if(bool(found.certain[at])) + f" ({word} of {len(found):,})" * (len(found) > 1)
+        start_s, end_s = (round(float(edge[at]), 2) for edge in (found.start_s, found.end_s))
+        if not kind.gravity:
             end_s = min(end_s, start_s + STRIP_S / 2)  # of a pattern, its start is enough
-        return Strip(role, title, event_size(key, found[key], at), start_s, end_s)
+        return Strip(
+            role, title, event_size(kind.key, found, at), start_s, end_s, critical=bool(found.critical[at])
+        )
 
-    for keys in _EVENT_STRIPS:
-        if key := next((key for key in keys if len(found[key])), None):
-            worst = int(found[key].worst_first(EVENT_KINDS[key])[0])
-            yield strip(key, worst_word(key), key, worst)
-            if key == "vt" and (fastest := int(found[key].rate_bpm.argmax())) != worst:
-                yield strip("fastest_vt", "fastest", key, fastest)
-
-
-def _af(results: Results) -> Iterator[Strip]:
-    episodes = results[af]
-    if not len(episodes):
-        return
-    start_s, end_s = list(episodes)[int(episodes.length_s.argmax())]
-    detail = f"{'longest episode, ' * (len(episodes) > 1)}{length_text(end_s - start_s)}"
-    if start_s > EDGE_S:
-        yield _moment("af_onset", "AF onset", detail, start_s)
+    worst = found.most_telling(kind)
+    whole = strip(kind.key, worst_word(kind.key), worst)
+    if kind.key == "af":
+        yield from _onset_and_end(results, whole, len(found))
     else:
-        yield _moment("af", "AF", f"{detail}, from the start of the recording", (start_s + end_s) / 2)
-    if end_s < results[ecg_facts].duration_s - EDGE_S:
-        yield _moment("af_end", "AF end", detail, end_s)
+        yield whole
+    if kind.key == "vt" and found.fastest() != worst:
+        yield strip("fastest_vt", "fastest", found.fastest())
+
+
+def _onset_and_end(results: Results, af: Strip, count: int) -> Iterator[Strip]:
+    title, detail = af.title.partition(" ")[0], f"{'longest episode, ' * (count > 1)}{af.detail}"
+    if af.start_s > EDGE_S:
+        yield replace(_moment("af_onset", f"{title} onset", detail, af.start_s), critical=True)
+    else:
+        detail += ", from the start of the recording"
+        yield replace(_moment("af", title, detail, (af.start_s + af.end_s) / 2), critical=True)
+    if af.end_s < results[ecg_facts].duration_s - EDGE_S:
+        yield _moment("af_end", f"{title} end", detail, af.end_s)
 
 
 def _st(results: Results) -> Iterator[Strip]:
@@ -197,7 +217,10 @@ def _symptoms(results: Results, printed_s: set[float]) -> Iterator[Strip]:
         title = f"Symptom {at + 1}: {signs.entry.text}".removesuffix(": ")
         yield _moment("symptom", title, symptom_text(results, signs.entry), signs.entry.start_s)
         event = signs.arrhythmia.episode
-        if event and event.rank == CRITICAL_RANK and (start_s := round(event.start_s, 2)) not in printed_s:
+        # The symptom's own strip shows a long episode that was under way.
+        if not event or event.rank >= 0 or event.start_s + STRIP_S < signs.entry.start_s < event.end_s:
+            continue
+        if (start_s := round(event.start_s, 2)) not in printed_s:
             printed_s.add(start_s)
             title = f"{capitalised(event.name)} near symptom {at + 1}"
             yield Strip("symptom_event", title, "", start_s, round(event.end_s, 2))

@@ -15,12 +15,13 @@ from holterui.report.palette import LABEL_COLOURS, Colour
 from holterui.report.sketch import HAIR_MM, Sketch
 from holterui.report.thinning import extremes, simplified
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, beats, intervals
+from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.display import is_vf_wave, lead_ranges_mv, read_strip
 from holterui.study.stages.events import pacing
 from holterui.study.stages.noise import usable, vf
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.timeline import clock, stamp
+from holterui.study.stages.underlying import af
 
 _LEFT_MM = WIDTH_MM - STRIP_S * MM_PER_S
 _LABELS_MM = 4.0

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Literal
 
+from holterui.model.kinds import Group, Kind
+
 Colour = Literal[
     "text", "muted", "faint", "accent", "rule", "panel", "paper", "critical", "critical_tint", "warning",
     "warning_tint", "good", "good_tint", "fine_grid", "bold_grid", "trace", "rate", "rate_tint", "rate_mid",
@@ -21,3 +23,15 @@ HEX: Mapping[Colour, str] = {
 
 # By Label.
 LABEL_COLOURS: tuple[Colour, ...] = ("text", "text", "S", "V", "af", "P", "muted", "faint")
+_GROUP_COLOURS: Mapping[Group, Colour] = {
+    "ventricular": "V",
+    "atrial": "S",
+    "slow": "critical",
+    "pacing": "P",
+    "signal": "critical",
+    "other": "accent",
+}
+
+
+def kind_colour(kind: Kind) -> Colour:
+    return "af" if kind.group == "atrial" and kind.critical else _GROUP_COLOURS[kind.group]

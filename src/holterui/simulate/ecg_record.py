@@ -26,7 +26,7 @@ class EcgRecord:
         self._length = round(recipe.duration_s * ecg.sampling_hz)
         body = simulated_body(recipe, ecg, timeline)
         self.rhythm = simulated_rhythm(recipe, ecg, body)
-        self._heart = HeartSignal(recipe.seed, ecg, body, self.rhythm, timeline.st)
+        self.heart = HeartSignal(recipe.seed, ecg, body, self.rhythm, timeline.st)
         self._interference = Interference(recipe, ecg, body)
 
     def pieces(self, progress: Progress = no_progress) -> Iterator[Floats]:
@@ -35,7 +35,7 @@ class EcgRecord:
             progress(start / self._length)
             stop = min(start + _PIECE_SAMPLES, self._length)
             canvas = Canvas(start, stop, len(self._ecg.leads), self._ecg.sampling_hz)
-            self._heart.draw(canvas)
+            self.heart.draw(canvas)
             self._interference.draw(canvas)
             yield canvas.mv
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from holterui.model.arrays import Floats
+from holterui.model.arrays import Bools, Floats
 from holterui.simulate.body import Body, at_times
 from holterui.simulate.canvas import REACH_S, Canvas, smooth_step
 from holterui.simulate.chance import sine_sum, stream
@@ -71,6 +71,21 @@ class HeartSignal:
         for start_s, end_s in self._vf:
             self._draw_fibrillation(canvas, start_s, end_s, VF_WAVES)
 
+    def p_waves(self) -> tuple[Floats, Bools]:
+        """The middle of each P wave, in order, and whether it is conducted. Flutter waves are none."""
+        rhythm, middle_s = self._rhythm, np.full(len(self._rhythm.time_s), np.nan)
+        for origin, shape in SHAPES.items():
+            if shape.p and origin != Origin.FLUTTER_WAVE:
+                own = rhythm.origin == origin
+                half_s = max(wave.end for wave in shape.p) / 2000
+                middle_s[own] = self._p_onset_s(shape, rhythm.time_s[own], self._cycle_s[own]) + half_s
+        order = np.argsort(middle_s)[: np.count_nonzero(~np.isnan(middle_s))]
+        return middle_s[order], rhythm.origin[order] != Origin.BLOCKED_P
+
+    def _p_onset_s(self, shape: BeatShape, time_s: Floats, cycle_s: Floats) -> Floats:
+        pq_s = shape.pq_share * self._ecg.pq_ms / 1000 * np.minimum(cycle_s / 0.65, 1) ** 0.4
+        return np.asarray(time_s + shape.onset_ms / 1000 - pq_s)
+
     def _view(self, time_s: Floats) -> Floats:
         breath = np.sin(2 * np.pi * at_times(self._body.breaths, time_s))
         # Breathing in swings the heart downwards; lying down swings it back.
@@ -82,10 +97,9 @@ class HeartSignal:
 
     def _draw_beats(self, canvas: Canvas, shape: BeatShape, beats: _Beats) -> None:
         onset_s, j_s = beats.time_s + shape.onset_ms / 1000, beats.time_s + shape.j_ms / 1000
-        pq_s = shape.pq_share * self._ecg.pq_ms / 1000 * np.minimum(beats.cycle_s / 0.65, 1) ** 0.4
         # Fridericia's cube root.
         st_t_s = onset_s + shape.qtc_ms / 1000 * np.cbrt(beats.cycle_s) - j_s
-        _add_waves(canvas, shape.p, onset_s - pq_s, 0.001, beats.view)
+        _add_waves(canvas, shape.p, self._p_onset_s(shape, beats.time_s, beats.cycle_s), 0.001, beats.view)
         _add_waves(canvas, shape.qrs, beats.time_s, 0.001, beats.view)
         _add_waves(canvas, shape.st_t, j_s, st_t_s, beats.view)
         if not shape.conducted:

@@ -20,7 +20,8 @@ VentricularOrigin = Literal["right", "left"]
 StShape = Literal["horizontal", "downsloping", "upsloping"]
 RhythmKind = Literal[
     "v_run", "v_bigeminy", "v_trigeminy", "fusion", "vf", "s_run", "af", "pause", "dropped_beat",
-    "sinus", "bundle_branch_block", "paced",
+    "sinus", "bundle_branch_block", "paced", "wenckebach", "av_block_2", "av_block_3", "junctional",
+    "flutter",
 ]  # fmt: skip
 
 
@@ -59,6 +60,22 @@ class RhythmEpisode(Timed):
     rate_bpm: float | None = setting(None, "Its rate; without it, the usual one of its kind", 25, 250)
     origin: VentricularOrigin = setting("right", "The ventricle that its V beats come from")
     lost_captures: int = setting(0, "The spikes of a paced rhythm that no beat follows", 0, 1000)
+    ratio: str = setting("", "Of P or flutter waves to beats, as 4:3; without it, the usual one of its kind")
+    escape: Literal["junction", "ventricle"] = setting("junction", "What drives the heart in complete block")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.ratio:
+            return
+        given = re.fullmatch(r"(\d\d?):(\d\d?)", self.ratio)
+        if not given or not int(given[1]) > int(given[2]) > 0:
+            raise ValueError(f"ratio is {self.ratio!r}; it must be more waves to fewer beats, such as '4:3'")
+        if self.kind == "flutter" and int(given[2]) != 1:
+            raise ValueError(f"ratio is {self.ratio!r}; that of flutter must be to one beat, such as '4:1'")
+
+    def waves_to_beats(self, usual: str) -> tuple[int, int]:
+        waves, beats = (self.ratio or usual).split(":")
+        return int(waves), int(beats)
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,12 @@ _COUPLING = {
     Origin.LEFT_VENTRICLE: (0.34, 0.26),
     Origin.ATRIUM: (0.55, 0.08),
 }
+_ATRIAL_WAVES = (Origin.BLOCKED_P, Origin.CONDUCTED_P, Origin.FLUTTER_WAVE)
 _REFRACTORY_S = 0.24
-_USUAL_BPM = {"v_run": 160, "s_run": 150, "af": 105, "paced": 70}
+_USUAL_BPM = {"v_run": 160, "s_run": 150, "af": 105, "paced": 70, "av_block_3": 37, "junctional": 48}
+_FLUTTER_S = 0.2
+# How much longer PR is in the last beat of a Wenckebach cycle than in the first.
+_WENCKEBACH_DELAY_S = 0.15
 # A rhythm is labelled from this long after the last beat before it.
 _ONSET_S = 0.15
 # Random ectopic beats keep this far from what the recipe sets, which therefore stays as it is written.
@@ -121,6 +125,11 @@ class _Heart:
                 self.last_s + episode.seconds, Origin.BUNDLE_BRANCH_BLOCK
             ),
             "paced": self._paced,
+            "wenckebach": lambda episode: self._second_degree(episode, "4:3", _WENCKEBACH_DELAY_S),
+            "av_block_2": lambda episode: self._second_degree(episode, "2:1", 0),
+            "av_block_3": self._third_degree,
+            "junctional": self._junctional,
+            "flutter": self._flutter,
         }
         players[episode.kind](episode)
         self._enter("N", self.next_sinus_s - 0.3)
@@ -136,7 +145,7 @@ class _Heart:
     def _add(self, time_s: float, origin: Origin) -> None:
         self.times_s.append(time_s)
         self.origins.append(origin)
-        if origin != Origin.BLOCKED_P:
+        if origin not in _ATRIAL_WAVES:
             self.last_s = time_s
 
     def _sinus(self, origin: Origin = Origin.SINUS) -> None:
@@ -184,7 +193,51 @@ class _Heart:
         while self.last_s < end_s:
             mean_now_s = mean_s * (1 + 0.06 * math.sin(self.last_s / 47) + 0.05 * math.sin(self.last_s / 173))
             rr_s = mean_now_s * (0.58 + self._rng.gamma(3.5, 0.42 / 3.5))
-            self._add(self.last_s + max(rr_s, _REFRACTORY_S), Origin.FIBRILLATING_ATRIUM)
+            self._add(self.last_s + max(rr_s, _REFRACTORY_S), Origin.AV_NODE)
+        self._resume_after(1.4 * self._rr_s())
+
+    def _second_degree(self, episode: RhythmEpisode, usual_ratio: str, last_delay_s: float) -> None:
+        """Whole cycles. PR grows by less at each beat, so the beats before a dropped one come closer."""
+        self._enter("BII", self.last_s + _ONSET_S)
+        waves, beats = episode.waves_to_beats(usual_ratio)
+        end_s = min(self.last_s + episode.seconds, self._end_s)
+        while self.next_sinus_s < end_s:
+            for beat in range(beats):
+                self._add(
+                    self.next_sinus_s + last_delay_s * (beat / max(beats - 1, 1)) ** 0.6, Origin.AV_NODE
+                )
+                self._sinus(Origin.CONDUCTED_P)
+            for _ in range(waves - beats):
+                self._sinus(Origin.BLOCKED_P)
+
+    def _third_degree(self, episode: RhythmEpisode) -> None:
+        self._enter("B3", self.last_s + _ONSET_S)
+        self._escape(
+            episode, Origin.JUNCTION if episode.escape == "junction" else _VENTRICLES[episode.origin]
+        )
+        while self.next_sinus_s < min(self.last_s + 0.7, self._end_s):
+            self._sinus(Origin.BLOCKED_P)
+
+    def _junctional(self, episode: RhythmEpisode) -> None:
+        """The sinus node is silent meanwhile."""
+        self._enter("NOD", self.last_s + _ONSET_S)
+        self._escape(episode, Origin.JUNCTION)
+        self._resume_after(min(self._rr_s(), 0.9 * 60 / _rate_bpm(episode)))
+
+    def _escape(self, episode: RhythmEpisode, origin: Origin) -> None:
+        end_s = min(self.last_s + episode.seconds, self._end_s)
+        while self.last_s < end_s:
+            self._add(self.last_s + 60 / _rate_bpm(episode) * self._rng.normal(1, 0.008), origin)
+
+    def _flutter(self, episode: RhythmEpisode) -> None:
+        """Without a ratio, every second, third or fourth wave is conducted, by chance."""
+        self._enter("AFL", self.last_s + _ONSET_S)
+        wave_s, end_s = self.last_s + 0.3, min(self.last_s + episode.seconds, self._end_s)
+        while self.last_s < end_s:
+            for _ in range(episode.waves_to_beats(f"{self._rng.integers(2, 5)}:1")[0]):
+                self._add(wave_s, Origin.FLUTTER_WAVE)
+                wave_s += _FLUTTER_S
+            self._add(wave_s + self._rng.normal(0.04, 0.003), Origin.AV_NODE)
         self._resume_after(1.4 * self._rr_s())
 
     def _vf(self, episode: RhythmEpisode) -> None:

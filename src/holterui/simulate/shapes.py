@@ -19,7 +19,7 @@ Vector = tuple[float, float, float, float]
 class Origin(IntEnum):
     SINUS = 0
     ATRIUM = 1
-    FIBRILLATING_ATRIUM = 2
+    AV_NODE = 2  # a conducted beat whose atrial wave, if it has one, is drawn apart
     RIGHT_VENTRICLE = 3
     LEFT_VENTRICLE = 4
     FUSION = 5
@@ -27,6 +27,9 @@ class Origin(IntEnum):
     PACEMAKER = 7
     BLOCKED_P = 8
     LOST_CAPTURE = 9
+    CONDUCTED_P = 10
+    JUNCTION = 11
+    FLUTTER_WAVE = 12
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,11 @@ _SINUS_P = (
 _ECTOPIC_P = (
     Wave(0, 66, (0.03, -0.09, -0.08, 0.15)),
     Wave(24, 88, (0.02, -0.04, 0.0, -0.15)),
+)
+# One tooth of the saw of typical flutter: a slow fall and a quick rise in the lower leads.
+_FLUTTER_WAVE = (
+    Wave(0, 175, (-0.02, -0.15, -0.03, 0.12), 0.6),
+    Wave(140, 240, (0.01, 0.07, -0.09, -0.15)),
 )
 _NARROW_QRS = (
     Wave(-44, -12, (-0.12, -0.05, -0.13, 0)),  # septum
@@ -137,7 +145,7 @@ _PACED_T = (
 SHAPES: Mapping[Origin, BeatShape] = {
     Origin.SINUS: BeatShape("N", _SINUS_P, _NARROW_QRS, _UPRIGHT_T, conducted=True),
     Origin.ATRIUM: BeatShape("A", _ECTOPIC_P, _NARROW_QRS, _UPRIGHT_T, pq_share=0.88, conducted=True),
-    Origin.FIBRILLATING_ATRIUM: BeatShape("N", (), _NARROW_QRS, _UPRIGHT_T, conducted=True),
+    Origin.AV_NODE: BeatShape("N", (), _NARROW_QRS, _UPRIGHT_T, conducted=True),
     Origin.RIGHT_VENTRICLE: BeatShape("V", (), _RIGHT_QRS, _RIGHT_T, qtc_ms=465),
     Origin.LEFT_VENTRICLE: BeatShape("V", (), _LEFT_QRS, _LEFT_T, qtc_ms=475),
     Origin.FUSION: BeatShape(
@@ -154,6 +162,9 @@ SHAPES: Mapping[Origin, BeatShape] = {
     Origin.PACEMAKER: BeatShape("/", (), _PACED_QRS, _PACED_T, qtc_ms=480),
     Origin.BLOCKED_P: BeatShape("", _SINUS_P),
     Origin.LOST_CAPTURE: BeatShape(""),
+    Origin.CONDUCTED_P: BeatShape("", _SINUS_P),
+    Origin.JUNCTION: BeatShape("j", (), _NARROW_QRS, _UPRIGHT_T, conducted=True),
+    Origin.FLUTTER_WAVE: BeatShape("", _FLUTTER_WAVE, pq_share=0),
 }
 # In lengths of the spike, from its end. A small recharge of the other sign follows it.
 SPIKE = (Wave(-1, 0, (-0.9, -1.6, 1.9, 0)), Wave(-0.5, 3, (0.05, 0.1, -0.11, 0), -0.6))

@@ -3,24 +3,30 @@
 from collections.abc import Callable
 
 from holterui.model.clock import length_text
-from holterui.model.wording import percent_text
+from holterui.model.kinds import (
+    GRAVE_KINDS,
+)
+from holterui.model.wording import in_sentence, percent_text
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af_burden_pct
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.roots import has_ecg
+from holterui.study.stages.underlying import af_burden_pct
 
 # Gives some of a study's numbers as text, by name.
 Figures = Callable[[Results], dict[str, str]]
 
-_COUNTED_EVENTS = {
-    "VF": ("vf",),
+# Runs are counted whatever their rate, as a relabel often moves one across the limit.
+_COUNTED_TOGETHER = {
     "V runs": ("v_run", "vt"),
     "V couplets": ("v_couplet",),
     "S runs": ("s_run", "svt"),
     "pauses": ("pause",),
-    "bradycardias": ("bradycardia",),
-    "tachycardias": ("tachycardia",),
+}
+_COUNTED_EVENTS = _COUNTED_TOGETHER | {
+    in_sentence(kind.title): (kind.key,)
+    for kind in GRAVE_KINDS
+    if kind.key != "af" and not any(kind.key in keys for keys in _COUNTED_TOGETHER.values())
 }
 
 

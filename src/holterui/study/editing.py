@@ -8,11 +8,16 @@ from numpy.typing import ArrayLike
 
 from holterui.model.diary import BUTTON_TEXT
 from holterui.model.errors import InputError
+from holterui.model.kinds import (
+    EPISODE_KINDS,
+    RHYTHMS,
+)
 from holterui.model.labels import Label
+from holterui.model.wording import plain_text
 from holterui.study.criteria import Criteria
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.beats import PlaceBeat, Relabel
-from holterui.study.edits.rhythm import MarkAf, MarkVf
+from holterui.study.edits.rhythm import MarkAf, MarkVf, NameRhythm
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results
 from holterui.study.stages.noise import noise_marks
@@ -22,6 +27,7 @@ from holterui.study.stages.roots import criteria, edits, facts
 
 # These decide what the recording is, so every sample and time in the journal depends on them.
 _FIXED_AT_ANALYSIS = ("input.channels", "input.sampling_hz", "input.units", "input.counts_per_mv")
+_LONGEST_RHYTHM_TEXT = 200
 
 
 def relabel(results: Results, samples: ArrayLike, label: str) -> Relabel:
@@ -47,7 +53,28 @@ def place_beat(results: Results, time_s: float, label: str, moved_from: int | No
 
 
 def mark_af(results: Results, start_s: float, end_s: float, on: bool) -> MarkAf:
-    """The span is cut to the recording."""
+    return MarkAf(*_span_of_ecg(results, start_s, end_s), bool(on))
+
+
+def name_rhythm(
+    results: Results, start_s: float, end_s: float, kind: str, text: str = "", critical: bool = False
+) -> NameRhythm:
+    if not isinstance(kind, str) or kind not in RHYTHMS:
+        raise InputError(f"{kind!r} is not a rhythm; the rhythms are {', '.join(RHYTHMS)}")
+    if not isinstance(text, str):
+        raise InputError(f"the words for a rhythm are text, not {text!r}")
+    words = " ".join(plain_text(text).split())
+    if kind == "other" and not words:
+        raise InputError("a rhythm of the kind 'other' needs words that name it")
+    if len(words) > _LONGEST_RHYTHM_TEXT:
+        raise InputError(f"the words for a rhythm may have {_LONGEST_RHYTHM_TEXT} letters, not {len(words)}")
+    if critical and kind not in EPISODE_KINDS:
+        raise InputError(f"{kind!r} cannot be critical; name it 'other', in your own words")
+    return NameRhythm(*_span_of_ecg(results, start_s, end_s), kind, words, bool(critical))
+
+
+def _span_of_ecg(results: Results, start_s: float, end_s: float) -> tuple[float, float]:
+    """It is cut to the recording."""
     duration_s = results[ecg_facts].duration_s
     try:
         start_s, end_s = float(start_s), float(end_s)
@@ -57,7 +84,7 @@ def mark_af(results: Results, start_s: float, end_s: float, on: bool) -> MarkAf:
         raise InputError(f"the span from {start_s:g} s to {end_s:g} s must end after it starts")
     if end_s <= 0 or start_s >= duration_s:
         raise InputError(f"the span from {start_s:g} s to {end_s:g} s is outside the {duration_s:g} s of ECG")
-    return MarkAf(max(start_s, 0.0), min(end_s, duration_s), bool(on))
+    return max(start_s, 0.0), min(end_s, duration_s)
 
 
 def mark_vf(results: Results, start_s: float, end_s: float, on: bool) -> MarkVf:

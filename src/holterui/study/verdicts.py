@@ -4,11 +4,11 @@ import numpy as np
 
 from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
-from holterui.model.events import EVENT_KINDS
+from holterui.model.kinds import EVENT_KINDS
 from holterui.model.labels import Label, has_label
 from holterui.model.spans import INSTANT_S
 from holterui.study.edits.base import Edit
-from holterui.study.edits.rhythm import JudgeEvent, MarkNoise
+from holterui.study.edits.rhythm import JudgeEvent, MarkAf, MarkNoise
 from holterui.study.edits.st import JudgeStEpisode, JudgeStEpisodes
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
@@ -25,6 +25,8 @@ def judge_event(results: Results, kind: str, at: int, accept: bool) -> Edit:
     if kind == "unclear":
         # A fault is noise; a true asystole, once analysed, is a pause.
         return MarkNoise(start_s, end_s, on=not accept)
+    if kind == "af":
+        return MarkAf(start_s, end_s, accept)
     return JudgeEvent(kind, start_s, max(end_s, start_s + INSTANT_S), accept)
 
 
@@ -45,7 +47,7 @@ def event_beats(results: Results, kind: str, at: int) -> Ints:
     found, labelled = results[events][kind], results[beats]
     within = labelled.between(found.start_s[at], found.end_s[at] + INSTANT_S)
     code, members = labelled.code[within], np.arange(within.start, within.stop)
-    if kind in ("tachycardia", "bradycardia", "paced"):
+    if EVENT_KINDS[kind].is_lasting:
         return members[~has_label(code, Label.ARTEFACT)]
     label = Label.V if EVENT_KINDS[kind].group == "ventricular" else Label.S
     return members[has_label(code, label)]

@@ -19,8 +19,9 @@ from holterui.model.spans import Spans
 from holterui.study.creation import Inputs, create_study
 from holterui.study.criteria import Criteria
 from holterui.study.session import Session
-from holterui.study.stages.beats import af, beats
+from holterui.study.stages.beats import beats
 from holterui.study.stages.noise import vf
+from holterui.study.stages.underlying import af
 from holterui.validate.labels import Labels
 from holterui.validate.reference import read_reference
 from holterui.validate.scoring import Scores, score_af, score_record

@@ -7,6 +7,8 @@ from holterui.model.settings import setting
 
 @dataclass(frozen=True)
 class HrvCriteria:
+    least_sinus_s: float = setting(300.0, "No HRV for a study with less sinus rhythm than this", 0, 86_400)
+    least_sinus_pct: float = setting(50.0, "Nor where less of the analysed time is sinus rhythm", 0, 100)
     least_intervals: int = setting(50, "No measure from fewer NN intervals, or differences", 2, 100_000)
     segment_nn_pct: float = setting(50.0, "A 5-minute segment counts if NN intervals fill this share", 1, 100)
     non_sinus_pct: float = setting(12.0, "No spectrum where more of the beats are not sinus", 0, 50)

@@ -49,12 +49,12 @@ def events_between(timing: Timing, first: Ints, last: Ints) -> EventList:
     """Events from beat `first` to beat `last`. The rate of a single beat is that of its coupling."""
     start_s, end_s = timing.time_s[first], timing.time_s[last]
     rr_s = np.where(last > first, (end_s - start_s) / np.maximum(last - first, 1), timing.rr_s[first])
-    return EventList(start_s, end_s, last - first + 1, 60 / rr_s)
+    return EventList.of(start_s, end_s, last - first + 1, 60 / rr_s)
 
 
 def _single_beats(timing: Timing, at: Ints) -> EventList:
     time_s = timing.time_s[at]
-    return EventList(time_s, time_s, np.ones(len(at), np.int64), 60 / timing.rr_s[at])
+    return EventList.of(time_s, time_s, np.ones(len(at), np.int64), 60 / timing.rr_s[at])
 
 
 def _groups(is_member: Bools, is_break: Bools) -> tuple[Ints, Ints]:

@@ -12,7 +12,7 @@ from holterui.model.labels import Label, has_label, is_sinus
 from holterui.model.spans import Spans, runs
 
 # So that an interval of exactly a limit is on the side that its rule says, whatever its last bit.
-_SLACK_S = 1e-6
+SLACK_S = 1e-6
 _SMOOTHED_INTERVALS = 4  # even, so that bigeminy averages out
 _BEFORE_DROPPED_BEAT = 3
 _FEWEST_SUSTAINED_BEATS = 4
@@ -25,13 +25,16 @@ def timing_events(timing: Timing, rules: RhythmCriteria) -> dict[str, EventList]
     rr_s = timing.rr_s
     # A pause counts as no longer than its limit, so that it cannot make its neighbours slow.
     smooth_s = np.roll(moving_mean(np.minimum(rr_s, rules.pause_s), _SMOOTHED_INTERVALS), -1)
-    slow_s, fast_s = 60 / rules.bradycardia_bpm + _SLACK_S, 60 / rules.tachycardia_bpm - _SLACK_S
+    slow_s, fast_s = 60 / rules.bradycardia_bpm + SLACK_S, 60 / rules.tachycardia_bpm - SLACK_S
     slow = _sustained(timing, rr_s > slow_s, smooth_s > slow_s, rules.bradycardia_s)
     fast = _sustained(timing, rr_s < fast_s, smooth_s < fast_s, rules.tachycardia_s)
-    pauses = np.flatnonzero(rr_s >= rules.pause_s - _SLACK_S)
+    severe_s = 60 / rules.severe_bradycardia_bpm + SLACK_S
+    severe = _sustained(timing, rr_s > severe_s, smooth_s > severe_s, rules.severe_bradycardia_s)
+    pauses = np.flatnonzero(rr_s >= rules.pause_s - SLACK_S)
     return {
         "pause": events_between(timing, pauses - 1, pauses),
         "bradycardia": slow.select(slow.rate_bpm < rules.bradycardia_bpm),
+        "severe_bradycardia": severe.select(severe.rate_bpm < rules.severe_bradycardia_bpm),
         "tachycardia": fast.select(fast.rate_bpm > rules.tachycardia_bpm),
     }
 
@@ -64,7 +67,7 @@ def _sustained(timing: Timing, beyond: Bools, beyond_on_average: Bools, shortest
     at = np.flatnonzero(beyond)
     start, stop = np.searchsorted(at, first[may_last]), np.searchsorted(at, after[may_last])
     found = events_between(timing, at[start[stop > start]] - 1, at[stop[stop > start] - 1])
-    return found.select((found.length_s >= shortest_s - _SLACK_S) & (found.beats >= _FEWEST_SUSTAINED_BEATS))
+    return found.select((found.length_s >= shortest_s - SLACK_S) & (found.beats >= _FEWEST_SUSTAINED_BEATS))
 
 
 def _dropped_beats(intervals: Intervals, af: Spans, rules: RhythmCriteria) -> EventList:
@@ -72,7 +75,7 @@ def _dropped_beats(intervals: Intervals, af: Spans, rules: RhythmCriteria) -> Ev
     rr_s, share = intervals.rr_s, rules.dropped_beat_pct / 100
     sinus = is_sinus(intervals.code)
     at = np.flatnonzero((rr_s[1:] >= share * rr_s[:-1]) & sinus[1:] & sinus[:-1]) + 1
-    at = at[(at > _BEFORE_DROPPED_BEAT) & (rr_s[at] < rules.pause_s - _SLACK_S)]
+    at = at[(at > _BEFORE_DROPPED_BEAT) & (rr_s[at] < rules.pause_s - SLACK_S)]
     sudden = rr_s[at] >= share * rr_s[at[:, None] - np.arange(1, _BEFORE_DROPPED_BEAT + 1)].mean(axis=1)
     at = at[sudden & ~af.overlaps(intervals.time_s[at - 1], intervals.time_s[at])]
     return events_between(intervals.timing, at - 1, at)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from holterui.model.arrays import Floats, Ints
+from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.beats import Timing
 from holterui.model.spans import Spans
 
@@ -11,12 +11,18 @@ def beat_timing(time_s: Floats, row: Ints, void: Spans) -> Timing:
     """Of true beats, without artefacts. An interval that shares any time with `void` is NaN."""
     rr_s = np.full(len(time_s), np.nan)
     np.subtract(time_s[1:], time_s[:-1], out=rr_s[1:])
-    # Interval i runs from beat i - 1 to beat i, so a span voids those from the first beat after
-    # its start to the first beat at or after its end.
-    first, last = np.searchsorted(time_s, void.start_s, "right"), np.searchsorted(time_s, void.end_s)
-    for start, stop in zip(first.tolist(), (last + 1).tolist(), strict=True):
-        rr_s[start:stop] = np.nan
+    rr_s[touched_intervals(time_s, void)] = np.nan
     return Timing(time_s, row, rr_s)
+
+
+def touched_intervals(time_s: Floats, spans: Spans) -> Bools:
+    """Whether the interval that ends at each beat shares any time with `spans`."""
+    # Interval i runs from beat i - 1 to beat i, so a span touches those from the first beat after
+    # its start to the first beat at or after its end.
+    first, last = np.searchsorted(time_s, spans.start_s, "right"), np.searchsorted(time_s, spans.end_s)
+    edges = Spans.between(first, last + 1).edges_s.astype(np.intp).clip(max=len(time_s))
+    counts = np.diff(edges, prepend=0, append=len(time_s))
+    return np.repeat(np.arange(len(counts)) % 2 == 1, counts)
 
 
 def moving_mean(values: Floats, count: int) -> Floats:

@@ -29,7 +29,17 @@ class HeartRate:
 
     def mean_between(self, start_s: Floats, end_s: Floats) -> Floats:
         """NaN for a span with no analysed interval."""
-        first, after = np.searchsorted(self.time_s, start_s), np.searchsorted(self.time_s, end_s)
+        return self._mean(np.searchsorted(self.time_s, start_s), np.searchsorted(self.time_s, end_s))
+
+    def beats_within(self, start_s: Floats, end_s: Floats) -> Ints:
+        return np.searchsorted(self.time_s, end_s) - np.searchsorted(self.time_s, start_s)
+
+    def mean_within(self, start_s: Floats, end_s: Floats) -> Floats:
+        """Of the intervals that lie wholly in each span; NaN with none."""
+        after = np.searchsorted(self.time_s, end_s)
+        return self._mean(np.minimum(np.searchsorted(self.time_s, start_s) + 1, after), after)
+
+    def _mean(self, first: Ints, after: Ints) -> Floats:
         count = after - first - (self.unanalysed.searchsorted(after) - self.unanalysed.searchsorted(first))
         seconds = self.seconds_before[after] - self.seconds_before[first]
         return np.asarray(60 * count / np.where(count > 0, seconds, np.nan))

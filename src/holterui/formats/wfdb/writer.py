@@ -14,7 +14,7 @@ from holterui.model.clock import Clock
 _NO_SAMPLE, _FULL_SCALE = -32768, 32767
 _ANNOTATION_CODES = {
     "N": 1, "V": 5, "F": 6, "A": 8, "S": 9, "/": 12, "Q": 13, "~": 14, "|": 16, '"': 22, "B": 25, "+": 28,
-    "[": 32, "]": 33,
+    "j": 11, "[": 32, "]": 33,
 }  # fmt: skip
 # An annotation is a word of a 6-bit code and a 10-bit step in time; these codes extend it.
 _SKIP, _SUBTYPE, _NOTE, _STEP_BITS = 59, 61, 63, 10

@@ -19,11 +19,11 @@ from holterui.study.edits.report import SECTION_TITLES
 from holterui.study.graph import Results
 from holterui.study.journal import Journal
 from holterui.study.stages.averaging import kept_average
-from holterui.study.stages.beats import af
 from holterui.study.stages.events import pacing
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.symptoms import diary_symptoms, has_both
 from holterui.study.stages.timeline import diary, has_ph
+from holterui.study.stages.underlying import af
 
 FRONT = "summary"
 _TITLES = {FRONT: "Summary", **SECTION_TITLES}

@@ -16,12 +16,13 @@ from holterui.report.sections.strips import NO_RECORDING, ranked_leads
 from holterui.report.sketch import Sketch
 from holterui.report.thinning import extremes, simplified
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, intervals
+from holterui.study.stages.beats import intervals
 from holterui.study.stages.display import lead_ranges_mv, read_strip
 from holterui.study.stages.noise import analysed, vf
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import source
 from holterui.study.stages.timeline import clock, stamp
+from holterui.study.stages.underlying import af
 
 _MOST_S = 48 * HOUR_S
 _LEFT_MM = 11.0

@@ -5,6 +5,9 @@ from dataclasses import replace
 from datetime import date
 
 from holterui.model.clock import length_text
+from holterui.model.kinds import (
+    GRAVE_KINDS,
+)
 from holterui.model.wording import capitalised, counted
 from holterui.report.choice import USUAL, report_strips
 from holterui.report.document import Block, Details, Figure, Heading, Paragraph, Row
@@ -27,7 +30,8 @@ from holterui.study.stages.timeline import clock, duration_s, has_ph, patient, p
 
 _SEXES = {"F": "female", "M": "male"}
 _NOT_GIVEN = "not given"
-_GRAVEST_FIRST = ("vf", "vt", "pause", "no_capture", "unclear", "af_onset", "af", "st_low", "svt", USUAL)
+# Without a critical event.
+_TELLING_FIRST = ("st_low", *(kind.key for kind in GRAVE_KINDS), USUAL)
 
 
 def front_blocks(results: Results, journal: Journal, with_spare: bool) -> Iterator[Block]:
@@ -66,8 +70,9 @@ def _at_a_glance(results: Results) -> Figure:
 def _telling_strip(results: Results) -> Iterator[Figure]:
     """Of the gravest event, or else of the usual rhythm."""
     if results[has_ecg] and results[source] and "strips" in results[chosen_sections]:
-        strips = {strip.role: strip for strip in report_strips(results) if strip.on}
-        if strip := next((strips[role] for role in _GRAVEST_FIRST if role in strips), None):
+        strips = [strip for strip in report_strips(results) if strip.on]
+        lesser = [strip for role in _TELLING_FIRST for strip in strips if strip.role == role]
+        for strip in [*(strip for strip in strips if strip.critical), *lesser][:1]:
             yield replace(next(strip_figures(results, strip)), spare=True)
 
 

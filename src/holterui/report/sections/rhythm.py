@@ -5,19 +5,25 @@ from collections.abc import Iterator
 import numpy as np
 
 from holterui.model.clock import HOUR_S, length_text
-from holterui.model.events import EVENT_KINDS
+from holterui.model.events import EventList
+from holterui.model.kinds import (
+    EVENT_KINDS,
+    GRAVE_KINDS,
+)
 from holterui.model.labels import Label, has_label
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.report.choice import worst_word
 from holterui.report.document import Block, Column, Details, Heading, Paragraph, Row
 from holterui.report.sections.common import cut_short, figures, note, table, weightiest, without_empty_columns
 from holterui.report.sections.trends import draw_rr, ecg_not_analysed, step_text, whole_study
-from holterui.study.findings.rhythm import event_size
+from holterui.study.findings.episodes import event_size
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, af_burden_pct, beat_total, intervals, is_af_accepted, label_counts
-from holterui.study.stages.events import events, is_accepted, pacing, rate, verdicts
+from holterui.study.stages.beats import beat_total, intervals, label_counts
+from holterui.study.stages.events import events, pacing, rate
 from holterui.study.stages.noise import analysed, vf_ruled_out
 from holterui.study.stages.timeline import stamp
+from holterui.study.stages.underlying import af, af_burden_pct
+from holterui.study.stages.verdicts import verdicts
 
 _LISTED_OF_A_KIND = 8
 # Their absence is a finding; other kinds are listed only where they occur.
@@ -46,7 +52,9 @@ def event_blocks(results: Results) -> Iterator[Block]:
 
 
 def _rejections(results: Results) -> Iterator[Block]:
-    rejected = [key for key, each in results[verdicts].items() if len(each.marks.off) and key != "vf"]
+    rejected = [
+        key for key, each in results[verdicts].items() if len(each.marks.off) and key not in ("vf", "af")
+    ]
     if kinds := ", ".join(sorted(EVENT_KINDS[key].title for key in rejected)):
         yield note(f"The reviewer rejected some events, whose beats keep their labels: {kinds}.")
     if ruled_out := results[vf_ruled_out]:
@@ -57,9 +65,8 @@ def _rejections(results: Results) -> Iterator[Block]:
 
 def _in_order_of_time(results: Results) -> Iterator[Block]:
     found = results[events]
-    listed = [
-        key for key, kind in EVENT_KINDS.items() if (kind.critical or kind.arrhythmia) and len(found[key])
-    ]
+    # The rhythms that last are listed in their own section.
+    listed = [k.key for k in GRAVE_KINDS if len(found[k.key]) and not (k.rhythm and k.is_lasting)]
     if not any(len(found[key]) > 1 for key in listed):
         return
     chosen = sorted(
@@ -75,7 +82,7 @@ def _in_order_of_time(results: Results) -> Iterator[Block]:
                 stamp(results, start_s),
                 EVENT_KINDS[key].title,
                 event_size(key, found[key], at),
-                "accepted" * is_accepted(results, key, at),
+                _review_text(found[key], at),
             )
             for start_s, key, at in chosen
         ),
@@ -83,6 +90,10 @@ def _in_order_of_time(results: Results) -> Iterator[Block]:
     yield without_empty_columns(listing)
     if len(chosen) < sum(len(found[key]) for key in listed):
         yield note(f"Of each kind, the {_LISTED_OF_A_KIND} longest, fastest or slowest are listed.")
+
+
+def _review_text(found: EventList, at: int) -> str:
+    return "accepted" if found.accepted[at] else "" if found.certain[at] else "possible"
 
 
 def _beat_counts(results: Results) -> Iterator[Block]:
@@ -103,7 +114,7 @@ def _event_counts(results: Results) -> Iterator[Row]:
     for key, kind in EVENT_KINDS.items():
         found = results[events][key]
         if len(found):
-            at = int(found.worst_first(kind)[0])
+            at = found.most_telling(kind)
             which = f"{worst_word(key)}: " * (len(found) > 1)
             example = (
                 (which + event_size(key, found, at)).removesuffix(": "),
@@ -111,8 +122,12 @@ def _event_counts(results: Results) -> Iterator[Row]:
             )
             hourly = len(found) / hours if hours else None
             often = "<0.1" if hourly is not None and hourly < 0.05 else number_text(hourly, 1)
+            possible = np.count_nonzero(~found.certain)
+            title = kind.title + f", {possible:,} only possible" * bool(
+                possible and not kind.title.endswith("?")
+            )
             yield Row(
-                (kind.title, f"{len(found):,}", often, *example), "critical" if kind.critical else "plain"
+                (title, f"{len(found):,}", often, *example), "critical" if found.critical.any() else "plain"
             )
         elif key in _ALWAYS_LISTED and results[rate].mean_bpm is not None:
             yield Row((kind.title, "0", "0", "", ""))
@@ -141,7 +156,7 @@ def af_blocks(results: Results) -> Iterator[Block]:
                 *(stamp(results, edge_s[at]) for edge_s in (episodes.start_s, episodes.end_s)),
                 length_text(episodes.length_s[at]),
                 *(number_text(bpm[at]) for bpm in (low, mean, high)),
-                "accepted" * bool(results[is_af_accepted][at]),
+                _review_text(results[events]["af"], at),
             )
             for at in listed
         ),

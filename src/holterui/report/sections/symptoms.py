@@ -23,7 +23,6 @@ from holterui.report.sections.trends import (
 from holterui.report.sketch import Sketch
 from holterui.study.findings import symptoms as words
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af
 from holterui.study.stages.events import rate
 from holterui.study.stages.ph import reflux_spans
 from holterui.study.stages.recorder import ecg_facts
@@ -37,6 +36,7 @@ from holterui.study.stages.symptoms import (
     symptom_signs,
 )
 from holterui.study.stages.timeline import has_ph, stamp
+from holterui.study.stages.underlying import af
 
 ON_PAGE_ONE = 12
 _MOST_LISTED = 200

@@ -1,16 +1,22 @@
 """The headline figures of page one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from holterui.model.kinds import (
+    AV_BLOCKS,
+)
 from holterui.model.labels import Label
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.report.document import Tile, Tiles
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, af_burden_pct, beat_total, label_counts
+from holterui.study.stages.beats import beat_total, label_counts
 from holterui.study.stages.events import events, rate
 from holterui.study.stages.ph import ph_scores
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.timeline import has_ph, stamp
+from holterui.study.stages.underlying import af, af_burden_pct
+
+_SHORT_NAMES = {**dict.fromkeys(AV_BLOCKS, "AV block"), "unclear": "asystole", "flutter": "flutter"}
 
 
 def headline_tiles(results: Results) -> Tiles:
@@ -30,17 +36,24 @@ def _ecg_tiles(results: Results) -> Iterator[Tile]:
     if heart.mean_bpm is None:
         yield from (Tile(label, UNKNOWN) for label in ("V beats", "S beats", "Pauses", "AF burden"))
         return
-    grave = ", ".join(key.upper() for key in ("vf", "vt") if len(results[events][key]))
-    for label, warning in ((Label.V, grave), (Label.S, "")):
-        count = results[label_counts][label]
+    for label, keys in ((Label.V, ("vf", "vt")), (Label.S, ("svt",))):
+        count, grave = results[label_counts][label], _critical_text(results, keys)
         share = percent_text(100 * count / results[beat_total]) * bool(count)
-        yield Tile(
-            f"{label.text} beats", f"{count:,}", f"{warning} found" if warning else share, bool(warning)
-        )
+        yield Tile(f"{label.text} beats", f"{count:,}", grave or share, bool(grave))
+    slow = _critical_text(results, (*AV_BLOCKS, "unclear"))
     longest = f"longest {pauses.length_s.max():.2f} s" if len(pauses) else ""
-    yield Tile("Pauses", f"{len(pauses):,}", longest, critical=bool(longest))
-    how_many = counted(episodes, "episode") if episodes else ""
-    yield Tile("AF burden", percent_text(results[af_burden_pct]), how_many, critical=bool(episodes))
+    count_text = UNKNOWN if len(results[events]["unclear"]) and not len(pauses) else f"{len(pauses):,}"
+    yield Tile("Pauses", count_text, slow or longest, critical=bool(slow or pauses.critical.any()))
+    how_many = counted(episodes, "episode") if episodes else _critical_text(results, ("flutter", "af"))
+    yield Tile("AF burden", percent_text(results[af_burden_pct]), how_many, critical=bool(how_many))
+
+
+def _critical_text(results: Results, keys: Sequence[str]) -> str:
+    """Those of these kinds that have a critical event, so that a figure of 0 does not reassure."""
+    found = {key: results[events][key] for key in keys if results[events][key].critical.any()}
+    sure = [key for key, each in found.items() if (each.critical & each.certain).any()]
+    names = ", ".join(dict.fromkeys(_SHORT_NAMES.get(key, key.upper()) for key in sure or found))
+    return names and names + (" found" if sure else "?")
 
 
 def _ph_tiles(results: Results) -> Iterator[Tile]:

@@ -5,32 +5,35 @@ from collections.abc import Iterator
 import numpy as np
 
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, length_text
+from holterui.model.kinds import (
+    EVENT_KINDS,
+)
 from holterui.model.labels import Label, has_label
 from holterui.model.spans import Spans
 from holterui.model.ticks import range_around
 from holterui.model.wording import UNKNOWN, number_text
-from holterui.report.charts import Shading, TimeStack, number_ticks
+from holterui.report.charts import Chart, Shading, TimeStack, number_ticks
 from holterui.report.document import Block, Row
-from holterui.report.palette import LABEL_COLOURS, Colour
+from holterui.report.palette import LABEL_COLOURS, kind_colour
 from holterui.report.sections.common import figures, note, table
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, intervals
+from holterui.study.stages.beats import intervals
 from holterui.study.stages.events import events, hourly, rate
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.symptoms import diary_symptoms
 from holterui.study.stages.timeline import clock, duration_s, first_s, stamp
+from holterui.study.stages.underlying import af
 
 _HOURLY_UP_TO_S = 4 * DAY_S
 _RR_TOP_S = 2.0
-_EVENT_TRACKS: dict[str, tuple[tuple[str, ...], Colour]] = {
-    "VF": (("vf",), "V"),
-    "V runs": (("vt", "v_run"), "V"),
-    "S runs": (("svt", "s_run"), "S"),
-    "Pauses": (("pause",), "critical"),
-    "Asystole?": (("unclear",), "critical"),
-    "Paced": (("paced",), "P"),
-}
+# A track's name has little room.
+_TRACK_NAMES = {
+    "vf": "VF", "vt": "V runs", "v_run": "V runs", "svt": "S runs", "s_run": "S runs", "pause": "Pauses",
+    "unclear": "Asystole?", "flutter": "Flutter", "junctional": "Junctional", "av_block_3": "Block III",
+    "av_block_2": "Block II", "wenckebach": "Wenckebach", "paced": "Paced", "other": "Other",
+    "severe_bradycardia": "Very slow",
+}  # fmt: skip
 
 
 def step_text(step_s: int) -> str:
@@ -72,13 +75,14 @@ def draw_rr(stack: TimeStack, results: Results, height_mm: float) -> None:
 
 def draw_rhythm_tracks(stack: TimeStack, results: Results) -> None:
     """Only of what the study has."""
-    if len(results[af]):
-        stack.track("AF").shade(results[af], "af")
-    for name, (kinds, colour) in _EVENT_TRACKS.items():
-        if found := [results[events][kind] for kind in kinds if len(results[events][kind])]:
-            track = stack.track(name)
-            for each in found:
-                track.marks(each.start_s, each.end_s, colour)
+    tracks: dict[str, Chart] = {}
+    for key, kind in EVENT_KINDS.items():
+        found = results[events][key]
+        if len(found) and (kind.rhythm or kind.critical):
+            name = _TRACK_NAMES.get(key, kind.title)
+            if name not in tracks:
+                tracks[name] = stack.track(name)
+            tracks[name].marks(found.start_s, found.end_s, kind_colour(kind))
 
 
 def draw_symptom_track(stack: TimeStack, results: Results) -> None:

@@ -57,3 +57,14 @@ class SetConclusion(Edit, kind="set_conclusion"):
 
     def describe(self, clock: Clock) -> str:
         return "conclusion written" if self.text else "conclusion deleted"
+
+
+@dataclass(frozen=True)
+class WordSymptom(Edit, kind="word_symptom"):
+    """Replaces the line of the symptom that starts at `time_s`. Without text, it is the automatic one."""
+
+    time_s: float
+    text: str
+
+    def describe(self, clock: Clock) -> str:
+        return f"line of the symptom at {clock.hm(self.time_s)} {'rewritten' if self.text else 'restored'}"

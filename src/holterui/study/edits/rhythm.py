@@ -1,15 +1,38 @@
-"""Edits of AF, VF, noise and events."""
+"""Edits of rhythms, noise and events."""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
 from holterui.model.clock import Clock, length_text
-from holterui.model.events import EVENT_KINDS
+from holterui.model.kinds import EVENT_KINDS, RHYTHMS
 from holterui.study.edits.base import Edit
 
 
 @dataclass(frozen=True)
+class NameRhythm(Edit, kind="name_rhythm"):
+    """It overrules every automatic rhythm in its span. An empty `rhythm` takes earlier names away."""
+
+    start_s: float
+    end_s: float
+    rhythm: str
+    text: str = ""
+    critical: bool = False
+
+    def __post_init__(self) -> None:
+        if self.rhythm and self.rhythm not in RHYTHMS:
+            raise ValueError(f"{self.rhythm!r} is not a rhythm; the rhythms are {', '.join(RHYTHMS)}")
+
+    def describe(self, clock: Clock) -> str:
+        span = f"{length_text(self.end_s - self.start_s)} from {clock.hms(self.start_s)}"
+        if not self.rhythm:
+            return f"{span} left to the automatic naming"
+        details = ", ".join(filter(None, [self.text, "critical" * self.critical]))
+        return f"{span} named {RHYTHMS[self.rhythm].name}" + f" ({details})" * bool(details)
+
+
+@dataclass(frozen=True)
 class MarkAf(Edit, kind="mark_af"):
+    event: ClassVar[str] = "af"
     start_s: float
     end_s: float
     on: bool
@@ -58,4 +81,4 @@ class JudgeEvent(Edit, kind="judge_event"):
         return f"{EVENT_KINDS[self.event].title} at {clock.hms(self.start_s)} {verdict}"
 
 
-EventVerdict = JudgeEvent | MarkVf
+EventVerdict = JudgeEvent | MarkVf | MarkAf

@@ -5,7 +5,7 @@ from holterui.model.clock import length_text
 from holterui.model.wording import number_text, percent_text
 from holterui.study.findings.base import Finding
 from holterui.study.graph import Results
-from holterui.study.stages.hrv import hrv, hrv_day_night, hrv_hourly
+from holterui.study.stages.hrv import hrv, hrv_day_night, hrv_hourly, hrv_refusal
 from holterui.study.stages.timeline import stamp
 
 # The columns of a table of periods, and their units.
@@ -61,7 +61,8 @@ def usable_text(period: Hrv) -> str:
 def hrv_findings(results: Results) -> list[Finding]:
     whole = results[hrv]
     if whole.sdnn_ms is None:
-        return [Finding("HRV", "not measured: too little sinus rhythm")]
+        reason = results[hrv_refusal] or "too few intervals between sinus beats"
+        return [Finding("HRV", f"not measured: {reason}")]
     values = {"SDNN": whole.sdnn_ms, "SDANN": whole.sdann_ms, "rMSSD": whole.rmssd_ms}
     known = ", ".join(f"{name} {value:.0f} ms" for name, value in values.items() if value is not None)
     basis = f"{length_text(whole.usable_s)}, {percent_text(whole.usable_pct)} of the ECG"

@@ -24,6 +24,7 @@ from holterui.study.stages.symptoms import (
     has_both,
     reflux_responses,
     symptom_signs,
+    symptom_words,
     whole_day_test,
 )
 from holterui.study.stages.timeline import has_ph, stamp
@@ -42,15 +43,40 @@ def symptom_verdict(signs: SymptomSigns) -> str:
 
 
 def symptom_text(results: Results, entry: DiaryEntry) -> str:
-    """Such as `reflux 1 min before; no ST change; no arrhythmia`. Finds come in order of onset."""
+    """The reviewer's words, or else the automatic ones."""
+    return results[symptom_words].get(entry.start_s) or automatic_symptom_text(results, entry)
+
+
+def automatic_symptom_text(results: Results, entry: DiaryEntry) -> str:
+    """Such as `sinus 78, ventricular bigeminy; reflux 1 min before; no ST change`."""
     signs = next(each for each in results[symptom_signs] if each.entry == entry)
+    moment, ongoing = signs.rhythm, signs.arrhythmia.ongoing
     # A brief, graver event nearby must not hide the rhythm that the patient was in.
-    named = dict.fromkeys([signs.arrhythmia.ongoing, *(sign.episode for sign in _named(signs).values())])
+    named = dict.fromkeys([ongoing, *(sign.episode for sign in _named(signs).values())])
+    rhythm = ""
+    if moment:
+        rhythm = "ECG unreadable" if moment.kind == "unreadable" else moment.name
+        rhythm += f" {moment.rate_bpm:.0f}" if moment.rate_bpm else ""
+        if ongoing and ongoing.name == moment.name:
+            del named[ongoing]
+            rhythm += f" {_timing(ongoing, entry.start_s)}" * (entry.start_s - ongoing.start_s > MINUTE_S / 2)
+        rhythm = ", ".join([rhythm, *moment.ectopy])
     episodes = sorted(filter(None, named), key=lambda each: each.start_s)
     found = ", then ".join(f"{each.name} {_timing(each, entry.start_s)}" for each in episodes)
     gullet = [_absence(signs.reflux, "reflux", "reflux")] if results[has_ph] else ["no pH recorded"]
-    heart = [_absence(signs.st, "ST", "ST change"), _absence(signs.arrhythmia, "rhythm", "arrhythmia")]
-    return "; ".join(filter(None, [found, *gullet, *(heart if results[has_ecg] else ["no ECG recorded"])]))
+    heart = [_absence(signs.st, "ST", "ST change"), _arrhythmia_absence(signs)]
+    return "; ".join(
+        filter(None, [rhythm, found, *gullet, *(heart if results[has_ecg] else ["no ECG recorded"])])
+    )
+
+
+def _arrhythmia_absence(signs: SymptomSigns) -> str:
+    sign, moment = signs.arrhythmia, signs.rhythm
+    if sign.episode or (moment and moment.ectopy and sign.present is not None):
+        return ""
+    if sign.present is None and moment and moment.kind != "unreadable":
+        return "much of the ECG around it unreadable"
+    return _absence(sign, "rhythm", "arrhythmia")
 
 
 def symptom_line(results: Results, entry: DiaryEntry) -> str:

@@ -13,7 +13,7 @@ from holterui.model.measurements import BeatWindows, Classification
 from holterui.model.spans import Spans
 from holterui.study.edits.beats import ConfirmBeats, Regroup
 from holterui.study.graph import stage, use
-from holterui.study.stages.beats import automatic_after_af, beats
+from holterui.study.stages.beats import automatic_in_rhythm, beats
 from holterui.study.stages.measurements import classification
 from holterui.study.stages.noise import analysed, vf
 from holterui.study.stages.placing import Placed, placed
@@ -89,7 +89,7 @@ def _shapes(
 
 
 @stage
-def _homes(shapes: _Shapes = use(_shapes), automatic: Ints = use(automatic_after_af)) -> Ints:
+def _homes(shapes: _Shapes = use(_shapes), automatic: Ints = use(automatic_in_rhythm)) -> Ints:
     """Each beat's (group, label) as if none were relabelled, numbered as in `first_ids`."""
     return shapes.group * _LABELS + np.where(shapes.is_regrouped, 0, automatic)
 

@@ -1,61 +1,40 @@
 """Events, heart rate, pacing and the hourly table."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from holterui.ecg.rhythm.criteria import RhythmCriteria
-from holterui.ecg.rhythm.events import label_events, open_silences, timing_events
+from holterui.ecg.rhythm.episodes import rhythm_episodes
+from holterui.ecg.rhythm.events import SLACK_S, label_events, open_silences, timing_events
 from holterui.ecg.rhythm.hourly import Hourly, hourly_table
 from holterui.ecg.rhythm.pacing import Pacing, analyse_pacing
 from holterui.ecg.rhythm.rates import HeartRate, heart_rate
-from holterui.model.arrays import Bools
 from holterui.model.beats import Intervals, Timing
 from holterui.model.clock import Clock
-from holterui.model.events import EVENT_KINDS, EventList, Events
+from holterui.model.events import EventList, Events
+from holterui.model.kinds import EVENT_KINDS, Kind
 from holterui.model.measurements import Detections
+from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
-from holterui.study.edits.rhythm import EventVerdict
 from holterui.study.facts import EcgFacts
-from holterui.study.graph import Results, stage, use
-from holterui.study.stages.beats import af, intervals, timing
+from holterui.study.graph import stage, use
+from holterui.study.stages.beats import intervals
+from holterui.study.stages.first_labels import timing
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.measurements import detections
-from holterui.study.stages.noise import analysed, event_verdicts, noise_marks, usable, vf
-from holterui.study.stages.placing import SAME_BEAT_S
+from holterui.study.stages.naming import named_rhythms
+from holterui.study.stages.noise import analysed, noise_marks, usable, vf
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import criterion
 from holterui.study.stages.timeline import clock
+from holterui.study.stages.underlying import af, underlying
+from holterui.study.stages.verdicts import Verdicts, verdicts
 
 rhythm_rules = criterion("rhythm", lambda every: every.rhythm)
 _rate_beats = criterion("rhythm.rate_beats", lambda every: every.rhythm.rate_beats)
-
-
-@dataclass(frozen=True)
-class Verdicts:
-    """What the reviewer said of the events of one kind. A verdict lapses if its event grows."""
-
-    marks: Marks
-
-    def accepted(self, found: EventList) -> Bools:
-        return _inside(self.marks.on, found)
-
-    def rejected(self, found: EventList) -> Bools:
-        return _inside(self.marks.off, found)
-
-
-def _inside(spans: Spans, found: EventList) -> Bools:
-    outside = ~spans.widened(SAME_BEAT_S, SAME_BEAT_S)
-    return ~outside.overlaps(found.start_s, found.end_s)
-
-
-@stage
-def verdicts(judged: tuple[EventVerdict, ...] = use(event_verdicts)) -> Mapping[str, Verdicts]:
-    """Only for the kinds that have any."""
-    kinds = {verdict.event for verdict in judged}
-    return {kind: Verdicts(Marks.of(v for v in judged if v.event == kind)) for kind in kinds}
 
 
 @stage
@@ -84,32 +63,67 @@ def _events_whatever_the_labels(
     return found | {
         "pause": found["pause"].joined(EventList.over(asystoles.start_s, asystoles.end_s)),
         "vf": EventList.over(flutter.start_s, flutter.end_s),
-        "unclear": EventList.over(unclear.start_s, unclear.end_s),
+        "unclear": replace(
+            EventList.over(unclear.start_s, unclear.end_s), certain=np.zeros(len(unclear), bool)
+        ),
     }
-
-
-@stage
-def events(
-    rhythm: Intervals = use(intervals),
-    episodes: Spans = use(af),
-    others: dict[str, EventList] = use(_events_whatever_the_labels),
-    paced: Pacing | None = use(pacing),
-    rules: RhythmCriteria = use(rhythm_rules),
-    judged: Mapping[str, Verdicts] = use(verdicts),
-) -> Events:
-    """Without those that the reviewer rejected."""
-    no_capture_s = paced.no_capture_s if paced else np.empty(0)
-    found = label_events(rhythm, episodes, rules) | others
-    found["no_capture"] = EventList.over(no_capture_s, no_capture_s)
-    for kind, verdict in judged.items():
-        if kind != "vf":  # which is gone already, unless it was marked again since
-            found[kind] = found[kind].select(~verdict.rejected(found[kind]))
-    return {kind: found[kind] for kind in EVENT_KINDS}
 
 
 @stage
 def rate(beats: Timing = use(timing), rate_beats: int = use(_rate_beats)) -> HeartRate:
     return heart_rate(beats, rate_beats)
+
+
+@stage
+def _events_of_beats(
+    rhythm: Intervals = use(intervals),
+    rhythms: Rhythms = use(underlying),
+    others: dict[str, EventList] = use(_events_whatever_the_labels),
+    paced: Pacing | None = use(pacing),
+    rules: RhythmCriteria = use(rhythm_rules),
+) -> dict[str, EventList]:
+    no_capture_s = paced.no_capture_s if paced else np.empty(0)
+    found = label_events(rhythm, rhythms.only("af", "flutter").spans, rules) | others
+    return found | {"no_capture": EventList.over(no_capture_s, no_capture_s)}
+
+
+@stage
+def events(
+    of_beats: dict[str, EventList] = use(_events_of_beats),
+    rhythms: Rhythms = use(underlying),
+    named: Rhythms = use(named_rhythms),
+    heart: HeartRate = use(rate),
+    rules: RhythmCriteria = use(rhythm_rules),
+    judged: Mapping[str, Verdicts] = use(verdicts),
+) -> Events:
+    """Without those that the reviewer rejected."""
+    found = dict(of_beats)
+    for key, verdict in judged.items():
+        # Rejected VF is gone already, unless it was marked again since.
+        if key in found and key != "vf":
+            found[key] = found[key].select(~verdict.rejected(found[key]))
+    found |= rhythm_episodes(found, rhythms, named, heart, rules)
+    return {
+        key: _judged(kind, found[key], judged.get(key), named, rules) for key, kind in EVENT_KINDS.items()
+    }
+
+
+def _judged(
+    kind: Kind, found: EventList, verdict: Verdicts | None, named: Rhythms, rules: RhythmCriteria
+) -> EventList:
+    """With the critical and the accepted ones flagged. To name an episode is to accept it."""
+    if not len(found):
+        return found
+    accepted, critical = found.accepted, found.critical | kind.critical
+    if kind.critical_from:
+        critical |= found.length_s >= getattr(rules, kind.critical_from) - SLACK_S
+    if kind.rhythm and len(own := named.only(kind.rhythm.key)):
+        verdict = Verdicts(Marks(own.spans | verdict.marks.on if verdict else own.spans, Spans.of()))
+    if verdict and kind.rhythm and kind.is_lasting:
+        accepted = verdict.mostly_accepted(found.start_s, found.end_s)
+    if verdict:
+        accepted = accepted | verdict.accepted(found)
+    return replace(found, certain=found.certain | accepted, critical=critical, accepted=accepted)
 
 
 @stage
@@ -123,8 +137,3 @@ def hourly(
     ecg: EcgFacts = use(ecg_facts),
 ) -> Hourly:
     return hourly_table(rhythm, heart, found, episodes, clean, wall, ecg.duration_s)
-
-
-def is_accepted(results: Results, kind: str, at: int) -> bool:
-    judged = results[verdicts].get(kind)
-    return bool(judged and judged.accepted(results[events][kind].select(slice(at, at + 1)))[0])

@@ -1,7 +1,10 @@
 """Heart-rate variability. Its segments and spectra are redone only where an edit touches them."""
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
 from itertools import pairwise
+
+import numpy as np
 
 from holterui.ecg.hrv.criteria import HrvCriteria
 from holterui.ecg.hrv.distribution import Distribution, distribution
@@ -11,12 +14,17 @@ from holterui.ecg.hrv.spectra import minute_spectra, window_reach_s, window_star
 from holterui.ecg.hrv.sums import SEGMENT_S, reach_back_s, segment_starts_s, sums_between
 from holterui.model.arrays import Floats
 from holterui.model.beats import Intervals
-from holterui.model.clock import Clock
-from holterui.model.spans import Spans
+from holterui.model.clock import Clock, length_text
+from holterui.model.events import Events
+from holterui.model.spans import INSTANT_S, Spans
+from holterui.model.wording import percent_text
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Redo, Results, stage, use, use_redo
-from holterui.study.stages.beats import af, intervals
+from holterui.study.stages.beats import intervals
+from holterui.study.stages.events import events
+from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.rhythms import sinus_time
 from holterui.study.stages.roots import criterion
 from holterui.study.stages.timeline import clock
 
@@ -24,9 +32,38 @@ hrv_rules = criterion("hrv", lambda every: every.hrv)
 
 
 @stage
-def nn(rhythm: Intervals = use(intervals), episodes: Spans = use(af)) -> Intervals:
+def _not_sinus(sinus: Spans = use(sinus_time), found: Events = use(events)) -> Spans:
+    """With the middle of each pause and dropped beat."""
+    middle_s = np.concatenate(
+        [found[key].start_s + found[key].length_s / 2 for key in ("pause", "dropped_beat")]
+    )
+    return ~sinus | Spans.between(middle_s, middle_s + INSTANT_S)
+
+
+@stage
+def nn(rhythm: Intervals = use(intervals), not_sinus: Spans = use(_not_sinus)) -> Intervals:
     """The beats of `intervals`, row for row, with NaN for every interval that is not NN."""
-    return nn_intervals(rhythm, episodes)
+    return nn_intervals(rhythm, not_sinus)
+
+
+@stage
+def hrv_refusal(
+    sinus: Spans = use(sinus_time), clean: Spans = use(analysed), rules: HrvCriteria = use(hrv_rules)
+) -> str:
+    """Why the study has no HRV figures; empty where it has them."""
+    if sinus.total_s < rules.least_sinus_s:
+        return f"under {length_text(rules.least_sinus_s)} of sinus rhythm"
+    if 100 * sinus.total_s < rules.least_sinus_pct * clean.total_s:
+        return (
+            f"only {percent_text(100 * sinus.total_s / clean.total_s)} of the analysed time is sinus rhythm"
+        )
+    return ""
+
+
+@stage
+def _measuring_rules(rules: HrvCriteria = use(hrv_rules), refusal: str = use(hrv_refusal)) -> HrvCriteria:
+    """With a refusal, no number of intervals is enough, in any period."""
+    return replace(rules, least_intervals=sys.maxsize) if refusal else rules
 
 
 @stage
@@ -66,7 +103,7 @@ def hrv(
     segments: Segments = use(hrv_segments),
     spectra: Floats = use(hrv_spectra),
     ecg: EcgFacts = use(ecg_facts),
-    rules: HrvCriteria = use(hrv_rules),
+    rules: HrvCriteria = use(_measuring_rules),
 ) -> Hrv:
     """Of the whole study."""
     return measure_hrv(Spans.of([(0, ecg.duration_s)]), sums, segments, spectra, rules)
@@ -91,7 +128,7 @@ def hrv_meter(
     normal: Intervals = use(nn),
     segments: Segments = use(hrv_segments),
     spectra: Floats = use(hrv_spectra),
-    rules: HrvCriteria = use(hrv_rules),
+    rules: HrvCriteria = use(_measuring_rules),
 ) -> HrvMeter:
     return HrvMeter(normal, segments, spectra, rules)
 

@@ -8,32 +8,46 @@ from holterui.ecg.rhythm.vf import vf_spans
 from holterui.model.arrays import Floats
 from holterui.model.labels import Label, has_label
 from holterui.model.measurements import Classification, Detections
+from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
-from holterui.study.edits.rhythm import EventVerdict, JudgeEvent, MarkNoise, MarkVf
+from holterui.study.edits.rhythm import EventVerdict, JudgeEvent, MarkAf, MarkNoise, MarkVf
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Stage, stage, use
+from holterui.study.stages.chosen import chosen_as_artefact
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.measurements import classification, detections
+from holterui.study.stages.naming import named_rhythms
 from holterui.study.stages.recorder import calibration_span, ecg_facts
 from holterui.study.stages.roots import criterion, edits_of
 
 noise_rules = criterion("noise", lambda every: every.noise)
-event_verdicts: Stage[tuple[EventVerdict, ...]] = edits_of(JudgeEvent, MarkVf)
+event_verdicts: Stage[tuple[EventVerdict, ...]] = edits_of(JudgeEvent, MarkVf, MarkAf)
 _noise_edits = edits_of(MarkNoise)
 
 
 @stage
-def noise_marks(changes: tuple[MarkNoise, ...] = use(_noise_edits)) -> Marks:
-    return Marks.of(changes)
+def noise_marks(
+    changes: tuple[MarkNoise, ...] = use(_noise_edits),
+    artefact: Spans = use(chosen_as_artefact),
+    named: Rhythms = use(named_rhythms),
+) -> Marks:
+    """A name over a long span does not make its noise readable, unless it is asystole, which is flat."""
+    marks, unreadable = Marks.of(changes), named.only("unreadable").spans
+    noise = (
+        (marks.on - named.spans) | (artefact - marks.off - named.only("asystole", "vf").spans) | unreadable
+    )
+    return Marks(noise, (marks.off | named.only("asystole").spans) - noise)
 
 
 @stage
-def _vf_marks(changes: tuple[EventVerdict, ...] = use(event_verdicts)) -> Marks:
+def _vf_marks(
+    changes: tuple[EventVerdict, ...] = use(event_verdicts), named: Rhythms = use(named_rhythms)
+) -> Marks:
     """Accepting an episode only marks it as seen."""
-    return Marks.of(
-        edit for edit in changes if isinstance(edit, MarkVf) or (edit.event == "vf" and not edit.on)
-    )
+    marks = Marks.of(e for e in changes if isinstance(e, MarkVf) or (e.event == "vf" and not e.on))
+    is_vf, is_other = named.only("vf").spans, named.except_for("vf").spans
+    return Marks((marks.on - is_other) | is_vf, (marks.off - is_vf) | is_other)
 
 
 @stage

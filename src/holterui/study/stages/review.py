@@ -1,84 +1,77 @@
 """What is still to review, and what the reviewer has kept."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from holterui.model.arrays import Bools
-from holterui.model.events import EVENT_KINDS, Events
-from holterui.model.spans import Spans
+from holterui.model.events import EventList, Events
+from holterui.model.kinds import GRAVE_KINDS, Kind
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.graph import stage, use
-from holterui.study.stages.beats import af, is_af_accepted
 from holterui.study.stages.classes import ClassDoubt, class_doubt
-from holterui.study.stages.events import Verdicts, events, verdicts
+from holterui.study.stages.events import events
 from holterui.study.stages.roots import edits_of
 from holterui.study.stages.st import StEvent, st_events
 
 # Weights are in doubtful beats, as `review_weight` gives them for classes.
 _LEAST_CLASS_WEIGHT = 0.25
-_LIFE_THREATENING_WEIGHT = 1e9
-_WORST_EVENT_WEIGHT = 2.0
-_AF_WEIGHT = 1.5
+_POSSIBLE_WEIGHT = 1e12
+_URGENT_WEIGHT = 1e9
+_WEIGHT_OF_GRAVITY = 0.3
 _ST_WEIGHT = 1.0
-_LESSER_RUN_WEIGHT = 0.5
 # Beyond the worst few of a kind, events are stepped through on their own screen.
 _WORST_OF_A_KIND = 3
-# How many of a kind are queued, and the weight of the first.
-_QUEUED_EVENTS: Mapping[str, tuple[int | None, float]] = {
-    **dict.fromkeys(("vf", "unclear"), (None, _LIFE_THREATENING_WEIGHT)),
-    **dict.fromkeys(("vt", "pause", "no_capture"), (_WORST_OF_A_KIND, _WORST_EVENT_WEIGHT)),
-    **dict.fromkeys(("v_run", "svt"), (1, _LESSER_RUN_WEIGHT)),
-}
+# Of those that each need a verdict; as they get one, the next come up.
+_MOST_OF_A_KIND = 200
 
 _strip_edits = edits_of(KeepStrip)
 
 
 @dataclass(frozen=True)
 class ReviewItem:
-    subject: Literal["class", "event", "af", "st"]
+    subject: Literal["class", "event", "st"]
     kind: str  # of an event
     index: int  # a class's id, or the place of an event or an episode in its list
     weight: float
 
 
 @stage
-def _queued_events(
-    found: Events = use(events), judged: Mapping[str, Verdicts] = use(verdicts)
-) -> list[ReviewItem]:
-    """The worst of each kind that page one of the report names."""
+def _queued_events(found: Events = use(events)) -> list[ReviewItem]:
+    """Every possible or urgent event, and the worst of each other kind that page one of the report names."""
     items = []
-    for key, (most, weight) in _QUEUED_EVENTS.items():
-        worst = found[key].worst_first(EVENT_KINDS[key])[:most].tolist()
-        if key == "vt" and worst and (fastest := int(found[key].rate_bpm.argmax())) not in worst:
-            worst.append(fastest)
-        is_open = _unaccepted(found, judged, key)
-        items += [
-            ReviewItem("event", key, at, weight / rank) for rank, at in enumerate(worst, 1) if is_open[at]
-        ]
+    for kind in GRAVE_KINDS:
+        of_kind = found[kind.key]
+        if len(of_kind) and (kind.rhythm or of_kind.critical.any()):
+            for at, weight in _queued(kind, of_kind).items():
+                if not of_kind.accepted[at]:
+                    items.append(ReviewItem("event", kind.key, at, weight))
     return items
 
 
-def _unaccepted(found: Events, judged: Mapping[str, Verdicts], key: str) -> Bools:
-    return ~judged[key].accepted(found[key]) if key in judged else np.ones(len(found[key]), bool)
+def _queued(kind: Kind, found: EventList) -> dict[int, float]:
+    """The weight of each, by its place. Of kinds that must all be seen, the graver kind comes first."""
+    order = found.worst_first(kind)
+    worst = order[found.critical[order]][:_WORST_OF_A_KIND].tolist() or order[:1].tolist()
+    if kind.key == "vt" and (fastest := found.fastest()) not in worst:
+        worst.append(fastest)
+    weights = {at: _WEIGHT_OF_GRAVITY * kind.gravity / rank for rank, at in enumerate(worst, 1)}
+    waiting = order[((~found.certain | kind.is_urgent) & ~found.accepted)[order]][:_MOST_OF_A_KIND]
+    for rank, at in enumerate(waiting.tolist()):
+        least = _URGENT_WEIGHT if found.certain[at] else _POSSIBLE_WEIGHT
+        weights[at] = least + kind.gravity * _MOST_OF_A_KIND - rank
+    return weights
 
 
 @stage
 def review_queue(
     doubt: ClassDoubt = use(class_doubt),
     of_events: list[ReviewItem] = use(_queued_events),
-    episodes: Spans = use(af),
-    is_af_seen: Bools = use(is_af_accepted),
     shifts: tuple[StEvent, ...] = use(st_events),
 ) -> tuple[ReviewItem, ...]:
     """The weightiest first. Doubtful classes mostly precede events, since mending them mends events too."""
     doubtful = np.flatnonzero(doubt.weight >= _LEAST_CLASS_WEIGHT).tolist()
     items = [ReviewItem("class", "", at, float(doubt.weight[at])) for at in doubtful] + of_events
-    for rank, at in enumerate(np.argsort(-episodes.length_s)[:_WORST_OF_A_KIND].tolist(), 1):
-        if not is_af_seen[at]:
-            items.append(ReviewItem("af", "", at, _AF_WEIGHT / rank))
     for at, shift in enumerate(shifts[:_WORST_OF_A_KIND]):
         if not shift.is_accepted:
             items.append(ReviewItem("st", "", at, _ST_WEIGHT / (at + 1)))
@@ -87,16 +80,15 @@ def review_queue(
 
 @stage
 def unchecked(
-    found: Events = use(events),
-    judged: Mapping[str, Verdicts] = use(verdicts),
-    is_af_seen: Bools = use(is_af_accepted),
-    shifts: tuple[StEvent, ...] = use(st_events),
+    found: Events = use(events), shifts: tuple[StEvent, ...] = use(st_events)
 ) -> dict[str, tuple[int, int]]:
-    """Of each critical kind of event, AF and ST: how many have no verdict, and how many there are."""
+    """Of the critical or possible events of each kind, and of ST: how many have no verdict, of how many."""
     is_open = {
-        kind.title: _unaccepted(found, judged, key) for key, kind in EVENT_KINDS.items() if kind.critical
+        kind.title: ~each.accepted[each.critical | ~each.certain]
+        for kind in GRAVE_KINDS
+        for each in [found[kind.key]]
     }
-    is_open |= {"AF": ~is_af_seen, "ST": np.array([not shift.is_accepted for shift in shifts], bool)}
+    is_open["ST"] = np.array([not shift.is_accepted for shift in shifts], bool)
     return {title: (int(each.sum()), len(each)) for title, each in is_open.items() if each.any()}
 
 

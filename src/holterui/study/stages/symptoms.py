@@ -1,35 +1,43 @@
 """Heart or gullet: symptoms, reflux and the ECG on one time axis. Any of the three may be missing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from holterui.correlate.coincidence import Episode, Sign, Signal, sign_near, window_around
 from holterui.correlate.criteria import CorrelateCriteria
 from holterui.correlate.response import MeanChange, change_after, mean_change
+from holterui.correlate.rhythm_at import RhythmAt, rhythm_at
 from holterui.correlate.shift_test import ShiftTest, shift_test
+from holterui.ecg.rhythm.rates import HeartRate
 from holterui.ecg.st.episodes import StEpisode, episode_spans
 from holterui.ecg.st.measure import STEP_S
 from holterui.ecg.st.trend import StTrend
 from holterui.model.arrays import Bools, Floats
 from holterui.model.diary import Diary, DiaryEntry
-from holterui.model.events import EVENT_KINDS, Events
-from holterui.model.spans import Spans
+from holterui.model.events import Events
+from holterui.model.kinds import (
+    GRAVE_KINDS,
+)
+from holterui.model.naming import episode_name
+from holterui.model.rhythms import Rhythms
+from holterui.model.spans import INSTANT_S, Spans
 from holterui.ph.episodes import Reflux
 from holterui.ph.series import Levels
+from holterui.study.edits.report import WordSymptom
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Stage, only_if, stage, use
-from holterui.study.stages.beats import af
-from holterui.study.stages.events import events
+from holterui.study.stages.events import events, rate
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.ph import ph_analysed, ph_excluded, ph_left_out, ph_levels, reflux, reflux_spans
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.roots import criterion, has_ecg
+from holterui.study.stages.rhythms import rhythms
+from holterui.study.stages.roots import criterion, edits_of, has_ecg
 from holterui.study.stages.st import st_episodes, st_measured, st_trend
 from holterui.study.stages.timeline import diary, has_ph, ph_span
 
-CRITICAL_RANK = 0
 correlate_rules = criterion("correlate", lambda every: every.correlate)
+_wordings = edits_of(WordSymptom)
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,7 @@ class SymptomSigns:
     reflux: Sign
     st: Sign
     arrhythmia: Sign
+    rhythm: RhythmAt | None  # None where there was no ECG
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,21 +109,47 @@ def _st_signal(
 
 
 @stage
-def arrhythmia_signal(
+def arrhythmia_time(found: Events = use(events)) -> Spans:
+    kinds = [found[kind.key] for kind in GRAVE_KINDS]
+    start_s, end_s = np.concatenate([[each.start_s, each.end_s] for each in kinds], axis=1)
+    return Spans.between(start_s, end_s + INSTANT_S)
+
+
+@stage
+def _arrhythmia_signal(
     found: Events = use(events),
-    fibrillation: Spans = use(af),
     clean: Spans = use(analysed),
     ecg: EcgFacts = use(ecg_facts),
+    symptoms: Diary = use(diary_symptoms),
+    rules: CorrelateCriteria = use(correlate_rules),
 ) -> Signal:
-    episodes = [Episode(start_s, end_s, "AF", 1) for start_s, end_s in fibrillation]
-    for kind in (kind for kind in EVENT_KINDS.values() if kind.arrhythmia):
-        is_abbreviated = kind.title.split()[0].isupper()
-        name = kind.title if is_abbreviated else kind.title[0].lower() + kind.title[1:]
-        times = zip(found[kind.key].start_s.tolist(), found[kind.key].end_s.tolist(), strict=True)
-        for start_s, end_s in times:
-            sized = f"{name} of {end_s - start_s:.1f} s" if kind.key == "pause" else name
-            episodes.append(Episode(start_s, end_s, sized, CRITICAL_RANK if kind.critical else 2))
-    return Signal(episodes, clean, (0, ecg.duration_s), found["unclear"].spans)
+    """Only the episodes near a symptom. A critical one has a rank under 0."""
+    near, episodes = Spans.of(window_around(entry, rules) for entry in symptoms).widened(1, 1), []
+    for kind in GRAVE_KINDS:
+        if not len(each := found[kind.key]):
+            continue
+        for at in np.flatnonzero(near.overlaps(each.start_s, each.end_s)).tolist():
+            rank = -kind.gravity + (not each.critical[at]) * GRAVE_KINDS[0].gravity
+            span = float(each.start_s[at]), float(each.end_s[at])
+            episodes.append(Episode(*span, episode_name(kind, each, at), rank, bool(each.certain[at])))
+    return Signal(episodes, clean, (0, ecg.duration_s))
+
+
+@stage
+def _rhythms_at_symptoms(
+    symptoms: Diary = use(diary_symptoms),
+    line: Rhythms = use(rhythms),
+    found: Events = use(events),
+    heart: HeartRate = use(rate),
+    rules: CorrelateCriteria = use(correlate_rules),
+) -> list[RhythmAt | None]:
+    return [rhythm_at(entry.start_s, rules.rhythm_s, line, found, heart) for entry in symptoms]
+
+
+@stage
+def symptom_words(changes: tuple[WordSymptom, ...] = use(_wordings)) -> dict[float, str]:
+    """The lines that the reviewer rewrote, by the start of their symptom."""
+    return {edit.time_s: edit.text for edit in changes}
 
 
 def _signs_in(signal: Stage[Signal | None]) -> Stage[list[Sign]]:
@@ -132,7 +167,7 @@ def _signs_in(signal: Stage[Signal | None]) -> Stage[list[Sign]]:
 
 _reflux_signs = _signs_in(only_if(has_ph, _reflux_signal))
 _st_signs = _signs_in(only_if(has_ecg, _st_signal))
-_rhythm_signs = _signs_in(only_if(has_ecg, arrhythmia_signal))
+_rhythm_signs = _signs_in(only_if(has_ecg, _arrhythmia_signal))
 
 
 @stage
@@ -140,9 +175,15 @@ def _signs(
     symptoms: Diary = use(diary_symptoms),
     gullet: list[Sign] = use(_reflux_signs),
     st: list[Sign] = use(_st_signs),
-    rhythm: list[Sign] = use(_rhythm_signs),
+    arrhythmia: list[Sign] = use(_rhythm_signs),
+    moments: list[RhythmAt | None] | None = use(only_if(has_ecg, _rhythms_at_symptoms)),
 ) -> tuple[SymptomSigns, ...]:
-    return tuple(map(SymptomSigns, symptoms, gullet, st, rhythm))
+    moments = moments or [None] * len(symptoms)
+    arrhythmia = [
+        replace(sign, present=True) if moment and moment.has_patterns else sign
+        for sign, moment in zip(arrhythmia, moments, strict=True)
+    ]
+    return tuple(map(SymptomSigns, symptoms, gullet, st, arrhythmia, moments))
 
 
 @stage

@@ -3,6 +3,7 @@
 from typing import Any
 
 from holterui.model.wording import json_number
+from holterui.study.findings import findings
 from holterui.study.findings.warnings import is_synthetic, study_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.roots import has_ecg
@@ -22,6 +23,15 @@ def summarise(results: Results) -> dict[str, Any]:
         "duration_s": json_number(results[duration_s]),
         "synthetic": is_synthetic(results),
         "warnings": study_warnings(results),
+        "findings": [
+            {
+                "key": each.key,
+                "critical": each.critical,
+                "certain": each.certain,
+                "text": f"{each.title}: {each.text}",
+            }
+            for each in findings(results)
+        ],
         "ecg": ecg_summary(results) if results[has_ecg] else None,
         "ph": ph_summary(results) if results[has_ph] else None,
         "symptoms": symptoms_summary(results),

@@ -5,10 +5,12 @@ from typing import Any
 from holterui.model.events import Events
 from holterui.model.wording import json_number
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, af_burden_pct, beat_total, label_counts
+from holterui.study.stages.beats import beat_total, label_counts
 from holterui.study.stages.events import events, pacing, rate
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.rhythms import rhythm_rates_bpm, rhythms
+from holterui.study.stages.underlying import af, af_burden_pct
 from holterui.study.summary.hrv import hrv_summary
 from holterui.study.summary.st import st_summary
 
@@ -29,6 +31,7 @@ def ecg_summary(results: Results) -> dict[str, Any]:
             "mean": json_number(heart.mean_bpm, 1),
             "max": json_number(heart.highest.bpm if heart.highest else None, 1),
         },
+        "rhythms": rhythms_summary(results),
         "event_counts": {kind: len(found) for kind, found in results[events].items()},
         "events": _listed(results[events]),
         "af": {
@@ -41,11 +44,39 @@ def ecg_summary(results: Results) -> dict[str, Any]:
     }
 
 
+def rhythms_summary(results: Results) -> list[dict[str, Any]]:
+    line = results[rhythms]
+    columns = (line.start_s.round(3), line.end_s.round(3), results[rhythm_rates_bpm], line.certain, line.text)
+    return [
+        {
+            "kind": kind,
+            "start_s": start_s,
+            "end_s": end_s,
+            "rate_bpm": json_number(bpm, 1),
+            "certain": certain,
+            "text": text,
+        }
+        for kind, start_s, end_s, bpm, certain, text in zip(
+            line.kind_keys(), *(each.tolist() for each in columns), strict=True
+        )
+        if end_s > start_s
+    ]
+
+
 def _listed(every: Events) -> list[dict[str, Any]]:
     rows = sorted(
-        (start_s, end_s, kind)
+        (start_s, end_s, kind, certain, critical)
         for kind, found in every.items()
         if kind not in _COUNTED_ONLY
-        for start_s, end_s in zip(found.start_s.round(3).tolist(), found.end_s.round(3).tolist(), strict=True)
+        for start_s, end_s, certain, critical in zip(
+            *(
+                each.tolist()
+                for each in (found.start_s.round(3), found.end_s.round(3), found.certain, found.critical)
+            ),
+            strict=True,
+        )
     )
-    return [{"kind": kind, "start_s": start_s, "end_s": end_s} for start_s, end_s, kind in rows]
+    return [
+        {"kind": kind, "start_s": start_s, "end_s": end_s, "certain": certain, "critical": critical}
+        for start_s, end_s, kind, certain, critical in rows
+    ]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from holterui.model.wording import json_number
+from holterui.study.findings.symptoms import symptom_text
 from holterui.study.graph import Results
 from holterui.study.stages.symptoms import symptom_signs, whole_day_test
 
@@ -15,6 +16,9 @@ def symptoms_summary(results: Results) -> list[dict[str, Any]]:
             "reflux": signs.reflux.present,
             "st_episode": signs.st.present,
             "arrhythmia": signs.arrhythmia.present,
+            "rhythm": signs.rhythm and signs.rhythm.kind,
+            "rate_bpm": json_number(signs.rhythm.rate_bpm if signs.rhythm else None, 1),
+            "text": symptom_text(results, signs.entry),
         }
         for signs in results[symptom_signs]
     ]

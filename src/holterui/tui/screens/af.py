@@ -6,9 +6,9 @@ from holterui.model.spans import Spans
 from holterui.model.wording import number_text, percent_text
 from holterui.study import editing
 from holterui.study.edits.rhythm import MarkAf
-from holterui.study.stages.beats import af, af_burden_pct, is_af_accepted
-from holterui.study.stages.events import rate
+from holterui.study.stages.events import events, rate
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.underlying import af, af_burden_pct
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
@@ -162,7 +162,7 @@ class AfScreen(TimelineScreen, StripScreen):
         episodes, this = self.review[af], slice(index, index + 1)
         start_s, end_s = episodes.start_s[this], episodes.end_s[this]
         return [
-            ("✓" if self.review[is_af_accepted][index] else "", "good"),
+            ("✓" if self.review[events]["af"].accepted[index] else "", "good"),
             self.review.stamp(start_s[0]),
             length_text(end_s[0] - start_s[0]),
             number_text(self.review[rate].mean_between(start_s, end_s)[0]),

@@ -4,27 +4,24 @@ import numpy as np
 
 from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
-from holterui.model.events import EVENT_KINDS, EventKind, EventList
-from holterui.study.findings.rhythm import event_size
-from holterui.study.stages.events import events, is_accepted
+from holterui.model.events import EventList
+from holterui.model.kinds import (
+    EVENT_KINDS,
+    Kind,
+)
+from holterui.study.findings.episodes import event_size
+from holterui.study.stages.events import events
 from holterui.study.verdicts import event_beats, judge_event
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import LABEL_HINT, LabellingScreen
-from holterui.tui.theme import Ink
 from holterui.tui.widgets.axes import time_axis
 from holterui.tui.widgets.plot import track
+from holterui.tui.widgets.rhythm_track import kind_ink, verdict_sign
 from holterui.tui.widgets.strip import analysed_leads_first, draw_context
 from holterui.tui.widgets.table import Cell, Column, Table
 
-_GROUP_INKS: dict[str, Ink] = {
-    "ventricular": "V",
-    "atrial": "S",
-    "slow": "warning",
-    "pacing": "P",
-    "signal": "noise",
-}
 _KIND_WIDTH = 18
 _COUNT_WIDTH = 6
 
@@ -72,7 +69,8 @@ class EventsScreen(LabellingScreen):
         note = f"{self._table.index + 1:,} of {len(found):,}, {'by time' if self._by_time else 'worst first'}"
         self._table.draw(right.titled(kind.title, note), len(found), self._event_row)
         strip = strip.titled(
-            f"{kind.title} at {self.review.stamp(found.start_s[at])}", event_size(kind.key, found, at)
+            f"{kind.title_if(bool(found.certain[at]))} at {self.review.stamp(found.start_s[at])}",
+            event_size(kind.key, found, at),
         )
         leads = analysed_leads_first(self.review, found.start_s[at])
         draw_context(strip, self.review, found.start_s[at], found.end_s[at], leads)
@@ -135,10 +133,10 @@ class EventsScreen(LabellingScreen):
         if self._kinds():
             self._choose(int(len(self.review[events][kind.key]) == len(found)))
 
-    def _kinds(self) -> list[EventKind]:
+    def _kinds(self) -> list[Kind]:
         return [kind for key, kind in EVENT_KINDS.items() if len(self.review[events][key])]
 
-    def _chosen(self) -> tuple[EventKind, EventList, int]:
+    def _chosen(self) -> tuple[Kind, EventList, int]:
         """The selection, moved to the nearest thing left where an edit took it away."""
         kinds = self._kinds()
         if not kinds:
@@ -169,11 +167,11 @@ class EventsScreen(LabellingScreen):
         self._key, self._table.index = self._kinds()[self._kinds_table.index].key, 0
         self._choose(0)
 
-    def _draw_kinds(self, canvas: Canvas, kinds: list[EventKind]) -> None:
+    def _draw_kinds(self, canvas: Canvas, kinds: list[Kind]) -> None:
         def row(index: int) -> list[Cell]:
             kind = kinds[index]
             starts_group = not index or kinds[index - 1].group != kind.group
-            title: Cell = (kind.title, "critical" if kind.critical else "text")
+            title: Cell = (kind.title, "critical" if self.review[events][kind.key].critical.any() else "text")
             return [
                 (kind.group * starts_group, "muted"),
                 title,
@@ -185,7 +183,7 @@ class EventsScreen(LabellingScreen):
         bars, whole = self._kinds_table.areas(canvas)[-1], (0, self.review.duration_s)
         time_axis(bars.row(0), self.review.clock, whole, indent=0)
         for y, index in enumerate(shown, 1):
-            found, ink = self.review[events][kinds[index].key], _GROUP_INKS[kinds[index].group]
+            found, ink = self.review[events][kinds[index].key], kind_ink(kinds[index])
             bar = track(bars.row(y), whole)
             bar.canvas.fill("·", "rule")
             bar.fill(found.spans, "▄", ink)
@@ -195,5 +193,8 @@ class EventsScreen(LabellingScreen):
 
     def _event_row(self, index: int) -> list[Cell]:
         found, at = self.review[events][self._key], int(self._order()[index])
-        seen = "✓" if is_accepted(self.review.results, self._key, at) else ""
-        return [(seen, "good"), self.review.stamp(found.start_s[at]), event_size(self._key, found, at)]
+        return [
+            verdict_sign(found, at),
+            self.review.stamp(found.start_s[at]),
+            event_size(self._key, found, at),
+        ]

@@ -7,6 +7,7 @@ from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
 from holterui.study.findings import SLOW_FINDINGS, findings
 from holterui.study.findings.base import Finding
+from holterui.study.findings.review import unchecked_text
 from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
@@ -223,8 +224,13 @@ class OverviewScreen(ListKeys, LabellingScreen):
             len(queue),
             lambda index: QueueEntry(self.review.results, queue[index]).cells(),
             focused,
-            empty="The queue is done. Other events are on 4, 5 and 7; sign on 0.",
+            empty="" if queue else self._after_queue(),
         )
+
+    def _after_queue(self) -> str:
+        if unseen := unchecked_text(self.review.results):
+            return f"No verdict yet: {unseen}. Step through them on 4, 5 and 7."
+        return "The queue is done. Other events are on 4, 5 and 7; sign on 0."
 
     def _draw_trend(self, canvas: Canvas) -> None:
         area, axis = canvas.titled("Heart rate", "beats a minute").rows(None, 1)

@@ -5,9 +5,10 @@ from functools import partial
 
 from holterui.model.labels import LABEL_TEXTS, Label, has_label
 from holterui.model.spans import Spans
-from holterui.study.stages.beats import af, beats
+from holterui.study.stages.beats import beats
 from holterui.study.stages.display import read_strip
 from holterui.study.stages.noise import vf
+from holterui.study.stages.underlying import af
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS, Shade

@@ -6,7 +6,7 @@ from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.st import st_episodes, st_measured
-from holterui.study.stages.symptoms import arrhythmia_signal
+from holterui.study.stages.symptoms import arrhythmia_time
 from holterui.study.stages.timeline import has_ph
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
@@ -55,8 +55,7 @@ def _st_track(row: Canvas, review: Review, span: Range) -> Plot:
 
 
 def _arrhythmia_track(row: Canvas, review: Review, span: Range) -> Plot:
-    episodes = Spans.of((each.start_s, each.end_s) for each in review[arrhythmia_signal].episodes)
-    return _episode_track(labelled_track(row, "event", span), review[analysed], episodes, "af")
+    return _episode_track(labelled_track(row, "event", span), review[analysed], review[arrhythmia_time], "af")
 
 
 def _episode_track(track: Plot, seen: Spans, episodes: Spans, ink: Ink) -> Plot:

@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from holterui.model.events import EVENT_KINDS
+from holterui.model.kinds import (
+    GRAVE_KINDS,
+    RUNS,
+)
 from holterui.model.labels import Label
 from holterui.model.spans import Spans
 from holterui.study.findings.warnings import is_synthetic
-from holterui.study.stages.beats import af, beat_total, label_counts
+from holterui.study.stages.beats import beat_total, label_counts
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import correction_note, ecg_facts
@@ -17,10 +20,11 @@ from holterui.tui.review import Review
 from holterui.tui.screens import SCREENS
 from holterui.tui.theme import LABEL_INKS
 from holterui.tui.widgets.plot import Plot, track
+from holterui.tui.widgets.rhythm_track import kind_ink
 
 BAR_LEGEND = (
     "The bar at the top is the whole study: █ cursor, ! critical event, ^ other run, ~ AF, ░ not analysed, "
-    "◆ symptom."
+    "◆ symptom. Other rhythms have the letters that the Rhythm screen lists."
 )
 _LEGEND: list[Piece] = [
     *(("! ", "critical"), ("critical  ", "muted"), ("^ ", "S"), ("run  ", "muted"), ("~ ", "af")),
@@ -117,16 +121,24 @@ def _draw_bar(row: Canvas, review: Review) -> None:
         _mark_ecg(bar, review)
     bar.ticks([entry.start_s for entry in review[diary] if entry.kind == "symptom"], "◆", "symptom")
     if review[has_ecg]:
-        critical = [review[events][key].start_s for key, kind in EVENT_KINDS.items() if kind.critical]
+        found = review[events]
+        critical = [
+            found[kind.key].start_s[found[kind.key].critical] for kind in GRAVE_KINDS if kind.key != "af"
+        ]
         bar.ticks(np.concatenate(critical), "!", "critical")
     bar.ticks([review.cursor_s], "█", "cursor")
 
 
 def _mark_ecg(bar: Plot, review: Review) -> None:
     bar.fill_where_much(Spans.of([(0, review[ecg_facts].duration_s)]) - review[analysed], "░", "noise")
-    bar.fill(review[af], "~", "af")
-    bar.fill(review[events]["vf"].spans, "!", "critical")
-    bar.ticks(np.concatenate([review[events][key].start_s for key in ("v_run", "s_run", "svt")]), "^", "S")
+    for kind in reversed(GRAVE_KINDS):
+        found = review[events][kind.key]
+        if not (kind.rhythm and len(found)):
+            continue
+        if kind.is_lasting or kind.is_urgent:
+            bar.fill(found.spans, kind.rhythm.sign, "critical" if kind.is_urgent else kind_ink(kind))
+        elif kind.rhythm.key in RUNS:
+            bar.ticks(found.start_s, "^", "S")
 
 
 def _width(pieces: list[Piece]) -> int:

@@ -4,8 +4,9 @@ import numpy as np
 
 from holterui.model.labels import Label, has_label
 from holterui.model.ticks import range_around
-from holterui.study.stages.beats import af, intervals
+from holterui.study.stages.beats import intervals
 from holterui.study.stages.events import rate
+from holterui.study.stages.underlying import af
 from holterui.tui.canvas import INK_CODES, Canvas
 from holterui.tui.review import Review
 from holterui.tui.widgets.axes import GUTTER, chart

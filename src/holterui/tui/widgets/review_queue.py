@@ -7,16 +7,15 @@ import numpy as np
 from holterui.model.arrays import Ints
 from holterui.model.clock import length_text
 from holterui.model.errors import InputError
-from holterui.model.events import EVENT_KINDS
+from holterui.model.kinds import EVENT_KINDS
 from holterui.model.labels import Label
 from holterui.model.wording import counted, sureness
 from holterui.study.edits.base import Edit
 from holterui.study.edits.beats import ConfirmBeats
-from holterui.study.edits.rhythm import MarkAf
-from holterui.study.findings.rhythm import event_size
+from holterui.study.findings.episodes import event_size
 from holterui.study.findings.st import episode_reading, signed_text
 from holterui.study.graph import Results
-from holterui.study.stages.beats import af, beats
+from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import class_doubt, classes
 from holterui.study.stages.events import events
 from holterui.study.stages.recorder import ecg_facts
@@ -38,7 +37,10 @@ class QueueEntry:
     @property
     def screen(self) -> str:
         """Where it can be looked into further."""
-        return {"class": "classes", "event": "ecg", "af": "af", "st": "st"}[self.item.subject]
+        if self.item.subject == "event":
+            kind = EVENT_KINDS[self.item.kind]
+            return "af" if kind.rhythm and kind.is_lasting else "ecg"
+        return {"class": "classes", "st": "st"}[self.item.subject]
 
     def cells(self) -> tuple[Piece, str]:
         results, at = self.results, self.item.index
@@ -48,13 +50,14 @@ class QueueEntry:
             return (f"{label.text} class {at}", LABEL_INKS[label]), f"{size}, {sureness(sure)} sure"
         if self.item.subject == "st":
             return self._st_cells()
-        start_s, end_s = self.span()
-        if self.item.subject == "af":
-            return ("AF", "af"), f"{length_text(end_s - start_s)}, {stamp(results, start_s)}"
-        size = event_size(self.item.kind, results[events][self.item.kind], at)
-        detail = ", ".join(filter(None, [size, stamp(results, start_s)]))
-        kind = EVENT_KINDS[self.item.kind]
-        return (kind.title, "critical" if kind.critical else "text"), detail
+        kind, found = EVENT_KINDS[self.item.kind], results[events][self.item.kind]
+        parts = [
+            "possible" * (not found.certain[at]),
+            event_size(kind.key, found, at),
+            stamp(results, found.start_s[at]),
+        ]
+        title = kind.title_if(bool(found.certain[at]))
+        return (title, "critical" if found.critical[at] else "text"), ", ".join(filter(None, parts))
 
     @property
     def st_event(self) -> StEvent:
@@ -69,21 +72,20 @@ class QueueEntry:
             return (float(self.results[beats].time_s[at]),) * 2
         if self.item.subject == "st":
             return (self.st_event.largest.extreme_s,) * 2
-        found = self.results[af] if self.item.subject == "af" else self.results[events][self.item.kind]
+        found = self.results[events][self.item.kind]
         return float(found.start_s[self.item.index]), float(found.end_s[self.item.index])
 
     def beats(self) -> Ints:
         if self.item.subject == "class":
             return self.results[classes].members(self.item.index)
-        if self.item.subject == "event":
+        # One key must not relabel the thousands of beats of a lasting rhythm.
+        if self.item.subject == "event" and not EVENT_KINDS[self.item.kind].is_lasting:
             return event_beats(self.results, self.item.kind, self.item.index)
         return np.empty(0, np.intp)
 
     def verdict(self, accept: bool) -> Edit:
         if self.item.subject == "event":
             return judge_event(self.results, self.item.kind, self.item.index, accept)
-        if self.item.subject == "af":
-            return MarkAf(*self.span(), on=accept)
         if self.item.subject == "st":
             return judge_st_event(self.results, self.st_event, accept)
         if not accept:

@@ -7,11 +7,12 @@ import numpy as np
 from holterui.model.arrays import Floats
 from holterui.model.labels import LABEL_TEXTS
 from holterui.model.spans import Spans
-from holterui.study.stages.beats import af, beats, intervals
+from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.display import is_vf_wave, lead_ranges_mv, read_strip
 from holterui.study.stages.events import pacing
 from holterui.study.stages.noise import usable, vf
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.underlying import af
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS

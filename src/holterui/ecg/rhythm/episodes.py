@@ -1,0 +1,117 @@
+"""The events that are episodes of a rhythm: from runs of beats, the underlying rhythm and the reviewer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from holterui.ecg.rhythm.criteria import RhythmCriteria
+from holterui.ecg.rhythm.events import SLACK_S
+from holterui.ecg.rhythm.rates import HeartRate
+from holterui.model.events import EventList, Events
+from holterui.model.kinds import AV_BLOCKS, EPISODE_KINDS, RUNS
+from holterui.model.rhythms import Rhythms
+from holterui.model.spans import Spans
+
+# A run's span reaches this far beyond its first and last beat, so that it holds them.
+BEAT_MARGIN_S = 0.05
+# A name that covers this much more than a VT was not given to that VT, and must not hide it.
+_NAME_BEYOND_VT_S = 30.0
+# A tachycardia that ends this near the beat before a pause ended with that beat.
+_ENDS_WITHIN_S = 0.5
+
+
+def as_rhythms(kind: str, found: EventList, margin_s: float = BEAT_MARGIN_S) -> Rhythms:
+    spans = Spans(found.start_s - margin_s, found.end_s + margin_s)
+    return Rhythms.of(kind, spans, found.certain, found.text)
+
+
+def rhythm_episodes(
+    found: Events, underlying: Rhythms, named: Rhythms, heart: HeartRate, rules: RhythmCriteria
+) -> dict[str, EventList]:
+    """The kinds of `found` that the rhythm changes, and those that only it gives."""
+    runs = _runs(found, underlying, named, heart, rules)
+    episodes = {EPISODE_KINDS[key].key: _of_beats(runs.only(key), heart) for key in RUNS}
+    for key, kind in EPISODE_KINDS.items():
+        if kind.key not in found:
+            episodes[kind.key] = _measured(underlying.only(key), heart)
+    vt, not_sinus = episodes["vt"], underlying.except_for("sinus").spans | runs.spans | found["paced"].spans
+    length = np.where(vt.length_s >= rules.sustained_s - SLACK_S, "sustained", "non-sustained")
+    return episodes | {
+        "vt": replace(vt, text=np.where(vt.text == "", length.astype(object), vt.text)),
+        "pause": _with_causes(_pauses(found["pause"], named), underlying, runs),
+        "severe_bradycardia": _in_sinus(found["severe_bradycardia"], not_sinus, heart, rules),
+    }
+
+
+def _runs(
+    found: Events, underlying: Rhythms, named: Rhythms, heart: HeartRate, rules: RhythmCriteria
+) -> Rhythms:
+    layer = {key: as_rhythms(key, found[EPISODE_KINDS[key].key]) for key in RUNS}
+    # A slow V run in complete block is its escape rhythm.
+    slow_v = layer["idioventricular"].without(underlying.only("av_block_3").spans)
+    by_waves = underlying.only("svt", "atrial", "junctional")
+    automatic = Rhythms.stacked(layer["atrial"], layer["svt"], by_waves, slow_v, layer["vt"]).without(
+        named.spans
+    )
+    automatic = automatic.select(heart.beats_within(automatic.start_s, automatic.end_s) >= rules.run_beats)
+    if not len(named):
+        return automatic
+    vt, over = layer["vt"], named.except_for(*RUNS)
+    over_s = np.append(over.length_s, 0)[over.at(vt.start_s + BEAT_MARGIN_S)]
+    return Rhythms.stacked(automatic, named, vt.select(over_s > vt.length_s + _NAME_BEYOND_VT_S))
+
+
+def _measured(spans: Rhythms, heart: HeartRate) -> EventList:
+    start_s, end_s = spans.start_s, spans.end_s
+    found = EventList.of(
+        start_s, end_s, heart.beats_within(start_s, end_s), heart.mean_within(start_s, end_s)
+    )
+    return replace(found, certain=spans.certain, critical=spans.critical, text=spans.text)
+
+
+def _of_beats(runs: Rhythms, heart: HeartRate) -> EventList:
+    """From the first beat of each to its last."""
+    found = _measured(runs, heart)
+    has_beats = found.beats > 1
+    first = np.searchsorted(heart.time_s, runs.start_s[has_beats])
+    start_s, end_s = runs.start_s.copy(), runs.end_s.copy()
+    start_s[has_beats], end_s[has_beats] = (
+        heart.time_s[first],
+        heart.time_s[first + found.beats[has_beats] - 1],
+    )
+    return replace(found, start_s=start_s, end_s=end_s)
+
+
+def _pauses(found: EventList, named: Rhythms) -> EventList:
+    """What the reviewer calls asystole is a critical pause, however short."""
+    asystoles = named.only("asystole")
+    if not len(asystoles):
+        return found
+    unlisted = asystoles.select(~found.spans.overlaps(asystoles.start_s, asystoles.end_s))
+    every = found.joined(EventList.over(unlisted.start_s, unlisted.end_s))
+    is_named = asystoles.spans.overlaps(every.start_s, every.end_s)
+    return replace(every, critical=is_named, accepted=is_named)
+
+
+def _with_causes(pauses: EventList, underlying: Rhythms, runs: Rhythms) -> EventList:
+    if not len(pauses):
+        return pauses
+
+    sure = underlying.select(underlying.certain)
+    before_s, within_s = pauses.start_s - BEAT_MARGIN_S / 2, pauses.start_s + _ENDS_WITHIN_S
+    fast = sure.only("af", "flutter").spans | runs.only("svt", "vt").spans
+    causes = {
+        "AV block": sure.only(*AV_BLOCKS).spans.contains(within_s),
+        "in AF": sure.only("af").spans.contains(within_s),
+        "in flutter": sure.only("flutter").spans.contains(within_s),
+        "at the end of a tachycardia": fast.contains(before_s),
+    }
+    return replace(pauses, text=np.select(list(causes.values()), list(causes), "").astype(object))
+
+
+def _in_sinus(slow: EventList, not_sinus: Spans, heart: HeartRate, rules: RhythmCriteria) -> EventList:
+    if not not_sinus.overlaps(slow.start_s, slow.end_s).any():
+        return slow
+    left = _of_beats(as_rhythms("sinus", slow).without(not_sinus), heart)
+    is_long = left.length_s >= rules.severe_bradycardia_s - SLACK_S
+    return left.select(is_long & (left.rate_bpm < rules.severe_bradycardia_bpm))

@@ -1,0 +1,29 @@
+"""What one span of rhythm, or one event, is called within a sentence."""
+
+from holterui.model.events import EventList
+from holterui.model.kinds import EPISODE_KINDS, Kind, Rhythm
+from holterui.model.rhythms import Rhythms
+from holterui.model.wording import in_sentence
+
+
+def span_name(line: Rhythms, at: int) -> str:
+    """Such as `possible 2nd-degree AV block (2:1)`, or the reviewer's words."""
+    return _rhythm_name(line.kind(at), bool(line.certain[at]), line.text[at])
+
+
+def episode_name(kind: Kind, found: EventList, at: int) -> str:
+    certain, text = bool(found.certain[at]), found.text[at]
+    if kind.key == "pause":
+        return f"pause of {found.length_s[at]:.1f} s" + f" ({text})" * bool(text)
+    if kind.key == "unclear":
+        return "possible asystole"
+    return _rhythm_name(kind.rhythm, certain, text) if kind.rhythm else in_sentence(kind.title)
+
+
+def _rhythm_name(rhythm: Rhythm, certain: bool, text: str) -> str:
+    if rhythm.key == "other" and text:
+        return text
+    name = rhythm.name
+    if not certain:
+        name = in_sentence(EPISODE_KINDS[rhythm.key].possible_title or f"possible {name}")
+    return name + f" ({text})" * bool(text)
