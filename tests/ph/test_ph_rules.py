@@ -15,9 +15,10 @@ from holterui.ph.alignment import Alignment, align
 from holterui.ph.association import associations, fisher_greater
 from holterui.ph.calibration import calibrated, calibration_of
 from holterui.ph.criteria import PhCriteria
+from holterui.ph.days import days_of
 from holterui.ph.episodes import describe_episodes, find_episodes
 from holterui.ph.routine import routine_of
-from holterui.ph.scores import days_of, judge_parameters, lyon_band, score
+from holterui.ph.scores import judge_parameters, lyon_band, score
 from holterui.ph.series import PhSeries, in_stomach, levels_of
 
 RULES, HOUR, DAY = PhCriteria(), 3600, 86400
@@ -33,7 +34,7 @@ def analyse(*pieces, diary=(), step_s=1.0):
     series = series_of(pieces, step_s)
     levels, routine = levels_of(series, RULES), routine_of(diary, series.span, RULES.postprandial_s)
     analysed = levels.valid - routine.meals
-    episodes = find_episodes(levels, analysed, RULES.recovery_s)
+    episodes = find_episodes(levels, analysed, RULES)
     scores = score(series.span, analysed, levels.acid, episodes, routine, RULES)
     return describe_episodes(episodes, series, routine), scores
 
@@ -61,6 +62,21 @@ def test_ph_of_exactly_4_is_not_acid():
 def test_an_episode_ends_with_18_s_over_ph_5(recovery, step_s, expected):
     reflux, _ = analyse((3, 10), recovery, (3, 10), (6, 30), step_s=step_s)
     assert np.array(list(reflux.spans)) == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize(
+    ("between", "expected"),
+    [
+        ([(4.6, 299)], [(0, 419)]),
+        ([(4.0, 300)], [(0, 60), (360, 420)]),
+        ([(4.6, 200), (3.9, 1), (4.6, 200)], [(0, 521)]),
+        ([(4.6, 200), (6, 100)], [(0, 60), (360, 420)]),
+        ([(4.6, 100), (6, 100)], [(0, 160), (260, 320)]),
+    ],
+)
+def test_an_episode_also_ends_at_the_start_of_5_minutes_without_acid(between, expected):
+    reflux, _ = analyse((3, 60), *between, (3, 60), (6, 30))
+    assert list(reflux.spans) == expected
 
 
 def test_exposure_is_time_under_ph_4_and_not_the_length_of_episodes():

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -6,11 +7,13 @@ import pytest
 
 from holterui.model.diary import BUTTON_TEXT, DiaryEntry
 from holterui.model.errors import InputError
+from holterui.report.output import write_report
 from holterui.study import editing, ph_editing
 from holterui.study.creation import Inputs, create_study
 from holterui.study.edits.diary import ChangeDiary, SetStart
+from holterui.study.findings import findings
 from holterui.study.findings.diary import diary_warnings
-from holterui.study.findings.ph import ph_findings
+from holterui.study.findings.ph import ph_findings, sources_note
 from holterui.study.findings.ph_doubts import ph_warnings
 from holterui.study.graph import Memory
 from holterui.study.ph_files import load_diary
@@ -82,6 +85,83 @@ def test_two_days_and_two_sensors_each_have_results(tmp_path):
         change(study, "ph.sensor", 2)
         assert ph_summary(study.results)["acid_pct"]["total"] == 1.25
         assert "only for the distal one" in warned(study)
+
+
+def days_file(folder, *days):
+    """Each day is its minutes of acid and its minutes in all."""
+    return ph_file(folder, [p for acid, whole in days for p in ((3.5, acid), (7, whole - acid))], step_s=60)
+
+
+@pytest.mark.parametrize(
+    ("acid_min", "last_day_min", "band", "text"),
+    [
+        (
+            (101, 101, 14, 14),
+            1440,
+            "abnormal",
+            "4.0% of 96 h 00 min, abnormal (Lyon 2.0: over 6% on 2 of 4 days)",
+        ),
+        ((317, 14, 14, 14), 1440, "inconclusive", "inconclusive (Lyon 2.0: over 6% on 1 of 4 days)"),
+        ((72, 14), 1440, "inconclusive", "(Lyon 2.0: 4 to 6% on 1 of 2 days)"),
+        ((57, 14), 1440, "normal", "(Lyon 2.0: under 4% on all 2 days)"),
+        # 30 minutes are a tenth of the last 5 hours, but 2% of a day; 90 minutes are over 6% of a day.
+        ((101, 14, 30), 300, "inconclusive", "over 6% on 1 of 2 days"),
+        ((101, 14, 90), 300, "abnormal", "over 6% on 2 of 3 days"),
+        ((144, 0), 300, "abnormal", "8.3% of 29 h 00 min, abnormal (Lyon)"),
+    ],
+)
+def test_several_days_are_judged_by_their_days(tmp_path, acid_min, last_day_min, band, text):
+    days = [*((acid, 1440) for acid in acid_min[:-1]), (acid_min[-1], last_day_min)]
+    with ph_study(days_file(tmp_path, *days)) as study:
+        assert ph_summary(study.results)["lyon"] == band
+        assert text in ph_findings(study.results)[0].text
+
+
+def test_on_acid_suppression_every_figure_stays_and_no_output_has_a_verdict(tmp_path):
+    card = diary_file(tmp_path, "2026-03-01 23:00,2026-03-02 07:00,supine,")
+    with ph_study(days_file(tmp_path, (144, 1440), (144, 1440)), card) as study:
+        before = ph_summary(study.results)
+        change(study, "ph.suppression", "on")
+        after = ph_summary(study.results)
+        assert (before["suppression"], before["lyon"], after["suppression"]) == (None, "abnormal", True)
+        assert (after["acid_pct"]["total"], after["demeester"]) == (10, before["demeester"])
+        assert {each["lyon"] for each in (after, *after["days"])} == {None}
+        assert {each["abnormal"] for each in after["parameters"].values()} == {None}
+        write_report(study, tmp_path / "on.txt")
+        text = (tmp_path / "on.txt").read_text("utf-8").partition("criterion differs")[0]
+        assert "on acid suppression" in text
+        assert not re.search(r"abnormal|inconclusive|\bhigh\b|, normal", text)
+
+
+def test_a_probe_away_from_its_usual_height_is_warned_of(tmp_path):
+    with ph_study(ph_file(tmp_path, ONE_EPISODE), criteria={"ph.probe_cm": 5}) as study:
+        assert "sphincter" not in warned(study)
+        change(study, "ph.probe_cm", 10)
+        assert "lay 10 cm above the lower sphincter" in warned(study)
+
+
+def test_hours_just_over_ph_4_explain_no_symptom_except_in_a_study_stored_before_that_rule(tmp_path):
+    card = diary_file(tmp_path, *(f"10:{minute},,symptom,pain" for minute in (10, 20, 30)))
+    with ph_study(ph_file(tmp_path, [(6.5, 10), (3, 1), (4.6, 120), (6.5, 300)]), card) as study:
+        found = ph_summary(study.results)
+        assert (found["longest_min"], found["symptoms"]["pain"]["si_pct"]) == (1, 0)
+        stored = {key: value for key, value in study.facts.criteria.items() if key != "ph.acid_free_s"}
+        older = results_of(replace(study.facts, criteria=stored), (), study.store, None, Memory())
+        assert ph_summary(older)["longest_min"] == 121
+
+
+def test_a_symptom_counted_with_and_without_reflux_has_each_window_named(tmp_path):
+    with ph_study(ph_file(tmp_path, ONE_EPISODE), diary_file(tmp_path, "09:18,,symptom,pain")) as study:
+        texts = {each.title: each.text for each in findings(study.results)}
+        assert "within ±10 min: 1 with reflux" in texts["Symptoms"]
+        assert "within 2 min: pain 0 of 1" in texts["After reflux"]
+
+
+def test_the_scores_say_whose_limits_and_controls_they_rest_on(tmp_path):
+    with ph_study(ph_file(tmp_path, ONE_EPISODE)) as study:
+        assert re.search("Normal: Johnson.* Points: other volunteers", sources_note(study.results))
+        change(study, "ph.normal_limits", [5, 8, 3, 50, 3, 20])
+        assert "Johnson" not in sources_note(study.results)
 
 
 def test_millivolts_are_unknown_until_they_are_calibrated(tmp_path):
@@ -201,7 +281,7 @@ def test_a_diary_edit_runs_no_ecg_stage_and_reads_no_ph_sample(session):
     ran = {name for name in session.memory.run_counts - before if not name.startswith("edits:")}
     assert ran == {
         *("diary", "routine", "ph_left_out", "ph_analysed", "reflux_spans", "reflux"),
-        *("ph_scorer", "ph_scores", "ph_days", "ph_other_sensors", "ph_symptoms"),
+        *("ph_scorer", "ph_scores", "ph_days", "ph_is_by_days", "ph_other_sensors", "ph_symptoms"),
     }
 
 

@@ -31,7 +31,7 @@ def test_the_demo_patient_has_one_pain_of_each_kind(built):
     assert not [line for line in lines if "beat" in line and "no arrhythmia" in line]
     assert any("reflux since 3 min before, then ST depression" in line for line in lines)
     counts = "2 with reflux, 2 with ST change, 1 with arrhythmia, 1 with no finding; 1 had more than one"
-    assert f"chest pain 5: {counts}" in tallies
+    assert f"chest pain 5; within ±10 min: {counts}" in tallies
 
 
 def test_a_pause_nearby_does_not_hide_the_af_that_the_patient_was_in(session):

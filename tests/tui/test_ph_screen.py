@@ -53,6 +53,14 @@ def test_a_small_terminal_shows_each_table_in_turn(keys):
         assert expected in keys.press("tab").text
 
 
+def test_recording_acid_suppression_takes_the_verdicts_away(keys):
+    assert "Type on or off" in keys.press("P").type("omeprazole").text
+    keys.press("ctrl+u").type("on", "5")
+    assert "no verdict on acid suppression" in keys.text
+    assert "abnormal" not in keys.text
+    assert "On acid suppression; probe 5 cm above" in keys.press("tab tab tab").text
+
+
 def test_with_no_diary_it_says_why_there_is_no_score(tmp_path):
     with ph_study(ph_file(tmp_path, THREE)) as study:
         assert "There is no diary, so posture is unknown" in Keyboard.on_study(study).text

@@ -1,21 +1,27 @@
 """The `[ph]` criteria."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from holterui.model.settings import setting
 
 # Total %, upright %, supine %, episodes, long episodes, longest episode in minutes.
 Six = tuple[float, float, float, float, float, float]
+Suppression = Literal["unknown", "off", "on"]
 
 
 @dataclass(frozen=True)
 class PhCriteria:
     sensor: int = setting(1, "The sensor that is scored, from 1; the distal one is first", 1, 16)
     offset_s: float = setting(0.0, "Added to the pH recorder's clock to match the ECG's", -86400, 86400)
+    suppression: Suppression = setting("unknown", "Whether the patient was on or off acid suppression")
+    probe_cm: float | None = setting(None, "How far above the lower sphincter the distal sensor lay", 0, 40)
+    usual_probe_cm: tuple[float, float] = setting((4.0, 6.0), "The heights at which the limits hold", 0, 40)
 
     acid_ph: float = setting(4.0, "Acid is a pH under this", 1, 7)
     recovery_ph: float = setting(5.0, "An episode ends with a stretch over this pH", 1, 8)
     recovery_s: float = setting(18.0, "How long that stretch must last", 0, 600)
+    acid_free_s: float = setting(300.0, "So long without acid also ends an episode; 0 for never", 0, 86400)
     valid_ph: tuple[float, float] = setting((0.0, 9.0), "Values outside these are left out", -2, 16)
     exclude_meals: bool = setting(True, "Leave out meals that have an end time")
     postprandial_s: float = setting(3600.0, "How long after a meal is post-prandial", 60, 21600)
@@ -24,6 +30,7 @@ class PhCriteria:
     lyon_pct: tuple[float, float] = setting(
         (4.0, 6.0), "Acid exposure is normal under the first and abnormal over the second", 0, 100
     )
+    lyon_days: int = setting(2, "A study of several days is abnormal with this many abnormal days", 2, 14)
     normal_limits: Six = setting(
         (4.2, 6.3, 1.2, 50.0, 3.0, 9.2), "Total, upright, supine %; episodes, long ones, longest min", 0
     )
@@ -37,7 +44,7 @@ class PhCriteria:
     sap_pct: float = setting(95.0, "The symptom association probability is positive over this", 0, 100)
     fewest_symptoms: int = setting(3, "No verdict is given on fewer symptoms", 1, 100)
 
-    least_analysed_h: float = setting(16.0, "Warn where less than this is analysed", 0, 96)
+    least_analysed_h: float = setting(16.0, "The least analysed time of a full day", 0, 96)
     stomach_ph: float = setting(3.0, "A long stay under this pH suggests the stomach", 0, 7)
     stomach_s: float = setting(3600.0, "How long that stay must be", 60, 86400)
 
@@ -53,13 +60,19 @@ class PhCriteria:
     def __post_init__(self) -> None:
         if self.recovery_ph < self.acid_ph:
             raise ValueError("ph.recovery_ph must not be under ph.acid_ph")
-        if self.valid_ph[0] >= self.valid_ph[1] or self.lyon_pct[0] > self.lyon_pct[1]:
-            raise ValueError("in ph.valid_ph and ph.lyon_pct the lower value comes first")
+        ranges = (self.lyon_pct, self.usual_probe_cm)
+        if self.valid_ph[0] >= self.valid_ph[1] or any(low > high for low, high in ranges):
+            raise ValueError("in ph.valid_ph, ph.lyon_pct and ph.usual_probe_cm the lower value comes first")
         if self.buffers_ph[0] == self.buffers_ph[1]:
             raise ValueError("ph.buffers_ph must be two different buffers")
         slopes = [_differences(getattr(self, key), key) for key in ("readings_before", "readings_after")]
         if any(before * after < 0 for before, after in zip(*slopes, strict=False)):
             raise ValueError("ph.readings_before and ph.readings_after have the buffers in different orders")
+
+    @property
+    def gives_verdicts(self) -> bool:
+        """Every limit of acid is from people who took no acid suppression."""
+        return self.suppression != "on"
 
 
 def _differences(readings: tuple[float, ...], key: str) -> list[float]:

@@ -1,12 +1,10 @@
 """Acid exposure, the six Johnson-DeMeester parameters, the DeMeester score and the Lyon band."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal
 
-from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S
+from holterui.model.clock import DAY_S, MINUTE_S
 from holterui.model.spans import Spans
 from holterui.ph.criteria import PhCriteria
 from holterui.ph.routine import Routine
@@ -18,8 +16,6 @@ PARAMETERS = ("total_pct", "upright_pct", "supine_pct", "episodes", "long_episod
 COUNTS = ("episodes", "long_episodes")
 # Every other parameter is normal only under its limit.
 NORMAL_AT_LIMIT = "long_episodes"
-# A shorter remainder belongs to the day before.
-_SHORTEST_DAY_S = 4 * HOUR_S
 # A value that is at a limit must not cross it by a rounding error.
 _DIGITS = 9
 
@@ -35,7 +31,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Scores:
-    """Of the whole trace or of one day. None is unknown."""
+    """Of the whole trace or of one day. None is unknown, as is every verdict on acid suppression."""
 
     start_s: float
     end_s: float
@@ -90,7 +86,9 @@ def score(
         longest_min=longest_min,
         parameters=parameters,
         demeester=demeester,
-        demeester_abnormal=None if demeester is None else demeester > rules.demeester_limit,
+        demeester_abnormal=(
+            demeester > rules.demeester_limit if demeester is not None and rules.gives_verdicts else None
+        ),
         lyon=None if total_pct is None else lyon_band(total_pct, rules),
     )
 
@@ -111,21 +109,18 @@ def judge_parameters(
         per_day = value * DAY_S / analysed_s if key in COUNTS else value
         shown = round(min(value, per_day), _DIGITS)
         abnormal = shown > limit if key == NORMAL_AT_LIMIT else shown >= limit
-        judged.append(Parameter(key, shown, limit, abnormal, (per_day - mean) / sd + 1))
+        verdict = abnormal if rules.gives_verdicts else None
+        judged.append(Parameter(key, shown, limit, verdict, (per_day - mean) / sd + 1))
     return tuple(judged)
 
 
-def lyon_band(total_pct: float, rules: PhCriteria) -> LyonBand:
+def lyon_band(total_pct: float, rules: PhCriteria) -> LyonBand | None:
+    if not rules.gives_verdicts:
+        return None
     normal_under, abnormal_over = rules.lyon_pct
     if total_pct < normal_under:
         return "normal"
     return "abnormal" if total_pct > abnormal_over else "inconclusive"
-
-
-def days_of(span: tuple[float, float]) -> list[tuple[float, float]]:
-    """Periods of 24 h from the start of the trace; there is at least one."""
-    count = max(math.floor((span[1] - span[0] - _SHORTEST_DAY_S) / DAY_S) + 1, 1)
-    return list(pairwise([*(span[0] + day * DAY_S for day in range(count)), span[1]]))
 
 
 def _share_pct(acid: Spans, time: Spans) -> float | None:

@@ -19,6 +19,7 @@ from holterui.report.sections.symptoms import ON_PAGE_ONE, symptom_table
 from holterui.report.sections.tiles import headline_tiles
 from holterui.report.sections.trends import draw_rate, draw_rhythm_tracks, draw_symptom_track, whole_study
 from holterui.study.findings import findings
+from holterui.study.findings.ph import conditions_text
 from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results
 from holterui.study.journal import Amendment, Journal
@@ -109,7 +110,7 @@ def _recording(results: Results) -> Iterator[tuple[str, str]]:
         if results[correction_note]:
             yield "Corrections", results[correction_note]
     if ph := results[ph_facts]:
-        yield "pH", f"{ph.name}: {counted(len(ph.sensors), 'sensor')}"
+        yield "pH", f"{ph.name}: {counted(len(ph.sensors), 'sensor')}; {conditions_text(results)}"
 
 
 def _amendments(journal: Journal) -> Iterator[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from holterui.model.clock import HOUR_S, length_text
 from holterui.model.spans import Spans
-from holterui.model.wording import UNKNOWN, number_text, percent_text
+from holterui.model.wording import capitalised, number_text, percent_text
 from holterui.ph.scores import Scores
 from holterui.report.charts import Chart, Range, Shading, TimeStack
 from holterui.report.document import Block, Column, Heading, Paragraph, Row
@@ -20,6 +20,7 @@ from holterui.study.graph import Results
 from holterui.study.stages.ph import (
     ph_analysed,
     ph_days,
+    ph_is_by_days,
     ph_other_sensors,
     ph_rules,
     ph_scores,
@@ -84,7 +85,8 @@ def ph_blocks(results: Results) -> Iterator[Block]:
         listed = weightiest(episodes.length_s.tolist(), _MOST_EPISODES)
         columns = [Column(title, title in ("Length", "Nadir")) for title in words.REFLUX_HEADINGS]
         yield Heading("Reflux episodes")
-        yield table(["No.", *columns], ((str(at + 1), *words.reflux_cells(results, at)) for at in listed))
+        rows = ((str(at + 1), *words.reflux_cells(results, at)) for at in listed)
+        yield table(["No.", *columns, words.nearby_heading(results)], rows)
         yield from cut_short("longest episodes", len(listed), len(episodes))
 
 
@@ -107,24 +109,37 @@ def _scores(results: Results) -> Iterator[Block]:
             after_meals = f" After meals it is {percent_text(scores.postprandial_pct)}."
         yield Paragraph(
             f"Acid exposure is {percent_text(scores.total_pct)} of {length_text(scores.analysed_s)} "
-            f"analysed: {scores.lyon} by the Lyon consensus (normal under {rules.lyon_pct[0]:g}%, "
-            f"abnormal over {rules.lyon_pct[1]:g}%).{after_meals}"
+            f"analysed: {words.lyon_text(results)}.{_bands(results)}{after_meals} "
+            f"{capitalised(words.conditions_text(results))}."
         )
         rows = [
             Row(tuple(words.parameter_cells(results, each)), "critical" if each.abnormal else "plain")
             for each in scores.parameters
         ]
-        verdict = {None: UNKNOWN, True: "abnormal", False: "normal"}[scores.demeester_abnormal]
-        score = number_text(scores.demeester, 1)
-        rows.append(Row(("DeMeester score", score, f"≤ {rules.demeester_limit:g}", verdict, score), "total"))
+        score, limit = (
+            number_text(scores.demeester, 1),
+            words.limit_text(results, f"≤ {rules.demeester_limit:g}"),
+        )
+        rows.append(Row(("DeMeester score", score, limit, words.demeester_verdict(scores), score), "total"))
         yield table((Column(title, bool(at)) for at, title in enumerate(words.PARAMETER_HEADINGS)), rows)
-    if remarks := " ".join(filter(None, [why_no_score(results), *ph_notes(results)])):
+    if remarks := " ".join(
+        filter(None, [words.sources_note(results), why_no_score(results), *ph_notes(results)])
+    ):
         yield note(remarks)
     if len(days := results[ph_days]) > 1:
         yield from _compared("By the day", "Day", [(str(n), day) for n, day in enumerate(days, 1)])
     if others := results[ph_other_sensors]:
         yield from _compared("Other sensors", "Sensor", [(each.sensor, each.scores) for each in others])
         yield note("The normal limits hold only for the distal sensor.")
+
+
+def _bands(results: Results) -> str:
+    rules = results[ph_rules]
+    every, some = (
+        (" on every day", f" on {rules.lyon_days} days or more") if results[ph_is_by_days] else ("", "")
+    )
+    bands = f" Normal is under {rules.lyon_pct[0]:g}%{every}, and abnormal over {rules.lyon_pct[1]:g}%{some}."
+    return bands if rules.gives_verdicts else ""
 
 
 def _compared(heading: str, title: str, named: Sequence[tuple[str, Scores]]) -> Iterator[Block]:
@@ -139,7 +154,7 @@ def _associations(results: Results) -> Iterator[Block]:
         listed, (first, *others) = every[:_MOST_SYMPTOM_NAMES], words.ASSOCIATION_HEADINGS
         yield Heading("Symptoms and reflux")
         yield table(
-            [first, *figures(*others), "With reflux"],
+            [first, *figures(*others), f"With {words.window_text(results)}"],
             ((*words.association_cells(each), words.association_text(each)) for each in listed),
         )
         names_by_note: dict[str, list[str]] = {}

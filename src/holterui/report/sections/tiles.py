@@ -8,10 +8,11 @@ from holterui.model.kinds import (
 from holterui.model.labels import Label
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.report.document import Tile, Tiles
+from holterui.study.findings.ph import demeester_verdict
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beat_total, label_counts
 from holterui.study.stages.events import events, rate
-from holterui.study.stages.ph import ph_scores
+from holterui.study.stages.ph import ph_is_by_days, ph_rules, ph_scores
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.timeline import has_ph, stamp
 from holterui.study.stages.underlying import af, af_burden_pct
@@ -58,8 +59,10 @@ def _critical_text(results: Results, keys: Sequence[str]) -> str:
 
 def _ph_tiles(results: Results) -> Iterator[Tile]:
     scores = results[ph_scores]
-    verdict = {None: "", True: "abnormal", False: "normal"}[scores.demeester_abnormal]
-    yield Tile("Acid exposure", percent_text(scores.total_pct), scores.lyon or "", scores.lyon == "abnormal")
+    verdict = demeester_verdict(scores)
+    band = (scores.lyon or "") + " by day" * results[ph_is_by_days]
+    band = band if results[ph_rules].gives_verdicts else "on suppression"
+    yield Tile("Acid exposure", percent_text(scores.total_pct), band, scores.lyon == "abnormal")
     yield Tile("DeMeester", number_text(scores.demeester, 1), verdict, verdict == "abnormal")
     yield Tile("Acid, upright", percent_text(scores.upright_pct))
     yield Tile("Acid, supine", percent_text(scores.supine_pct))

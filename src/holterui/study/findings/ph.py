@@ -3,18 +3,28 @@
 from holterui.model.clock import length_text
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.ph.association import Association, symptom_name
+from holterui.ph.criteria import PhCriteria
 from holterui.ph.scores import COUNTS, NORMAL_AT_LIMIT, Parameter, Scores
 from holterui.study.findings.base import Finding
 from holterui.study.graph import Results
-from holterui.study.stages.ph import ph_is_short, ph_rules, ph_scores, ph_symptoms, reflux
+from holterui.study.stages.ph import (
+    ph_days,
+    ph_is_by_days,
+    ph_is_short,
+    ph_rules,
+    ph_scores,
+    ph_symptoms,
+    reflux,
+)
 from holterui.study.stages.roots import criteria
 from holterui.study.stages.timeline import clock, diary, has_ph, stamp
 
-REFLUX_HEADINGS = ("Start", "End", "Length", "Nadir", "Posture", "After meal", "Symptoms nearby")
+REFLUX_HEADINGS = ("Start", "End", "Length", "Nadir", "Posture", "After meal")
 PARAMETER_HEADINGS = ("Parameter", "Value", "Normal", "", "Points")
 ASSOCIATION_HEADINGS = ("Symptom", "Count", "SI", "SSI", "SAP")
 SCORES_HEADINGS = ("Analysed", "Total", "Upright", "Supine", "Episodes", "Long", "Longest", "Score", "Lyon")
 POSITIVE_SIGN = "+"
+NO_VERDICT = "no verdict on acid suppression"
 _MOST_SYMPTOMS_NAMED = 3
 
 
@@ -39,6 +49,44 @@ def ph_findings(results: Results) -> list[Finding]:
     return found
 
 
+def window_text(results: Results) -> str:
+    """The window of the indices. Symptom lines use a wider one, so every count names its own."""
+    return f"reflux in the {length_text(results[ph_rules].symptom_window_s)} before"
+
+
+def nearby_heading(results: Results) -> str:
+    """Over the last of `reflux_cells`."""
+    return f"Symptoms ±{length_text(results[criteria].correlate.window_s)}"
+
+
+def conditions_text(results: Results) -> str:
+    """Such as `off acid suppression, probe 5 cm above the sphincter`."""
+    rules = results[ph_rules]
+    probe = "not recorded" if rules.probe_cm is None else f"{rules.probe_cm:g} cm above the sphincter"
+    if rules.suppression != "unknown":
+        return f"{rules.suppression} acid suppression; probe {'position ' * (rules.probe_cm is None)}{probe}"
+    if rules.probe_cm is None:
+        return "acid suppression and probe position not recorded"
+    return f"acid suppression not recorded; probe {probe}"
+
+
+def lyon_text(results: Results) -> str:
+    """The band, with the days behind it where they decide it."""
+    band, days, rules = results[ph_scores].lyon, results[ph_days], results[ph_rules]
+    if not rules.gives_verdicts:
+        return NO_VERDICT
+    if not results[ph_is_by_days]:
+        return f"{band} (Lyon)"
+    bands, (low_pct, high_pct) = [day.lyon for day in days if day.lyon], rules.lyon_pct
+    if band == "normal":
+        why = f"under {low_pct:g}% on all"
+    elif "abnormal" in bands:
+        why = f"over {high_pct:g}% on {bands.count('abnormal')} of"
+    else:
+        why = f"{low_pct:g} to {high_pct:g}% on {bands.count('inconclusive')} of"
+    return f"{band} (Lyon 2.0: {why} {len(bands)} days)"
+
+
 def ph_figures(results: Results) -> dict[str, str]:
     """The numbers whose change an edit of the trace or of the diary reports."""
     if not results[has_ph]:
@@ -55,7 +103,11 @@ def ph_figures(results: Results) -> dict[str, str]:
 def demeester_text(scores: Scores) -> str:
     if scores.demeester is None:
         return "unknown"
-    return f"{scores.demeester:.1f}, {'abnormal' if scores.demeester_abnormal else 'normal'}"
+    return ", ".join(filter(None, [f"{scores.demeester:.1f}", demeester_verdict(scores)]))
+
+
+def demeester_verdict(scores: Scores) -> str:
+    return {None: "", True: "abnormal", False: "normal"}[scores.demeester_abnormal]
 
 
 def association_text(each: Association) -> str:
@@ -90,7 +142,7 @@ def association_note(results: Results, each: Association) -> str:
 
 
 def reflux_cells(results: Results, at: int) -> list[str]:
-    """Under REFLUX_HEADINGS."""
+    """Under REFLUX_HEADINGS and `nearby_heading`."""
     found, reach_s = results[reflux], results[criteria].correlate.window_s
     start_s, end_s = float(found.spans.start_s[at]), float(found.spans.end_s[at])
     near = (
@@ -123,10 +175,28 @@ def parameter_cells(results: Results, each: Parameter) -> list[str]:
     return [
         title + "/24 h" * is_scaled,
         percent_text(each.value) if unit else number_text(each.value, digits),
-        f"{'≤' if each.key == NORMAL_AT_LIMIT else '<'} {each.limit:g}{unit}",
+        limit_text(results, f"{'≤' if each.key == NORMAL_AT_LIMIT else '<'} {each.limit:g}{unit}"),
         "high" if each.abnormal else "",
         number_text(each.points, 2),
     ]
+
+
+def sources_note(results: Results) -> str:
+    """Whose values the two columns rest on; empty where no limit is shown."""
+    rules, usual = results[ph_rules], PhCriteria()
+    if not (rules.gives_verdicts and results[ph_scores].analysed_s):
+        return ""
+    limits, controls = "Johnson and DeMeester's first volunteers", "other volunteers, of 1992"
+    if rules.normal_limits != usual.normal_limits:
+        limits = "limits set in the criteria"
+    if (rules.control_means, rules.control_sds) != (usual.control_means, usual.control_sds):
+        controls = "controls set in the criteria"
+    return f"Normal: {limits}. Points: {controls}."
+
+
+def limit_text(results: Results, limit: str) -> str:
+    """A limit beside a figure is a verdict, so there is none on acid suppression."""
+    return limit if results[ph_rules].gives_verdicts else UNKNOWN
 
 
 def scores_cells(scores: Scores) -> list[str]:
@@ -145,7 +215,7 @@ def scores_cells(scores: Scores) -> list[str]:
 def _exposure(results: Results) -> str:
     scores = results[ph_scores]
     time = "only " * results[ph_is_short] + length_text(scores.analysed_s)
-    text = f"{percent_text(scores.total_pct)} of {time}, {scores.lyon} (Lyon)"
+    text = f"{percent_text(scores.total_pct)} of {time}, {lyon_text(results)}"
     for name, pct in (("upright", scores.upright_pct), ("supine", scores.supine_pct)):
         text += f"; {name} {percent_text(pct)}" * (pct is not None)
     return text

@@ -3,6 +3,8 @@
 from holterui.model.clock import DAY_S, HOUR_S, length_text
 from holterui.model.spans import Spans
 from holterui.model.wording import counted
+from holterui.ph.criteria import PhCriteria
+from holterui.ph.days import is_full
 from holterui.study.graph import Results
 from holterui.study.ph_files import written_entries
 from holterui.study.stages.ph import (
@@ -29,7 +31,7 @@ def ph_warnings(results: Results) -> list[str]:
     """The weightiest first; none for a study without pH."""
     if not results[has_ph]:
         return []
-    own = [*_of_trace(results), *_of_alignment(results), *_of_posture(results)]
+    own = [*_of_trace(results), *_of_probe(results[ph_rules]), *_of_alignment(results), *_of_posture(results)]
     return own + list(results[ph_trace].warnings)
 
 
@@ -53,7 +55,7 @@ def why_no_score(results: Results) -> str:
 def ph_notes(results: Results) -> list[str]:
     """How the trace was treated, where that was not simply as recorded."""
     rules, excluded = results[ph_rules], results[ph_excluded]
-    notes = []
+    notes = _of_verdicts(results)
     if calibration := results[ph_calibrations][results[ph_sensor]]:
         drift = ", with drift corrected" * (calibration.before != calibration.after)
         notes.append(
@@ -68,6 +70,30 @@ def ph_notes(results: Results) -> list[str]:
     if results[routine].postprandial is None:
         notes.append("The diary has no meal, so none is left out and nothing is known to be post-prandial.")
     return notes
+
+
+def _of_verdicts(results: Results) -> list[str]:
+    rules, days = results[ph_rules], results[ph_days]
+    if not rules.gives_verdicts:
+        return ["The patient was on acid suppression, for which there are no normal limits."]
+    notes = ["The verdicts hold only off acid suppression."] * (rules.suppression == "unknown")
+    short = [str(number) for number, day in enumerate(days, 1) if not is_full(day, rules)]
+    if short and len(days) > 1:
+        notes.append(
+            f"Under {rules.least_analysed_h:g} h were analysed on day {', '.join(short)}: such a day has a "
+            f"band only if its acid alone fills {rules.lyon_pct[0]:g}% of 24 h."
+        )
+    return notes
+
+
+def _of_probe(rules: PhCriteria) -> list[str]:
+    low_cm, high_cm = rules.usual_probe_cm
+    if rules.probe_cm is None or low_cm <= rules.probe_cm <= high_cm:
+        return []
+    return [
+        f"The pH probe lay {rules.probe_cm:g} cm above the lower sphincter: the normal limits hold "
+        f"from {low_cm:g} to {high_cm:g} cm"
+    ]
 
 
 def _of_trace(results: Results) -> list[str]:

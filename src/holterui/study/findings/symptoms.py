@@ -177,6 +177,9 @@ def _tally(results: Results, symptoms: Sequence[SymptomSigns]) -> str:
     nothing = "finding" if results[has_both] else " or ".join(words.values())
     counts[f"with no {nothing}"] = answers.count({False})
     counts["unknown"] = sum(None in each and True not in each for each in answers)
-    text = f"{len(every)}: " + ", ".join(f"{count} {text}" for text, count in counts.items() if count)
+    window = length_text(results[correlate_rules].window_s)
+    text = f"{len(every)}; within ±{window}: " + ", ".join(
+        f"{count} {text}" for text, count in counts.items() if count
+    )
     several = sum(symptom_verdict(signs) == "several" for signs in symptoms)
     return text + f"; {several} had more than one" * bool(several)

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from holterui.model.clock import HOUR_S
 from holterui.model.diary import Diary
 from holterui.model.errors import InputError
 from holterui.model.spans import Spans
 from holterui.ph.association import Association, associations
 from holterui.ph.calibration import Calibration, calibrated, calibration_of
 from holterui.ph.criteria import PhCriteria
+from holterui.ph.days import as_one_of_several, band_by_days, days_of, is_full, is_judged_by_days
 from holterui.ph.episodes import Reflux, describe_episodes, find_episodes
 from holterui.ph.routine import Routine, routine_of
-from holterui.ph.scores import Scores, days_of, score
+from holterui.ph.scores import Scores, score
 from holterui.ph.series import Levels, PhSeries, in_stomach, levels_of
 from holterui.study.edits.ph import AttachPh, ExcludePh
 from holterui.study.facts import PhFacts
@@ -143,7 +143,7 @@ def ph_analysed(levels: Levels = use(ph_levels), left_out: Spans = use(ph_left_o
 def reflux_spans(
     levels: Levels = use(ph_levels), analysed: Spans = use(ph_analysed), rules: PhCriteria = use(ph_rules)
 ) -> Spans:
-    return find_episodes(levels, analysed, rules.recovery_s)
+    return find_episodes(levels, analysed, rules)
 
 
 @stage
@@ -166,22 +166,38 @@ def ph_scorer(
 
 
 @stage
-def ph_scores(scorer: Callable[[Span], Scores] = use(ph_scorer), span: Span = use(ph_span)) -> Scores:
-    return scorer(span)
-
-
-@stage
 def ph_days(
-    scorer: Callable[[Span], Scores] = use(ph_scorer), span: Span = use(ph_span)
+    scorer: Callable[[Span], Scores] = use(ph_scorer),
+    span: Span = use(ph_span),
+    rules: PhCriteria = use(ph_rules),
 ) -> tuple[Scores, ...]:
     """For each 24 h from the start of the trace."""
-    return tuple(map(scorer, days_of(span)))
+    days = tuple(map(scorer, days_of(span)))
+    return tuple(as_one_of_several(day, rules) for day in days) if len(days) > 1 else days
 
 
 @stage
-def ph_is_short(analysed: Spans = use(ph_analysed), rules: PhCriteria = use(ph_rules)) -> bool:
+def ph_is_by_days(days: tuple[Scores, ...] = use(ph_days), rules: PhCriteria = use(ph_rules)) -> bool:
+    """Whether the study's Lyon band comes from those of its days."""
+    return is_judged_by_days(days, rules)
+
+
+@stage
+def ph_scores(
+    scorer: Callable[[Span], Scores] = use(ph_scorer),
+    span: Span = use(ph_span),
+    days: tuple[Scores, ...] = use(ph_days),
+    by_days: bool = use(ph_is_by_days),
+    rules: PhCriteria = use(ph_rules),
+) -> Scores:
+    whole = scorer(span)
+    return replace(whole, lyon=band_by_days(days, rules)) if by_days else whole
+
+
+@stage
+def ph_is_short(whole: Scores = use(ph_scores), rules: PhCriteria = use(ph_rules)) -> bool:
     """Whether too little is analysed for the normal limits to hold."""
-    return analysed.total_s < rules.least_analysed_h * HOUR_S
+    return not is_full(whole, rules)
 
 
 @stage
@@ -196,9 +212,7 @@ def ph_other_sensors(
 ) -> tuple[SensorScores, ...]:
     def scores_of(levels: Levels) -> Scores:
         analysed = levels.valid - left_out
-        return score(
-            span, analysed, levels.acid, find_episodes(levels, analysed, rules.recovery_s), day, rules
-        )
+        return score(span, analysed, levels.acid, find_episodes(levels, analysed, rules), day, rules)
 
     return tuple(
         SensorScores(ph.sensors[at], scores_of(every[at])) for at in range(len(every)) if at != scored

@@ -14,6 +14,9 @@ from holterui.study.store import Store
 T = TypeVar("T")
 E = TypeVar("E", bound=Edit)
 
+# A study that was stored before a rule existed is read without it, so that its figures stay as they were.
+_RULES_OFF = {"ph.acid_free_s": 0}
+
 facts: Stage[Facts] = given("facts")
 edits: Stage[tuple[Edit, ...]] = given("edits")
 store: Stage[Store] = given("store")
@@ -33,7 +36,7 @@ def edits_of(*kinds: type[E]) -> Stage[tuple[E, ...]]:
 
 @stage
 def first_criteria(study: Facts = use(facts)) -> Criteria:
-    return Criteria().changed(study.criteria)
+    return Criteria().changed({**_RULES_OFF, **study.criteria})
 
 
 _criteria_edits = edits_of(SetCriteria)

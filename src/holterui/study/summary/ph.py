@@ -7,14 +7,26 @@ from holterui.ph.association import Association
 from holterui.ph.episodes import Reflux
 from holterui.ph.scores import Scores
 from holterui.study.graph import Results
-from holterui.study.stages.ph import ph_days, ph_other_sensors, ph_scores, ph_series, ph_symptoms, reflux
+from holterui.study.stages.ph import (
+    ph_days,
+    ph_is_by_days,
+    ph_other_sensors,
+    ph_rules,
+    ph_scores,
+    ph_series,
+    ph_symptoms,
+    reflux,
+)
 
 
 def ph_summary(results: Results) -> dict[str, Any]:
-    scores = results[ph_scores]
+    scores, rules = results[ph_scores], results[ph_rules]
     return {
         "sensor": results[ph_series].sensor,
+        "suppression": {"on": True, "off": False}.get(rules.suppression),
+        "probe_cm": rules.probe_cm,
         **_scored(scores),
+        "lyon_by_days": results[ph_is_by_days],
         "parameters": {
             each.key: {
                 "value": json_number(each.value),

@@ -1,4 +1,4 @@
-"""The forms for adding, calibrating and aligning a pH trace."""
+"""The forms for adding, describing, calibrating and aligning a pH trace."""
 
 import math
 import re
@@ -15,6 +15,16 @@ from holterui.study.stages.roots import criteria
 from holterui.study.stages.timeline import has_ph
 from holterui.tui.dialogs.form import Field, Form, path_field
 from holterui.tui.review import Review
+
+_SUPPRESSION_WORDS = {
+    "": "unknown",
+    "on": "on",
+    "yes": "on",
+    "y": "on",
+    "off": "off",
+    "no": "off",
+    "n": "off",
+}
 
 
 def ph_file_form(review: Review) -> Form:
@@ -59,6 +69,35 @@ def calibration_form(review: Review) -> Form:
         review.set_criteria({"ph": dict(zip(fields, values, strict=True))}, "pH calibration changed")
 
     return Form("Calibrate the pH", list(fields.values()), store)
+
+
+def conditions_form(review: Review) -> Form:
+    rules = review[ph_rules]
+
+    def suppression(typed: str) -> str:
+        if typed.lower() not in _SUPPRESSION_WORDS:
+            raise InputError("Type on or off, or nothing if it is not known")
+        return _SUPPRESSION_WORDS[typed.lower()]
+
+    def store(state: str, probe_cm: float | None) -> None:
+        changes = {"ph.suppression": state, "ph.probe_cm": probe_cm}
+        review.set_criteria(changes, "Acid suppression and probe position recorded")
+
+    fields = [
+        Field(
+            "Acid suppression",
+            "" if rules.suppression == "unknown" else rules.suppression,
+            suppression,
+            "on or off. On it, the figures are given with no verdict",
+        ),
+        Field(
+            "Probe, cm",
+            "" if rules.probe_cm is None else f"{rules.probe_cm:g}",
+            lambda typed: _numbers(typed, [1])[0] if typed else None,
+            "The distal sensor's height above the lower sphincter, usually 5. Empty if it is not known",
+        ),
+    ]
+    return Form("How the pH was recorded", fields, store)
 
 
 def offset_form(review: Review) -> Form:

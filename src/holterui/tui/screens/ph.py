@@ -12,7 +12,7 @@ from holterui.model.wording import number_text, percent_text
 from holterui.ph.routine import spans_of
 from holterui.study import ph_editing
 from holterui.study.findings.ph import demeester_text, ph_figures
-from holterui.study.findings.ph_doubts import ph_notes, ph_warnings
+from holterui.study.findings.ph_doubts import ph_warnings
 from holterui.study.graph import Results
 from holterui.study.ph_files import check_can_attach
 from holterui.study.stages import ph
@@ -21,7 +21,7 @@ from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.timeline import diary, has_ph, ph_span
 from holterui.tui.actions import Action, action
 from holterui.tui.canvas import Canvas
-from holterui.tui.dialogs.ph_forms import calibration_form, offset_form, ph_file_form
+from holterui.tui.dialogs.ph_forms import calibration_form, conditions_form, offset_form, ph_file_form
 from holterui.tui.review import Review
 from holterui.tui.screens.timeline import TimelineScreen
 from holterui.tui.shell import Hint
@@ -73,7 +73,7 @@ class PhScreen(TimelineScreen):
         return (
             *(("up down", "episode"), ("pane", "tables"), ("zoom_in zoom_out", "zoom"), ("reject", "reject")),
             *(("delete", "exclude"), ("left right", "move"), ("mark", "mark"), ("accept", "take back")),
-            *(("order", "order"), ("calibrate", "calibrate")),
+            *(("protocol", "suppression"), ("order", "order"), ("calibrate", "calibrate")),
             *((("show", "ECG"), ("st", "ST")) if self.review[has_ecg] else ()),
         )
 
@@ -131,9 +131,7 @@ class PhScreen(TimelineScreen):
 
     @action("pane", "Next table: reflux, scores, symptoms, days, notes")
     def next_pane(self) -> None:
-        results = self.review.results
-        has = {"days": self._has_days, "notes": ph_warnings(results) or ph_notes(results)}
-        names = [name for name in self._panes if has.get(name, True)]
+        names = [name for name in self._panes if name != "days" or self._has_days]
         self._pane = following(names, self._pane)
 
     @action("order", "Sort the episodes: by time, length, nadir, posture or meal")
@@ -188,6 +186,11 @@ class PhScreen(TimelineScreen):
     def calibrate(self) -> None:
         self.review.session.check_editable()
         self.review.shell.open(calibration_form(self.review))
+
+    @action("protocol", "Record acid suppression and the probe's position")
+    def set_conditions(self) -> None:
+        self.review.session.check_editable()
+        self.review.shell.open(conditions_form(self.review))
 
     @action("lead", "Score the next sensor")
     def next_sensor(self) -> None:
@@ -249,7 +252,8 @@ class PhScreen(TimelineScreen):
     def _heading(self) -> tuple[str, str]:
         scores, sensors = self.review[ph.ph_scores], self.review[ph.ph_trace].sensors
         title = f"pH, {self.review[ph.ph_series].sensor}" if len(sensors) > 1 else "pH"
-        lyon = f", {scores.lyon}" * (scores.lyon is not None)
+        lyon = f", {scores.lyon}" * (scores.lyon is not None) + " by day" * self.review[ph.ph_is_by_days]
+        lyon += " on suppression" * (not self.review[ph.ph_rules].gives_verdicts)
         return title, f"acid {percent_text(scores.total_pct)}{lyon} · DeMeester {demeester_text(scores)}"
 
     def _at_cursor(self, with_legend: bool) -> str:

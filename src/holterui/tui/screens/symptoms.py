@@ -162,7 +162,8 @@ class SymptomsScreen(TimelineScreen):
 
     def _draw_symptoms(self, canvas: Canvas) -> None:
         results, every = self.review.results, self.review[symptom_signs]
-        area = canvas.titled("Symptoms", COINCIDENCE_NOTE, focused=True)
+        window = length_text(self.review[correlate_rules].window_s)
+        area = canvas.titled(f"Symptoms, ±{window}", COINCIDENCE_NOTE, focused=True)
 
         def row(index: int) -> list[Cell]:
             entry, verdict = every[index].entry, symptom_verdict(every[index])

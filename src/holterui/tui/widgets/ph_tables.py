@@ -4,13 +4,21 @@ import numpy as np
 
 from holterui.model.arrays import Ints
 from holterui.model.clock import length_text
-from holterui.model.wording import counted, number_text, percent_text
+from holterui.model.wording import capitalised, counted, number_text, percent_text
 from holterui.ph.association import Association
 from holterui.ph.episodes import Reflux
 from holterui.ph.scores import Scores
 from holterui.study.findings import ph as words
 from holterui.study.findings.ph_doubts import ph_notes, ph_warnings, why_no_score
-from holterui.study.stages.ph import ph_days, ph_other_sensors, ph_rules, ph_scores, ph_symptoms, reflux
+from holterui.study.stages.ph import (
+    ph_days,
+    ph_is_by_days,
+    ph_other_sensors,
+    ph_rules,
+    ph_scores,
+    ph_symptoms,
+    reflux,
+)
 from holterui.tui.canvas import Canvas, wrapped
 from holterui.tui.review import Review
 from holterui.tui.theme import Ink
@@ -48,7 +56,7 @@ class RefluxPane:
             Column(nadir, 5, right=True),
             Column(posture, 7),
             Column("Meal", 5),
-            Column("Symptoms near"),
+            Column(words.nearby_heading(review.results)),
         ]
 
         def row(index: int) -> list[Cell]:
@@ -71,8 +79,7 @@ class SymptomsPane:
 
     def draw(self, canvas: Canvas, review: Review, focused: bool) -> None:
         every = review[ph_symptoms]
-        window = length_text(review[ph_rules].symptom_window_s)
-        canvas = canvas.titled("Symptoms", f"with reflux in the {window} before", focused)
+        canvas = canvas.titled("Symptoms", f"with {words.window_text(review.results)}", focused)
         if not every:
             canvas.notice("The diary has no symptom.")
             return
@@ -150,7 +157,10 @@ def draw_scores(canvas: Canvas, review: Review, focused: bool) -> None:
         rows.append(
             [title, (value, "critical" if flag else "text"), (normal, "muted"), (flag, "critical"), points]
         )
-    flag, limit = "high" if scores.demeester_abnormal else "", f"≤ {rules.demeester_limit:g}"
+    flag, limit = (
+        "high" if scores.demeester_abnormal else "",
+        words.limit_text(review.results, f"≤ {rules.demeester_limit:g}"),
+    )
     total = number_text(scores.demeester, 2)
     rows.append([("DeMeester", "heading"), "", (limit, "muted"), (flag, "critical"), (total, "heading")])
     if canvas.width > _SCORES_WIDTH + 24:
@@ -162,21 +172,23 @@ def draw_scores(canvas: Canvas, review: Review, focused: bool) -> None:
     )
     Table([Column(*heading) for heading in headings]).draw(listed, len(rows), rows.__getitem__, pointer=False)
     rest = rest.part(x=1)
-    band = f" ({rules.lyon_pct[0]:g}–{rules.lyon_pct[1]:g}%)" * (scores.lyon == "inconclusive")
-    lyon = (scores.lyon or "unknown") + band
+    lyon = (scores.lyon or "unknown") if rules.gives_verdicts else words.NO_VERDICT
+    if review[ph_is_by_days]:
+        lyon += ", by its days"
+    elif scores.lyon == "inconclusive":
+        lyon += f" ({rules.lyon_pct[0]:g}–{rules.lyon_pct[1]:g}%)"
     rest.pieces(0, 0, [("Lyon band  ", "heading"), (lyon, _LYON_INKS.get(scores.lyon, "text"))])
     rest.text(0, 1, f"Acid after meals  {percent_text(scores.postprandial_pct)}")
-    rest.paragraph(2, why_no_score(review.results), "warning")
+    y = rest.paragraph(2, reason, "warning") if (reason := why_no_score(review.results)) else 2
+    rest.paragraph(y, words.sources_note(review.results), "muted")
 
 
 def draw_notes(canvas: Canvas, review: Review, focused: bool) -> None:
     canvas, y = canvas.titled("Warnings and notes", "", focused).part(x=1), 0
     for text in ph_warnings(review.results):
         y = canvas.paragraph(y, f"! {text}", "warning")
-    for text in ph_notes(review.results):
+    for text in (f"{capitalised(words.conditions_text(review.results))}.", *ph_notes(review.results)):
         y = canvas.paragraph(y, text)
-    if not y:
-        canvas.notice("None.")
 
 
 def _draw_fourfold(canvas: Canvas, each: Association, note: str) -> None:
