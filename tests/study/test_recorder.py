@@ -40,6 +40,19 @@ def test_calibrating_restores_each_leads_st_level_and_can_be_undone(tmp_path):
         assert (level_mv(session) == distorted).all()
 
 
+@pytest.mark.parametrize("dead_lead", [False, True])
+def test_an_unnamed_square_wave_makes_no_event_and_the_correction_is_offered(tmp_path, dead_lead):
+    with holterui.analyze(write_tape(tmp_path, dead_lead=dead_lead)) as study:
+        summary = study.summary()
+        assert summary["ecg"]["events"] == []
+        assert study.beats.sample[study.beats.label != "A"].min() > 20 * 250
+        (offer,) = (text for text in summary["warnings"] if "calibration" in text)
+        span_s = [float(word) for word in offer.partition("recorder.calibration_s=")[2].split(",")]
+        assert span_s == pytest.approx([0, 20], abs=0.6)
+        study.set_criteria({"recorder.calibration_s": span_s, "recorder.uncalibrated": ["CM1"]})
+        assert "calibration" not in " ".join(study.summary()["warnings"])
+
+
 def test_a_span_with_no_square_wave_is_refused_and_nothing_is_stored(tmp_path):
     header = write_tape(tmp_path)
     with pytest.raises(

@@ -16,6 +16,7 @@ def tape(tmp_path):
 
 def test_the_square_wave_is_found_accepted_and_switched_off_again(tape):
     assert "CORRECTED" not in tape.text
+    assert "There is a calibration signal" in tape.text
     tape.press("% enter enter")
     assert tape.review[recorder_rules].calibration_s == pytest.approx((0, 20), abs=0.2)
     assert "0.05" in tape.text.split("Band after")[1]

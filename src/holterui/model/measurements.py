@@ -1,6 +1,6 @@
 """What the one pass over the signal keeps. Every field is an array, stored as it is in the study file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,6 +23,8 @@ class Detections:
     second_noise_pct: Floats  # seconds × leads; inf in a gap, and 10,000 where the lead is flat
     second_vf_score: Floats  # 0 to 1 for each second: ventricular flutter or fibrillation
     spike_position: Floats  # every candidate pacemaker spike, in samples
+    # Rows of start and end: calibration signals, which are gaps to the pass. Older passes looked for none.
+    calibration_s: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
 
 @dataclass(frozen=True, eq=False)

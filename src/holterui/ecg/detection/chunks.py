@@ -7,6 +7,7 @@ import numpy as np
 
 from holterui.ecg.detection.conditioning import bridge, fast_waves, flat_lines, remove_hum
 from holterui.ecg.detection.resample import WORKING_HZ, resample
+from holterui.ecg.recorder.finding import find_waves
 from holterui.ecg.rhythm.spikes import find_spikes, remove_spikes
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.recording import Recording
@@ -14,6 +15,8 @@ from holterui.model.spans import Spans, runs
 
 # A few lost samples cannot hide a beat, and are no gap once they are bridged.
 _DROPOUT_S = 0.025
+# The jolt of switching a calibration signal on or off belongs to it.
+_SWITCHING_S = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +35,11 @@ class Chunk:
     start_s: int
     mv: Floats  # bridged where the lead is off
     fast_mv: Floats  # its part over about 8 Hz
-    gap: Bools  # nothing was recorded
+    gap: Bools  # nothing was recorded, or only a calibration signal
     off: Bools  # in a gap, flat or saturated
     hum_mv: Floats  # leads × seconds: the mains hum that was taken out of `mv`
     native: Native
+    calibration: Spans  # where some lead has a calibration signal, in seconds of the recording
 
 
 def read_chunk(recording: Recording, start_s: int, end_s: int, pacing_marks: Ints | None = None) -> Chunk:
@@ -59,7 +63,14 @@ def read_chunk(recording: Recording, start_s: int, end_s: int, pacing_marks: Int
         spikes = pacing_marks[slice(*np.searchsorted(pacing_marks, [first, first + native.shape[1]]))] - first
         remove_spikes(native, hz, spikes)
     mv = resample(native, hz, start_s * hz - first, gap.shape[1])
+    calibration = Spans.of()
+    for lead, waves in enumerate(map(find_waves, mv)):
+        if len(waves):
+            calibration |= Spans(waves.start_s + start_s, waves.end_s + start_s)
+            gap[lead] |= waves.widened(_SWITCHING_S, _SWITCHING_S).covers_sorted(
+                np.arange(gap.shape[1]) / WORKING_HZ
+            )
     off = gap | flat_lines(mv, gap)
     bridge(mv, off)
     hum_mv = remove_hum(mv)
-    return Chunk(start_s, mv, fast_waves(mv), gap, off, hum_mv, Native(first, native, spikes))
+    return Chunk(start_s, mv, fast_waves(mv), gap, off, hum_mv, Native(first, native, spikes), calibration)

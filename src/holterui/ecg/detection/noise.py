@@ -88,6 +88,14 @@ def usable_time(
     return Usable(left_out, analysed, (open_question & whole) - analysed - marked_noise)
 
 
+def before_the_patient(silences: Spans, calibration: Spans, duration_s: float) -> Spans:
+    """The silences that a calibration signal explains: its margins, and the tape beyond it at either end."""
+    is_beside = calibration.widened(_BEAT_WAVES_S, _BEAT_WAVES_S).overlaps(silences.start_s, silences.end_s)
+    is_leader = (silences.start_s <= 0) & calibration.overlaps(silences.end_s, silences.end_s + _BEAT_WAVES_S)
+    is_tail = (silences.end_s >= duration_s) & (silences.length_s < _LONG_CALM_S)
+    return silences.select(is_beside & ((silences.length_s < _SHORT_CALM_S) | is_leader | is_tail))
+
+
 def minute_noise(detections: Detections) -> tuple[Floats, Floats]:
     """The least and the most noise in each minute, as minutes × leads; NaN with the lead off."""
     noise = np.where(detections.second_noise_pct < FLAT_PCT, detections.second_noise_pct, np.nan)

@@ -27,6 +27,7 @@ from holterui.model.measurements import WINDOW_MS, BeatWindows, Detections
 from holterui.model.parallel import in_order
 from holterui.model.progress import Progress, no_progress
 from holterui.model.recording import Recording, RecordingInfo
+from holterui.model.spans import Spans
 
 CHUNK_S = 640
 # Chunks are multiples of this, so that the network's frames fall alike in all of them.
@@ -34,6 +35,7 @@ _GRID_S = 32
 _MARGIN_S = _GRID_S // 2
 # At high rates and with many leads, chunks are shorter.
 _CHUNK_VALUES = 3_000_000
+_SURE_BEAT = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +100,7 @@ class _Results:
         self._info = info
         self._aligner = Aligner()
         self._last_beat_s = -math.inf
+        self._calibration = Spans.of()
         self._uv = np.empty((0, len(info.leads), len(WINDOW_MS)), np.int16)
         none, no_leads = np.empty(0, np.float32), np.empty((0, len(info.leads)), np.float32)
         self._parts = [_Part(none, none, no_leads, no_leads, none, none, no_leads, no_leads, none)]
@@ -105,6 +108,7 @@ class _Results:
     def add(self, scan: _Scan, end_s: int) -> None:
         chunk, hz = scan.chunk, self._info.sampling_hz
         start_s = chunk.start_s + _MARGIN_S
+        self._calibration |= chunk.calibration & Spans.of([(start_s, min(end_s, self._info.duration_s))])
         found = scan.candidates
         aligned = self._aligner.align(chunk.mv, found.at, scan.lead_weight, found.logit > SURE_LOGIT)
         beats, certainty = select_beats(found.logit, aligned)
@@ -148,6 +152,9 @@ class _Results:
         second_pct = quality.second_noise_pct(
             whole.noise_mv, whole.hum_mv, whole.beat_s, whole.certainty, whole.size_mv
         )
+        # With beats in it, the signal was in some leads only, and the ECG goes on in the others.
+        waves, sure_s = self._calibration, whole.beat_s[whole.certainty >= _SURE_BEAT]
+        waves = waves.select(np.searchsorted(sure_s, waves.start_s) == np.searchsorted(sure_s, waves.end_s))
         detections = Detections(
             position=whole.beat_s.astype(float) * self._info.sampling_hz,
             certainty=whole.certainty,
@@ -156,5 +163,6 @@ class _Results:
             second_noise_pct=second_pct,
             second_vf_score=whole.vf_score,
             spike_position=whole.spike_position.astype(float),
+            calibration_s=waves.edges_s.reshape(-1, 2),
         )
         return detections, BeatWindows(self._uv, whole.offset_mv)

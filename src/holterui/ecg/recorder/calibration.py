@@ -1,14 +1,17 @@
-"""Fitting a recorder to its response to a 1 mV square wave, and finding that wave in a recording."""
+"""Fitting a recorder to its response to a 1 mV square wave, and looking for that wave in a recording."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from holterui.ecg.detection.chunks import read_chunk
 from holterui.ecg.recorder.response import HIGH_EDGE_HZ, HIGHEST_SHARE, Complexes, Recorder
-from holterui.ecg.recorder.square_wave import Cycles, NoSquareWaveError, regular_cycles, whole_wave_s
+from holterui.ecg.recorder.square_wave import Cycles, NoSquareWaveError, regular_cycles
 from holterui.model.arrays import Floats
 from holterui.model.progress import Progress, no_progress
 from holterui.model.recording import Recording
+from holterui.model.spans import Spans
 
 # Of a longer span, the middle is fitted.
 LONGEST_FIT_S = 120.0
@@ -19,9 +22,8 @@ _GAINS = (0.02, 50.0)
 # The first guess, lowest and highest of the high-pass's 2ζω and ω², and the low-pass's corner and damping.
 _RESPONSE_RANGES = ((0.2, 1e-4, 10), (0.05, 1e-8, 9), (40, 8, 5000), (0.7, 0.1, 5))
 
-# A calibration signal is recorded before or after the patient, so it is looked for only near the ends.
+# A calibration signal is recorded before or after the patient, so a search looks only near the ends.
 SEARCHED_S = 1800
-_PROBE_S, _PROBE_STEP_S = 8, 4
 
 
 @dataclass(frozen=True)
@@ -55,23 +57,20 @@ def fit_recorder(mv: Floats, sampling_hz: float) -> Calibration:
 
 
 def find_square_wave(recording: Recording, progress: Progress = no_progress) -> tuple[float, float] | None:
-    """The start and end in seconds of the first one within `SEARCHED_S` of either end."""
-    info, hz = recording.info, recording.info.sampling_hz
-    starts_s = np.arange(0, max(info.duration_s - _PROBE_S, 0) + 1, _PROBE_STEP_S)
-    starts_s = starts_s[(starts_s < SEARCHED_S) | (starts_s > info.duration_s - SEARCHED_S)]
-    for number, start_s in enumerate(starts_s.tolist()):
-        progress(number / len(starts_s))
-        first, after = round(start_s * hz), min(round((start_s + _PROBE_S) * hz), info.length)
-        for lead, mv in enumerate(recording.read(first, after)):
-            try:
-                fit_recorder(mv, hz)
-            except NoSquareWaveError:
-                continue
-            outer = max(first - (after - first) * 2, 0)
-            around = recording.read(outer, min(first + round(SEARCHED_S * hz), info.length))[lead]
-            from_s, to_s = whole_wave_s(around, hz, slice(first - outer, after - outer))
-            return round(outer / hz + from_s, 1), round(outer / hz + to_s, 1)
-    return None
+    """The longest one within `SEARCHED_S` of either end, for where the signal pass has not looked."""
+    end_s, waves = math.ceil(recording.info.duration_s), Spans.of()
+    for number, span_s in enumerate(((0, min(SEARCHED_S, end_s)), (max(end_s - SEARCHED_S, 0), end_s))):
+        progress(number / 2)
+        waves |= read_chunk(recording, *span_s).calibration
+    return span_to_fit(waves & Spans.of([(0, recording.info.duration_s)]))
+
+
+def span_to_fit(waves: Spans) -> tuple[float, float] | None:
+    """The longest, to a tenth of a second."""
+    if not len(waves):
+        return None
+    start_s, end_s = list(waves)[int(waves.length_s.argmax())]
+    return round(start_s, 1), round(end_s, 1)
 
 
 def _median_harmonics(mv: Floats, sampling_hz: float, cycles: Cycles) -> Complexes:

@@ -7,7 +7,7 @@ import numpy as np
 from holterui.model.arrays import Bools, Floats
 from holterui.model.spans import runs
 
-_FEWEST_CYCLES = 3
+FEWEST_CYCLES = 3
 _SLOPE_S = 0.004
 _LONGEST_CYCLE_S = 4.0
 # A shorter level stretch would be a QRS complex, and shows nothing of the recorder's droop.
@@ -42,13 +42,13 @@ def regular_cycles(mv: Floats, sampling_hz: float) -> Cycles:
     steepest = _usual_steepest(slope, sampling_hz)
     if not steepest:
         raise NoSquareWaveError("the signal is flat")
-    rise_s, fall_s = (_edges_s(sign * slope, steepest, sampling_hz) for sign in (1, -1))
-    if min(len(rise_s) - 1, len(fall_s)) < _FEWEST_CYCLES:
-        raise NoSquareWaveError(f"it has fewer than {_FEWEST_CYCLES} whole cycles of steep edges")
-    period_s, high_s = _lengths_s(rise_s, fall_s)
+    rise_s, fall_s = (edges_s(sign * slope, steepest, sampling_hz) for sign in (1, -1))
+    if min(len(rise_s) - 1, len(fall_s)) < FEWEST_CYCLES:
+        raise NoSquareWaveError(f"it has fewer than {FEWEST_CYCLES} whole cycles of steep edges")
+    period_s, high_s = cycle_lengths_s(rise_s, fall_s)
     usual_s = (float(np.median(period_s)), float(np.median(high_s)))
-    first, after = runs(_are_usual(period_s, high_s, usual_s, sampling_hz))
-    if not len(first) or (after - first).max() < _FEWEST_CYCLES:
+    first, after = runs(usual_cycles(period_s, high_s, usual_s, sampling_hz))
+    if not len(first) or (after - first).max() < FEWEST_CYCLES:
         raise NoSquareWaveError("its edges do not come at equal intervals")
     if min(usual_s[1], usual_s[0] - usual_s[1]) < _SHORTEST_LEVEL_S:
         raise NoSquareWaveError("it has spikes, as an ECG does, with no level stretch between rise and fall")
@@ -56,20 +56,6 @@ def regular_cycles(mv: Floats, sampling_hz: float) -> Cycles:
         raise NoSquareWaveError("it rises and falls too slowly")
     longest = int((after - first).argmax())
     return Cycles(rise_s[first[longest] : after[longest] + 1], usual_s[1])
-
-
-def whole_wave_s(mv: Floats, sampling_hz: float, part: slice) -> tuple[float, float]:
-    """The start and end of the wave that fills `part` of a longer stretch of one lead."""
-    known = regular_cycles(mv[part], sampling_hz)
-    slope = _slope(mv, sampling_hz)
-    steepest = _usual_steepest(slope[part], sampling_hz)
-    rise_s, fall_s = (_edges_s(sign * slope, steepest, sampling_hz) for sign in (1, -1))
-    first, after = runs(_are_usual(*_lengths_s(rise_s, fall_s), (known.period_s, known.high_s), sampling_hz))
-    inside_s = part.start / sampling_hz + known.rise_s[1]
-    run = int(np.maximum(rise_s[first] - inside_s, inside_s - rise_s[after]).argmin())
-    # The cycle at either end has only one of its rising edges.
-    start_s, end_s = rise_s[first[run]] - known.period_s, rise_s[after[run]] + known.period_s
-    return max(float(start_s), 0.0), min(float(end_s), len(mv) / sampling_hz)
 
 
 def _slope(mv: Floats, sampling_hz: float) -> Floats:
@@ -83,7 +69,7 @@ def _usual_steepest(slope: Floats, sampling_hz: float) -> float:
     return float(np.median(np.maximum.reduceat(np.abs(slope), starts)))
 
 
-def _edges_s(slope: Floats, steepest: float, sampling_hz: float) -> Floats:
+def edges_s(slope: Floats, steepest: float, sampling_hz: float) -> Floats:
     """The centre of each run of steep slope."""
     excess = np.maximum(slope.astype(float) - _EDGE_SHARE * steepest, 0)
     first = runs(excess > 0)[0]
@@ -93,12 +79,12 @@ def _edges_s(slope: Floats, steepest: float, sampling_hz: float) -> Floats:
     return np.asarray(moment / np.add.reduceat(excess, first) / sampling_hz)
 
 
-def _lengths_s(rise_s: Floats, fall_s: Floats) -> tuple[Floats, Floats]:
+def cycle_lengths_s(rise_s: Floats, fall_s: Floats) -> tuple[Floats, Floats]:
     """Of each cycle, and of its high part."""
     next_fall_s = fall_s[np.minimum(np.searchsorted(fall_s, rise_s[:-1]), len(fall_s) - 1)]
     return np.diff(rise_s), next_fall_s - rise_s[:-1]
 
 
-def _are_usual(period_s: Floats, high_s: Floats, usual_s: tuple[float, float], sampling_hz: float) -> Bools:
+def usual_cycles(period_s: Floats, high_s: Floats, usual_s: tuple[float, float], sampling_hz: float) -> Bools:
     tolerance_s = _TIMING_TOLERANCE * usual_s[0] + 1 / sampling_hz
     return np.asarray((abs(period_s - usual_s[0]) <= tolerance_s) & (abs(high_s - usual_s[1]) <= tolerance_s))

@@ -1,5 +1,6 @@
 """What a reader of the results must be told."""
 
+from holterui.ecg.recorder.calibration import span_to_fit
 from holterui.model.clock import length_text
 from holterui.model.wording import counted
 from holterui.study.findings.diary import diary_warnings
@@ -8,10 +9,10 @@ from holterui.study.findings.st import st_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beat_total
 from holterui.study.stages.events import events
-from holterui.study.stages.noise import analysed
-from holterui.study.stages.recorder import ecg_facts, missing_recording
+from holterui.study.stages.noise import analysed, calibration_found
+from holterui.study.stages.recorder import ecg_facts, missing_recording, recorder_rules
 from holterui.study.stages.roots import facts, has_ecg, source, store
-from holterui.study.stages.timeline import ph_facts
+from holterui.study.stages.timeline import ph_facts, stamp
 
 _LEAST_ANALYSED_SHARE = 0.8
 
@@ -24,10 +25,22 @@ def study_warnings(results: Results) -> list[str]:
     warnings = ["The recording is synthetic: it is not of a real patient"] if is_synthetic(results) else []
     warnings += results[facts].warnings
     if results[has_ecg]:
-        warnings += _ecg_warnings(results) + st_warnings(results)
+        warnings += _ecg_warnings(results) + _calibration_offer(results) + st_warnings(results)
     warnings += ph_warnings(results) + diary_warnings(results)
     # An ECG and a pH trace from one file both bring that file's warnings.
     return list(dict.fromkeys(warnings))
+
+
+def _calibration_offer(results: Results) -> list[str]:
+    span_s = span_to_fit(results[calibration_found])
+    if span_s is None or results[recorder_rules].calibration_s:
+        return []
+    start_s, end_s = span_s
+    return [
+        f"A calibration signal of {length_text(end_s - start_s)} at {stamp(results, start_s)} is left out. "
+        "If it is 1 mV, the recorder can be corrected from it, on the Recorder screen or with "
+        f"--set recorder.calibration_s={start_s:.10g},{end_s:.10g}"
+    ]
 
 
 def _ecg_warnings(results: Results) -> list[str]:

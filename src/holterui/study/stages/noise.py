@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from holterui.ecg.detection.criteria import NoiseCriteria
-from holterui.ecg.detection.noise import minute_noise, usable_time
+from holterui.ecg.detection.noise import before_the_patient, minute_noise, usable_time
 from holterui.ecg.rhythm.vf import vf_spans
 from holterui.model.arrays import Floats
 from holterui.model.labels import Label, has_label
@@ -41,6 +41,12 @@ def noise_marks(
 
 
 @stage
+def calibration_found(found: Detections = use(detections)) -> Spans:
+    """The calibration signals that the pass recognised, and that the criteria do not name."""
+    return Spans.between(*found.calibration_s.T)
+
+
+@stage
 def _vf_marks(
     changes: tuple[EventVerdict, ...] = use(event_verdicts), named: Rhythms = use(named_rhythms)
 ) -> Marks:
@@ -74,13 +80,16 @@ def usable(
     ecg: EcgFacts = use(ecg_facts),
     rules: NoiseCriteria = use(noise_rules),
     marks: Marks = use(noise_marks),
-    calibration: Spans = use(calibration_span),
+    calibrated: Spans = use(calibration_span),
+    waves: Spans = use(calibration_found),
     flutter: Spans = use(vf),
 ) -> Usable:
+    calibration = calibrated | waves
     noise, clean = marks.on | calibration, (marks.off | flutter) - calibration
     artefact = has_label(classes.code, Label.ARTEFACT)
     time = usable_time(found, artefact, ecg.leads, ecg.sampling_hz, ecg.duration_s, rules, noise, clean)
-    return replace(time, unclear=time.unclear - noise - time.analysed)
+    unclear = time.unclear - noise - time.analysed
+    return replace(time, unclear=unclear - before_the_patient(unclear, calibration, ecg.duration_s))
 
 
 @stage

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from holterui.ecg.recorder.calibration import SEARCHED_S, Calibration, find_square_wave
+from holterui.ecg.recorder.calibration import SEARCHED_S, Calibration, find_square_wave, span_to_fit
 from holterui.ecg.recorder.criteria import NO_TRIM, WEIGHT_NAMES, RecorderCriteria, Weights
 from holterui.ecg.recorder.response import compensator_for
 from holterui.model.errors import InputError
@@ -15,6 +15,7 @@ from holterui.model.settings import as_data
 from holterui.study import editing
 from holterui.study.criteria import parse_value
 from holterui.study.stages.beats import intervals
+from holterui.study.stages.noise import calibration_found
 from holterui.study.stages.recorder import (
     calibrations,
     correction_note,
@@ -119,9 +120,12 @@ class RecorderScreen(ListKeys, LeadScreen):
             )
             self._ask_span(span_s, "A square wave was found here." if span_s else missed)
 
-        self.review.shell.run_job(
-            "Looking for the square wave", lambda progress: find_square_wave(recording, progress), offer
-        )
+        if found_s := span_to_fit(self.review[calibration_found]):
+            offer(found_s)
+        else:
+            self.review.shell.run_job(
+                "Looking for the square wave", lambda progress: find_square_wave(recording, progress), offer
+            )
 
     @action("change", "Change the chosen setting")
     def change(self) -> None:
@@ -275,6 +279,9 @@ class RecorderScreen(ListKeys, LeadScreen):
             advice = (
                 f"If the recording has a 1 mV square wave, press {key} to find it and correct the recorder."
             )
+            if found_s := span_to_fit(review[calibration_found]):
+                at = review.stamp(found_s[0])
+                advice = f"There is a calibration signal at {at}. Press {key} to correct the recorder."
             wave.notice(f"{name} is not calibrated.", advice)
             return
         draw_square_wave(wave, signals, self.review.lead, fit)
