@@ -18,8 +18,9 @@ from holterui.model.errors import InputError
 from holterui.model.labels import is_sinus
 from holterui.study.creation import Inputs, create_study
 from holterui.study.session import Session
-from holterui.study.stages.hrv import hrv, nn
+from holterui.study.stages.hrv import hrv
 from holterui.study.stages.placing import nearest_beats
+from holterui.study.stages.rhythms import nn
 from holterui.validate.reference import read_reference
 
 SDNN_LIMIT_PCT, RMSSD_LIMIT_PCT = 3, 10

@@ -7,7 +7,8 @@ from holterui.model.labels import LABEL_TEXTS
 from holterui.study import editing
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.beats import ConfirmBeats, DeleteBeats, PlaceBeat, Regroup
-from holterui.study.edits.rhythm import MarkNoise, MarkVf, NameRhythm
+from holterui.study.edits.report import WordSymptom
+from holterui.study.edits.rhythm import MarkNoise, MarkVf, NameRhythm, RejectRate
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import classes
@@ -49,6 +50,8 @@ def some_edit(results, rng):
         MarkNoise(*span, on),
         MarkVf(*span, on),
         judge_event(results, kind, int(rng.integers(len(results[events][kind]))), on),
+        RejectRate(*span),
+        WordSymptom(420.0, "words" * on),
         KeepStrip(start_s, "a caption"),
         SetCriteria({key: criteria[key]}),
     ]

@@ -21,7 +21,7 @@ from holterui.model.kinds import EVENT_KINDS, RHYTHMS
 from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.report.choice import report_strips
-from holterui.report.document import Table
+from holterui.report.document import Paragraph, Table
 from holterui.report.sections.front import front_blocks
 from holterui.study import editing
 from holterui.study.edits.analysis import SetCriteria
@@ -78,7 +78,7 @@ def test_the_line_covers_the_ecg_with_the_rhythms_of_the_recipe(session):
     assert [span["start_s"] for span in others] == pytest.approx([510, 570, 1380], abs=3)
     assert "unreadable" in kinds_of(session, 1230, 1260)
     assert [span["rate_bpm"] for span in others] == pytest.approx([165, 150, 105], rel=0.05)
-    assert "non-sustained, 6 beats in 1.8 s" in finding(session, "vt")[0]["text"]
+    assert re.search(r"6 beats in 1.8 s at 16\d/min, non-sustained", finding(session, "vt")[0]["text"])
 
 
 @pytest.mark.parametrize("kind", RHYTHMS)
@@ -278,3 +278,40 @@ def test_a_symptom_in_bigeminy_says_so_and_has_an_arrhythmia(session):
     first = summarise(session.results)["symptoms"][0]
     assert (first["rhythm"], first["arrhythmia"]) == ("sinus", True)
     assert first["text"].startswith(f"sinus {first['rate_bpm']:.0f}, ventricular bigeminy")
+
+
+def test_an_st_shift_is_not_ischaemic_during_block_or_bundle_branch_block(session):
+    """The recipe has a horizontal depression from 750 to 990 s."""
+
+    def readings():
+        return {
+            (each["ischaemic"], each["confounder"])
+            for each in summarise(session.results)["ecg"]["st"]["episodes"]
+            if each["extreme_mv"] < 0
+        }
+
+    name(session, 800, 820, "av_block_2")
+    assert readings() == {(True, None)}
+    name(session, 740, 900, "av_block_2")
+    assert readings() == {(False, "2nd-degree AV block")}
+    assert "none ischaemic, during 2nd-degree AV block" in finding(session, "st_depression")[0]["text"]
+    name(session, 740, 900, "sinus")
+    label(session, 740, 1000, "Nb")
+    assert readings() == {(False, "bundle branch block")}
+
+
+def test_paced_rhythm_goes_on_through_a_couplet_but_takes_three_beats(session):
+    time_s = session.results[beats].time_s[session.results[beats].between(660, 700)]
+    for first, after in ((0, 2), (10, 14), (16, 20)):
+        label(session, time_s[first], time_s[after], "P")
+    paced = [(span["start_s"], span["end_s"]) for span in line_of(session) if span["kind"] == "paced"]
+    assert paced == [pytest.approx((time_s[10], time_s[19]), abs=0.1)]
+
+
+def test_page_one_of_a_signed_report_says_what_had_no_verdict(session):
+    session.apply(judge_event(session.results, "af", 0, accept=True))
+    signed = session.journal.after(session.signature("A Reviewer"))
+    texts = [
+        block.text for block in front_blocks(session.results, signed, False) if isinstance(block, Paragraph)
+    ]
+    assert "Signed with no verdict on: VT (1), ST (1)" in texts[0]

@@ -7,7 +7,8 @@ from holterui.study import editing
 from holterui.study.edits.beats import DeleteBeats
 from holterui.study.findings.hrv import hrv_findings
 from holterui.study.stages.beats import beats
-from holterui.study.stages.hrv import hrv, nn
+from holterui.study.stages.hrv import hrv
+from holterui.study.stages.rhythms import nn
 from holterui.study.summary.hrv import hrv_summary
 from tests.keyboard import Keyboard
 

@@ -44,7 +44,7 @@ def rhythm_at(
         patterns = [f"{focus} {name}" for name in ("bigeminy", "trigeminy") if count(f"{prefix}_{name}")]
         couplets, singles = count(f"{prefix}_couplet"), count(f"{prefix}_single")
         ectopy += patterns + [counted(couplets, f"{prefix.upper()} couplet")] * bool(couplets)
-        ectopy += [counted(singles, f"single {prefix.upper()} beat")] * bool(singles and not patterns)
+        ectopy += [counted(singles, f"{prefix.upper()} single")] * bool(singles and not patterns)
         has_patterns |= bool(patterns or couplets)
     if dropped := count("dropped_beat"):
         ectopy.append(counted(dropped, "dropped beat"))

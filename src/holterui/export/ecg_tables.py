@@ -31,7 +31,16 @@ _HRV_COLUMNS = (
     "pnn50_pct", "rmssd_ms", "vlf_ms2", "lf_ms2", "hf_ms2",
 )  # fmt: skip
 _RHYTHM_COLUMNS = ("kind", "start_s", "end_s", "rate_bpm", "certain", "text")
-_ST_EPISODE_COLUMNS = ("lead", "start_s", "end_s", "extreme_mv", "shape", "ischaemic", "postural")
+_ST_EPISODE_COLUMNS = (
+    "lead",
+    "start_s",
+    "end_s",
+    "extreme_mv",
+    "shape",
+    "ischaemic",
+    "postural",
+    "confounder",
+)
 
 
 def ecg_tables(results: Results) -> Iterator[tuple[str, Table]]:

@@ -6,14 +6,14 @@ from pathlib import Path
 from holterui.export.content import Content
 from holterui.formats.wfdb.writer import Annotation, annotation_bytes
 from holterui.model.progress import Progress
-from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
 from holterui.study.stages.noise import analysed, vf
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.rhythms import rhythms
-from holterui.study.stages.underlying import underlying
+from holterui.study.stages.rhythms import (
+    rhythms_through_noise,
+)
 
 # By Label.
 _SYMBOLS = "NBSVF/Q|"
@@ -50,13 +50,8 @@ def _marks(results: Results) -> list[Annotation]:
 
 
 def _rhythm_notes(results: Results) -> Iterator[tuple[float, str]]:
-    """Noise has marks of its own, so the underlying rhythm runs on through it. A possible one ends in ?."""
-    line = results[rhythms]
-    line = Rhythms.stacked(
-        Rhythms.of("sinus", line.spans),
-        results[underlying].except_for("unreadable"),
-        line.except_for("unreadable"),
-    ).within(line.spans)
+    """Noise has marks of its own. The note of a possible rhythm ends in a question mark."""
+    line = results[rhythms_through_noise]
     last = ""
     for at, start_s in enumerate(line.start_s.tolist()):
         note = f"({line.kind(at).wfdb_note}" + "?" * (not line.certain[at])

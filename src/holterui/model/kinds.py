@@ -15,6 +15,7 @@ class Rhythm:
 
     key: str  # as in the summary
     name: str  # within a sentence
+    short: str  # of at most 8 letters
     sign: str  # in a one-row track
     wfdb_note: str
     # Named over a span by the reviewer, it gives this label to the beats that make it.
@@ -47,22 +48,28 @@ class Kind:
         return self.title if certain else self.possible_title or f"{self.title}?"
 
 
-SINUS = Rhythm("sinus", "sinus", "·", "N")
-UNREADABLE = Rhythm("unreadable", "unreadable", "░", "NOISE")
-_VF = Rhythm("vf", "VF", "!", "VFL", Label.ARTEFACT)
-_VT = Rhythm("vt", "VT", "V", "VT", Label.V, confounds_st=True)
-_IDIOVENTRICULAR = Rhythm("idioventricular", "idioventricular rhythm", "v", "IVR", Label.V)
-_AF = Rhythm("af", "AF", "~", "AFIB", is_uneven=True, confounds_st=True)
-_FLUTTER = Rhythm("flutter", "atrial flutter", "F", "AFL", is_uneven=True, confounds_st=True)
-_SVT = Rhythm("svt", "SVT", "S", "SVTA", Label.S, confounds_st=True)
-_ATRIAL = Rhythm("atrial", "atrial rhythm", "a", "EAR", Label.S)
-_JUNCTIONAL = Rhythm("junctional", "junctional rhythm", "J", "NOD")
-_THIRD_DEGREE = Rhythm("av_block_3", "complete AV block", "3", "B3", is_uneven=True, confounds_st=True)
-_SECOND_DEGREE = Rhythm("av_block_2", "2nd-degree AV block", "2", "BII", is_uneven=True, confounds_st=True)
-_WENCKEBACH = Rhythm("wenckebach", "Wenckebach block", "W", "BII", is_uneven=True, confounds_st=True)
-_ASYSTOLE = Rhythm("asystole", "asystole", "_", "ASYS", Label.ARTEFACT)
-_PACED = Rhythm("paced", "paced rhythm", "P", "P", Label.P, confounds_st=True)
-_OTHER = Rhythm("other", "other rhythm", "*", "OTHER")
+SINUS = Rhythm("sinus", "sinus", "Sinus", "·", "N")
+UNREADABLE = Rhythm("unreadable", "unreadable", "Noise", "░", "NOISE")
+_VF = Rhythm("vf", "VF", "VF", "!", "VFL", Label.ARTEFACT)
+_VT = Rhythm("vt", "VT", "VT", "V", "VT", Label.V, confounds_st=True)
+_IDIOVENTRICULAR = Rhythm("idioventricular", "idioventricular rhythm", "Slow V", "v", "IVR", Label.V)
+_AF = Rhythm("af", "AF", "AF", "~", "AFIB", is_uneven=True, confounds_st=True)
+_FLUTTER = Rhythm("flutter", "atrial flutter", "Flutter", "F", "AFL", is_uneven=True, confounds_st=True)
+_SVT = Rhythm("svt", "SVT", "SVT", "S", "SVTA", Label.S, confounds_st=True)
+_ATRIAL = Rhythm("atrial", "atrial rhythm", "Atrial", "a", "EAR", Label.S)
+_JUNCTIONAL = Rhythm("junctional", "junctional rhythm", "Junction", "J", "NOD")
+_THIRD_DEGREE = Rhythm(
+    "av_block_3", "complete AV block", "Block 3", "3", "B3", is_uneven=True, confounds_st=True
+)
+_SECOND_DEGREE = Rhythm(
+    "av_block_2", "2nd-degree AV block", "Block 2", "2", "BII", is_uneven=True, confounds_st=True
+)
+_WENCKEBACH = Rhythm(
+    "wenckebach", "Wenckebach block", "Wenck.", "W", "BII", is_uneven=True, confounds_st=True
+)
+_ASYSTOLE = Rhythm("asystole", "asystole", "Asystole", "_", "ASYS", Label.ARTEFACT)
+_PACED = Rhythm("paced", "paced rhythm", "Paced", "P", "P", Label.P, confounds_st=True)
+_OTHER = Rhythm("other", "other rhythm", "Other", "*", "OTHER")
 
 _KINDS = (
     Kind("vf", "V flutter or VF", "ventricular", rhythm=_VF, gravity=9, critical=True, is_urgent=True),

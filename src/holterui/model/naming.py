@@ -20,6 +20,14 @@ def episode_name(kind: Kind, found: EventList, at: int) -> str:
     return _rhythm_name(kind.rhythm, certain, text) if kind.rhythm else in_sentence(kind.title)
 
 
+def short_episode_name(kind: Kind, found: EventList, at: int) -> str:
+    """For a narrow column, such as `Block 2, 2:1`."""
+    text = str(found.text[at])
+    if kind.key == "other" and text:
+        return text
+    return (kind.rhythm.short if kind.rhythm else kind.title) + f", {text}" * bool(text)
+
+
 def _rhythm_name(rhythm: Rhythm, certain: bool, text: str) -> str:
     if rhythm.key == "other" and text:
         return text

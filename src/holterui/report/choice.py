@@ -16,6 +16,7 @@ from holterui.study.edits.base import Edit
 from holterui.study.edits.report import ChooseStrip
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.findings.episodes import event_size, finding_groups
+from holterui.study.findings.rhythm import rate_extremes
 from holterui.study.findings.st import signed_text
 from holterui.study.findings.symptoms import symptom_text
 from holterui.study.graph import Results
@@ -123,11 +124,13 @@ def _most_usual_s(results: Results) -> float:
 
 
 def _rates(results: Results) -> Iterator[Strip]:
-    heart, count = results[rate], results[rhythm_rules].rate_beats
-    for word, extreme in (("lowest", heart.lowest), ("highest", heart.highest)):
-        if extreme:
-            detail = f"{extreme.bpm:.0f}/min over {count} intervals"
-            yield _moment(word, f"{word.title()} heart rate", detail, extreme.time_s)
+    """A sinus extreme has a strip where it is not the overall one."""
+    overall = rate_extremes(results, "heart_rate")
+    sinus = {word: at for word, at in rate_extremes(results, "sinus_rate").items() if at != overall[word]}
+    for role, name, extremes in (("", "heart", overall), ("_sinus", "sinus", sinus)):
+        for word, extreme in extremes.items():
+            detail = f"{extreme.bpm:.0f}/min over {results[rhythm_rules].rate_beats} intervals"
+            yield _moment(word + role, f"{word.title()} {name} rate", detail, extreme.time_s)
 
 
 def worst_word(key: str) -> str:

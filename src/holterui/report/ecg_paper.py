@@ -5,26 +5,33 @@ from collections.abc import Sequence
 import numpy as np
 
 from holterui.model.arrays import Bools
+from holterui.model.kinds import (
+    EPISODE_KINDS,
+)
 from holterui.model.labels import LABEL_TEXTS
+from holterui.model.naming import span_name
 from holterui.model.spans import Spans
 from holterui.report.charts import Chart
 from holterui.report.choice import STRIP_S
 from holterui.report.document import WIDTH_MM
 from holterui.report.ecg_grid import MM_PER_MV, MM_PER_S, SCALE_TEXT, TRACE_MM, Lanes
-from holterui.report.palette import LABEL_COLOURS, Colour
+from holterui.report.palette import LABEL_COLOURS, Colour, kind_colour
 from holterui.report.sketch import HAIR_MM, Sketch
 from holterui.report.thinning import extremes, simplified
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.display import is_vf_wave, lead_ranges_mv, read_strip
 from holterui.study.stages.events import pacing
-from holterui.study.stages.noise import usable, vf
+from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.rhythms import (
+    rhythms,
+)
 from holterui.study.stages.timeline import clock, stamp
-from holterui.study.stages.underlying import af
 
 _LEFT_MM = WIDTH_MM - STRIP_S * MM_PER_S
-_LABELS_MM = 4.0
+_NAMES_MM, _LABELS_MM = 3.0, 7.0
+_LETTER_MM = 1.25
 _PULSE_ROOM_MM = 15
 _PULSE_X_MM, _PULSE_MV = np.array([0.5, 2.5, 2.5, 7.5, 7.5, 9]), np.array([0, 0, 1, 1, 0, 0])
 _LETTERS_A_LINE = 140
@@ -33,6 +40,7 @@ _CONTEXT_MM = 7.0
 _CONTEXT_BINS, _CONTEXT_TOLERANCE_MM = 1500, 0.06
 # At the end of the clock's row, for the scale.
 _SCALE_ROOM_MM = 36
+_TINTS: dict[Colour, Colour] = {"af": "af_tint", "V": "critical_tint", "critical": "critical_tint"}
 
 
 def draw_strip(sketch: Sketch, results: Results, start_s: float, leads: Sequence[int]) -> float:
@@ -43,7 +51,10 @@ def draw_strip(sketch: Sketch, results: Results, start_s: float, leads: Sequence
     time_s, mv = time_s[inside], mv[:, inside]
     lanes = Lanes.holding(mv[list(leads)], _LABELS_MM, _PULSE_ROOM_MM)
     lanes.draw_grid(sketch, (0, WIDTH_MM))
-    labels, bottom_mm = Chart(sketch, (_LEFT_MM, WIDTH_MM), (0, _LABELS_MM), page, (0, 1)), lanes.bottom_mm
+    labels, bottom_mm = (
+        Chart(sketch, (_LEFT_MM, WIDTH_MM), (_NAMES_MM, _LABELS_MM), page, (0, 1)),
+        lanes.bottom_mm,
+    )
     remarks = []
     for lane, lead in enumerate(leads):
         name, zero_mm = results[ecg_facts].leads[lead], lanes.baselines_mm[lane]
@@ -62,6 +73,7 @@ def draw_strip(sketch: Sketch, results: Results, start_s: float, leads: Sequence
             "is not analysed where grey" * bool((is_left_out & ~is_gap).any()),
         )
         remarks += [f"Lead {name} {'; '.join(filter(None, texts))}."] * any(texts)
+    _draw_rhythms(Chart(sketch, (_LEFT_MM, WIDTH_MM), (0, _NAMES_MM), page, (0, 1)), results)
     _draw_labels(labels, results)
     _draw_clock(Chart(sketch, (_LEFT_MM, WIDTH_MM), (bottom_mm, bottom_mm + 0.8), page, (0, 1)), results)
     together = " ".join(remarks)
@@ -90,28 +102,37 @@ def draw_context(sketch: Sketch, results: Results, top_mm: float, shown: Spans, 
     return line.bottom
 
 
+def _draw_rhythms(row: Chart, results: Results) -> None:
+    line = results[rhythms].between(*row.x_range)
+    row.sketch.text(0, row.bottom - 0.7, "Rhythm", "faint", size_pt=6)
+    for at in range(len(line)):
+        left_mm, right_mm = row.x([line.start_s[at], line.end_s[at]]).tolist()
+        kind = EPISODE_KINDS.get(line.kind(at).key)
+        colour = kind_colour(kind) if kind else "muted"
+        if kind:
+            row.marks([line.start_s[at]], [line.end_s[at]], _TINTS.get(colour, "panel"))
+        names = (span_name(line, at), line.kind(at).short + "?" * (not line.certain[at]))
+        name = next((name for name in names if _LETTER_MM * len(name) + 1 < right_mm - left_mm), "")
+        row.sketch.text(left_mm + 0.8, row.bottom - 0.7, name, colour, size_pt=6, bold=bool(kind))
+
+
 def _draw_labels(row: Chart, results: Results) -> None:
     """Each beat's label, and between the labels each interval in ms."""
     sketch, found, rhythm = row.sketch, results[beats], results[intervals]
-    bands: tuple[tuple[str, Spans, Colour], ...] = (
-        ("AF", results[af], "af_tint"),
-        ("VF", results[vf], "critical_tint"),
-    )
-    for _, spans, colour in bands:
-        row.shade(spans, colour)
-    names = [name for name, spans, _ in bands if spans.overlaps(*row.x_range)]
-    sketch.text(0, 2.9, " ".join(names) or "RR, ms", "af" if names else "faint", size_pt=6, bold=bool(names))
+    sketch.text(0, row.bottom - 1.1, "RR, ms", "faint", size_pt=6)
     shown = np.r_[found.between(*row.x_range)]
     shown = shown[~is_vf_wave(results, shown)]
     labels_mm = row.x(found.time_s[shown])
     for x_mm, code in zip(labels_mm.tolist(), found.code[shown].tolist(), strict=True):
-        sketch.text(x_mm, 3.0, LABEL_TEXTS[code], LABEL_COLOURS[code], "middle", 7.5, True)
+        sketch.text(x_mm, row.bottom - 1, LABEL_TEXTS[code], LABEL_COLOURS[code], "middle", 7.5, True)
     first, after = np.searchsorted(rhythm.time_s, row.x_range)
     for end_s, rr_s in zip(rhythm.time_s[first : after + 1], rhythm.rr_s[first : after + 1], strict=True):
         left_mm, right_mm = row.x([end_s - rr_s, end_s])
         is_clear = not (np.abs(labels_mm - (left_mm + right_mm) / 2) < 3).any()
         if right_mm - left_mm > 6 and is_clear:
-            sketch.text((left_mm + right_mm) / 2, 2.9, f"{1000 * rr_s:.0f}", anchor="middle", size_pt=5.5)
+            sketch.text(
+                (left_mm + right_mm) / 2, row.bottom - 1.1, f"{1000 * rr_s:.0f}", anchor="middle", size_pt=5.5
+            )
     if paced := results[pacing]:
         first, after = np.searchsorted(paced.spike_s, row.x_range)
         sketch.pointers(row.x(paced.spike_s[first:after]), row.bottom + 1.8, "P")

@@ -2,13 +2,20 @@
 
 import numpy as np
 
+from holterui.ecg.rhythm.episodes import BEAT_MARGIN_S
+from holterui.ecg.rhythm.rates import RateAt
 from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
-from holterui.model.kinds import EVENT_KINDS
+from holterui.model.kinds import (
+    EVENT_KINDS,
+    RUNS,
+    Kind,
+)
 from holterui.model.labels import Label, has_label
 from holterui.model.spans import INSTANT_S
+from holterui.study import editing
 from holterui.study.edits.base import Edit
-from holterui.study.edits.rhythm import JudgeEvent, MarkAf, MarkNoise
+from holterui.study.edits.rhythm import JudgeEvent, MarkAf, MarkNoise, RejectRate
 from holterui.study.edits.st import JudgeStEpisode, JudgeStEpisodes
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
@@ -51,3 +58,31 @@ def event_beats(results: Results, kind: str, at: int) -> Ints:
         return members[~has_label(code, Label.ARTEFACT)]
     label = Label.V if EVENT_KINDS[kind].group == "ventricular" else Label.S
     return members[has_label(code, label)]
+
+
+def reject_rate(extreme: RateAt) -> Edit:
+    half_s = extreme.length_s / 2 - INSTANT_S
+    return RejectRate(extreme.time_s - half_s, extreme.time_s + half_s)
+
+
+def episode_span(results: Results, kind: Kind, at: int) -> tuple[float, float]:
+    """It holds the beats at the ends of a run, and not those at the ends of a pause."""
+    found = results[events][kind.key]
+    is_of_beats = kind.rhythm is not None and kind.rhythm.key in (*RUNS, "paced")
+    margin_s = BEAT_MARGIN_S if is_of_beats else -BEAT_MARGIN_S if kind.key == "pause" else 0
+    return float(found.start_s[at] - margin_s), float(found.end_s[at] + margin_s)
+
+
+def resize_episode(results: Results, kind: Kind, at: int, span: tuple[float, float], on: bool) -> Edit:
+    """Add a span to an episode, or take it out, which leaves sinus rhythm."""
+    assert kind.rhythm
+    if kind.key == "af":
+        return editing.mark_af(results, *span, on)
+    if not on:
+        return editing.name_rhythm(results, *span, "sinus")
+    found, whole = results[events][kind.key], episode_span(results, kind, at)
+    # A run's detail follows from its length, and a pause's from what lies around it.
+    text = found.text[at] if kind.is_lasting else ""
+    start_s, end_s = min(*span, *whole), max(*span, *whole)
+    is_chosen = kind.key == "other" and bool(found.critical[at])
+    return editing.name_rhythm(results, start_s, end_s, kind.rhythm.key, text, is_chosen)

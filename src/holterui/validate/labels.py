@@ -10,6 +10,7 @@ import numpy as np
 from holterui.model.arrays import Floats, Ints
 from holterui.model.beats import UNMEASURED, Intervals
 from holterui.model.labels import Label
+from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 
 # EC57 counts escape beats with the ectopic ones, and a fusion of paced and normal as of unknown type.
@@ -35,6 +36,7 @@ class Labels:
     af: Spans = field(default_factory=Spans.of)
     vf: Spans = field(default_factory=Spans.of)  # ventricular flutter or fibrillation
     rhythms: Mapping[str, Spans] = field(default_factory=dict)  # by their WFDB notes, such as "(AFL"
+    line: Rhythms = field(default_factory=Rhythms.none)  # of an analysis
 
     @property
     def time_s(self) -> Floats:

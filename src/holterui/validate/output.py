@@ -5,8 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from holterui.model.wording import UNKNOWN, json_number, number_text, plain_text
+from holterui.model.kinds import (
+    RHYTHMS,
+)
+from holterui.model.wording import UNKNOWN, capitalised, json_number, number_text, plain_text
 from holterui.validate.records import Outcome
+from holterui.validate.rhythms import RhythmScores, gross_rhythms
 from holterui.validate.scoring import MEASURES, Scores, Tally, gross
 
 SCHEMA = 1
@@ -31,8 +35,15 @@ def scores_json(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[st
         "skip_s": skip_s,
         "criteria": dict(criteria),
         "gross": _measures_json(gross(outcome.scores for outcome in outcomes)),
+        "gross_rhythms": _rhythms_json(gross_rhythms(outcome.rhythms for outcome in outcomes)),
         "records": [
-            {"name": one.name, **_measures_json(one.scores), "notes": list(one.notes), "error": one.error}
+            {
+                "name": one.name,
+                **_measures_json(one.scores),
+                "rhythms": _rhythms_json(one.rhythms),
+                "notes": list(one.notes),
+                "error": one.error,
+            }
             for one in outcomes
         ],
     }
@@ -51,6 +62,8 @@ def scores_text(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[st
         rows = [(one.name, one.scores) for one in outcomes if any(_counted(one.scores, key) for key in keys)]
         if keys:
             lines += ["", *filter(None, [caption]), *_table(keys, rows, total)]
+    if by_kind := gross_rhythms(outcome.rhythms for outcome in outcomes):
+        lines += ["", "Rhythms, in all the time that has rhythm labels:", *_rhythm_table(by_kind)]
     if absent := dict.fromkeys(MEASURES[key] for key in total if not _counted(total, key)):
         lines += ["", textwrap.fill(f"Neither labelled nor reported: {', '.join(absent)}.", _WIDTH)]
     if notes := _notes(outcomes):
@@ -69,6 +82,25 @@ def _notes(outcomes: Sequence[Outcome]) -> list[str]:
 
 def _measures_json(scores: Scores) -> dict[str, Any]:
     return {key: _tally_json(scores[key]) if key in scores else None for key in MEASURES}
+
+
+def _rhythms_json(scores: RhythmScores) -> dict[str, Any]:
+    return {
+        kind: {"episodes": _tally_json(score.episodes), "duration": _tally_json(score.duration)}
+        for kind, score in scores.items()
+    }
+
+
+def _rhythm_table(scores: RhythmScores) -> list[str]:
+    heading = f"{'Se':>7}{'+P':>7}{'Labelled':>12}"
+    lines = [f"{'':24}{'Episodes':>14}{'':12}{'Duration':>14}", f"{'Rhythm':24}{heading}{heading}"]
+    for kind, score in scores.items():
+        cells = (
+            _rates(tally) + number_text(tally.found + tally.missed, unit=unit).rjust(12)
+            for tally, unit in ((score.episodes, ""), (score.duration, " s"))
+        )
+        lines.append(f"{capitalised(RHYTHMS[kind].name):24}{''.join(cells)}")
+    return lines
 
 
 def _tally_json(tally: Tally) -> dict[str, float | None]:

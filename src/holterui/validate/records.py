@@ -21,9 +21,13 @@ from holterui.study.criteria import Criteria
 from holterui.study.session import Session
 from holterui.study.stages.beats import beats
 from holterui.study.stages.noise import vf
+from holterui.study.stages.rhythms import (
+    rhythms_through_noise,
+)
 from holterui.study.stages.underlying import af
 from holterui.validate.labels import Labels
 from holterui.validate.reference import read_reference
+from holterui.validate.rhythms import RhythmScores, score_rhythms
 from holterui.validate.scoring import Scores, score_af, score_record
 
 _LONGEST_S = 31 * DAY_S
@@ -37,6 +41,7 @@ class Outcome:
     scores: Scores = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     error: str | None = None
+    rhythms: RhythmScores = field(default_factory=dict)
 
 
 def labelled_records(folder: Path, annotator: str) -> list[Path]:
@@ -60,7 +65,12 @@ def validate_record(labels_path: Path, criteria: Criteria, skip_s: float) -> Out
     except InputError as error:
         return Outcome(labels_path.stem, error=str(error))
     notes = () if len(reference.sample) else ("no beat labels: scored for ventricular rhythms only",)
-    return Outcome(labels_path.stem, score_record(reference, test, skip_s), notes)
+    return Outcome(
+        labels_path.stem,
+        score_record(reference, test, skip_s),
+        notes,
+        rhythms=score_rhythms(reference, test.line, skip_s),
+    )
 
 
 def analysed_labels(recording: Path, criteria: Criteria, sampling_hz: float) -> Labels:
@@ -71,7 +81,14 @@ def analysed_labels(recording: Path, criteria: Criteria, sampling_hz: float) -> 
             results, ecg = session.results, session.facts.ecg
             assert ecg is not None
             sample = np.rint(results[beats].sample * (sampling_hz / ecg.sampling_hz)).astype(np.int64)
-            return Labels(sampling_hz, sample, results[beats].code, results[af], results[vf])
+            return Labels(
+                sampling_hz,
+                sample,
+                results[beats].code,
+                results[af],
+                results[vf],
+                line=results[rhythms_through_noise],
+            )
 
 
 def af_from_beats(labels: Labels, rules: AfCriteria) -> Spans:

@@ -144,7 +144,7 @@ def _score_ventricular_rhythms(reference: Labels, test: Labels, skip_s: float) -
     events = test.vf | Spans.between(time_s[first[long]], time_s[after[long] - 1])
     return {
         "sustained_v": _tally(events.overlaps(sustained.start_s, sustained.end_s), np.empty(0, bool)),
-        "vf_episodes": _episode_tally(vf, test.vf & scored, excused),
+        "vf_episodes": episode_tally(vf, test.vf & scored, excused),
     }
 
 
@@ -158,7 +158,7 @@ def score_af(reference: Labels, test: Labels, scored: Spans) -> Scores:
     shared_s, missed_s = (real & called).total_s, (real - called).total_s
     scores = {}
     for ending, excused in (("", reference.rhythm("(AFL")), ("_strict", Spans.of())):
-        scores[f"af_episodes{ending}"] = _episode_tally(real, called, excused)
+        scores[f"af_episodes{ending}"] = episode_tally(real, called, excused)
         false_s = (called - real - excused).total_s
         scores[f"af_duration{ending}"] = Tally(shared_s, missed_s, shared_s, false_s)
     return scores
@@ -193,7 +193,7 @@ def _beat_tally(real: Bools, called: Bools) -> Tally:
     return _tally(called[real], real[called])
 
 
-def _episode_tally(real: Spans, called: Spans, excused: Spans) -> Tally:
+def episode_tally(real: Spans, called: Spans, excused: Spans) -> Tally:
     """An episode that meets no real one is not counted if it meets an excused span."""
     confirmed = real.overlaps(called.start_s, called.end_s)
     counted = confirmed | ~excused.overlaps(called.start_s, called.end_s)

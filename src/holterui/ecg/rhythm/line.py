@@ -7,10 +7,8 @@ import numpy as np
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.rhythm.episodes import BEAT_MARGIN_S, as_rhythms
 from holterui.model.arrays import Floats
-from holterui.model.beats import Intervals
-from holterui.model.events import Events
+from holterui.model.events import EventList, Events
 from holterui.model.kinds import EPISODE_KINDS, RUNS
-from holterui.model.labels import Label, has_label
 from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 
@@ -23,7 +21,7 @@ _EXACT = ("sinus", "asystole", "unreadable", "vf")
 def rhythm_line(
     whole: Spans,
     analysed: Spans,
-    intervals: Intervals,
+    beat_s: Floats,
     found: Events,
     underlying: Rhythms,
     named: Rhythms,
@@ -32,7 +30,7 @@ def rhythm_line(
     """Of the layers, the later wins."""
     automatic = Rhythms.stacked(
         Rhythms.of("sinus", whole),
-        Rhythms.of("paced", _paced(intervals, rules.run_beats)),
+        Rhythms.of("paced", _paced(found["paced"], beat_s, rules.run_beats)),
         underlying,
         *(as_rhythms(key, found[EPISODE_KINDS[key].key]) for key in reversed(RUNS)),
         as_rhythms("asystole", found["pause"].select(found["pause"].critical), -BEAT_MARGIN_S),
@@ -40,17 +38,16 @@ def rhythm_line(
         as_rhythms("asystole", found["unclear"], 0),
         as_rhythms("vf", found["vf"], 0),
     ).within(whole - named.spans)
-    return Rhythms.stacked(_without_beatless_sinus(automatic, intervals.time_s), named.within(whole))
+    return Rhythms.stacked(_without_beatless_sinus(automatic, beat_s), named.within(whole))
 
 
-def _paced(intervals: Intervals, fewest_beats: int) -> Spans:
-    at = np.flatnonzero(has_label(intervals.code, Label.P))
-    if not len(at):
-        return Spans.of()
-    first = np.flatnonzero(np.r_[True, np.diff(at) > _MOST_BEATS_BETWEEN_PACED + 1])
-    last = np.r_[first[1:], len(at)] - 1
-    spans = Spans(intervals.time_s[at[first]] - BEAT_MARGIN_S, intervals.time_s[at[last]] + BEAT_MARGIN_S)
-    return spans.select(last - first + 1 >= fewest_beats)
+def _paced(found: EventList, beat_s: Floats, fewest_beats: int) -> Spans:
+    first = np.searchsorted(beat_s, found.start_s)
+    # In beats, not seconds.
+    joined = Spans(first.astype(float), first + found.beats.astype(float)).bridged(_MOST_BEATS_BETWEEN_PACED)
+    joined = joined.select(joined.length_s >= fewest_beats)
+    start_s, end_s = beat_s[joined.start_s.astype(int)], beat_s[joined.end_s.astype(int) - 1]
+    return Spans(start_s - BEAT_MARGIN_S, end_s + BEAT_MARGIN_S)
 
 
 def _without_beatless_sinus(line: Rhythms, beat_s: Floats) -> Rhythms:

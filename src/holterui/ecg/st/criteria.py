@@ -37,6 +37,9 @@ class StCriteria:
     slow_upslope_mv_s: float = setting(1.0, "A slope up to this is slowly upsloping", 0, 10)
     upsloping_j_mv: float = setting(0.2, "The J depression that makes an upsloping ST ischaemic", 0, 2)
     postural_qrs_pct: float = setting(20.0, "The change of the QRS that marks a step as postural", 1, 1000)
+    confounded_pct: float = setting(
+        30.0, "Not ischaemic with this much of it in AF, block or the like", 1, 100
+    )
 
     def __post_init__(self) -> None:
         if self.slow_upslope_mv_s < self.horizontal_mv_s:

@@ -36,6 +36,7 @@ class StEpisode:
     heart_rate: float  # NaN where it is unknown
     ischaemic: bool  # by depth and shape alone, even where it is flagged as postural
     postural: bool  # probably: it starts with a step that comes with a change of the QRS complex
+    confounder: str = ""  # the rhythm or conduction that it came with, for which it is not called ischaemic
 
     @property
     def length_s(self) -> float:

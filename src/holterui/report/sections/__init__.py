@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 
 from holterui.report.document import Block
 from holterui.report.sections.averaging import averaging_blocks
+from holterui.report.sections.burdens import rhythm_blocks
 from holterui.report.sections.disclosure import disclosure_blocks
 from holterui.report.sections.front import front_blocks
 from holterui.report.sections.hrv import hrv_blocks
 from holterui.report.sections.ph import ph_blocks
 from holterui.report.sections.record import criteria_blocks, diary_blocks, edit_blocks
-from holterui.report.sections.rhythm import af_blocks, event_blocks, pacing_blocks
+from holterui.report.sections.rhythm import event_blocks, pacing_blocks
 from holterui.report.sections.shapes import shape_blocks
 from holterui.report.sections.st import st_blocks
 from holterui.report.sections.strips import strip_blocks
@@ -23,7 +24,6 @@ from holterui.study.stages.events import pacing
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.symptoms import diary_symptoms, has_both
 from holterui.study.stages.timeline import diary, has_ph
-from holterui.study.stages.underlying import af
 
 FRONT = "summary"
 _TITLES = {FRONT: "Summary", **SECTION_TITLES}
@@ -34,7 +34,7 @@ _OF_RESULTS: dict[str, Callable[[Results], Iterator[Block]]] = {
     "events": event_blocks,
     "strips": strip_blocks,
     "classes": shape_blocks,
-    "af": af_blocks,
+    "af": rhythm_blocks,
     "st": st_blocks,
     "hrv": hrv_blocks,
     "pacing": pacing_blocks,
@@ -52,7 +52,6 @@ def offered_sections(results: Results) -> list[str]:
     ecg = results[has_ecg]
     has = {
         FRONT: True,
-        "af": ecg and len(results[af]) > 0,
         "pacing": ecg and results[pacing] is not None,
         "ph": results[has_ph],
         "averaging": results[kept_average] is not None,

@@ -20,6 +20,7 @@ from holterui.report.sections.tiles import headline_tiles
 from holterui.report.sections.trends import draw_rate, draw_rhythm_tracks, draw_symptom_track, whole_study
 from holterui.study.findings import findings
 from holterui.study.findings.ph import conditions_text
+from holterui.study.findings.review import unchecked_text
 from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results
 from holterui.study.journal import Amendment, Journal
@@ -37,7 +38,7 @@ _TELLING_FIRST = ("st_low", *(kind.key for kind in GRAVE_KINDS), USUAL)
 
 def front_blocks(results: Results, journal: Journal, with_spare: bool) -> Iterator[Block]:
     yield Details((tuple(_patient(results)), tuple(_recording(results))))
-    if notices := [*_amendments(journal), *study_warnings(results)]:
+    if notices := [*_amendments(journal), *_unseen_at_signing(results, journal), *study_warnings(results)]:
         yield Paragraph("\n".join(map(capitalised, notices)), "warning")
     yield headline_tiles(results)
     yield Heading("Findings")
@@ -120,6 +121,11 @@ def _amendments(journal: Journal) -> Iterator[str]:
             f"Amends the report that {signature.reviewer} signed on {minute_text(signed_at)}. "
             f"Reason ({entry.user}, {minute_text(entry.at)}): {amendment.reason}"
         )
+
+
+def _unseen_at_signing(results: Results, journal: Journal) -> Iterator[str]:
+    if journal.signed and results[has_ecg] and (unseen := unchecked_text(results)):
+        yield f"Signed with no verdict on: {unseen}"
 
 
 def _signature(journal: Journal) -> Block:

@@ -24,7 +24,15 @@ _MOST_DIARY_ROWS = 300
 _UNITS = {"s": " s", "ms": " ms", "bpm": "/min", "pct": "%", "mv": " mV", "hz": " Hz"}
 # The criteria that a physician needs in order to read the findings.
 _DEFINITIONS = (
-    *("rhythm.pause_s", "rhythm.bradycardia_bpm", "rhythm.tachycardia_bpm", "rhythm.run_beats"),
+    *(
+        "rhythm.pause_s",
+        "rhythm.asystole_s",
+        "rhythm.sustained_s",
+        "rhythm.severe_bradycardia_bpm",
+        "rhythm.bradycardia_bpm",
+        "rhythm.tachycardia_bpm",
+        "rhythm.run_beats",
+    ),
     *("rhythm.vt_bpm", "rhythm.svt_bpm", "beats.s_early_pct", "af.min_episode_s"),
     *("st.protocol", "st.episode_mv", "st.episode_s"),
     *("ph.acid_ph", "ph.recovery_ph", "ph.long_episode_s", "ph.exclude_meals", "ph.symptom_window_s"),

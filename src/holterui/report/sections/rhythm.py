@@ -1,11 +1,10 @@
-"""Beats and events, AF, and pacing."""
+"""Beats and events, and pacing."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from holterui.model.clock import HOUR_S, length_text
-from holterui.model.events import EventList
 from holterui.model.kinds import (
     EVENT_KINDS,
     GRAVE_KINDS,
@@ -13,16 +12,15 @@ from holterui.model.kinds import (
 from holterui.model.labels import Label, has_label
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.report.choice import worst_word
-from holterui.report.document import Block, Column, Details, Heading, Paragraph, Row
-from holterui.report.sections.common import cut_short, figures, note, table, weightiest, without_empty_columns
-from holterui.report.sections.trends import draw_rr, ecg_not_analysed, step_text, whole_study
-from holterui.study.findings.episodes import event_size
+from holterui.report.document import Block, Details, Heading, Paragraph, Row
+from holterui.report.sections.common import figures, note, table, without_empty_columns
+from holterui.report.sections.trends import ecg_not_analysed, step_text, whole_study
+from holterui.study.findings.episodes import event_size, review_text
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beat_total, intervals, label_counts
 from holterui.study.stages.events import events, pacing, rate
 from holterui.study.stages.noise import analysed, vf_ruled_out
 from holterui.study.stages.timeline import stamp
-from holterui.study.stages.underlying import af, af_burden_pct
 from holterui.study.stages.verdicts import verdicts
 
 _LISTED_OF_A_KIND = 8
@@ -82,7 +80,7 @@ def _in_order_of_time(results: Results) -> Iterator[Block]:
                 stamp(results, start_s),
                 EVENT_KINDS[key].title,
                 event_size(key, found[key], at),
-                _review_text(found[key], at),
+                review_text(found[key], at),
             )
             for start_s, key, at in chosen
         ),
@@ -90,10 +88,6 @@ def _in_order_of_time(results: Results) -> Iterator[Block]:
     yield without_empty_columns(listing)
     if len(chosen) < sum(len(found[key]) for key in listed):
         yield note(f"Of each kind, the {_LISTED_OF_A_KIND} longest, fastest or slowest are listed.")
-
-
-def _review_text(found: EventList, at: int) -> str:
-    return "accepted" if found.accepted[at] else "" if found.certain[at] else "possible"
 
 
 def _beat_counts(results: Results) -> Iterator[Block]:
@@ -131,38 +125,6 @@ def _event_counts(results: Results) -> Iterator[Row]:
             )
         elif key in _ALWAYS_LISTED and results[rate].mean_bpm is not None:
             yield Row((kind.title, "0", "0", "", ""))
-
-
-def af_blocks(results: Results) -> Iterator[Block]:
-    episodes, heart = results[af], results[rate]
-    in_af_s = (episodes & results[analysed]).total_s
-    yield Paragraph(
-        f"{counted(len(episodes), 'episode')}. Of the time that was analysed, "
-        f"{length_text(in_af_s)} ({percent_text(results[af_burden_pct])}) was in AF."
-    )
-    stack = whole_study(results)
-    draw_rr(stack, results, 26)
-    stack.track("AF").shade(episodes, "af")
-    yield stack.figure("AF over the study", "a regular rhythm draws a line, and AF a cloud")
-    mean = heart.mean_between(episodes.start_s, episodes.end_s)
-    low, high = (each[::2] for each in heart.range_within(episodes.edges_s))
-    listed = weightiest(episodes.length_s.tolist())
-    columns = [Column("Length", True), *figures("Lowest", "Mean", "Highest", group="Heart rate, /min")]
-    listing = table(
-        ["No.", "Start", "End", *columns, "Review"],
-        (
-            (
-                str(at + 1),
-                *(stamp(results, edge_s[at]) for edge_s in (episodes.start_s, episodes.end_s)),
-                length_text(episodes.length_s[at]),
-                *(number_text(bpm[at]) for bpm in (low, mean, high)),
-                _review_text(results[events]["af"], at),
-            )
-            for at in listed
-        ),
-    )
-    yield without_empty_columns(listing)
-    yield from cut_short("longest episodes", len(listed), len(episodes))
 
 
 def pacing_blocks(results: Results) -> Iterator[Block]:

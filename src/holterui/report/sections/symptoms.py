@@ -57,6 +57,9 @@ def symptom_table(results: Results, most: int) -> Iterator[Block]:
         for number, entry in entries.items()
     )
     found = f"Within {length_text(results[correlate_rules].window_s)} on either side"
+    if results[has_ecg]:
+        near = length_text(results[correlate_rules].rhythm_s)
+        found = f"Rate and ectopy within {near}; the rest {found.lower()}"
     yield table(["No.", "Time", "Symptom", found], rows)
     yield from cut_short("most telling symptoms", len(listed), len(every))
 

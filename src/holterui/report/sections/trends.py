@@ -27,12 +27,10 @@ from holterui.study.stages.underlying import af
 
 _HOURLY_UP_TO_S = 4 * DAY_S
 _RR_TOP_S = 2.0
-# A track's name has little room.
+# Kinds with one name share a track. The others take their rhythm's short name.
 _TRACK_NAMES = {
-    "vf": "VF", "vt": "V runs", "v_run": "V runs", "svt": "S runs", "s_run": "S runs", "pause": "Pauses",
-    "unclear": "Asystole?", "flutter": "Flutter", "junctional": "Junctional", "av_block_3": "Block III",
-    "av_block_2": "Block II", "wenckebach": "Wenckebach", "paced": "Paced", "other": "Other",
-    "severe_bradycardia": "Very slow",
+    "vt": "V runs", "v_run": "V runs", "svt": "S runs", "s_run": "S runs", "pause": "Pauses",
+    "unclear": "Asystole?", "severe_bradycardia": "Very slow",
 }  # fmt: skip
 
 
@@ -79,7 +77,7 @@ def draw_rhythm_tracks(stack: TimeStack, results: Results) -> None:
     for key, kind in EVENT_KINDS.items():
         found = results[events][key]
         if len(found) and (kind.rhythm or kind.critical):
-            name = _TRACK_NAMES.get(key, kind.title)
+            name = _TRACK_NAMES.get(key, kind.rhythm.short if kind.rhythm else kind.title)
             if name not in tracks:
                 tracks[name] = stack.track(name)
             tracks[name].marks(found.start_s, found.end_s, kind_colour(kind))

@@ -9,10 +9,10 @@ from holterui.study.edits.base import Edit
 SECTION_TITLES = {
     "trends": "Trends",
     "hourly": "Hourly table",
+    "af": "Rhythms",
     "events": "Beats and events",
     "strips": "ECG strips",
     "classes": "Class shapes",
-    "af": "Atrial fibrillation",
     "st": "ST segment",
     "hrv": "Heart-rate variability",
     "pacing": "Pacing",

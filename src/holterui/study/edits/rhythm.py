@@ -81,4 +81,15 @@ class JudgeEvent(Edit, kind="judge_event"):
         return f"{EVENT_KINDS[self.event].title} at {clock.hms(self.start_s)} {verdict}"
 
 
+@dataclass(frozen=True)
+class RejectRate(Edit, kind="reject_rate"):
+    """No lowest or highest rate is taken from the intervals of this span."""
+
+    start_s: float
+    end_s: float
+
+    def describe(self, clock: Clock) -> str:
+        return f"rate at {clock.hms((self.start_s + self.end_s) / 2)} rejected"
+
+
 EventVerdict = JudgeEvent | MarkVf | MarkAf

@@ -7,9 +7,10 @@ from holterui.model.arrays import Bools
 from holterui.model.clock import length_text
 from holterui.model.events import EventList
 from holterui.model.kinds import EVENT_KINDS, Kind
-from holterui.model.wording import counted, percent_text
+from holterui.model.wording import capitalised, counted, percent_text
 from holterui.study.findings.base import Finding
 from holterui.study.graph import Results
+from holterui.study.stages.burdens import Burden
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.timeline import stamp
@@ -19,7 +20,7 @@ _MOST_DETAILS = 4
 
 
 def event_size(key: str, found: EventList, at: int) -> str:
-    """Such as `non-sustained, 7 beats in 2.4 s at 152/min` or `3.20 s, in AF`."""
+    """Such as `7 beats in 2.4 s at 152/min, non-sustained` or `3.20 s, in AF`."""
     length_s, bpm, text = float(found.length_s[at]), float(found.rate_bpm[at]), str(found.text[at])
     kind = EVENT_KINDS[key]
     if kind.group == "slow" and not kind.is_lasting:
@@ -32,7 +33,7 @@ def event_size(key: str, found: EventList, at: int) -> str:
         if not kind.is_lasting:
             size = f"{beats} in {size}" if kind.rhythm else beats
         size += f" at {bpm:.0f}/min"
-    return ", ".join(filter(None, [text, size]))
+    return ", ".join(filter(None, [text, size] if kind.is_lasting else [size, text]))
 
 
 def finding_groups(kind: Kind, found: EventList) -> list[Bools]:
@@ -57,7 +58,7 @@ def _finding(results: Results, kind: Kind, found: EventList) -> Finding:
     else:
         parts = [f"{len(found):,}" if len(found) > 1 else "once", *_details(kind, found)]
         example = ", ".join(filter(None, [size, stamp(results, time_s)]))
-    worst = f"{kind.worst}: " if found.text[at] else f"{kind.worst} "
+    worst = f"{kind.worst}: " if found.text[at] and kind.is_lasting else f"{kind.worst} "
     text = "possible: " * (not certain) + f"{', '.join(parts)}; {worst * (len(found) > 1)}{example}"
     return Finding(kind.title_if(certain), text, time_s, bool(found.critical.any()), certain, kind.key)
 
@@ -68,3 +69,17 @@ def _details(kind: Kind, found: EventList) -> list[str]:
         return []
     counts = Counter(found.text.tolist())
     return [f"{count:,} {text}" for text, count in counts.most_common(_MOST_DETAILS) if text]
+
+
+def burden_cells(burden: Burden) -> list[str]:
+    """Its name, its episodes, its time and its share."""
+    return [
+        capitalised("possible " * (not burden.certain) + burden.rhythm.name),
+        "" if burden.episodes is None else f"{burden.episodes:,}",
+        length_text(burden.spans.total_s),
+        "" if burden.pct is None else percent_text(burden.pct),
+    ]
+
+
+def review_text(found: EventList, at: int) -> str:
+    return "accepted" if found.accepted[at] else "" if found.certain[at] else "possible"

@@ -1,7 +1,9 @@
 """Findings about rate, ectopy, pauses, AF and pacing."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from holterui.ecg.rhythm.rates import RateAt
 from holterui.model.clock import HOUR_S, length_text
 from holterui.model.kinds import EVENT_KINDS, GRAVE_KINDS, Group
 from holterui.model.labels import Label
@@ -13,12 +15,16 @@ from holterui.study.stages.beats import beat_total, label_counts
 from holterui.study.stages.events import events, pacing, rate, rhythm_rules
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.rhythms import (
+    sinus_rate,
+)
 from holterui.study.stages.timeline import stamp
 
 # A few wide beats are more often noise than block.
 _LEAST_BLOCK_PCT = 1
 # AF is told by the intervals between conducted beats, which pacing takes away.
 _AF_HIDDEN_FROM_PACED_PCT = 25
+_RATES = {"heart_rate": rate, "sinus_rate": sinus_rate}
 
 
 def rhythm_findings(results: Results) -> list[Finding]:
@@ -33,7 +39,7 @@ def rhythm_findings(results: Results) -> list[Finding]:
     found = [
         *(finding for finding in grave if finding.critical),
         time,
-        _rate(results),
+        *_rates(results),
         _block(results),
         _ectopy(results, Label.V, "v", "vt"),
         _fusion(results),
@@ -58,13 +64,28 @@ def _no_pause(results: Results) -> Finding | None:
     return Finding("Pause", f"none of {results[rhythm_rules].pause_s:g} s or more")
 
 
-def _rate(results: Results) -> Finding:
-    heart, is_brief = results[rate], results[ecg_facts].duration_s < HOUR_S
-    parts = [f"mean {number_text(heart.mean_bpm)}/min"]
-    for word, extreme in (("lowest", heart.lowest), ("highest", heart.highest)):
-        if extreme:
-            parts.append(f"{word} {extreme.bpm:.0f} at {stamp(results, extreme.time_s, seconds=is_brief)}")
-    return Finding("Heart rate", "; ".join(parts), heart.lowest.time_s if heart.lowest else None)
+def rate_extremes(results: Results, key: str) -> dict[str, RateAt]:
+    """Those that the finding with this key gives, by their words; most findings have none."""
+    if key not in _RATES:
+        return {}
+    heart = results[_RATES[key]]
+    return {word: each for word, each in (("lowest", heart.lowest), ("highest", heart.highest)) if each}
+
+
+def _rates(results: Results) -> Iterator[Finding]:
+    is_brief = results[ecg_facts].duration_s < HOUR_S
+    overall, sinus = (rate_extremes(results, key) for key in _RATES)
+
+    def texts(extremes: dict[str, RateAt]) -> list[str]:
+        return [
+            f"{word} {at.bpm:.0f} at {stamp(results, at.time_s, is_brief)}" for word, at in extremes.items()
+        ]
+
+    parts = [f"mean {number_text(results[rate].mean_bpm)}/min", *texts(overall)]
+    parts += ["both in sinus rhythm"] * bool(sinus and sinus == overall)
+    yield Finding("Heart rate", "; ".join(parts), overall["lowest"].time_s if overall else None)
+    if sinus and sinus != overall:
+        yield Finding("Sinus rate", "; ".join(texts(sinus)), sinus["lowest"].time_s)
 
 
 def _count_and_share(results: Results, label: Label) -> str:

@@ -60,7 +60,7 @@ def protocol_text(rules: StCriteria) -> str:
 def episode_reading(episode: StEpisode) -> str:
     """Such as `ischaemic` or `elevation, postural?`."""
     kind = "ischaemic" if episode.ischaemic else "elevation" if episode.extreme_mv > 0 else "not ischaemic"
-    return kind + ", postural?" * episode.postural
+    return kind + f", in {episode.confounder}" * bool(episode.confounder) + ", postural?" * episode.postural
 
 
 def st_findings(results: Results) -> list[Finding]:
@@ -129,6 +129,10 @@ def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Findi
     text = counted(len(every), "episode")
     if worst.extreme_mv < 0:
         text += f", {np.count_nonzero(ischaemic.overlaps(every.start_s, every.end_s)) or 'none'} ischaemic"
+    for name in dict.fromkeys(each.confounder for each in episodes if each.confounder):
+        own = episode_spans(each for each in episodes if each.confounder == name)
+        count = np.count_nonzero(own.overlaps(every.start_s, every.end_s))
+        text += f", {count} during {name}" if len(every) > 1 else f", during {name}"
     if postural := np.count_nonzero(~firm.overlaps(every.start_s, every.end_s)):
         text += f", {postural} probably postural" if len(every) > 1 else ", though probably postural"
     text += f"; {'up to ' * (len(every) > 1)}{signed_text(worst.extreme_mv)} mV from rest, {worst.shape}, "

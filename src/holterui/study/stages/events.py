@@ -19,6 +19,7 @@ from holterui.model.measurements import Detections
 from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
+from holterui.study.edits.rhythm import RejectRate
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import stage, use
 from holterui.study.stages.beats import intervals
@@ -28,13 +29,14 @@ from holterui.study.stages.measurements import detections
 from holterui.study.stages.naming import named_rhythms
 from holterui.study.stages.noise import analysed, noise_marks, usable, vf
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.roots import criterion
+from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.timeline import clock
 from holterui.study.stages.underlying import af, underlying
 from holterui.study.stages.verdicts import Verdicts, verdicts
 
 rhythm_rules = criterion("rhythm", lambda every: every.rhythm)
 _rate_beats = criterion("rhythm.rate_beats", lambda every: every.rhythm.rate_beats)
+_rate_edits = edits_of(RejectRate)
 
 
 @stage
@@ -70,8 +72,15 @@ def _events_whatever_the_labels(
 
 
 @stage
-def rate(beats: Timing = use(timing), rate_beats: int = use(_rate_beats)) -> HeartRate:
-    return heart_rate(beats, rate_beats)
+def rejected_rates(changes: tuple[RejectRate, ...] = use(_rate_edits)) -> Spans:
+    return Spans.of((edit.start_s, edit.end_s) for edit in changes)
+
+
+@stage
+def rate(
+    beats: Timing = use(timing), rate_beats: int = use(_rate_beats), rejected: Spans = use(rejected_rates)
+) -> HeartRate:
+    return heart_rate(beats, rate_beats, rejected)
 
 
 @stage

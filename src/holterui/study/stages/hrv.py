@@ -4,46 +4,26 @@ import sys
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-import numpy as np
-
 from holterui.ecg.hrv.criteria import HrvCriteria
 from holterui.ecg.hrv.distribution import Distribution, distribution
 from holterui.ecg.hrv.measures import Hrv, Segments, day_and_night, measure_hrv
-from holterui.ecg.hrv.nn import nn_intervals
 from holterui.ecg.hrv.spectra import minute_spectra, window_reach_s, window_starts_s
 from holterui.ecg.hrv.sums import SEGMENT_S, reach_back_s, segment_starts_s, sums_between
 from holterui.model.arrays import Floats
 from holterui.model.beats import Intervals
 from holterui.model.clock import Clock, length_text
-from holterui.model.events import Events
-from holterui.model.spans import INSTANT_S, Spans
+from holterui.model.spans import Spans
 from holterui.model.wording import percent_text
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Redo, Results, stage, use, use_redo
 from holterui.study.stages.beats import intervals
-from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.rhythms import sinus_time
+from holterui.study.stages.rhythms import nn, sinus_time
 from holterui.study.stages.roots import criterion
 from holterui.study.stages.timeline import clock
 
 hrv_rules = criterion("hrv", lambda every: every.hrv)
-
-
-@stage
-def _not_sinus(sinus: Spans = use(sinus_time), found: Events = use(events)) -> Spans:
-    """With the middle of each pause and dropped beat."""
-    middle_s = np.concatenate(
-        [found[key].start_s + found[key].length_s / 2 for key in ("pause", "dropped_beat")]
-    )
-    return ~sinus | Spans.between(middle_s, middle_s + INSTANT_S)
-
-
-@stage
-def nn(rhythm: Intervals = use(intervals), not_sinus: Spans = use(_not_sinus)) -> Intervals:
-    """The beats of `intervals`, row for row, with NaN for every interval that is not NN."""
-    return nn_intervals(rhythm, not_sinus)
 
 
 @stage

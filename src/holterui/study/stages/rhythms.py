@@ -1,17 +1,21 @@
-"""The rhythm line, and how much of the ECG each rhythm fills."""
+"""The rhythm line, and what is of sinus rhythm alone."""
 
+import numpy as np
+
+from holterui.ecg.hrv.nn import nn_intervals
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.rhythm.line import rhythm_line
-from holterui.ecg.rhythm.rates import HeartRate
+from holterui.ecg.rhythm.rates import HeartRate, heart_rate
 from holterui.model.arrays import Floats
-from holterui.model.beats import Intervals
+from holterui.model.beats import Intervals, Timing
 from holterui.model.events import Events
 from holterui.model.rhythms import Rhythms
-from holterui.model.spans import Spans
+from holterui.model.spans import INSTANT_S, Spans
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import stage, use
 from holterui.study.stages.beats import intervals
-from holterui.study.stages.events import events, rate, rhythm_rules
+from holterui.study.stages.events import events, rate, rejected_rates, rhythm_rules
+from holterui.study.stages.first_labels import timing
 from holterui.study.stages.naming import named_rhythms
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
@@ -22,14 +26,14 @@ from holterui.study.stages.underlying import underlying
 def rhythms(
     ecg: EcgFacts = use(ecg_facts),
     clean: Spans = use(analysed),
-    beats: Intervals = use(intervals),
+    beats: Timing = use(timing),
     found: Events = use(events),
     beneath: Rhythms = use(underlying),
     named: Rhythms = use(named_rhythms),
     rules: RhythmCriteria = use(rhythm_rules),
 ) -> Rhythms:
     """They cover the whole ECG."""
-    return rhythm_line(Spans.of([(0, ecg.duration_s)]), clean, beats, found, beneath, named, rules)
+    return rhythm_line(Spans.of([(0, ecg.duration_s)]), clean, beats.time_s, found, beneath, named, rules)
 
 
 @stage
@@ -41,3 +45,34 @@ def rhythm_rates_bpm(line: Rhythms = use(rhythms), heart: HeartRate = use(rate))
 @stage
 def sinus_time(line: Rhythms = use(rhythms)) -> Spans:
     return line.only("sinus").spans
+
+
+@stage
+def _not_sinus(sinus: Spans = use(sinus_time), found: Events = use(events)) -> Spans:
+    """With the middle of each pause and dropped beat."""
+    middle_s = np.concatenate(
+        [found[key].start_s + found[key].length_s / 2 for key in ("pause", "dropped_beat")]
+    )
+    return ~sinus | Spans.between(middle_s, middle_s + INSTANT_S)
+
+
+@stage
+def nn(rhythm: Intervals = use(intervals), not_sinus: Spans = use(_not_sinus)) -> Intervals:
+    """The beats of `intervals`, row for row, with NaN for every interval that is not NN."""
+    return nn_intervals(rhythm, not_sinus)
+
+
+@stage
+def sinus_rate(
+    normal: Intervals = use(nn),
+    rules: RhythmCriteria = use(rhythm_rules),
+    rejected: Spans = use(rejected_rates),
+) -> HeartRate:
+    return heart_rate(normal.timing, rules.rate_beats, rejected)
+
+
+@stage
+def rhythms_through_noise(line: Rhythms = use(rhythms), beneath: Rhythms = use(underlying)) -> Rhythms:
+    """The line as reference databases label it: the underlying rhythm runs on through unreadable time."""
+    layers = (each.except_for("unreadable") for each in (beneath, line))
+    return Rhythms.stacked(Rhythms.of("sinus", line.spans), *layers).within(line.spans)

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from holterui.ecg.st.beat_table import StBeats, averaged_beat, beat_table
+from holterui.ecg.st.confounders import with_confounder
 from holterui.ecg.st.criteria import Reading, StCriteria
 from holterui.ecg.st.episodes import StEpisode, episode_spans, find_episodes, overlapping_episodes
 from holterui.ecg.st.measure import STEP_S, StSource
@@ -15,6 +16,7 @@ from holterui.model.arrays import Floats
 from holterui.model.beats import Intervals
 from holterui.model.diary import Diary
 from holterui.model.measurements import BeatWindows
+from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
 from holterui.study.edits.st import JudgeStEpisode, JudgeStEpisodes
@@ -25,6 +27,9 @@ from holterui.study.stages.marks import Marks
 from holterui.study.stages.measurements import beat_windows
 from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import ecg_facts, polarity
+from holterui.study.stages.rhythms import (
+    rhythms,
+)
 from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.timeline import diary
 
@@ -105,14 +110,24 @@ def st_measured(trend: StTrend = use(st_trend), ecg: EcgFacts = use(ecg_facts)) 
 
 
 @stage
-def found_st_episodes(
+def _st_shifts(
     trend: StTrend = use(st_trend),
     resting: Resting = use(st_resting),
     ecg: EcgFacts = use(ecg_facts),
     rules: StCriteria = use(st_rules),
 ) -> tuple[StEpisode, ...]:
-    """With those that the reviewer rejected."""
     return find_episodes(trend, resting, ecg.duration_s, rules)
+
+
+@stage
+def found_st_episodes(
+    shifts: tuple[StEpisode, ...] = use(_st_shifts),
+    line: Rhythms = use(rhythms),
+    beats: Intervals = use(intervals),
+    rules: StCriteria = use(st_rules),
+) -> tuple[StEpisode, ...]:
+    """With those that the reviewer rejected."""
+    return tuple(with_confounder(each, line, beats, rules.confounded_pct) for each in shifts)
 
 
 @stage

@@ -9,7 +9,11 @@ from holterui.study.stages.beats import beat_total, label_counts
 from holterui.study.stages.events import events, pacing, rate
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
-from holterui.study.stages.rhythms import rhythm_rates_bpm, rhythms
+from holterui.study.stages.rhythms import (
+    rhythm_rates_bpm,
+    rhythms,
+    sinus_rate,
+)
 from holterui.study.stages.underlying import af, af_burden_pct
 from holterui.study.summary.hrv import hrv_summary
 from holterui.study.summary.st import st_summary
@@ -20,6 +24,7 @@ _COUNTED_ONLY = ("v_single", "s_single")
 
 def ecg_summary(results: Results) -> dict[str, Any]:
     ecg, heart, paced = results[ecg_facts], results[rate], results[pacing]
+    sinus = results[sinus_rate]
     counts = {label.text: count for label, count in results[label_counts].items()}
     return {
         "leads": list(ecg.leads),
@@ -30,6 +35,8 @@ def ecg_summary(results: Results) -> dict[str, Any]:
             "min": json_number(heart.lowest.bpm if heart.lowest else None, 1),
             "mean": json_number(heart.mean_bpm, 1),
             "max": json_number(heart.highest.bpm if heart.highest else None, 1),
+            "sinus_min": json_number(sinus.lowest.bpm if sinus.lowest else None, 1),
+            "sinus_max": json_number(sinus.highest.bpm if sinus.highest else None, 1),
         },
         "rhythms": rhythms_summary(results),
         "event_counts": {kind: len(found) for kind, found in results[events].items()},

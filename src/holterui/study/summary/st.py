@@ -30,6 +30,7 @@ def st_summary(results: Results) -> dict[str, Any]:
                 "shape": episode.shape,
                 "ischaemic": episode.ischaemic,
                 "postural": episode.postural,
+                "confounder": episode.confounder or None,
             }
             for episode in results[st_episodes]
         ],

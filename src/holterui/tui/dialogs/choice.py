@@ -14,13 +14,15 @@ _HINTS = (("up down", "move"), ("enter", "choose"), ("esc", "close"))
 
 
 class Choice(Dialog):
-    """A searchable list narrows as one types; in a menu, a digit picks at once."""
+    """A searchable list narrows as one types; in a menu, a digit or one of `picks` picks at once."""
 
     def __init__(
-        self, title: str, offered: Sequence[Action], keymap: Keymap, searchable: bool = False
+        self, title: str, offered: Sequence[Action], keymap: Keymap, searchable: bool = False, picks: str = ""
     ) -> None:
         super().__init__(title)
-        self.hints = (("type", "to find") if searchable else (f"1-{len(offered)}", "pick"), *_HINTS)
+        self._picks = list(picks or map(str, range(1, len(offered) + 1)))
+        pick = ("its key" if picks else f"1-{len(offered)}", "pick")
+        self.hints = (("type", "to find") if searchable else pick, *_HINTS)
         self._offered, self._keymap = offered, keymap
         self._search = TextField() if searchable else None
         self._table = Table([Column(""), Column("", 18 if searchable else 0, right=True)], header=False)
@@ -28,21 +30,23 @@ class Choice(Dialog):
 
     def press(self, key: str) -> None:
         steps = {"up": -1, "down": 1, "tab": 1} | ({} if self._search else {"k": -1, "j": 1})
-        if key in steps:
+        if key in steps and key not in self._picks:
             self._table.move(steps[key], len(self._matches))
         elif key == "enter":
             self.is_done = bool(self._matches)
         elif self._search:
             self._search.press(key)
             self._matches, self._table.index = self._matching(self._search.value), 0
-        elif key in map(str, range(1, len(self._offered) + 1)):
-            self._table.index, self.is_done = int(key) - 1, True
+        elif key in self._picks:
+            self._table.index, self.is_done = self._picks.index(key), True
 
     def after_closing(self) -> None:
         self._matches[self._table.index].run()
 
     def draw(self, canvas: Canvas) -> None:
-        inside = self.box(canvas, _WIDTH, min(len(self._offered), _MOST_ROWS) + (2 if self._search else 0))
+        inside = self.box(
+            canvas, _WIDTH, min(len(self._offered), _MOST_ROWS) + 2 if self._search else len(self._offered)
+        )
         if self._search:
             self._search.draw(inside.row(0), focused=True)
             inside = inside.part(y=2)
@@ -50,7 +54,7 @@ class Choice(Dialog):
 
     def _row(self, index: int) -> list[Cell]:
         each = self._matches[index]
-        title = each.title if self._search else f"{index + 1}  {each.title}"
+        title = each.title if self._search else f"{self._picks[index]}  {each.title}"
         return [title, (self._keymap.all_shown(each.name), "key")]
 
     def _matching(self, text: str) -> list[Action]:

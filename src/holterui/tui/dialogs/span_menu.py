@@ -8,6 +8,7 @@ from holterui.study.edits.base import Edit
 from holterui.study.edits.rhythm import MarkNoise
 from holterui.tui.actions import Action
 from holterui.tui.dialogs.choice import Choice
+from holterui.tui.dialogs.rhythm_menu import rhythm_menu
 from holterui.tui.review import Review
 
 
@@ -17,13 +18,16 @@ def span_menu(review: Review, start_s: float, end_s: float, then: Callable[[], N
         then()
 
     vf, af = (partial(each, review.session.results) for each in (editing.mark_vf, editing.mark_af))
-    marks = {
+    marks: dict[str, Callable[[], None]] = {
         "Ventricular flutter or VF": partial(mark, vf, True),
         "Not flutter or VF": partial(mark, vf, False),
         "AF": partial(mark, af, True),
         "Not AF": partial(mark, af, False),
         "Noise": partial(mark, MarkNoise, True),
         "Usable": partial(mark, MarkNoise, False),
+        "Another rhythm: block, flutter, VT, your own words…": lambda: review.shell.open(
+            rhythm_menu(review, start_s, end_s, then)
+        ),
     }
     review.session.check_editable()
     return Choice("The marked span is", [Action("", *each) for each in marks.items()], review.shell.keymap)

@@ -10,7 +10,7 @@ from holterui.tui.screens.base import Screen
 class ScreenEntry:
     tab: str
     title: str
-    class_name: str  # in the module that is named as the screen is
+    class_name: str  # in the module of the same name, without `Screen`
     under_more: bool = False
 
 
@@ -19,7 +19,7 @@ SCREENS = {
     "ecg": ScreenEntry("ECG", "ECG strip and full disclosure", "EcgScreen"),
     "classes": ScreenEntry("Classes", "Classes of beat shape", "ClassesScreen"),
     "events": ScreenEntry("Events", "Events", "EventsScreen"),
-    "af": ScreenEntry("AF", "AF: atrial fibrillation", "AfScreen"),
+    "af": ScreenEntry("Rhythm", "Rhythm: AF, flutter, AV block and the others", "RhythmScreen"),
     "noise": ScreenEntry("Noise", "Noise and leads", "NoiseScreen"),
     "st": ScreenEntry("ST", "ST trend and episodes", "StScreen"),
     "ph": ScreenEntry("pH", "pH and reflux", "PhScreen"),
@@ -36,5 +36,7 @@ SCREENS = {
 
 
 def screen_class(name: str) -> type[Screen]:
-    found: type[Screen] = getattr(importlib.import_module(f"{__name__}.{name}"), SCREENS[name].class_name)
+    class_name = SCREENS[name].class_name
+    module = importlib.import_module(f"{__name__}.{class_name.removesuffix('Screen').lower()}")
+    found: type[Screen] = getattr(module, class_name)
     return found

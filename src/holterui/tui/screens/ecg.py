@@ -50,7 +50,7 @@ _SPAN_HINTS: tuple[Hint, ...] = (
     ("left right", "beat"),
     ("nudge_left nudge_right", "dot"),
     LABEL_HINT,
-    ("change", "call it VF, AF or noise"),
+    ("change", "name its rhythm"),
     ("mark", "clear"),
     ("delete", "delete"),
 )
@@ -210,7 +210,7 @@ class EcgScreen(LabellingScreen):
         usual = max((Label.N, Label.NB, Label.P), key=counts.__getitem__)
         self.review.apply(editing.place_beat(self.review.results, self.review.cursor_s, usual.text))
 
-    @action("change", "Move the beat to the cursor; or call the marked span flutter or VF, AF or noise")
+    @action("change", "Move the beat to the cursor; or name the rhythm of the marked span, or call it noise")
     def change(self) -> None:
         if self._anchor_s is None:
             self._move_beat()

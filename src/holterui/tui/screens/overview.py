@@ -3,11 +3,13 @@
 from functools import lru_cache
 from typing import Literal
 
+from holterui.ecg.rhythm.rates import RateAt
 from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
 from holterui.study.findings import SLOW_FINDINGS, findings
 from holterui.study.findings.base import Finding
 from holterui.study.findings.review import unchecked_text
+from holterui.study.findings.rhythm import rate_extremes
 from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
@@ -17,6 +19,7 @@ from holterui.study.stages.measurements import beat_windows
 from holterui.study.stages.review import review_queue
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.st import st_rules, st_trend
+from holterui.study.verdicts import reject_rate
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas, wrapped
 from holterui.tui.review import Review
@@ -50,6 +53,13 @@ _QUEUE_HINTS: tuple[Hint, ...] = (
     ("left right", "example"),
     ("show", "open"),
 )
+_RATE_HINTS: tuple[Hint, ...] = (
+    ("up down", "choose"),
+    ("left right", "lowest, highest"),
+    ("reject", "reject it"),
+    ("pane", "pane"),
+    ("show", "ECG"),
+)
 
 
 class OverviewScreen(ListKeys, LabellingScreen):
@@ -78,6 +88,8 @@ class OverviewScreen(ListKeys, LabellingScreen):
     def hints(self) -> tuple[Hint, ...]:
         if self._pane == "queue":
             return _QUEUE_HINTS
+        if self._extreme():
+            return _RATE_HINTS
         of_the_ecg = (("pane", "pane"), ("left right", "move"), ("show", "ECG"))
         return (("up down", "choose"), *(of_the_ecg if self.review[has_ecg] else ()))
 
@@ -148,12 +160,21 @@ class OverviewScreen(ListKeys, LabellingScreen):
         self.review.apply(self._chosen_entry().verdict(accept=True))
         self.move_in_list(0)
 
-    @action("reject", "Reject the event, or the AF or ST episode")
+    @action("reject", "Reject the event or episode; among the findings, the lowest or highest rate")
     def reject(self) -> None:
-        self.review.apply(self._chosen_entry().verdict(accept=False))
-        self.move_in_list(0)
+        if not (shown := self._extreme()):
+            self.review.apply(self._chosen_entry().verdict(accept=False))
+            self.move_in_list(0)
+        elif shown[1].time_s != self.review.cursor_s:
+            self._show_extreme()
+        else:
+            self.review.apply(
+                reject_rate(shown[1]), f"{shown[0].title()} rate of {shown[1].bpm:.0f} rejected"
+            )
+            if following_one := self._extreme():
+                self.review.move_to(following_one[1].time_s)
 
-    @action("show", "Open the item: its class, its AF or ST episode, or its ECG")
+    @action("show", "Open the item: its class, its rhythm or ST episode, or its ECG")
     def open(self) -> None:
         if entry := self._entry():
             self.review.go(entry.screen, entry.span(self._example)[0])
@@ -174,8 +195,25 @@ class OverviewScreen(ListKeys, LabellingScreen):
         if entry := self._entry():
             self._example += step
             self.review.move_to(entry.span(self._example)[0])
+        elif self._extreme():
+            self._example += step
+            self._show_extreme()
         else:
             self.review.move_to(self.review.cursor_s + step * self.review.duration_s / _TREND_STEPS)
+
+    def _extreme(self) -> tuple[str, RateAt] | None:
+        """The lowest or highest rate of the chosen finding, with that word."""
+        if self._pane != "findings":
+            return None
+        lines = self._finding_lines()
+        key = lines[min(self._tables["findings"].index, len(lines) - 1)][0].key
+        extremes = list(rate_extremes(self.review.results, key).items())
+        return extremes[self._example % len(extremes)] if extremes else None
+
+    def _show_extreme(self) -> None:
+        if shown := self._extreme():
+            self.review.move_to(shown[1].time_s)
+            self.review.shell.say(f"The {shown[0]} rate, {shown[1].bpm:.0f}/min", "muted")
 
     def _finding_lines(self) -> list[tuple[Finding, bool, str]]:
         """Each finding's wrapped lines, with whether it is the first."""
@@ -208,7 +246,11 @@ class OverviewScreen(ListKeys, LabellingScreen):
             finding, is_first, line = lines[index]
             title = f"{'!' if finding.critical else ' '} {finding.title}" if is_first else ""
             ink: Ink = (
-                "critical" if finding.critical else "warning" if finding.title == "Warning" else "accent"
+                "critical"
+                if finding.critical
+                else "warning"
+                if finding.key == "warning" or not finding.certain
+                else "accent"
             )
             return [(title, ink), line]
 

@@ -6,10 +6,14 @@ import numpy as np
 
 from holterui.correlate.coincidence import window_around
 from holterui.model.clock import length_text
+from holterui.model.errors import InputError
 from holterui.model.spans import Spans
+from holterui.model.wording import plain_text
 from holterui.ph.association import symptom_name
+from holterui.study.edits.report import WordSymptom
 from holterui.study.findings.symptoms import (
     COINCIDENCE_NOTE,
+    automatic_symptom_text,
     group_cells,
     response_cells,
     symptom_line,
@@ -24,6 +28,7 @@ from holterui.study.stages.st import st_episodes
 from holterui.study.stages.symptoms import correlate_rules, has_both, response_groups, symptom_signs
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas, wrapped
+from holterui.tui.dialogs.form import Field, Form
 from holterui.tui.review import Review
 from holterui.tui.screens.timeline import TimelineScreen
 from holterui.tui.theme import Ink
@@ -48,6 +53,7 @@ class SymptomsScreen(TimelineScreen):
     hints = (
         ("up down", "symptom"),
         ("view", "close up"),
+        ("change", "reword"),
         ("pane", "reflux list"),
         ("show", "ECG"),
         ("zoom_in zoom_out", "zoom"),
@@ -120,6 +126,20 @@ class SymptomsScreen(TimelineScreen):
         self.arrive()
         if not self.review[has_both]:
             self.review.shell.say("The change around reflux needs both an ECG and a pH trace", "muted")
+
+    @action("change", "Rewrite the chosen symptom's line")
+    def reword(self) -> None:
+        if self._lists_reflux or not self.review[symptom_signs]:
+            raise InputError("Choose a symptom first")
+        self.review.session.check_editable()
+        results, entry = self.review.results, self.review[symptom_signs][self._symptoms.index].entry
+
+        def submit(text: str) -> None:
+            is_automatic = text == automatic_symptom_text(results, entry)
+            self.review.apply(WordSymptom(entry.start_s, "" if is_automatic else plain_text(text)))
+
+        field = Field("Line", symptom_text(results, entry), note="Empty it to get the automatic line back")
+        self.review.shell.open(Form(f"At {self.review.stamp(entry.start_s, seconds=False)}", [field], submit))
 
     @action("lead", "Show the ST level of the next lead")
     def next_lead(self) -> None:

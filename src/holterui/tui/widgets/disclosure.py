@@ -7,13 +7,15 @@ from holterui.model.labels import LABEL_TEXTS, Label, has_label
 from holterui.model.spans import Spans
 from holterui.study.stages.beats import beats
 from holterui.study.stages.display import read_strip
-from holterui.study.stages.noise import vf
-from holterui.study.stages.underlying import af
+from holterui.study.stages.rhythms import (
+    rhythms,
+)
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS, Shade
 from holterui.tui.widgets.plot import Plot, Range, track
 from holterui.tui.widgets.remembered import draw_remembered
+from holterui.tui.widgets.rhythm_track import gravest_rhythm, kind_ink
 from holterui.tui.widgets.strip import draw_lead, lead_range_mv
 
 LINE_ROWS = 3
@@ -31,10 +33,13 @@ def draw_disclosure(
             break
         area = canvas.part(y=line * LINE_ROWS, height=LINE_ROWS)
         area.text(0, 1, review.stamp(span[0]), "muted")
-        if review[vf].overlaps(*span):
-            area.text(0, 2, "! VF", "critical")
-        elif review[af].overlaps(*span):
-            area.text(0, 2, "~ AF", "af")
+        if kind := gravest_rhythm(review[rhythms].between(*span)):
+            assert kind.rhythm
+            name = (
+                kind.rhythm.short if kind.rhythm.sign.isalnum() else f"{kind.rhythm.sign} {kind.rhythm.short}"
+            )
+            ink = "critical" if kind.is_urgent else kind_ink(kind)
+            area.text(0, 2, name if len(name) < indent else kind.rhythm.short, ink)
         key = (weakref.ref(review.results), span, review.lead, review.strip.gain)
         plot = track(area.part(x=indent), span)
         draw_remembered(plot.canvas, key, partial(_draw_line, review=review, span=span))

@@ -97,7 +97,7 @@ def _draw_tabs(row: Canvas, review: Review) -> None:
     keymap, current, gap = review.shell.keymap, SCREENS[review.screen], " " * (row.is_wide)
     tabs = [(name, entry.tab) for name, entry in SCREENS.items() if not entry.under_more]
     tabs.append(("more", current.tab if current.under_more else "More"))
-    x = 1
+    x = int(sum(len(tab) + 2 for _, tab in tabs) <= row.width)
     for name, tab in tabs:
         is_current = tab == current.tab
         pieces: list[Piece] = [

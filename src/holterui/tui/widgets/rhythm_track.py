@@ -1,12 +1,21 @@
 """The rhythm in one row, and the inks and signs of rhythms and events."""
 
+import numpy as np
+
 from holterui.model.events import EventList
 from holterui.model.kinds import EPISODE_KINDS, Group, Kind, Rhythm
+from holterui.model.naming import span_name
 from holterui.model.rhythms import Rhythms
-from holterui.tui.canvas import Piece
+from holterui.study.stages.rhythms import (
+    rhythm_rates_bpm,
+    rhythms,
+)
+from holterui.tui.canvas import Canvas, Piece, text_width
+from holterui.tui.review import Review
 from holterui.tui.theme import Ink
-from holterui.tui.widgets.plot import Plot
+from holterui.tui.widgets.plot import Plot, Range
 
+_BRIEF_S = 60
 _GROUP_INKS: dict[Group, Ink] = {
     "ventricular": "V",
     "atrial": "S",
@@ -36,7 +45,54 @@ def draw_rhythm_track(row: Plot, line: Rhythms) -> None:
     shown = line.between(*row.x_range)
     row.fill(shown.spans, "·", "rule")
     row.fill_where_much(shown.only("unreadable").spans, "░", "noise")
-    episodes = [EPISODE_KINDS[each.key] for each in shown.kinds() if each.key in EPISODE_KINDS]
-    for kind in sorted(episodes, key=lambda kind: kind.gravity):
+    for kind in _gravest_last(shown):
         assert kind.rhythm
         row.fill(shown.only(kind.rhythm.key).spans, kind.rhythm.sign, kind_ink(kind))
+
+
+def gravest_rhythm(line: Rhythms) -> Kind | None:
+    return next(reversed(_gravest_last(line)), None)
+
+
+def _gravest_last(line: Rhythms) -> list[Kind]:
+    episodes = [EPISODE_KINDS[each.key] for each in line.kinds() if each.key in EPISODE_KINDS]
+    return sorted(episodes, key=lambda kind: kind.gravity)
+
+
+def draw_rhythm_names(row: Plot, review: Review) -> None:
+    """A rule under each span's name. Where the name does not fit, its short one may."""
+    line = review[rhythms]
+    first, after = (
+        np.searchsorted(line.end_s, row.x_range[0], "right"),
+        np.searchsorted(line.start_s, row.x_range[1]),
+    )
+    for at in range(first, after):
+        left, right = max(row.column(line.start_s[at]), 0), min(row.column(line.end_s[at]), row.canvas.width)
+        part, ink = row.canvas.part(left, width=max(right - left, 1)), rhythm_ink(line.kind(at))
+        part.fill("─", "rule" if ink == "muted" else ink)
+        start = "├" * bool(line.start_s[at] > row.x_range[0])
+        names = (
+            _caption(review, at),
+            span_name(line, at),
+            line.kind(at).short + "?" * (not line.certain[at]),
+        )
+        name = next(
+            (name for name in names if text_width(name) + len(start) <= part.width), line.kind(at).sign
+        )
+        part.text(0, 0, (start + name + " ")[: part.width] if part.width > 1 else name, ink)
+
+
+def draw_rhythm_caption(row: Canvas, review: Review, cursor_s: float, page: Range) -> None:
+    """For a strip with no row to spare: of the page's rhythms but sinus, the nearest to the cursor."""
+    line = review[rhythms]
+    shown = np.flatnonzero((line.end_s > page[0]) & (line.start_s < page[1]) & ~line.is_of("sinus"))
+    if len(shown):
+        at = int(shown[np.maximum(line.start_s[shown] - cursor_s, cursor_s - line.end_s[shown]).argmin()])
+        row.right(0, f" {span_name(line, at)}"[: row.width // 2], rhythm_ink(line.kind(at)))
+
+
+def _caption(review: Review, at: int) -> str:
+    """A long span's mean rate need not be the rate on the page, so only a brief one's is given."""
+    line, bpm = review[rhythms], review[rhythm_rates_bpm][at]
+    is_brief = line.length_s[at] <= _BRIEF_S and not line.is_of("sinus")[at] and not np.isnan(bpm)
+    return span_name(line, at) + f" {bpm:.0f}/min" * bool(is_brief)

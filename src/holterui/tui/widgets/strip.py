@@ -18,6 +18,7 @@ from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS
 from holterui.tui.widgets.axes import time_axis
 from holterui.tui.widgets.plot import Plot, Range, track
+from holterui.tui.widgets.rhythm_track import draw_rhythm_caption, draw_rhythm_names
 
 SCALE_WIDTH = 2
 READABLE_MS_PER_DOT = 16
@@ -26,6 +27,8 @@ _COARSEST_MS_PER_DOT = 48
 FEWEST_LEAD_ROWS = 4
 _SCALES_MV = (5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 _HEADROOM = 1.15
+# From this height the rhythm has a row of its own, unless that would cost a lead.
+_NAMED_ROWS = 11
 
 
 def strip_seconds(width: int, ms_per_dot: float) -> float:
@@ -63,8 +66,12 @@ def draw_strip(
     canvas: Canvas, review: Review, page: Range, cursor_s: float, marked: Spans, leads: Sequence[int] = ()
 ) -> None:
     """As many leads as fit, by default of the chosen ones. `marked` is shaded along the labels."""
-    labels, rr, body, axis = canvas.rows(1, int(canvas.height >= 8), None, 1)
-    leads = (leads or review.shown_leads)[: max(body.height // FEWEST_LEAD_ROWS, 1)]
+    leads, rows = leads or review.shown_leads, canvas.height - 3
+    has_spare_row = canvas.height >= _NAMED_ROWS and (
+        rows % FEWEST_LEAD_ROWS > 0 or rows > len(leads) * FEWEST_LEAD_ROWS
+    )
+    names, labels, rr, body, axis = canvas.rows(int(has_spare_row), 1, int(canvas.height >= 8), None, 1)
+    leads = leads[: max(body.height // FEWEST_LEAD_ROWS, 1)]
     time_s, mv = read_strip(review.results, *page)
     for lead, area in zip(leads, body.rows(*[None] * len(leads)), strict=True):
         plot = Plot(area.part(x=SCALE_WIDTH), page, lead_range_mv(review, lead))
@@ -72,6 +79,10 @@ def draw_strip(
         plot.cursor(cursor_s, character="┊")
         _draw_scale(area, review, lead, plot)
     _draw_labels(track(labels.part(x=SCALE_WIDTH), page), review, marked)
+    if names.height:
+        draw_rhythm_names(track(names.part(x=SCALE_WIDTH), page), review)
+    else:
+        draw_rhythm_caption(body.row(0), review, cursor_s, page)
     _draw_intervals(track(rr.part(x=SCALE_WIDTH), page), review)
     time_axis(axis, review.clock, page, SCALE_WIDTH)
 

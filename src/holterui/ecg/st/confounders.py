@@ -1,0 +1,26 @@
+"""The rhythms and the conduction during which an ST shift need not be ischaemia."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from holterui.ecg.st.episodes import StEpisode
+from holterui.model.beats import Intervals
+from holterui.model.labels import Label, has_label
+from holterui.model.rhythms import Rhythms
+
+
+def with_confounder(episode: StEpisode, line: Rhythms, beats: Intervals, least_pct: float) -> StEpisode:
+    """Where such rhythms together, or else bundle branch block, fill `least_pct` of it."""
+    near = line.between(episode.start_s, episode.end_s)
+    seconds = {
+        kind.name: float(near.only(kind.key).spans.seconds_within(episode.start_s, episode.end_s))
+        for kind in near.kinds()
+        if kind.confounds_st
+    }
+    if 100 * sum(seconds.values()) >= least_pct * episode.length_s:
+        return replace(episode, ischaemic=False, confounder=max(seconds, key=seconds.__getitem__))
+    code = beats.code[slice(*np.searchsorted(beats.time_s, [episode.start_s, episode.end_s]))]
+    if len(code) and 100 * has_label(code, Label.NB).mean() >= least_pct:
+        return replace(episode, ischaemic=False, confounder="bundle branch block")
+    return episode

@@ -1,0 +1,244 @@
+"""The Rhythm screen."""
+
+from functools import partial
+
+import numpy as np
+
+from holterui.model.clock import HOUR_S, length_text
+from holterui.model.errors import InputError
+from holterui.model.kinds import (
+    RHYTHMS,
+    SINUS,
+    Kind,
+)
+from holterui.model.naming import short_episode_name
+from holterui.model.wording import number_text, percent_text
+from holterui.study import editing
+from holterui.study.findings.episodes import burden_cells
+from holterui.study.stages.burdens import Burden, Episodes, burdens, episodes_of, main_episodes
+from holterui.study.stages.events import events
+from holterui.study.stages.rhythms import (
+    rhythms,
+)
+from holterui.study.verdicts import episode_span, judge_event, resize_episode
+from holterui.tui.actions import action
+from holterui.tui.canvas import Canvas
+from holterui.tui.dialogs.rhythm_menu import rhythm_menu
+from holterui.tui.review import Review
+from holterui.tui.screens.labelling import StripScreen
+from holterui.tui.screens.timeline import NOW_IN_VIEW, TimelineScreen
+from holterui.tui.stepping import following
+from holterui.tui.widgets.axes import labelled_track, time_axis
+from holterui.tui.widgets.plot import Range
+from holterui.tui.widgets.rate_chart import draw_rr
+from holterui.tui.widgets.rhythm_track import draw_rhythm_track, kind_ink, rhythm_ink, verdict_sign
+from holterui.tui.widgets.strip import draw_context
+from holterui.tui.widgets.table import Cell, Column, Table
+
+_SPLIT_GAP_S = 1.0
+_IN_VIEW_S = 3.0
+
+
+class RhythmScreen(TimelineScreen, StripScreen):
+    """Each dot is one interval: a regular rhythm draws a thin line, S beats several lines, and AF a cloud.
+    Intervals next to a V beat are faint. Under the dots is the rhythm, in the signs that the list of rhythms
+    gives. To name a span, or to add or clear AF, mark it first or type its times when asked; inside an
+    episode, naming acts on that. Trimming moves an end of the chosen episode to the cursor, inwards or
+    outwards. A ? marks an episode that is only possible until you accept or reject it.
+    """
+
+    zooms_s = (60, 180, 600, 1800, 3600, 4 * 3600, 24 * 3600)
+    first_zoom_s = 600
+    hints = (
+        ("up down", "episode"),
+        ("left right", "move"),
+        ("accept", "accept"),
+        ("reject", "reject"),
+        ("mark", "mark"),
+        ("change", "name"),
+        ("pane", "kind"),
+        ("insert", "add AF"),
+        ("delete", "clear AF"),
+        ("trim_start trim_end", "trim"),
+        ("split", "split"),
+        ("zoom_in zoom_out", "zoom"),
+        ("show", "ECG"),
+    )
+
+    def __init__(self, review: Review) -> None:
+        super().__init__(review)
+        time, length = Column("Start", len(review.stamp(0))), Column("Length", 11, True, 40)
+        self._table = Table([Column("", 1), time, Column("Rhythm"), length, Column("/min", 4, True, 48)])
+        figures = [Column("n", 5, True), Column("Time", 11, True), Column("Share", 6, True)]
+        self._burdens = Table([Column("", 1), Column("Rhythm"), *figures])
+        self._kind = ""  # the one rhythm that is listed; without it, the main episodes are
+
+    def arrive(self) -> None:
+        self._kind = ""
+        if len(episodes := self._listed()) and not self.review.cursor_s:
+            self.review.move_to(episodes.spans.start_s[0])
+        super().arrive()
+
+    def draw(self, canvas: Canvas) -> None:
+        review, episodes, shares = self.review, self._listed(), self.review[burdens]
+        roomy = canvas.is_tall
+        top, strip = canvas.rows(None, canvas.height // 3 if roomy else 6, gap=int(roomy))
+        charts, side = top.columns(None, 54 if canvas.is_wide else 28, gap=1)
+        whole, near = charts.rows(None, None) if roomy else charts.rows(5, None)
+        self._draw_chart(whole.titled("RR, s", "whole study"), (0, review.duration_s), roomy)
+        marked = f" · {length_text(self.marked.total_s)} marked" if len(self.marked) else ""
+        self._draw_chart(near.titled("RR, s", length_text(self.page_s) + marked), self.page, with_axis=True)
+        if roomy and canvas.is_wide:
+            summary, side = side.rows(min(len(shares) + 2, side.height // 2), None)
+            self._draw_burdens(summary.titled("Rhythms", "share of the analysed time"), shares)
+        if len(episodes):
+            self._table.index = review.nearest_span(episodes.spans)
+        shown = self._kind or (episodes[self._table.index][0].rhythm or SINUS).key if len(episodes) else "af"
+        pct = next((each.pct for each in shares if each.rhythm.key == shown and each.certain), None)
+        note = f"{RHYTHMS[shown].short} {percent_text(pct)}" * (pct is not None)
+        side = side.titled(RHYTHMS[self._kind].short if self._kind else "Episodes", note)
+        self._table.draw(
+            side, len(episodes), lambda at: self._row(episodes, at), empty="No AF, flutter or block."
+        )
+        draw_context(strip, review, review.cursor_s)
+
+    @action("up", "Previous start or end of an episode")
+    def previous_edge(self) -> None:
+        edges_s = np.sort(self._listed().spans.edges_s)
+        self._go_to_edge(edges_s[edges_s < self.review.cursor_s][-1:].tolist(), "earlier")
+
+    @action("down", "Next start or end of an episode")
+    def next_edge(self) -> None:
+        edges_s = np.sort(self._listed().spans.edges_s)
+        self._go_to_edge(edges_s[edges_s > self.review.cursor_s][:1].tolist(), "later")
+
+    @action("pane", "List the episodes of the next rhythm alone, runs and asystole among them")
+    def next_kind(self) -> None:
+        self._kind = following(["", *self._kinds()], self._kind if self._kind in self._kinds() else "")
+        if len(episodes := self._listed()):
+            self._go_to_edge([episodes.spans.start_s[self.review.nearest_span(episodes.spans)]], "")
+
+    @action("accept", "Accept the episode, and go on")
+    def accept(self) -> None:
+        kind, at = self._episode_in_view()
+        start_s = self.review[events][kind.key].start_s[at]
+        edit = judge_event(self.review.results, kind.key, at, accept=True)
+        self.review.apply(edit, f"{kind.title} from {self.review.stamp(start_s)} accepted")
+        starts_s = self._listed().spans.start_s
+        self.review.move_to(next(iter(starts_s[starts_s > start_s]), self.review.cursor_s))
+
+    @action("reject", "Reject the episode: none of it is that rhythm")
+    def reject(self) -> None:
+        kind, at = self._episode_in_view()
+        self.review.apply(judge_event(self.review.results, kind.key, at, accept=False))
+
+    @action("change", "Name the rhythm of the marked span, or of the episode at the cursor")
+    def name(self) -> None:
+        def ask(start_s: float, end_s: float) -> None:
+            self.review.shell.open(rhythm_menu(self.review, start_s, end_s))
+
+        if self.anchor_s is None and len(self._listed()):
+            start_s, end_s = episode_span(self.review.results, *self._episode())
+            if start_s <= self.review.cursor_s <= end_s:
+                return ask(start_s, end_s)
+        return self.with_span("Name a span", ask)
+
+    @action("insert", "Add AF over a span")
+    def add(self) -> None:
+        self.with_span("Add AF", partial(self._mark_af, on=True))
+
+    @action("delete", "Clear AF from a span")
+    def clear(self) -> None:
+        self.with_span("Clear AF", partial(self._mark_af, on=False))
+
+    @action("trim_start", "Move the episode's start to the cursor")
+    def trim_start(self) -> None:
+        (start_s, end_s), cursor_s = episode_span(self.review.results, *self._episode()), self.review.cursor_s
+        if cursor_s >= end_s:
+            raise InputError("The cursor is past the end of the episode")
+        self._resize(start_s, cursor_s, on=cursor_s < start_s)
+
+    @action("trim_end", "Move the episode's end to the cursor")
+    def trim_end(self) -> None:
+        (start_s, end_s), cursor_s = episode_span(self.review.results, *self._episode()), self.review.cursor_s
+        if cursor_s <= start_s:
+            raise InputError("The cursor is before the start of the episode")
+        self._resize(end_s, cursor_s, on=cursor_s > end_s)
+
+    @action("split", "Split the episode at the cursor")
+    def split(self) -> None:
+        (start_s, end_s), cursor_s = episode_span(self.review.results, *self._episode()), self.review.cursor_s
+        if not start_s < cursor_s < end_s - _SPLIT_GAP_S:
+            raise InputError("Put the cursor inside the episode first")
+        self._resize(cursor_s, cursor_s + _SPLIT_GAP_S, on=False)
+
+    def _mark_af(self, start_s: float, end_s: float, on: bool) -> None:
+        self.review.apply(editing.mark_af(self.review.results, start_s, end_s, on))
+
+    def _resize(self, from_s: float, to_s: float, on: bool) -> None:
+        if from_s == to_s:
+            raise InputError("That end of the episode is at the cursor already")
+        span = (min(from_s, to_s), max(from_s, to_s))
+        self.review.apply(resize_episode(self.review.results, *self._episode(), span, on))
+
+    def _go_to_edge(self, time_s: list[float], where: str) -> None:
+        if not time_s:
+            raise InputError(f"There is no {where} episode")
+        self.review.move_to(time_s[0])
+        super().arrive()
+
+    def _kinds(self) -> list[str]:
+        return list(dict.fromkeys(each.rhythm.key for each in self.review[burdens] if each.episodes))
+
+    def _listed(self) -> Episodes:
+        if self._kind and self._kind not in self._kinds():
+            self._kind = ""
+        return episodes_of(self.review.results, self._kind) if self._kind else self.review[main_episodes]
+
+    def _episode(self) -> tuple[Kind, int]:
+        if not len(episodes := self._listed()):
+            raise InputError("There is no episode")
+        return episodes[self.review.nearest_span(episodes.spans)]
+
+    def _episode_in_view(self) -> tuple[Kind, int]:
+        """No verdict is taken on an episode that the user has not seen."""
+        start_s, end_s = episode_span(self.review.results, *self._episode())
+        if not start_s - _IN_VIEW_S <= self.review.cursor_s <= end_s + _IN_VIEW_S:
+            self.review.move_to(start_s)
+            super().arrive()
+            raise InputError(NOW_IN_VIEW)
+        return self._episode()
+
+    def _draw_chart(self, canvas: Canvas, span: Range, with_axis: bool) -> None:
+        area, band, axis = canvas.rows(None, 1, int(with_axis))
+        is_near = span[1] - span[0] <= HOUR_S
+        draw_rr(area, self.review, span, ectopics=is_near).shade(self.marked, "marked")
+        row = labelled_track(band, "", span)
+        draw_rhythm_track(row, self.review[rhythms])
+        row.shade(self.marked, "selected")
+        time_axis(axis, self.review.clock, span)
+
+    def _draw_burdens(self, canvas: Canvas, shares: tuple[Burden, ...]) -> None:
+        def row(index: int) -> list[Cell]:
+            each = shares[index]
+            name, *figures = burden_cells(each)
+            return [
+                (each.rhythm.sign, rhythm_ink(each.rhythm)),
+                (name, "critical" if each.critical else "text"),
+                *figures,
+            ]
+
+        keys = [each.rhythm.key for each in shares]
+        self._burdens.index = keys.index(self._kind) if self._kind else 0
+        self._burdens.draw(canvas, len(shares), row, focused=False, pointer=bool(self._kind))
+
+    def _row(self, episodes: Episodes, index: int) -> list[Cell]:
+        kind, at = episodes[index]
+        found = self.review[events][kind.key]
+        return [
+            verdict_sign(found, at),
+            self.review.stamp(found.start_s[at]),
+            (short_episode_name(kind, found, at), kind_ink(kind)),
+            length_text(found.length_s[at]),
+            number_text(found.rate_bpm[at]),
+        ]
