@@ -3,6 +3,8 @@
 import fcntl
 import shutil
 
+import numpy as np
+
 from holterui.model.shipped import shipped_folder
 from holterui.simulate.build import simulate
 from holterui.study.creation import Inputs, create_study
@@ -33,3 +35,21 @@ def small_recording(folder, name="small"):
     recipe = folder / f"{name}.toml"
     recipe.write_text("minutes = 1\n[ecg]\n")
     return simulate(recipe, folder).ecg
+
+
+def card(folder, name, *details, leads=("II",), start=""):
+    """`REC001` as a recorder leaves it: a minute of spikes at 100 Hz, at a rate that depends on the name."""
+    folder.mkdir(exist_ok=True)
+    counts = 100 * (np.arange(6000) % (80 + sum(name.encode()) % 40) == 50)
+    counts.repeat(len(leads)).astype("<i2").tofile(folder / "REC001.dat")
+    lines = [f"REC001 {len(leads)} 100 6000 {start}"]
+    lines += [f"REC001.dat 16 100/mV 16 0 0 {counts.sum()} 0 {lead}" for lead in leads]
+    lines += [f"# {detail}" for detail in (f"name: {name}", *details)]
+    (folder / "REC001.hea").write_text("".join(f"{line}\n" for line in lines), "utf-8")
+    return folder / "REC001.hea"
+
+
+def headed(path, *details):
+    """The same table, under a comment line for each detail."""
+    path.write_text("".join(f"# {detail}\n" for detail in details) + path.read_text("utf-8"), "utf-8")
+    return path

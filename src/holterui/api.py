@@ -124,15 +124,19 @@ def analyze(
     start: str | datetime | time | None = None,
     criteria: Mapping[str, Any] | str | Path | None = None,
     out: str | Path | None = None,
+    *,
+    same_patient: bool = False,
 ) -> Study:
     """Make a study from an ECG, a pH trace or both, and open it. An existing study is never overwritten.
 
-    `criteria` is a mapping of `table.key` names to values, or a TOML file.
+    `criteria` is a mapping of `table.key` names to values, or a TOML file. Files that name different
+    patients are refused, unless `same_patient` says that they are of one.
     """
     rules = Criteria().changed(criteria) if isinstance(criteria, Mapping) else criteria_from(_path(criteria))
     if isinstance(start, datetime | time):
         start = start.replace(tzinfo=None).isoformat()
-    return open_study(create_study(Inputs(_path(ecg), _path(ph), _path(diary), start, rules), _path(out)))
+    inputs = Inputs(_path(ecg), _path(ph), _path(diary), start, rules, same_patient)
+    return open_study(create_study(inputs, _path(out)))
 
 
 def open_study(path: str | Path, *, recording: str | Path | None = None) -> Study:

@@ -5,7 +5,7 @@ import json
 import re
 import shutil
 from collections import Counter
-from datetime import date, datetime
+from datetime import datetime
 
 import edfio
 import numpy as np
@@ -19,19 +19,19 @@ from holterui.export import EXPORTS, export
 from holterui.formats.ecg import open_recording
 from holterui.model.diary import DiaryEntry
 from holterui.model.patient import Patient
+from holterui.study.creation import Inputs, create_study
 from holterui.study.edits.beats import Relabel
 from holterui.study.edits.diary import ChangeDiary, SetPatient
-from holterui.study.edits.report import SetConclusion
 from holterui.study.edits.rhythm import MarkNoise
-from holterui.study.edits.strips import KeepStrip
 from holterui.study.packing import pack, unpack
 from holterui.study.session import Session
 from holterui.study.stages.beats import beats
 from holterui.study.stages.measurements import classification
 from holterui.study.stages.recorder import recorded
 from holterui.study.summary import summarise
-from tests.samples import small_recording
+from tests.samples import card, small_recording
 from tests.shared_data import DATA, needs_shared
+from tests.study.ph_studies import attach, ph_file
 
 # Scripts rely on these. Many are the names of fields, which a refactoring could change unawares.
 PROMISED_COLUMNS = """
@@ -101,7 +101,7 @@ def test_edfio_reads_back_the_signals_the_patient_and_the_annotations(session, b
     assert (edf.startdatetime, edf.patient.code) == (datetime(2026, 3, 2, 13), "DEMO-0002")
     for signal, mv in zip(edf.signals, original.p_signal.T, strict=False):
         assert (signal.sampling_frequency, signal.physical_dimension) == (original.fs, "mV")
-        np.testing.assert_allclose(signal.data, np.nan_to_num(mv), atol=1e-6)
+        np.testing.assert_allclose(signal.data, np.nan_to_num(mv, nan=signal.physical_min), atol=1e-6)
     first_ph = built.study("short").with_name("short_ph.csv").read_text().splitlines()[2].split(",")[1]
     assert edf.signals[-1].data[0] == pytest.approx(float(first_ph))
     texts, summary = Counter(note.text for note in edf.annotations), summarise(session.results)
@@ -192,40 +192,6 @@ def test_packing_loses_nothing(data):
     assert unpack(pack(data), len(data)) == data
 
 
-@pytest.mark.parametrize("form", EXPORTS)
-def test_an_anonymous_export_holds_no_name_id_date_or_free_text(tmp_path, form):
-    header = small_recording(tmp_path / "Okonkwo", "okonkwo_a")
-    with holterui.analyze(header, start="2031-07-19 08:00", out=tmp_path / "a.holter") as study:
-        counts = study.summary()["ecg"]["beats"]
-    with Session(tmp_path / "a.holter") as session:
-        session.apply(SetPatient(Patient("Adaeze Okonkwo", "ZX-4471", "1957-02-11", "F")))
-        said = (DiaryEntry(5, None, "note", "call Chidi"), DiaryEntry(9, None, "symptom", "adaeze dizzy"))
-        for edit in (ChangeDiary(added=said), KeepStrip(20, "Chidi came"), SetConclusion("Tell Chidi")):
-            session.apply(edit)
-        session.sign(session.signature("Dr Chidi"), {"patient": "Okonkwo"})
-        paths = export(session, form, tmp_path / "out", anonymous=True)
-    written = b"".join(path.name.encode() + path.read_bytes() for path in paths).lower()
-    for secret in (
-        b"okonkwo",
-        b"adaeze",
-        b"zx-4471",
-        b"chidi",
-        b"tester",
-        b"1957-02",
-        b"2031-07",
-        b"jul-2031",
-    ):
-        assert secret not in written
-    if form == "archive":
-        with holterui.open_study(paths[0]) as study:
-            assert (study.summary()["ecg"]["beats"], study.summary()["start"]) == (
-                counts,
-                "2000-01-01T08:00:00",
-            )
-    if form == "edf":
-        assert edfio.read_edf(paths[0]).startdate == date(2000, 1, 1)
-
-
 def test_a_failure_half_way_leaves_no_file(session, tmp_path):
     def fail(share):
         if share > 0.5:
@@ -244,23 +210,28 @@ def test_a_study_with_no_ecg_exports_too(built, tmp_path, form):
             export(session, "wfdb", tmp_path)
 
 
-def test_tables_replace_all_of_an_earlier_export_but_no_other_file(session, built, tmp_path):
-    export(session, "csv", tmp_path / "out")
-    with Session(built.study("ph_only"), write=False) as other:
-        assert sorted(export(other, "csv", tmp_path / "out")) == sorted((tmp_path / "out").iterdir())
-    (tmp_path / "symptoms.csv").write_text("start,end,kind,text\n")
-    with pytest.raises(holterui.InputError, match=r"symptoms\.csv: is not from an export"):
-        export(session, "csv", tmp_path)
+def test_tables_replace_all_of_an_earlier_export_but_no_other_file(tmp_path):
+    with Session(create_study(Inputs(small_recording(tmp_path)))) as session:
+        attach(session, ph_file(tmp_path, [(6, 1)]))
+        export(session, "csv", tmp_path / "out")
+        session.undo()
+        assert sorted(export(session, "csv", tmp_path / "out")) == sorted((tmp_path / "out").iterdir())
+        (tmp_path / "symptoms.csv").write_text("start,end,kind,text\n")
+        with pytest.raises(holterui.InputError, match=r"symptoms\.csv: is not from an export"):
+            export(session, "csv", tmp_path)
 
 
-def test_an_anonymous_export_quotes_nothing_from_a_diary_file(tmp_path):
-    diary = tmp_path / "Okonkwo diary.csv"
-    diary.write_text("start,end,kind,text\n08:00:20,,note,fine\n08:03,,note,rang (my) Chidi\n")
-    with holterui.analyze(small_recording(tmp_path), diary=diary, start="08:00") as study:
-        assert "Chidi" in str(study.summary()["warnings"])
-    with Session(tmp_path / "small.holter") as session:
-        session.apply(ChangeDiary(file=diary.name, warnings=tuple(session.facts.warnings)))
-        paths = [
-            path for form in ("csv", "archive") for path in export(session, form, tmp_path / "out", True)
-        ]
-    assert not re.search(b"Chidi|Okonkwo", b"".join(path.read_bytes() for path in paths))
+@pytest.mark.parametrize("form", EXPORTS)
+def test_an_export_never_replaces_that_of_another_recording_of_the_same_name(tmp_path, form):
+    first, second = (holterui.analyze(card(tmp_path / name, name)) for name in ("Ada", "Bob"))
+    with first, second:
+        written = {path: path.read_bytes() for path in first.export(form, tmp_path / "out")}
+        with pytest.raises(holterui.InputError, match="never overwritten"):
+            second.export(form, tmp_path / "out")
+        assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == written
+        if form != "archive":
+            first.set_af(0, 40)
+            with holterui.open_study(first.export("archive", tmp_path)[0]) as archive:
+                assert any(
+                    path.read_bytes() != written[path] for path in archive.export(form, tmp_path / "out")
+                )

@@ -66,7 +66,7 @@ def test_an_unsigned_report_without_its_recording_says_why_it_has_no_strips(smal
 def test_an_amendment_shows_and_each_signed_report_can_be_had_again(small):
     small.apply(SetConclusion("Normal."))
     sign(small)
-    first = written(small, ".html").read_bytes()
+    first = written(small, ".html").read_text()
     small.amend("A pause was missed")
     small.apply(SetConclusion("One pause."))
     for status in ("UNREVIEWED", "amended: Dr Bo Reed"):
@@ -78,11 +78,28 @@ def test_an_amendment_shows_and_each_signed_report_can_be_had_again(small):
             "One pause.",
         ):
             assert text in page
-        assert written(small, ".html", signature=1).read_bytes() == first
+        again = written(small, ".html", signature=1).read_text()
+        assert first[first.index('<div class="details">') :] in again
         if not small.journal.signed:
             sign(small, "Dr Bo Reed")
     with pytest.raises(InputError, match="no signed report number 3; it has 2 signatures"):
         written(small, ".txt", signature=3)
+
+
+def test_every_page_of_a_superseded_report_says_so(small):
+    sign(small)
+    assert "SUPERSEDED" not in written(small, ".txt", signature=1).read_text()
+    small.amend("A pause was missed")
+    for successor in ("The amended report is not signed yet", "in force is the one that Dr Bo Reed signed"):
+        pages = pdf_pages(written(small, ".pdf", signature=1))
+        assert len(pages) > 1
+        assert all("SUPERSEDED" in page and "Dr Ada Quill" in page for page in pages)
+        for suffix in (".txt", ".html"):
+            text = words(written(small, suffix, signature=1).read_text())
+            assert ("SUPERSEDED" in text, successor in text, "UNREVIEWED" in text) == (True, True, False)
+        if not small.journal.signed:
+            sign(small, "Dr Bo Reed")
+    assert "SUPERSEDED" not in written(small, ".txt", signature=2).read_text()
 
 
 def test_the_edits_section_counts_what_stands_and_what_was_undone(small):

@@ -6,11 +6,14 @@ release read from it: the journal, and results that no later correction of an al
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
+from holterui.export import export
 from holterui.report.output import write_report
 from holterui.study.edits.base import Edit
 from holterui.study.journal_records import entry_from
@@ -64,6 +67,35 @@ def test_its_signed_report_can_be_had_again(stored, tmp_path):
     text = (tmp_path / "signed.txt").read_text("utf-8")
     assert "Test Reviewer" in text
     assert "UNREVIEWED" not in text
+
+
+def test_it_stays_as_it_is_until_its_first_act_chains_its_journal(stored, tmp_path):
+    def format_of():
+        with closing(sqlite3.connect(stored.path)) as database:
+            return database.execute("PRAGMA user_version").fetchone()[0]
+
+    write_report(stored, tmp_path / "before.txt", signature=1)
+    stored.remember("place", {"screen": "ecg", "cursor_s": 1})
+    with Session(stored.path, write=False) as reader:
+        recording_id = reader.store.recording_id()
+        assert format_of() == 1
+        stored.redo()
+        stored.undo()
+        assert (format_of(), reader.store.recording_id()) == (2, recording_id)
+    with Session(stored.path, write=False) as again:
+        expected = json.loads((FOLDER / "expected.json").read_text("utf-8"))
+        expected["journal"] += [["redo", None], ["undo", None]]
+        assert contents(again) == expected
+        write_report(again, tmp_path / "after.txt", signature=1)
+    assert (tmp_path / "after.txt").read_text() == (tmp_path / "before.txt").read_text()
+    assert "Fingerprint" not in (tmp_path / "after.txt").read_text()
+
+
+def test_its_archive_holds_its_journal_and_its_signed_report(stored, tmp_path):
+    with Session(export(stored, "archive", tmp_path)[0]) as archive:
+        assert contents(archive) == contents(stored)
+        assert archive.store.recording_id() == stored.store.recording_id()
+        write_report(archive, tmp_path / "signed.txt", signature=1)
 
 
 def test_packed_samples_are_read():

@@ -12,6 +12,7 @@ from holterui.study.stages.review import kept_strips, review_queue
 from holterui.tui.canvas import Canvas
 from holterui.tui.widgets.text_area import TextArea
 from tests.keyboard import Keyboard
+from tests.report.reading import pdf_pages
 from tests.study.ph_studies import ph_file, ph_study
 
 
@@ -117,9 +118,12 @@ def test_sign_write_amend_and_have_the_signed_one_again(small, tmp_path):
     told = ["undo: conclusion", "written (undone)", "opened: Wrong word", "signed by Dr Ada Quill", "written"]
     assert all(text in row for text, row in zip(told, rows, strict=True))
     small.press("down down down W").type("again.pdf")
-    assert (tmp_path / "again.pdf").read_bytes() == signed
+    again = (tmp_path / "again.pdf").read_bytes()
+    first, superseded = (pdf_pages(each)[0] for each in (signed, again))
+    assert first[first.index("Patient") :] in superseded
+    assert "SUPERSEDED" in superseded
     small.command("signed report 1").type("palette.pdf")
-    assert (tmp_path / "palette.pdf").read_bytes() == signed
+    assert (tmp_path / "palette.pdf").read_bytes() == again
     assert small.press("home W").type("now.txt").message.endswith("marked as unreviewed")
     assert "Wrong word" in (tmp_path / "now.txt").read_text()
 

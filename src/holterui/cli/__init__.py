@@ -22,6 +22,7 @@ _COMMANDS = {
     "analyze": "Analyse an ECG, a pH trace or both, and save the study.",
     "summary": "Print a study's results.",
     "report": "Write a study's report as PDF, HTML or text.",
+    "verify": "Check that a study is whole, and holds a signed report.",
     "export": "Export a study's labels, tables or signals.",
     "average": "Average the beats of a recording and look for the His potential.",
     "batch": "Analyse every recording in a folder.",

@@ -40,6 +40,7 @@ input_options = options(
     click.option("--ph", type=PATH, metavar="FILE", help="A pH trace: CSV, text, EDF or WFDB."),
     click.option("--diary", type=PATH, metavar="FILE", help="The patient's diary as CSV."),
     click.option("--start", metavar="TIME", help="When the study began, such as '2026-03-01 09:00'."),
+    click.option("--same-patient", is_flag=True, help="Join files that name different patients."),
     criteria_options,
 )
 console_options = options(

@@ -13,6 +13,7 @@ from holterui.model.shipped import shipped_folder
 from holterui.model.version import VERSION
 from holterui.study.config import data_folder
 from holterui.study.session import Session
+from holterui.study.store import unfinished_write_of
 from holterui.tui.opening import make_and_show_study, show_study
 
 _SIMULATION_SHARE = 0.45
@@ -28,7 +29,8 @@ def command(fresh: bool, theme: str | None, ascii_only: bool) -> None:
     study = data_folder() / f"demo-{tag}" / "demo.holter"
 
     if fresh:
-        study.unlink(missing_ok=True)
+        for path in (study, unfinished_write_of(study)):
+            path.unlink(missing_ok=True)
     if study.exists():
         with Session(study) as session:
             start_console(lambda shell: show_study(shell, session), theme, ascii_only)

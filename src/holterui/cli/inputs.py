@@ -11,8 +11,9 @@ def inputs_from(
     ph: Path | None,
     diary: Path | None,
     start: str | None,
+    same_patient: bool,
     criteria_file: Path | None,
     assignments: tuple[str, ...],
 ) -> Inputs:
     """All but `ecg` are the values of `input_options`."""
-    return Inputs(ecg, ph, diary, start, criteria_from(criteria_file, assignments))
+    return Inputs(ecg, ph, diary, start, criteria_from(criteria_file, assignments), same_patient)

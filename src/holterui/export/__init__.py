@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from holterui.export.anonymous import anonymous_content
 from holterui.export.archive import write_archive
-from holterui.export.content import Content, content_of
+from holterui.export.content import Content
 from holterui.export.edf import write_edf
 from holterui.export.summary_json import write_json
 from holterui.export.tables import write_tables
@@ -25,9 +26,11 @@ EXPORTS: dict[str, Callable[[Content, Path, Progress], list[Path]]] = {
 def export(
     session: Session, form: str, folder: Path, anonymous: bool = False, progress: Progress = no_progress
 ) -> list[Path]:
-    """Returns the files written. Each is whole or absent, and none replaces a recording or a study."""
+    """Returns the files. Each is whole or absent, and replaces only an export of the same recording."""
     if form not in EXPORTS:
         raise InputError(f"there is no export format {form!r}; the formats are {', '.join(EXPORTS)}")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file, and exports go into a folder")
-    return EXPORTS[form](content_of(session, anonymous), folder, progress)
+    session.check_files()
+    content = anonymous_content(session.results) if anonymous else Content(session.results, session.journal)
+    return EXPORTS[form](content, folder, progress)

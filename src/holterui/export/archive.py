@@ -7,7 +7,6 @@ from holterui.export.content import Content
 from holterui.model.progress import Progress, part
 from holterui.model.version import VERSION
 from holterui.study.embedded import embed
-from holterui.study.journal import Signature
 from holterui.study.sources import EMBEDDED
 from holterui.study.stages.recorder import recorded
 from holterui.study.stages.roots import facts, has_ecg, store
@@ -15,25 +14,30 @@ from holterui.study.store import Store
 from holterui.study.window_cache import CACHE_PREFIX
 
 _COPYING_SHARE = 0.25
+_MADE_AFRESH = ("signal/", CACHE_PREFIX)
 
 
 def write_archive(content: Content, folder: Path, progress: Progress) -> list[Path]:
     """Into a new file, never a copy, so that nothing left out of an anonymous one lingers in free pages."""
     results, path = content.results, content.path(folder, ".archive.holter")
     recording = results[recorded] if results[has_ecg] else None
+    study, table_name = results[store], content.anonymous_table_name
     # An archive is a study, and may have been reviewed further: it is never replaced.
     with (
-        content.writing(path, replace=False) as draft,
+        content.writing_whole(path, replace=False) as draft,
         closing(Store.create(draft, path, packed=True)) as copy,
     ):
-        copy.put("facts", results[facts])
         copy.put("made_by", VERSION)
         copy.put("source", EMBEDDED)
-        for entry in content.journal.entries:
-            copy.append(entry)
-            if isinstance(entry.content, Signature):
-                copy.put(entry.content.stored_as, results[store].get(entry.content.stored_as))
-        copy.copy_arrays(results[store], leaving_out=("signal/", CACHE_PREFIX))
+        if table_name:
+            copy.begin_journal(results[facts], study.recording_id())
+            for entry in content.journal.entries:
+                copy.append(entry)
+        else:
+            copy.copy_journal(study, content.journal)
+        copy.copy_arrays(
+            study, lambda name: None if name.startswith(_MADE_AFRESH) else (table_name or str)(name)
+        )
         if recording:
             embed(recording, copy, part(progress, _COPYING_SHARE, 1))
     return [path]

@@ -1,41 +1,46 @@
-"""What an export is made from: the study as it is, or without the patient's identity."""
+"""What an export is made from, and which files it may replace."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
-from holterui.export.identity import Anonymiser
 from holterui.formats.common.atomic import written_whole
+from holterui.formats.common.files import read_head
+from holterui.model.errors import InputError
 from holterui.study.config import load_config
-from holterui.study.findings.warnings import study_warnings
-from holterui.study.graph import Memory, Results
-from holterui.study.journal import Entry, Journal
-from holterui.study.session import Session
-from holterui.study.stages import roots
+from holterui.study.graph import Results
+from holterui.study.journal import Journal
+from holterui.study.stages.roots import recording_id
 from holterui.study.stages.timeline import study_name
+
+# Within this, every export that can be replaced gives its recording's ID.
+_HEAD_BYTES = 4096
 
 
 @dataclass(frozen=True)
 class Content:
     results: Results
     journal: Journal
-    warnings: list[str]
+    # Only without identity: the name that each stored table has in an archive, or None to leave it out.
+    anonymous_table_name: Callable[[str], str | None] | None = None
 
     def path(self, folder: Path, ending: str) -> Path:
         return folder / f"{self.results[study_name]}{ending}"
 
-    def writing(self, path: Path, replace: bool = True) -> AbstractContextManager[Path]:
+    def writing(self, path: Path) -> AbstractContextManager[Path]:
+        """In place of an export of the same recording, or of nothing."""
+        self.check_own(path)
+        return self.writing_whole(path, replace=path.exists())
+
+    def writing_whole(self, path: Path, replace: bool) -> AbstractContextManager[Path]:
         return written_whole(path, load_config().file_mode, replace)
 
-
-def content_of(session: Session, anonymous: bool) -> Content:
-    results, journal = session.results, session.journal
-    if not anonymous:
-        return Content(results, journal, study_warnings(results))
-    hide, hidden = Anonymiser(results), Journal()
-    # Only the edits in force: the history and the signed reports name people and dates.
-    for edit in filter(None, map(hide.edit, journal.edits)):
-        hidden = hidden.after(Entry("edit", edit, user="anonymous"))
-    facts, store, source = hide.facts(results[roots.facts]), results[roots.store], results[roots.source]
-    results = roots.results_of(facts, hidden.edits, store, source, Memory())
-    return Content(results, hidden, [hide.text(warning) for warning in study_warnings(results)])
+    def check_own(self, path: Path) -> None:
+        """Recorders reuse their file names, so a file of this name may be another patient's."""
+        head = read_head(path, _HEAD_BYTES) if path.exists() else b""
+        if head and self.results[recording_id].encode() not in head:
+            raise InputError(
+                f"{path}: is not known to be an export of this recording, and is never overwritten. "
+                "Export into another folder, or move it away"
+            )

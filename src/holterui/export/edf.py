@@ -11,33 +11,33 @@ from holterui.formats.edf.writer import (
     EdfLayout,
     EdfNote,
     EdfSignal,
+    EdfSubject,
     finest_step,
-    is_ours,
     record_for,
     write_edf_plus,
 )
 from holterui.model.arrays import Floats
 from holterui.model.clock import Clock
-from holterui.model.errors import InputError
 from holterui.model.kinds import EVENT_KINDS
 from holterui.model.labels import LABEL_TEXTS
 from holterui.model.progress import Progress, part
 from holterui.model.recording import Recording
 from holterui.model.spans import Spans
 from holterui.ph.series import PhSeries
+from holterui.study.findings.warnings import is_synthetic
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.ph import ph_every_series, reflux_spans
 from holterui.study.stages.recorder import ecg_facts, shown_signal
-from holterui.study.stages.roots import has_ecg, source
+from holterui.study.stages.roots import has_ecg, recording_id
 from holterui.study.stages.st import st_episodes
 from holterui.study.stages.timeline import clock, diary, duration_s, first_s, has_ph, patient
 
 _STEPS_MV = (0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25)
 _STEP_PH = 0.001
-# EDF cannot mark a missing sample, so a gap is a value that no probe gives, and an ECG gap is flat.
+# No probe gives it, and unlike the lowest count it leaves a viewer's scale readable.
 _PH_GAP = -1.0
 _SCAN_SAMPLES = 1 << 20
 _SCAN_SHARE = 0.3
@@ -46,7 +46,7 @@ _SCAN_SHARE = 0.3
 def write_edf(content: Content, folder: Path, progress: Progress) -> list[Path]:
     results, path = content.results, content.path(folder, ".edf")
     recording = results[shown_signal] if results[has_ecg] else None
-    _refuse_to_replace_a_recording(path, results)
+    content.check_own(path)
     sensors = results[ph_every_series] if results[has_ph] else ()
     record_s, per_record = record_for(recording.info.sampling_hz) if recording else (1.0, 0)
     ph_per_record = math.ceil(record_s)
@@ -62,24 +62,18 @@ def write_edf(content: Content, folder: Path, progress: Progress) -> list[Path]:
 
     def read(first: int, after: int) -> list[Floats]:
         first, after = first - early, after - early
-        ecg = list(np.nan_to_num(recording.read(first * per_record, after * per_record))) if recording else []
+        ecg = list(recording.read(first * per_record, after * per_record)) if recording else []
         time_s = (np.arange(first * ph_per_record, after * ph_per_record) + 0.5) * record_s / ph_per_record
         return ecg + [_held(series, time_s) for series in sensors]
 
     layout = EdfLayout(signals, record_s, early + math.ceil(results[duration_s] / record_s - 1e-9))
     notes = [EdfNote(note.start_s + early * record_s, note.length_s, note.text) for note in _notes(results)]
     start = results[clock].moment(-early * record_s)
-    subject = (results[patient], Clock(start.time(), results[clock].start_date and start.date()))
+    wall = Clock(start.time(), results[clock].start_date and start.date())
+    subject = EdfSubject(results[patient], wall, results[recording_id], is_synthetic(results))
     with content.writing(path) as draft:
         write_edf_plus(draft, layout, read, notes, subject, part(progress, _SCAN_SHARE, 1))
     return [path]
-
-
-def _refuse_to_replace_a_recording(path: Path, results: Results) -> None:
-    found = results[source]
-    is_the_source = found and found.files and path.exists() and path.samefile(found.path)
-    if is_the_source or (path.exists() and not is_ours(path)):
-        raise InputError(f"{path}: is a recording, and is never overwritten. Export into another folder")
 
 
 def _ph_label(series: PhSeries) -> str:

@@ -1,99 +1,151 @@
-"""Taking the patient's identity out of a study's facts and edits, leaving every result as it was."""
+"""Taking the patient's identity out of a study's facts and edits, leaving every result as it was.
 
-import re
-import zlib
-from dataclasses import replace
+It goes through every field of whatever it is given, and no text stays unless it is known to be the
+program's own. So a new field of free text needs no thought. One that holds a key must be a `Literal`, or
+have its values in `_KEYS`.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass, replace
 from datetime import date, timedelta
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
+from holterui.ecg.averaging.result import Average
+from holterui.export.neutral_names import neutral_channels, neutral_pain_words, neutral_symptoms
 from holterui.model.clock import Clock
-from holterui.model.diary import Diary
-from holterui.model.patient import Patient
-from holterui.study.edits.base import Edit
-from holterui.study.edits.diary import ChangeDiary, SetPatient, SetStart
-from holterui.study.edits.ph import AttachPh
-from holterui.study.edits.report import SetConclusion, WordSymptom
-from holterui.study.edits.rhythm import NameRhythm
-from holterui.study.edits.strips import KeepStrip
-from holterui.study.facts import Facts, PhFacts
+from holterui.model.diary import DiaryEntry
+from holterui.model.kinds import EVENT_KINDS, RHYTHMS
+from holterui.model.labels import LABEL_TEXTS
+from holterui.model.names import words_of
+from holterui.model.patient import NOBODY, Patient
+from holterui.model.settings import as_data, field_types
+from holterui.ph.association import symptom_name
+from holterui.study.criteria import Criteria
+from holterui.study.edits.analysis import Reanalyse, SetCriteria
+from holterui.study.edits.diary import SetStart
+from holterui.study.edits.report import SECTION_TITLES, ChooseStrip
+from holterui.study.facts import PhFacts
 from holterui.study.graph import Results
-from holterui.study.sources import Source
-from holterui.study.stages.roots import edits, facts, store
+from holterui.study.stages.roots import edits, facts, first_criteria, recording_id
 from holterui.study.stages.timeline import clock, ph_facts
 
-_PLAIN_NAME = re.compile(r"\d+|ph|ecg", re.IGNORECASE)
-_FIRST_DAY = date(2000, 1, 1)
-_FILE = re.compile(
-    r"(?:(?<!\S)/|\S*\.(?:hea|dat|mat|edf|bdf|ecg|csv|tsv|txt|holter)\b)[^\s:,;]*", re.IGNORECASE
-)
-_DATE = re.compile(r"\b\d{4}-\d\d-\d\d|\b\d\d?[/.-]\d\d?[/.-]\d{4}\b")
-# What a warning quotes from a file: in quotation marks, or in brackets after a line's number.
-_QUOTED = re.compile(r"""(?<!\w)(['"]).*?\1(?!\w)|(?<=\d )\(.*\)""")
+T = TypeVar("T")
+
+FIRST_DAY = date(2000, 1, 1)
+# A date that is further from the study's is a recorder's default, and its distance would give the day away.
+_FURTHEST = timedelta(days=366)
+_KEYS = frozenset([*LABEL_TEXTS, *EVENT_KINDS, *RHYTHMS, *SECTION_TITLES])
+# Only the program writes these.
+_OWN_FIELDS = {(Average, "verdict"), (ChooseStrip, "role"), (PhFacts, "stored_as"), (Reanalyse, "version")}
+_PAIN_WORDS = "correlate.pain_words"
+_WARNING = "A warning about an input file is left out, as it may quote that file"
 
 
 class Anonymiser:
-    """Dates move by whole days to 1 January 2000. Of free text only the names of symptoms stay."""
-
     def __init__(self, results: Results) -> None:
         study, ph = results[facts], results[ph_facts]
-        # From the signal's checksums, so that two patients' files do not replace one another.
-        checksums = [file.crc for file in results[store].get_as(Source, "source").files]
-        self._name = f"anonymous-{zlib.crc32(repr((checksums, ph and ph.stored_as)).encode()):08x}"
-        dates = [results[clock].start_date, Clock.from_iso(ph.start if ph else None).start_date]
-        self._shift = next((_FIRST_DAY - day for day in dates if day), timedelta())
-        patients = [study.patient, *(edit.patient for edit in results[edits] if isinstance(edit, SetPatient))]
-        words = {word for who in patients for word in (*re.findall(r"\w{2,}", who.name), who.id, who.born)}
-        words |= {
-            part.name for part in (study.ecg, study.ph, ph) if part and not _PLAIN_NAME.fullmatch(part.name)
+        parts = list(_parts_of((study, results[edits])))
+
+        def every(kind: type[T]) -> list[T]:
+            return [part for part in parts if isinstance(part, kind)]
+
+        self._name = f"anonymous-{results[recording_id][:8]}"
+        starts = [results[clock].iso, ph and ph.start, study.start]
+        starts += [part.start for part in parts if isinstance(part, SetStart | PhFacts)]
+        self._day = next(filter(None, (Clock.from_iso(iso or None).start_date for iso in starts)), FIRST_DAY)
+        secrets = {word for who in every(Patient) for word in words_of(f"{who.name} {who.id}") if word[1:]}
+        sensors = (name for trace in every(PhFacts) for name in trace.sensors)
+        self._sensors = neutral_channels(sensors, "pH", secrets)
+        self._leads = neutral_channels(study.ecg.leads if study.ecg else (), "ECG", secrets)
+        pain_words = [*results[first_criteria].correlate.pain_words]
+        pain_words += [word for edit in every(SetCriteria) for word in edit.changes.get(_PAIN_WORDS, ())]
+        self._pain_words = neutral_pain_words(pain_words, secrets)
+        symptoms = (symptom_name(entry) for entry in every(DiaryEntry) if entry.kind == "symptom")
+        self._symptoms = neutral_symptoms(symptoms, self._pain_words, secrets)
+        self._left_out: dict[str, str] = {}
+        self.ph_tables = {trace.stored_as for trace in every(PhFacts)}
+
+    def cleaned(self, value: T) -> T:
+        """The facts, an edit or any part of one."""
+        cleaned: T = self._cleaned(value, "", frozenset())
+        return cleaned
+
+    def _cleaned(self, value: Any, field: str, choices: frozenset[str]) -> Any:
+        """`field` is the name of the nearest one around `value`, and `choices` the texts in its type."""
+        match value:
+            case Patient():
+                return NOBODY
+            case DiaryEntry():
+                return replace(value, text=self._symptom(value) if value.kind == "symptom" else "")
+            case str():
+                return value if not value or value in choices else self._text(value, field)
+            case Mapping():
+                return self._mapping(value, field, choices)
+            case tuple() | list():
+                return type(value)(self._cleaned(item, field, choices) for item in value)
+        if not is_dataclass(value) or isinstance(value, type):
+            return value
+        cleaned = {
+            name: self._cleaned(getattr(value, name), name, choices)
+            for name, choices in _choices_by_field(value).items()
+            if (type(value), name) not in _OWN_FIELDS
         }
-        choices = "|".join(map(re.escape, sorted(words - {""}, key=len, reverse=True))) or "(?!)"
-        self._identity = re.compile(rf"(?<!\w)(?:{choices})(?!\w)", re.IGNORECASE)
+        return replace(value, **cleaned)
 
-    def text(self, text: str) -> str:
-        """For a warning, which may name a file or quote from one."""
-        return self._identity.sub("…", _DATE.sub("…", _QUOTED.sub("…", _FILE.sub("a file", text))))
+    def _text(self, text: str, field: str) -> str:
+        if field == "start":
+            return self._start(text)
+        if field in ("name", "warnings"):
+            return self._name if field == "name" else _WARNING
+        renamed = {"sensors": self._sensors, _PAIN_WORDS: self._pain_words}.get(field, self._leads)
+        if text in renamed or text in _KEYS:
+            return renamed.get(text, text)
+        # Numbered, as a result may depend on whether two texts are the same.
+        return self._left_out.setdefault(text, f"[text {len(self._left_out) + 1}]")
 
-    def facts(self, study: Facts) -> Facts:
-        return replace(
-            study,
-            ecg=study.ecg and replace(study.ecg, name=self._name),
-            ph=study.ph and self._ph(study.ph),
-            start=self._start(study.start),
-            patient=Patient(),
-            diary=self._diary(study.diary),
-            warnings=tuple(map(self.text, study.warnings)),
-        )
+    def _mapping(self, values: Mapping[str, Any], field: str, choices: frozenset[str]) -> dict[str, Any]:
+        if field in ("criteria", "changes"):
+            return {key: self._criterion(key, value) for key, value in values.items()}
+        if field == "unused_files":
+            return {"A file beside the recording": "the original study says why"} if values else {}
+        return {self._text(key, ""): self._cleaned(value, field, choices) for key, value in values.items()}
 
-    def edit(self, edit: Edit) -> Edit | None:
-        """None for an edit that holds nothing else."""
-        match edit:
-            case SetPatient() | SetConclusion() | WordSymptom():
-                return None
-            case SetStart():
-                return replace(edit, start=self._start(edit.start) or edit.start)
-            case ChangeDiary():
-                entries = self._diary(edit.removed), self._diary(edit.added)
-                return ChangeDiary(
-                    *entries, file=edit.file and "a file", warnings=tuple(map(self.text, edit.warnings))
-                )
-            case AttachPh():
-                return replace(edit, ph=self._ph(edit.ph))
-            case NameRhythm():
-                return replace(edit, text="")
-            case KeepStrip():
-                return replace(edit, caption="")
-        return edit
+    def _criterion(self, key: str, value: Any) -> Any:
+        """One that names anything but leads, such as a file's channels, goes back to its default."""
+        table, _, name = key.partition(".")
+        defaults = getattr(Criteria(), table)
+        cleaned = self._cleaned(value, key, _choices_by_field(defaults)[name])
+        is_whole = set(self._left_out.values()).isdisjoint(_parts_of(cleaned))
+        return cleaned if is_whole else as_data(getattr(defaults, name))
 
-    def _ph(self, ph: PhFacts) -> PhFacts:
-        return replace(
-            ph, name=self._name, start=self._start(ph.start), warnings=tuple(map(self.text, ph.warnings))
-        )
+    def _symptom(self, entry: DiaryEntry) -> str:
+        name = symptom_name(entry)
+        return entry.text if self._symptoms[name] == name else self._symptoms[name]
 
-    def _start(self, iso: str | None) -> str | None:
+    def _start(self, iso: str) -> str:
         start = Clock.from_iso(iso)
-        return replace(start, start_date=start.start_date and start.start_date + self._shift).iso
+        day = start.start_date and FIRST_DAY + min(max(start.start_date - self._day, -_FURTHEST), _FURTHEST)
+        return replace(start, start_date=day).iso or iso
 
-    def _diary(self, diary: Diary) -> Diary:
-        return tuple(
-            replace(entry, text=self._identity.sub("…", entry.text) if entry.kind == "symptom" else "")
-            for entry in diary
-        )
+
+def _parts_of(value: Any) -> Iterator[Any]:
+    """Every dataclass and text in it, at any depth."""
+    inner: Any = ()
+    if is_dataclass(value):
+        inner = [getattr(value, field.name) for field in fields(value)]
+    elif isinstance(value, Mapping | tuple | list):
+        inner = value.items() if isinstance(value, Mapping) else value
+    if is_dataclass(value) or isinstance(value, str):
+        yield value
+    for each in inner:
+        yield from _parts_of(each)
+
+
+def _choices_by_field(value: Any) -> dict[str, frozenset[str]]:
+    hints = field_types(value.__class__)
+    return {field.name: frozenset(_choices(hints[field.name])) for field in fields(value)}
+
+
+def _choices(hint: Any) -> Iterator[str]:
+    for argument in get_args(hint):
+        yield from [argument] if get_origin(hint) is Literal else _choices(argument)

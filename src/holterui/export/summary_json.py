@@ -9,7 +9,7 @@ from holterui.study.summary import summarise
 
 
 def write_json(content: Content, folder: Path, progress: Progress) -> list[Path]:
-    path, summary = content.path(folder, ".json"), summarise(content.results) | {"warnings": content.warnings}
+    path, summary = content.path(folder, ".json"), summarise(content.results)
     with content.writing(path) as draft:
         draft.write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n")
     return [path]

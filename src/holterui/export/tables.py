@@ -16,8 +16,9 @@ from holterui.model.version import VERSION
 from holterui.study.criteria import value_text
 from holterui.study.edits.base import Edit
 from holterui.study.findings import findings
+from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results
-from holterui.study.stages.roots import criteria, has_ecg
+from holterui.study.stages.roots import criteria, has_ecg, recording_id
 from holterui.study.stages.symptoms import has_both
 from holterui.study.stages.timeline import clock, diary, duration_s, has_ph, patient, study_name
 from holterui.study.summary.symptoms import symptoms_summary
@@ -26,19 +27,21 @@ _INDEX = "study"
 
 
 def write_tables(content: Content, folder: Path, progress: Progress) -> list[Path]:
-    """No file takes its place until all are written, so a folder never mixes two states of a study."""
+    """No file takes its place until all are written. The index, which says whose they are, is the first."""
     tables = dict(_tables(content))
     tables[_INDEX] = _study(content, [*tables, _INDEX])
     paths, earlier = [folder / f"{name}.csv" for name in tables], _earlier_export(folder)
+    if earlier:
+        content.check_own(paths[-1])
     for path in paths:
         if path.exists() and path not in earlier:
             raise InputError(f"{path}: is not from an export, and is never overwritten. Use another folder")
     with ExitStack() as files:
         for number, (path, table) in enumerate(zip(paths, tables.values(), strict=True), 1):
-            write_csv(files.enter_context(content.writing(path)), table)
+            write_csv(files.enter_context(content.writing_whole(path, replace=path.exists())), table)
             progress(number / len(paths))
-    for stale in earlier - set(paths):
-        stale.unlink(missing_ok=True)
+        for stale in earlier - set(paths):
+            stale.unlink(missing_ok=True)
     return paths
 
 
@@ -79,13 +82,14 @@ def _study(content: Content, tables: list[str]) -> Table:
     return _pairs(
         {
             "recording": results[study_name],
+            "recording_id": results[recording_id],
             **{f"patient.{key}": value for key, value in asdict(results[patient]).items()},
             "start": results[clock].iso,
             "duration_s": results[duration_s],
             "state": content.journal.state,
             "version": VERSION,
             "tables": " ".join(tables),
-            **{f"warning.{number}": text for number, text in enumerate(content.warnings, 1)},
+            **{f"warning.{number}": text for number, text in enumerate(study_warnings(results), 1)},
         }
     )
 

@@ -75,13 +75,13 @@ def unknown_key(key: str, known: Iterable[str], prefix: str = "") -> str:
     return f"unknown key {prefix}{key}; {advice}"
 
 
-_hints = cache(get_type_hints)
+field_types = cache(get_type_hints)
 
 
 def _dataclass(cls: Any, data: Any, key: str, base: Any) -> Any:
     if not isinstance(data, Mapping):
         raise ValueError(f"{key or 'the content'} must be a table, not {data!r}")
-    prefix, rules, hints = f"{key}." if key else "", rules_of(cls), _hints(cls)
+    prefix, rules, hints = f"{key}." if key else "", rules_of(cls), field_types(cls)
     values = {}
     for given, value in data.items():
         name = given if given in rules else str(given).strip().lower()

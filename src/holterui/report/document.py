@@ -151,6 +151,21 @@ class Letterhead:
     status: str
     signed: bool
     footer: str
+    # These two are added when a signed report is had again.
+    fingerprint: str = ""
+    superseded: bool = False
+
+    @property
+    def is_in_force(self) -> bool:
+        return self.signed and not self.superseded
+
+    @property
+    def fingerprint_text(self) -> str:
+        return f"Fingerprint {self.fingerprint}" if self.fingerprint else ""
+
+    @property
+    def whole_footer(self) -> str:
+        return f"{self.footer} {self.fingerprint_text}".rstrip()
 
     @property
     def whose(self) -> str:

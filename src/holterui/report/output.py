@@ -38,6 +38,7 @@ def write_report(
         data = pdf_bytes(document, config.paper, part(progress, _COMPOSING_SHARE, 1))
     else:
         data = (report_text(document) if suffix == ".txt" else html_text(document, config.paper)).encode()
+    session.check_files()
     with written_whole(path, config.file_mode) as draft:
         draft.write_bytes(data)
     progress(1.0)

@@ -1,16 +1,16 @@
 """Signing a report, and having a signed one again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress, no_progress
 from holterui.model.wording import counted
 from holterui.report.compose import compose
-from holterui.report.document import Document
-from holterui.report.history import signatures
+from holterui.report.document import Document, Paragraph
+from holterui.report.history import minute_text, signatures
 from holterui.report.stored import packed, unpacked
-from holterui.study.journal import Entry
+from holterui.study.journal import Entry, Journal
 from holterui.study.session import Session
 
 
@@ -35,7 +35,28 @@ def signed_document(session: Session, number: int) -> Document:
     if not 1 <= number <= len(signed):
         has = f"it has {counted(len(signed), 'signature')}" if signed else "it was never signed"
         raise InputError(f"{session.path}: has no signed report number {number}; {has}")
-    return unpacked(session.store.get(signed[number - 1][0].stored_as), str(session.path))
+    signature, at = signed[number - 1]
+    document = unpacked(session.store.signed_report(signature), str(session.path))
+    head = replace(document.letterhead, fingerprint=session.fingerprint(signature))
+    if session.journal.signed and number == len(signed):
+        return replace(document, letterhead=head)
+    head = replace(
+        head, superseded=True, status=f"SUPERSEDED. Signed {minute_text(at)}: {signature.reviewer}"
+    )
+    front, *rest = document.sections
+    notice = Paragraph(_superseded_text(session.journal, number), "warning")
+    return Document(head, (replace(front, blocks=(notice, *front.blocks)), *rest))
+
+
+def _superseded_text(journal: Journal, number: int) -> str:
+    amended_at = [entry.at for entry in journal.entries if entry.act == "amend"][number - 1]
+    latest, signed_at = signatures(journal)[-1]
+    successor = (
+        f"The report in force is the one that {latest.reviewer} signed on {minute_text(signed_at)}."
+        if journal.signed
+        else "The amended report is not signed yet."
+    )
+    return f"This report is superseded: the study was amended on {minute_text(amended_at)}. {successor}"
 
 
 def present_document(session: Session, lab: str, progress: Progress = no_progress) -> Document:

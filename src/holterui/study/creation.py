@@ -1,7 +1,9 @@
 """Making a study from its files. It appears whole, or not at all."""
 
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 
 from holterui.formats.common.atomic import written_whole
@@ -10,7 +12,7 @@ from holterui.formats.ecg import open_recording, recognise, verify
 from holterui.formats.ph import has_ph_channel, read_ph
 from holterui.model.clock import Clock
 from holterui.model.diary import BUTTON_TEXT, DiaryEntry
-from holterui.model.errors import InputError
+from holterui.model.errors import InputError, cause_of
 from holterui.model.patient import Patient
 from holterui.model.ph_trace import PhTrace
 from holterui.model.progress import Progress, no_progress
@@ -21,10 +23,12 @@ from holterui.study.criteria import Criteria
 from holterui.study.editing import check_lead_names
 from holterui.study.facts import EcgFacts, Facts
 from holterui.study.graph import Memory
-from holterui.study.ph_files import ph_facts_of, read_study_diary, store_ph
+from holterui.study.ph_files import ph_facts_of, read_study_diary, store_ph, with_warnings
 from holterui.study.places import check_same, find_study, place_for_study
+from holterui.study.same_patient import compare_patients
 from holterui.study.signal_pass import run_pass
-from holterui.study.sources import Source
+from holterui.study.sources import ChangedError, Source
+from holterui.study.stages.recorder import recorded
 from holterui.study.stages.roots import results_of
 from holterui.study.store import Store
 
@@ -36,6 +40,10 @@ class Inputs:
     diary: Path | None = None
     start: str | None = None
     criteria: Criteria = field(default_factory=Criteria)
+    is_same_patient: bool = False  # whatever the files say
+    unused_files: Mapping[str, str] = field(default_factory=dict)  # as in `Facts`
+    # Taken for their names alone. One that cannot be read is left out, and the study says so.
+    guessed: frozenset[Path] = frozenset()
 
 
 def inputs_for(path: Path, others: Inputs) -> Inputs:
@@ -60,23 +68,32 @@ def create_study(inputs: Inputs, out: Path | None = None, progress: Progress = n
     origin = recording.info.files[0] if recording else inputs.ph
     if origin is None:
         raise InputError("a study needs an ECG recording, a pH file, or both")
+    # Before the signal is read, so that a file which is replaced meanwhile is noticed.
+    source = Source.of(recording.info.files if recording else (origin,))
     ph_path = inputs.ph or (origin if has_ph_channel(origin) else None)
-    trace = read_ph(ph_path, inputs.criteria.input) if ph_path else None
+    try:
+        trace = read_ph(ph_path, inputs.criteria.input) if ph_path else None
+    except InputError as refusal:
+        unused = _left_out(inputs, ph_path, refusal)
+        return create_study(replace(inputs, ph=None, unused_files=unused), out, progress)
     out = out or place_for_study(origin)
     if out.exists():
         raise InputError(f"{out}: exists already, and is never overwritten. Open it, or name another with -o")
     facts = _first_facts(inputs, recording, trace, ph_path)
     mode = load_config().file_mode
     with written_whole(out, mode, replace=False) as draft, closing(Store.create(draft, out)) as store:
-        facts = _with_diary(facts, inputs, store)
+        facts = _of_one_patient(_with_diary(facts, inputs, store), inputs)
         if facts.ph and trace:
             store_ph(store, facts.ph, trace)
-        source = Source.of(recording.info.files if recording else (origin,))
         if recording:
-            run_pass(results_of(facts, (), store, source, Memory()), progress)
+            results = results_of(facts, (), store, source, Memory())
+            if results[recorded].info != recording.info:
+                raise ChangedError(origin)
+            run_pass(results, progress)
             facts = replace(facts, warnings=facts.warnings + verify(recording))
-        for name, value in {"facts": facts, "source": source, "made_by": VERSION}.items():
-            store.put(name, value)
+        store.put("source", source.verified_in(source.path.parent))
+        store.put("made_by", VERSION)
+        store.begin_journal(facts, source.recording_id)
     return out
 
 
@@ -101,11 +118,41 @@ def _first_facts(
         criteria=inputs.criteria.values(),
         warnings=info.warnings if info else (),
         start_is_from_ph=bool(info and info.clock.start_time is None and clocks and inputs.start is None),
+        unused_files=inputs.unused_files,
     )
 
 
 def _with_diary(facts: Facts, inputs: Inputs, store: Store) -> Facts:
     if inputs.diary is None:
         return facts
-    read = read_study_diary(results_of(facts, (), store, None, Memory()), inputs.diary)
-    return replace(facts, diary=facts.diary + read.entries, warnings=facts.warnings + read.warnings)
+    try:
+        read = read_study_diary(results_of(facts, (), store, None, Memory()), inputs.diary)
+    except InputError as refusal:
+        return replace(facts, unused_files=_left_out(inputs, inputs.diary, refusal))
+    return replace(
+        facts,
+        diary=facts.diary + read.entries,
+        warnings=facts.warnings + read.warnings,
+        diary_file=inputs.diary.name,
+        diary_patient=read.patient,
+    )
+
+
+def _left_out(inputs: Inputs, path: Path | None, refusal: InputError) -> dict[str, str]:
+    """The unused files with this one, unless the study cannot do without it."""
+    if path is None or path not in inputs.guessed:
+        raise refusal
+    return {**inputs.unused_files, path.name: cause_of(refusal, path)}
+
+
+def _of_one_patient(facts: Facts, inputs: Inputs) -> Facts:
+    """Each file is compared with those before it, and adds the details that they lack."""
+    known = {inputs.ecg.name: facts.patient} if inputs.ecg else {}
+    if inputs.ph and facts.ph:
+        doubts = compare_patients(inputs.ph, facts.ph.patient, known, inputs.is_same_patient)
+        known[str(inputs.ph) if inputs.ph.name in known else inputs.ph.name] = facts.ph.patient
+        facts = replace(facts, ph=with_warnings(facts.ph, doubts))
+    if inputs.diary:
+        doubts = compare_patients(inputs.diary, facts.diary_patient, known, inputs.is_same_patient)
+        facts = replace(facts, warnings=doubts + facts.warnings)
+    return replace(facts, patient=reduce(Patient.completed_by, [*known.values(), facts.diary_patient]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from holterui.model.arrays import Floats, Ints
 from holterui.model.progress import Progress
-from holterui.model.recording import Recording, RecordingInfo
+from holterui.model.recording import Recording
 from holterui.study.facts import EcgFacts
 from holterui.study.store import Store
 
@@ -49,9 +49,7 @@ def embed(recording: Recording, store: Store, progress: Progress) -> None:
 
 class EmbeddedRecording:
     def __init__(self, store: Store, ecg: EcgFacts) -> None:
-        self.info = RecordingInfo(
-            ecg.name, ecg.leads, ecg.sampling_hz, ecg.length, files=(store.path,), synthetic=ecg.synthetic
-        )
+        self.info = ecg.info_in(store.path)
         self._store = store
         self._block = lru_cache(_CACHED_BLOCKS)(self._load)
 

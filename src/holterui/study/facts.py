@@ -1,11 +1,13 @@
 """What a study starts from, before any edit. These are stored, so a new field needs a default."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 from holterui.model.diary import Diary
-from holterui.model.patient import Patient
+from holterui.model.patient import NOBODY, Patient
+from holterui.model.recording import RecordingInfo
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,11 @@ class EcgFacts:
     @property
     def duration_s(self) -> float:
         return self.length / self.sampling_hz
+
+    def info_in(self, file: Path) -> RecordingInfo:
+        return RecordingInfo(
+            self.name, self.leads, self.sampling_hz, self.length, files=(file,), synthetic=self.synthetic
+        )
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,11 @@ class PhFacts:
     warnings: tuple[str, ...]
     synthetic: bool
     in_ecg_file: bool = False  # so it shares the ECG's clock and speed of replay
+    patient: Patient = NOBODY  # as its file says
+    file: str = ""  # its name; format 1 has none
+
+    def is_from(self, file_name: str) -> bool:
+        return file_name == self.file if self.file else Path(file_name).stem == self.name
 
 
 @dataclass(frozen=True)
@@ -46,3 +58,6 @@ class Facts:
     criteria: Mapping[str, Any]  # all of them, so that a later release's defaults change nothing
     warnings: tuple[str, ...]
     start_is_from_ph: bool = False  # for want of one in the ECG
+    diary_file: str = ""  # its name; format 1 has none
+    diary_patient: Patient = NOBODY  # as that file says
+    unused_files: Mapping[str, str] = field(default_factory=dict)  # beside the recording: each name, and why

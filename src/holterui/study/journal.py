@@ -18,6 +18,7 @@ class Signature:
     reviewer: str
     version: str  # of the software
     stored_as: str  # the signed report
+    report_sha256: str = ""  # format 1 has none
 
 
 @dataclass(frozen=True)

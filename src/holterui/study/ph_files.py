@@ -16,12 +16,15 @@ from holterui.study.edits.diary import ChangeDiary
 from holterui.study.edits.ph import AttachPh
 from holterui.study.facts import PhFacts
 from holterui.study.graph import Results
+from holterui.study.same_patient import compare_patients
 from holterui.study.stages.roots import criteria, has_ecg, store
-from holterui.study.stages.timeline import clock, diary, duration_s, first_s, moved
+from holterui.study.stages.timeline import clock, diary, duration_s, first_s, moved, patient
 from holterui.study.store import Store
 
 if TYPE_CHECKING:
     from holterui.formats.diary import DiaryFile
+
+_THE_STUDY = "this study"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,13 @@ def ph_facts_of(trace: PhTrace, path: Path, ecg_files: Iterable[Path] = ()) -> P
         warnings=trace.warnings,
         synthetic=trace.synthetic,
         in_ecg_file=path.resolve() in map(Path.resolve, ecg_files),
+        patient=trace.patient,
+        file=path.name,
     )
+
+
+def with_warnings(facts: PhFacts, warnings: tuple[str, ...]) -> PhFacts:
+    return dataclasses.replace(facts, warnings=warnings + facts.warnings)
 
 
 def store_ph(file: Store, facts: PhFacts, trace: PhTrace) -> None:
@@ -54,10 +63,11 @@ def check_can_attach(results: Results) -> None:
         raise InputError("This study is of its pH trace alone; analyse another trace as a new study")
 
 
-def attach_ph(results: Results, trace: PhTrace, path: Path) -> AttachPh:
+def attach_ph(results: Results, trace: PhTrace, path: Path, is_same_patient: bool = False) -> AttachPh:
     """Copies the samples into the study, which must be editable, and returns the edit that uses them."""
     check_can_attach(results)
-    facts = ph_facts_of(trace, path)
+    doubts = compare_patients(path, trace.patient, {_THE_STUDY: results[patient]}, is_same_patient)
+    facts = with_warnings(ph_facts_of(trace, path), doubts)
     store_ph(results[store], facts, trace)
     return AttachPh(facts)
 
@@ -78,12 +88,13 @@ def written_entries(results: Results) -> Diary:
     return tuple(entry for entry in results[diary] if entry.text != BUTTON_TEXT)
 
 
-def load_diary(results: Results, path: Path, replace: bool) -> ChangeDiary:
+def load_diary(results: Results, path: Path, replace: bool, is_same_patient: bool = False) -> ChangeDiary:
     """In place of the written entries, or beside them; an entry that is there already is not doubled."""
     read = read_study_diary(results, path)
+    doubts = compare_patients(path, read.patient, {_THE_STUDY: results[patient]}, is_same_patient)
     removed = written_entries(results) if replace else ()
     kept = set(results[diary]) - set(removed)
     added = tuple(entry for entry in read.entries if entry not in kept)
     if not added:
         raise InputError(f"{path}: it has no entry that is not in the diary already")
-    return ChangeDiary(removed, added, path.name, read.warnings)
+    return ChangeDiary(removed, added, path.name, doubts + read.warnings, read.patient)

@@ -123,9 +123,8 @@ class Session:
     def sign(self, entry: Entry, document: Any) -> None:
         """Keep `document` for good under the entry that `signature` made, and refuse edits until `amend`."""
         self.check_editable()
-        assert isinstance(entry.content, Signature)
-        self.store.put(entry.content.stored_as, document)
-        self._append(entry)
+        self.check_files()
+        self._advance(self.store.append_signed(entry, document))
 
     def signature(self, reviewer: str) -> Entry:
         """Made apart from `sign`, so that the document can show the very time that the journal holds."""
@@ -140,6 +139,17 @@ class Session:
         if not reason.strip():
             raise InputError("an amendment needs a reason")
         self._append(Entry("amend", Amendment(reason.strip())))
+
+    def fingerprint(self, signature: Signature) -> str:
+        """Empty for a report that was signed in format 1, whose pages bear none."""
+        number = [id(entry.content) for entry in self.journal.entries].index(id(signature)) + 1
+        return self.store.link_after(number).fingerprint if signature.report_sha256 else ""
+
+    def check_files(self) -> None:
+        """Before anything is signed or leaves the study: neither it nor its recording has been replaced."""
+        self.store.check_still_there()
+        if self._source:
+            self._source.check_content()
 
     def check_editable(self) -> None:
         self._check_writable()
@@ -162,6 +172,9 @@ class Session:
 
     def _append(self, entry: Entry) -> None:
         self.store.append(entry)
+        self._advance(entry)
+
+    def _advance(self, entry: Entry) -> None:
         left, self.journal = self.results, self.journal.after(entry)
         # Undo and redo mostly return to the state just left, whose results need no second run.
         if self._left and self._left[roots.edits] == self.journal.edits:

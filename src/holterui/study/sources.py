@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import os
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
+from hashlib import sha256
 from pathlib import Path
 
 from holterui.model.errors import InputError
 
 _BLOCK_BYTES = 1 << 22
+_ID_DIGITS = 16
+# A recorder's card keeps times in such steps, by the recorder's clock, and they may repeat from card to card.
+_CARD_TICK_NS = 10_000_000
 
 
 class ChangedError(InputError):
@@ -43,6 +48,21 @@ class Source:
         folder = files[0].absolute().parent
         return cls(str(folder), tuple(_fingerprint(folder, os.path.relpath(file, folder)) for file in files))
 
+    @property
+    def recording_id(self) -> str:
+        return id_of_recording((file.size, file.crc) for file in self.files)
+
+    def stamps(self) -> list[tuple[int, ...]]:
+        """Quick to take, and different once a file has been written, replaced or removed."""
+        return [_stamp(Path(self.folder, file.path)) for file in self.files]
+
+    def check_content(self) -> None:
+        """Reads every file that is still there. Raises ChangedError."""
+        folder = Path(self.folder)
+        for file in self.files:
+            if _stamp(folder / file.path):
+                _check_same(folder, file, _fingerprint(folder, file.path))
+
     def is_in(self, folder: Path) -> bool:
         return all((folder / file.path).is_file() for file in self.files)
 
@@ -50,13 +70,18 @@ class Source:
         """The same recording in `folder`. Raises InputError if a file there is missing or differs."""
         found = tuple(_fingerprint(folder, file.path, file) for file in self.files)
         for file, now in zip(self.files, found, strict=True):
-            if (file.size, file.crc) != (now.size, now.crc):
-                raise ChangedError(folder / file.path)
+            _check_same(folder, file, now)
         return Source(str(folder.absolute()), found)
 
 
 # Of an archive, which holds its own ECG.
 EMBEDDED = Source("", ())
+
+
+def id_of_recording(sizes_and_crcs: Iterable[tuple[int, int]]) -> str:
+    """Archives and exports hold it, so it must never change for the same files."""
+    text = " ".join(f"{size}:{crc}" for size, crc in sizes_and_crcs)
+    return sha256(text.encode()).hexdigest()[:_ID_DIGITS]
 
 
 def locate(source: Source, study: Path, given: Path | None) -> Source | None:
@@ -77,11 +102,25 @@ def locate(source: Source, study: Path, given: Path | None) -> Source | None:
     return None
 
 
+def _check_same(folder: Path, file: SourceFile, now: SourceFile) -> None:
+    if (file.size, file.crc) != (now.size, now.crc):
+        raise ChangedError(folder / file.path)
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 def _fingerprint(folder: Path, name: str, known: SourceFile | None = None) -> SourceFile:
     path = folder / name
     try:
         status = path.stat()
-        if known and (known.size, known.touched_ns) == (status.st_size, status.st_ctime_ns):
+        is_untouched = known and (known.size, known.touched_ns) == (status.st_size, status.st_ctime_ns)
+        if known and is_untouched and known.touched_ns % _CARD_TICK_NS:
             return known
         crc = 0
         with path.open("rb") as file:

@@ -1,36 +1,35 @@
-"""The study file: one SQLite database of named values, arrays and the journal. See docs/study-file.md."""
+"""The study file: named values, tables of arrays and the chained journal. See docs/study-file.md."""
 
 from __future__ import annotations
 
 import json
-import sqlite3
-import threading
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import fields
+from collections.abc import Callable, Iterator
+from dataclasses import fields, replace
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from holterui.model.errors import InputError
-from holterui.model.settings import as_data, build
-from holterui.study.journal import Entry, Journal
+from holterui.model.settings import build
+from holterui.study.chain import Link
+from holterui.study.database import Database
+from holterui.study.facts import Facts
+from holterui.study.journal import Entry, Journal, Signature
 from holterui.study.journal_records import entry_from, record_of
-from holterui.study.packing import pack, unpack
+from holterui.study.rows import Rows, encoded
+from holterui.study.sources import id_of_recording
 
 T = TypeVar("T")
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_UNCHAINED_FORMAT = 1
 _APPLICATION_ID = int.from_bytes(b"HOLT")
-_PART_BYTES = 1 << 22
-_BUSY_WAIT_S = 20
 _SCHEMA = f"""
 PRAGMA page_size = 16384;
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE value (name TEXT PRIMARY KEY, data BLOB NOT NULL, crc INTEGER NOT NULL);
 CREATE TABLE array_part (name TEXT, part INTEGER, size INTEGER NOT NULL, packed INTEGER NOT NULL,
                          crc INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (name, part));
@@ -47,29 +46,38 @@ def is_study_file(path: Path) -> bool:
         return path.suffix == ".holter"
 
 
+def unfinished_write_of(study: Path) -> Path:
+    """Where SQLite keeps what it needs to take back a write that was cut short."""
+    return study.with_name(f"{study.name}-journal")
+
+
 class Store:
     """Each write is one synced transaction. Every failure is an InputError that names the file."""
 
     def __init__(self, path: Path, shown_as: Path | None = None) -> None:
         self.path, self.real_path = shown_as or path, path.resolve()
-        self._guard = threading.RLock()
-        self._closed = False
-        self._packs = False
-        with self._guarded():
-            address = f"{self.real_path.as_uri()}?mode=rw"
-            self._db = sqlite3.connect(address, timeout=_BUSY_WAIT_S, uri=True, check_same_thread=False)
+        self._db = Database(self.real_path, self.path)
+        self._rows = Rows(self._db)
+        # One for the start and one for each act, as far as this store has read or written them.
+        self._links: list[Link] = []
 
     @classmethod
     def create(cls, draft: Path, path: Path, packed: bool = False) -> Store:
         """In an empty file that becomes `path` once it is whole, and so needs no journal or syncing."""
+        if (left := unfinished_write_of(path)).exists():
+            # SQLite would write that study's pages into this one.
+            raise InputError(
+                f"{left}: belongs to an earlier study of this name, which was interrupted. "
+                "Put it beside that study, or delete it if that is gone"
+            )
         store = cls(draft, path)
-        store._packs = packed
-        with store._guarded():
-            store._db.executescript(f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {_SCHEMA}")
+        store._rows.packs = packed
+        store._db.set_up(f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {_SCHEMA}")
         return store
 
     @classmethod
     def open(cls, path: Path) -> Store:
+        """From now on it reads and writes this study or nothing, whatever is copied over the file."""
         if not path.is_file():
             raise InputError(f"{path}: {'is a folder, not a study' if path.is_dir() else 'no such study'}")
         if not is_study_file(path):
@@ -77,157 +85,213 @@ class Store:
         store = cls(path)
         try:
             store._check_format()
+            store._hold_to(store._first_link())
         except InputError:
             store.close()
             raise
         return store
 
     def close(self) -> None:
-        with self._guard:
-            self._closed = True
-            self._db.close()
+        self._db.close()
 
     def has(self, name: str) -> bool:
-        return bool(self._rows("SELECT 1 FROM value WHERE name = ?", name))
+        return self._rows.has(name)
 
     def get(self, name: str) -> Any:
-        rows = self._rows("SELECT data, crc FROM value WHERE name = ?", name)
-        if not rows:
-            raise self._damaged(f"{name} is missing")
-        data, crc = rows[0]
-        return json.loads(self._verified(data, crc, name))
+        return json.loads(self._rows.value(name))
 
     def get_as(self, cls: type[T], name: str) -> T:
         return build(cls, self.get(name), self._unreadable)
 
     def put(self, name: str, value: Any) -> None:
-        with self._guarded(), self._db:
-            self._put(name, value)
+        with self._db.transaction(writes=True):
+            self._rows.put_value(name, encoded(value))
 
     def get_arrays(self, cls: type[T], name: str) -> T:
         """A dataclass whose fields are all arrays."""
         layouts = self.get(name)
-        return cls(**{key: self._array(f"{name}/{key}", *layout) for key, layout in layouts.items()})
+        return cls(**{key: self._rows.array(f"{name}/{key}", *layout) for key, layout in layouts.items()})
 
     def put_arrays(self, tables: dict[str, Any]) -> None:
         """Several dataclasses of arrays by name, all or none."""
-        with self._guarded(), self._db:
+        with self._db.transaction(writes=True):
             for name, table in tables.items():
                 arrays = {f.name: np.ascontiguousarray(getattr(table, f.name)) for f in fields(table)}
-                self._put(name, {key: [array.dtype.str, array.shape] for key, array in arrays.items()})
+                self.put(name, {key: [array.dtype.str, array.shape] for key, array in arrays.items()})
                 for key, array in arrays.items():
-                    self._put_array(f"{name}/{key}", array)
+                    self._rows.put_array(f"{name}/{key}", array)
 
-    def copy_arrays(self, other: Store, leaving_out: tuple[str, ...]) -> None:
-        """Every array of `other` whose name does not start with one of `leaving_out`."""
-        parts = other._rows("SELECT name, part FROM array_part")
-        parts = [(name, part) for name, part in parts if not name.startswith(leaving_out)]
-        with self._guarded(), self._db:
-            for table in {name.rpartition("/")[0] for name, _ in parts}:
-                self._put(table, other.get(table))
-            for name, part in parts:
-                self._put_part(name, part, other._part(name, part))
+    def copy_arrays(self, other: Store, name_here: Callable[[str], str | None]) -> None:
+        """Every table of arrays of `other` that is given a name."""
+        other._db.check_structure()
+        with self._db.transaction(writes=True):
+            for table in other._rows.table_names():
+                if name := name_here(table):
+                    self.put(name, other.get(table))
+                    for key, part, data in other._parts_of(table):
+                        self._rows.put_part(f"{name}/{key}", part, data)
+
+    def recording_id(self) -> str:
+        """The same for every study and archive of one recording, and for no other."""
+        with self._db.transaction():
+            if self.has("recording_id"):
+                return str(self.get("recording_id"))
+            if files := self.get("source")["files"]:
+                return id_of_recording((file["size"], file["crc"]) for file in files)
+            # An archive of format 1 does not say what it was made from.
+            signal = self._db.run("SELECT size, crc FROM array_part WHERE name = 'signal/0/0/level'")
+            facts = self._rows.value("facts")
+            return id_of_recording([*signal, (len(facts), zlib.crc32(facts))])
+
+    def begin_journal(self, facts: Facts, recording_id: str) -> None:
+        self._begin(encoded(facts), recording_id)
+
+    def copy_journal(self, other: Store, journal: Journal) -> None:
+        """Its facts, acts and signed reports to the byte, so that the fingerprints hold here too."""
+        with self._db.transaction(writes=True):
+            self._begin(other._rows.value("facts"), other.recording_id())
+            for entry, act in zip(journal.entries, other._acts(), strict=False):
+                if isinstance(entry.content, Signature):
+                    self._rows.put_value(entry.content.stored_as, other._signed_bytes(entry.content))
+                self._links.append(self._add(act))
 
     def journal(self) -> Journal:
-        journal = Journal()
-        for number, data, crc in self._rows("SELECT number, data, crc FROM journal ORDER BY number"):
-            if number != len(journal.entries) + 1:
-                raise self._damaged("an entry of its journal is missing")
-            record = json.loads(self._verified(data, crc, "its journal"))
-            journal = journal.after(entry_from(record, self._unreadable))
+        """Whole, or not at all."""
+        with self._db.transaction():
+            for table in ("journal", "value"):
+                self._db.check_structure(table)
+            acts, links = self._verified_chain()
+            journal = Journal()
+            for act in acts:
+                entry = entry_from(json.loads(act), self._unreadable)
+                if isinstance(entry.content, Signature) and not self.has(entry.content.stored_as):
+                    raise self._db.damaged("a signed report is missing")
+                journal = journal.after(entry)
+        self._links = links
         return journal
 
     def append(self, entry: Entry) -> None:
-        with self._guarded(), self._db:
-            self._db.execute("INSERT INTO journal (data, crc) VALUES (?, ?)", _encoded(record_of(entry)))
+        with self._db.transaction(writes=True):
+            link = self._add(encoded(record_of(entry)))
+        self._links.append(link)
+
+    def append_signed(self, entry: Entry, report: Any) -> Entry:
+        """Both or neither. Returns the entry as stored, which vouches for the report."""
+        assert isinstance(entry.content, Signature)
+        data = encoded(report)
+        signed = replace(entry, content=replace(entry.content, report_sha256=sha256(data).hexdigest()))
+        with self._db.transaction(writes=True):
+            self._rows.put_value(entry.content.stored_as, data)
+            link = self._add(encoded(record_of(signed)))
+        self._links.append(link)
+        return signed
+
+    def signed_report(self, signature: Signature) -> Any:
+        return json.loads(self._signed_bytes(signature))
+
+    def link_after(self, acts: int) -> Link:
+        return self._links[acts]
+
+    def check_still_there(self) -> None:
+        """Raises if another study has been copied over the file."""
+        with self._db.transaction():
+            pass
+
+    def check_whole(self) -> None:
+        """Every page and every row, also those that nothing has needed yet."""
+        self._db.check_structure()
+        for name in self._rows.value_names():
+            self._rows.value(name)
+        for table in self._rows.table_names():
+            for _ in self._parts_of(table):
+                pass
 
     def _check_format(self) -> None:
-        if self._rows("PRAGMA application_id")[0][0] != _APPLICATION_ID:
+        if self._db.run("PRAGMA application_id")[0][0] != _APPLICATION_ID:
             raise InputError(f"{self.path}: is not a holterui study")
-        version = self._rows("PRAGMA user_version")[0][0]
-        if version > FORMAT_VERSION:
+        if (version := self._format()) > FORMAT_VERSION:
             raise InputError(
                 f"{self.path}: was written by a newer holterui (study format {version}; this one reads "
                 f"up to {FORMAT_VERSION}). Upgrade holterui to open it"
             )
         # The rollback journal, as WAL fails on network shares; EXTRA also syncs its removal.
-        self._rows("PRAGMA synchronous = EXTRA")
+        self._db.set_up("PRAGMA synchronous = EXTRA")
 
-    def _put(self, name: str, value: Any) -> None:
-        self._db.execute("INSERT OR REPLACE INTO value VALUES (?, ?, ?)", (name, *_encoded(value)))
+    def _format(self) -> int:
+        return int(self._db.run("PRAGMA user_version")[0][0])
 
-    def _put_array(self, name: str, array: NDArray[Any]) -> None:
-        raw = array.reshape(-1).view(np.uint8)
-        self._db.execute("DELETE FROM array_part WHERE name = ?", (name,))
-        # An empty array has one empty part, so that every array can be found in this table.
-        for part, at in enumerate(range(0, max(len(raw), 1), _PART_BYTES)):
-            self._put_part(name, part, raw[at : at + _PART_BYTES].data)
+    def _hold_to(self, first: Link) -> None:
+        def check() -> None:
+            if self._first_link() != first:
+                raise self._replaced("another study")
 
-    def _put_part(self, name: str, part: int, raw: bytes | memoryview) -> None:
-        data = pack(raw) if self._packs else raw
-        row = (name, part, len(raw), self._packs, zlib.crc32(data), data)
-        self._db.execute("INSERT INTO array_part VALUES (?, ?, ?, ?, ?, ?)", row)
+        self._db.check_first = check
 
-    def _part(self, name: str, part: int) -> bytes:
-        query = "SELECT rowid, size, packed, crc FROM array_part WHERE name = ? AND part = ?"
-        with self._guarded():
-            if not (rows := self._rows(query, name, part)):
-                raise self._damaged(f"part of {name} is missing")
-            row, size, packed, crc = rows[0]
-            # Twice as fast as selecting it.
-            with self._db.blobopen("array_part", "data", row, readonly=True) as blob:
-                stored = blob.read()
-        data = self._verified(stored, crc, name)
-        return unpack(data, size) if packed else data
+    def _first_link(self) -> Link:
+        with self._db.transaction():
+            return Link.first(self.recording_id(), self._rows.value("facts"))
 
-    def _array(self, name: str, dtype: str, shape: list[int]) -> NDArray[Any]:
-        array = np.empty(shape, dtype)
-        raw = array.reshape(-1).view(np.uint8)
-        # Part by part, so that an edit on another thread never waits for a whole array.
-        for part, at in enumerate(range(0, len(raw), _PART_BYTES)):
-            raw[at : at + _PART_BYTES] = np.frombuffer(self._part(name, part), np.uint8)
-        array.flags.writeable = False
-        return array
+    def _last_link(self) -> Link | None:
+        """As stored. Format 1 has none."""
+        is_unchained = not self.has("last_link") and self._format() == _UNCHAINED_FORMAT
+        return None if is_unchained else self.get_as(Link, "last_link")
 
-    def _rows(self, query: str, *arguments: Any) -> list[Any]:
-        with self._guarded():
-            return self._db.execute(query, arguments).fetchall()
+    def _acts(self) -> list[bytes]:
+        rows = self._db.run("SELECT number, data, crc FROM journal ORDER BY number")
+        if [number for number, *_ in rows] != list(range(1, len(rows) + 1)):
+            raise self._db.damaged("an entry of its journal is missing")
+        return [self._rows.verified(data, crc, "its journal") for _, data, crc in rows]
 
-    def _verified(self, data: object, crc: object, name: str) -> bytes:
-        if not isinstance(data, bytes) or zlib.crc32(data) != crc:
-            raise self._damaged(f"{name} fails its checksum")
+    def _verified_chain(self) -> tuple[list[bytes], list[Link]]:
+        acts, links, last = self._acts(), [self._first_link()], self._last_link()
+        for act in acts:
+            links.append(links[-1].after(act))
+        if last and last.acts > len(acts):
+            raise self._db.damaged("an entry of its journal is missing")
+        if last and last != links[-1]:
+            raise self._db.damaged("its journal or its facts have been changed")
+        return acts, links
+
+    def _begin(self, facts: bytes, recording_id: str) -> None:
+        with self._db.transaction(writes=True):
+            self._rows.put_value("facts", facts)
+            self._links = [Link.first(recording_id, facts)]
+            self._start_chain(recording_id)
+
+    def _start_chain(self, recording_id: str) -> None:
+        """This is also all that format 1 lacks."""
+        self.put("recording_id", recording_id)
+        self.put("last_link", self._links[-1])
+        self._db.run(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+    def _add(self, act: bytes) -> Link:
+        stored = self._last_link()
+        if (stored or self._verified_chain()[1][-1]) != self._links[-1]:
+            raise self._replaced("an earlier or later copy of itself")
+        if stored is None:
+            self._start_chain(self.recording_id())
+        link = self._links[-1].after(act)
+        self._db.run("INSERT INTO journal VALUES (?, ?, ?)", link.acts, act, zlib.crc32(act))
+        self.put("last_link", link)
+        return link
+
+    def _signed_bytes(self, signature: Signature) -> bytes:
+        data = self._rows.value(signature.stored_as)
+        if signature.report_sha256 not in ("", sha256(data).hexdigest()):
+            raise self._db.damaged("a signed report is not the one that was signed")
         return data
+
+    def _parts_of(self, table: str) -> Iterator[tuple[str, int, bytes]]:
+        for key, layout in self.get(table).items():
+            for part, data in enumerate(self._rows.parts(f"{table}/{key}", *layout)):
+                yield key, part, data
 
     @property
     def _unreadable(self) -> str:
         return f"{self.path}: cannot be read, and may be from a newer holterui"
 
-    def _damaged(self, cause: str) -> InputError:
-        return InputError(f"{self.path}: the study file is damaged ({cause}). Restore it from a backup")
-
-    @contextmanager
-    def _guarded(self) -> Iterator[None]:
-        with self._guard:
-            if self._closed:
-                raise InputError(f"{self.path}: the study has been closed")
-            try:
-                yield
-            except (sqlite3.Error, UnicodeDecodeError) as error:
-                raise self._explained(error) from error
-
-    def _explained(self, error: Exception) -> InputError:
-        causes = {
-            sqlite3.SQLITE_FULL: "cannot be written: the disk is full. What was stored before is safe",
-            sqlite3.SQLITE_IOERR: "cannot be read or written: the disk is full or failing",
-            sqlite3.SQLITE_READONLY: "cannot be written: it is read-only, or was moved while open",
-            sqlite3.SQLITE_CANTOPEN: "cannot be opened: check its permissions and its folder's",
-            sqlite3.SQLITE_BUSY: "is busy: another program is using it",
-            sqlite3.SQLITE_NOTADB: "is not a holterui study, or is damaged",
-        }
-        cause = causes.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
-        return InputError(f"{self.path}: {cause}") if cause else self._damaged(str(error))
-
-
-def _encoded(value: Any) -> tuple[bytes, int]:
-    data = json.dumps(as_data(value), separators=(",", ":")).encode()
-    return data, zlib.crc32(data)
+    def _replaced(self, by: str) -> InputError:
+        return InputError(
+            f"{self.path}: was replaced by {by} while it was open, and is left as it is. "
+            "Close it and open it again"
+        )

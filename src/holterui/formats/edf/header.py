@@ -43,6 +43,8 @@ _SIGNAL_FIELDS = {
     "reserved": 32,
 }
 _FIRST_YEAR = 1985  # of EDF's two-digit years; its first day stands for an unknown date
+# What our own files say in a signal's field for filters, and before a start of other years.
+GAP_NOTE, OTHER_DATE = "The lowest value marks a gap", "recorded="
 
 
 @dataclass(frozen=True)
@@ -173,7 +175,9 @@ def _signal(path: Path, fields: dict[str, str], column: int) -> EdfSignal:
     if not (1e-12 < abs(gain) < 1e15 and abs(zero) < 1e12):
         gain = 0.0
     label, sensor, unit = fields["label"], fields["sensor"], fields["unit"]
-    return EdfSignal(label, sensor, unit, per_record, column, gain, zero, lowest)
+    return EdfSignal(
+        label, sensor, unit, per_record, column, gain, zero, lowest + (fields["filters"] == GAP_NOTE)
+    )
 
 
 def _clock(main: dict[str, str], warnings: list[str]) -> Clock:
@@ -190,6 +194,8 @@ def _clock(main: dict[str, str], warnings: list[str]) -> Clock:
 def _start_date(main: dict[str, str], warnings: list[str]) -> date | None:
     word, in_full, *_ = [*main["recording"].split(), "", ""]
     if word.lower() == "startdate" and (found := date_readings(in_full).get("dmy")):
+        return found
+    if found := date_readings(main["recording"].partition(OTHER_DATE)[2]).get("dmy"):
         return found
     found = date_readings(main["date"]).get("dmy")
     if not found:

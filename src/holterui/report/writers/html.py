@@ -32,7 +32,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 def html_text(document: Document, paper: str) -> str:
     head = document.letterhead
     colours = "".join(f"--{name}:{code};" for name, code in HEX.items())
-    status = _tag("span", head.status, "status signed" if head.signed else "status")
+    status = _tag("span", head.status, "status signed" if head.is_in_force else "status")
     parts = [
         f'{DOCTYPE}\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
@@ -45,7 +45,7 @@ def html_text(document: Document, paper: str) -> str:
     for number, section in enumerate(document.sections):
         title = _tag("h2", section.title) if number else _tag("p", head.lab, "lab") + _tag("h1", head.title)
         parts += [f'<section id="{_text(section.key)}">{title}', *map(_block, section.blocks), "</section>"]
-    return "\n".join([*parts, _tag("footer", head.footer), "</body></html>\n"])
+    return "\n".join([*parts, _tag("footer", head.whole_footer), "</body></html>\n"])
 
 
 def _text(text: str) -> str:
@@ -66,10 +66,10 @@ def _page_rule(head: Letterhead, paper: str) -> str:
     def content(text: str) -> str:
         return 'content:"' + "".join(c if c.isalnum() else f"\\{ord(c):06x} " for c in plain_text(text)) + '"'
 
-    colour = HEX["good" if head.signed else "critical"]
+    colour = HEX["good" if head.is_in_force else "critical"]
     return (
         f"@page{{size:{paper};@top-left{{{content(head.whose)}}}"
-        f"@top-right{{{content(head.status)};color:{colour}}}@bottom-left{{{content(head.footer)}}}}}"
+        f"@top-right{{{content(head.status)};color:{colour}}}@bottom-left{{{content(head.whole_footer)}}}}}"
     )
 
 

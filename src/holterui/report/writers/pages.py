@@ -87,10 +87,10 @@ def _page_one(section: Section, fonts: Fonts, room_mm: float) -> Page:
 
 def page_header(head: Letterhead, fonts: Fonts, is_first: bool) -> Drawing:
     sketch = Sketch()
-    colour: Colour = "good" if head.signed else "critical"
+    colour: Colour = "good" if head.is_in_force else "critical"
     status = fonts.shortened(head.status, 85, 7.5, True)
     left_mm = WIDTH_MM - fonts.width_mm(status, 7.5, True) - 5
-    sketch.boxes(left_mm, 0, WIDTH_MM, 5, "good_tint" if head.signed else "critical_tint")
+    sketch.boxes(left_mm, 0, WIDTH_MM, 5, "good_tint" if head.is_in_force else "critical_tint")
     sketch.text(WIDTH_MM - 2.5, 3.5, status, colour, "end", 7.5, True)
     if is_first:
         sketch.text(0, 3.7, fonts.shortened(head.lab, left_mm - 6, 10), size_pt=10)
@@ -107,7 +107,11 @@ def page_header(head: Letterhead, fonts: Fonts, is_first: bool) -> Drawing:
 def page_footer(head: Letterhead, fonts: Fonts, number: int, count: int) -> Drawing:
     sketch = Sketch()
     sketch.rules(0, 0, WIDTH_MM, 0, "rule", 0.2)
-    sketch.text(0, 3.4, fonts.shortened(head.footer, WIDTH_MM - 26, 6.5))
+    right_mm = WIDTH_MM - 26
+    if head.fingerprint:
+        sketch.text(right_mm, 3.4, head.fingerprint_text, "text", "end", 7.5)
+        right_mm -= fonts.width_mm(head.fingerprint_text, 7.5, False) + 4
+    sketch.text(0, 3.4, fonts.shortened(head.footer, right_mm, 6.5))
     sketch.text(WIDTH_MM, 3.4, f"Page {number} of {count}", "text", "end", 7.5)
     if fonts.has_numbered:
         sketch.text(0, 6.3, NUMBERED_NOTE, "warning")

@@ -24,16 +24,17 @@ def report_text(document: Document) -> str:
     head = document.letterhead
     top = filter(None, (head.lab, head.title.upper(), head.status))
     lines = [line for text in top for line in _wrapped(text, _WIDTH)]
+    caution = "  (SUPERSEDED)" if head.superseded else "  (UNREVIEWED)" * (not head.signed)
     for number, section in enumerate(document.sections):
         if number:
-            lines += ["", "", section.title.upper() + "  (UNREVIEWED)" * (not head.signed)]
+            lines += ["", "", section.title.upper() + caution]
         lines.append("=" * _WIDTH)
         for block in section.blocks:
             if made := block_lines(block, _WIDTH):
                 lines += [text for text, _ in made] + [""] * (not isinstance(block, Heading))
         lines.pop()
     lines += ["", "=" * _WIDTH]
-    lines += _wrapped(f"{head.whose} · {head.status}", _WIDTH) + _wrapped(head.footer, _WIDTH)
+    lines += _wrapped(f"{head.whose} · {head.status}", _WIDTH) + _wrapped(head.whole_footer, _WIDTH)
     return "".join(f"{line.rstrip()}\n" for line in lines)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from holterui.model.clock import Clock
 from holterui.model.diary import Diary
-from holterui.model.patient import Patient
+from holterui.model.patient import NOBODY, Patient
 from holterui.model.wording import counted
 from holterui.study.edits.base import Edit
 
@@ -33,6 +33,7 @@ class ChangeDiary(Edit, kind="change_diary"):
     added: Diary = ()
     file: str = ""  # that the added entries came from
     warnings: tuple[str, ...] = ()  # about that file
+    patient: Patient = NOBODY  # as that file says
 
     def describe(self, clock: Clock) -> str:
         entries = self.added or self.removed

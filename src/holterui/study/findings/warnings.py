@@ -6,12 +6,14 @@ from holterui.model.wording import counted
 from holterui.study.findings.diary import diary_warnings
 from holterui.study.findings.ph_doubts import ph_warnings
 from holterui.study.findings.st import st_warnings
+from holterui.study.findings.unused_files import unused_warnings
 from holterui.study.graph import Results
+from holterui.study.same_patient import JOINED_ANYWAY
 from holterui.study.stages.beats import beat_total
 from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed, calibration_found
-from holterui.study.stages.recorder import ecg_facts, missing_recording, recorder_rules
-from holterui.study.stages.roots import facts, has_ecg, source, store
+from holterui.study.stages.recorder import ecg_facts, missing_warning, recorder_rules
+from holterui.study.stages.roots import facts, has_ecg, source
 from holterui.study.stages.timeline import ph_facts, stamp
 
 _LEAST_ANALYSED_SHARE = 0.8
@@ -23,12 +25,12 @@ def is_synthetic(results: Results) -> bool:
 
 def study_warnings(results: Results) -> list[str]:
     warnings = ["The recording is synthetic: it is not of a real patient"] if is_synthetic(results) else []
-    warnings += results[facts].warnings
+    warnings += [*results[facts].warnings, *unused_warnings(results, results[facts].unused_files)]
     if results[has_ecg]:
         warnings += _ecg_warnings(results) + _calibration_offer(results) + st_warnings(results)
     warnings += ph_warnings(results) + diary_warnings(results)
     # An ECG and a pH trace from one file both bring that file's warnings.
-    return list(dict.fromkeys(warnings))
+    return sorted(dict.fromkeys(warnings), key=lambda warning: not warning.startswith(JOINED_ANYWAY))
 
 
 def _calibration_offer(results: Results) -> list[str]:
@@ -44,7 +46,7 @@ def _calibration_offer(results: Results) -> list[str]:
 
 
 def _ecg_warnings(results: Results) -> list[str]:
-    warnings = [] if results[source] else [missing_recording(results[store])]
+    warnings = [] if results[source] else [results[missing_warning]]
     analysed_s, duration_s = results[analysed].total_s, results[ecg_facts].duration_s
     if not analysed_s:
         warnings.append("None of the ECG could be analysed: it is noise, or its leads are off")

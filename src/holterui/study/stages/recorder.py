@@ -23,6 +23,7 @@ from holterui.study.graph import Results, stage, use
 from holterui.study.sources import EMBEDDED, Source
 from holterui.study.stages.roots import criterion, facts, first_criteria, source, store
 from holterui.study.store import Store
+from holterui.study.watch import WatchedRecording
 
 recorder_rules = criterion("recorder", lambda every: every.recorder)
 _speed = criterion("recorder.speed", lambda every: every.recorder.speed)
@@ -42,6 +43,11 @@ def missing_recording(file: Store) -> str:
 
 
 @stage
+def missing_warning(file: Store = use(store)) -> str:
+    return missing_recording(file)
+
+
+@stage
 def recorded(
     found: Source | None = use(source),
     first: Criteria = use(first_criteria),
@@ -52,7 +58,7 @@ def recorded(
         raise InputError(f"{file.path}: {missing_recording(file)}")
     if found == EMBEDDED and study.ecg:
         return EmbeddedRecording(file, study.ecg)
-    return open_recording(found.path, first.input)
+    return WatchedRecording(found, lambda: open_recording(found.path, first.input))
 
 
 @stage

@@ -63,6 +63,11 @@ def has_ecg(study: Facts = use(facts)) -> bool:
     return study.ecg is not None
 
 
+@stage
+def recording_id(file: Store = use(store)) -> str:
+    return file.recording_id()
+
+
 def results_of(
     study: Facts, changes: tuple[Edit, ...], file: Store, found: Source | None, memory: Memory
 ) -> Results:

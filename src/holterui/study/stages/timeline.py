@@ -18,8 +18,11 @@ from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import criterion, edits_of, facts, has_ecg
 
 _start_edits = edits_of(SetStart)
-_patient_edits = edits_of(SetPatient)
+_patient_edits: Stage[tuple[SetPatient | AttachPh | ChangeDiary, ...]] = edits_of(
+    SetPatient, AttachPh, ChangeDiary
+)
 _diary_edits: Stage[tuple[ChangeDiary | SetStart, ...]] = edits_of(ChangeDiary, SetStart)
+_diary_files = edits_of(ChangeDiary)
 _ph_edits = edits_of(AttachPh)
 _ph_offset_s = criterion("ph.offset_s", lambda every: every.ph.offset_s)
 _speed = criterion("recorder.speed", lambda every: every.recorder.speed)
@@ -32,13 +35,31 @@ def clock(study: Facts = use(facts), changes: tuple[SetStart, ...] = use(_start_
 
 
 @stage
-def patient(study: Facts = use(facts), changes: tuple[SetPatient, ...] = use(_patient_edits)) -> Patient:
-    return changes[-1].patient if changes else study.patient
+def patient(
+    study: Facts = use(facts), changes: tuple[SetPatient | AttachPh | ChangeDiary, ...] = use(_patient_edits)
+) -> Patient:
+    """A file that is added fills in what was not known."""
+    who = study.patient
+    for edit in changes:
+        given = edit.ph.patient if isinstance(edit, AttachPh) else edit.patient
+        who = given if isinstance(edit, SetPatient) else who.completed_by(given)
+    return who
 
 
 @stage
 def ph_facts(study: Facts = use(facts), added: tuple[AttachPh, ...] = use(_ph_edits)) -> PhFacts | None:
     return added[-1].ph if added else study.ph
+
+
+@stage
+def patients_in_files(
+    study: Facts = use(facts),
+    ph: PhFacts | None = use(ph_facts),
+    diaries: tuple[ChangeDiary, ...] = use(_diary_files),
+) -> tuple[Patient, ...]:
+    """Whatever has been typed since."""
+    loaded = (edit.patient for edit in diaries)
+    return study.patient, study.diary_patient, *loaded, *([ph.patient] if ph else [])
 
 
 @stage

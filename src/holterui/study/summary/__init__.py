@@ -6,7 +6,7 @@ from holterui.model.wording import json_number
 from holterui.study.findings import findings
 from holterui.study.findings.warnings import is_synthetic, study_warnings
 from holterui.study.graph import Results
-from holterui.study.stages.roots import has_ecg
+from holterui.study.stages.roots import has_ecg, recording_id
 from holterui.study.stages.symptoms import has_both
 from holterui.study.stages.timeline import clock, duration_s, has_ph
 from holterui.study.summary.ecg import ecg_summary
@@ -19,6 +19,7 @@ SCHEMA = 1
 def summarise(results: Results) -> dict[str, Any]:
     return {
         "schema": SCHEMA,
+        "recording_id": results[recording_id],
         "start": results[clock].iso,
         "duration_s": json_number(results[duration_s]),
         "synthetic": is_synthetic(results),

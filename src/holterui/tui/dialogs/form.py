@@ -96,10 +96,12 @@ class Form(Dialog):
 
     def draw(self, canvas: Canvas) -> None:
         width = min(_WIDTH, canvas.width - 4)
-        intro = len(wrapped(self._intro, width)) + 1 if self._intro else 0
+        lines = [line for text in self._intro.splitlines() for line in wrapped(text, width)]
+        intro = len(lines) + bool(lines)
         remark = self.error or self.fields[self.at].note
         inside = self.box(canvas, width, intro + len(self.fields) + max(len(wrapped(remark, width)), 2), True)
-        inside.paragraph(0, self._intro)
+        for y, line in enumerate(lines):
+            inside.text(0, y, line)
         indent = max(text_width(field.label) for field in self.fields) + 2
         for number, (field, typed) in enumerate(zip(self.fields, self.inputs, strict=True)):
             inside.text(0, intro + number, field.label, "key" if number == self.at else "muted")

@@ -10,10 +10,12 @@ from holterui.formats.ph import read_ph
 from holterui.model.errors import InputError
 from holterui.model.ph_trace import PhTrace
 from holterui.study.ph_files import attach_ph
+from holterui.study.same_patient import OtherPatientError
 from holterui.study.stages.ph import ph_rules, ph_trace
 from holterui.study.stages.roots import criteria
 from holterui.study.stages.timeline import has_ph
 from holterui.tui.dialogs.form import Field, Form, path_field
+from holterui.tui.dialogs.same_patient import ask_if_same_patient
 from holterui.tui.review import Review
 
 _SUPPRESSION_WORDS = {
@@ -30,8 +32,11 @@ _SUPPRESSION_WORDS = {
 def ph_file_form(review: Review) -> Form:
     options = review[criteria].input
 
-    def attach(path: Path, trace: PhTrace) -> None:
-        review.apply(attach_ph(review.results, trace, path))
+    def attach(path: Path, trace: PhTrace, is_same_patient: bool = False) -> None:
+        try:
+            review.apply(attach_ph(review.results, trace, path, is_same_patient))
+        except OtherPatientError as refusal:
+            ask_if_same_patient(review.shell, refusal, lambda: attach(path, trace, True))
 
     def read(path: Path) -> None:
         if not path.exists():

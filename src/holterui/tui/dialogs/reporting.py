@@ -1,5 +1,6 @@
 """The dialogs of the Report screen: the conclusion, signing, amending, and writing the file."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,8 +10,10 @@ from holterui.report.output import check_report_path, write_report
 from holterui.report.signing import Signing, prepare_signing
 from holterui.study.edits.report import SetConclusion
 from holterui.study.findings.review import loose_ends
+from holterui.study.graph import Results
 from holterui.study.journal import Journal, Signature, current_user
 from holterui.study.stages.report import conclusion
+from holterui.study.stages.timeline import clock, patient, patients_in_files, study_name
 from holterui.tui.dialogs.form import Field, Form, path_field
 from holterui.tui.dialogs.writing import Writing
 from holterui.tui.review import Review
@@ -37,7 +40,10 @@ def sign_dialog(review: Review) -> Form:
 
     def keep(signing: Signing) -> None:
         session.sign(signing.entry, signing.stored)
-        shell.say(f"Signed. {shell.keymap.shown('write_file')} writes the file")
+        fingerprint = session.fingerprint(signatures(session.journal)[-1][0])
+        shell.say(
+            f"Signed, with the fingerprint {fingerprint}. {shell.keymap.shown('write_file')} writes the file"
+        )
 
     def sign(reviewer: str) -> None:
         # Offered for the next study of the worklist too.
@@ -52,12 +58,22 @@ def sign_dialog(review: Review) -> Form:
 
     session.check_editable()
     ends = loose_ends(session.results)
-    intro = f"Before you sign: {'; '.join(ends)}." if ends else "The review queue is done."
+    state = f"Before you sign: {'; '.join(ends)}." if ends else "The review queue is done."
+    intro = "\n".join([*_whose(session.results), "", state])
     note = (
         "Signing fixes the report for good. Any later change needs an amendment, which the next report shows."
     )
     offered = shell.config.reviewer or _own_last_signature(session.journal)
     return Form("Sign the report", [Field("Reviewer", offered, parse, note)], sign, intro)
+
+
+def _whose(results: Results) -> Iterator[str]:
+    """And whom the study's files name, where that is someone else."""
+    who, start = results[patient], results[clock].iso
+    yield f"Patient: {who.identity or 'not given'}"
+    yield f"Recording: {results[study_name]}" + (f", from {start[:16].replace('T', ' ')}" if start else "")
+    for other in dict.fromkeys(filter(who.is_someone_else, results[patients_in_files])):
+        yield f"A file names another patient: {other.identity}"
 
 
 def _own_last_signature(journal: Journal) -> str:

@@ -13,6 +13,7 @@ from holterui.study.findings.ph import ph_figures
 from holterui.study.findings.symptoms import symptom_text
 from holterui.study.graph import Results
 from holterui.study.ph_files import load_diary, written_entries
+from holterui.study.same_patient import OtherPatientError
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.symptoms import symptom_signs
@@ -22,6 +23,7 @@ from holterui.tui.canvas import Canvas, Piece
 from holterui.tui.dialogs.diary_form import DiaryForm
 from holterui.tui.dialogs.form import Field, FieldError, Form, path_field, yes_or_no
 from holterui.tui.dialogs.patient_form import start_form
+from holterui.tui.dialogs.same_patient import ask_if_same_patient
 from holterui.tui.review import Review
 from holterui.tui.screens.base import Screen
 from holterui.tui.screens.listing import ListKeys
@@ -123,9 +125,12 @@ class DiaryScreen(ListKeys, Screen):
             then()
 
     def _ask_for_file(self) -> None:
-        def load(path: Path, replace: bool = False) -> None:
+        def load(path: Path, replace: bool = False, is_same_patient: bool = False) -> None:
             try:
-                edit = load_diary(self.review.results, path, replace)
+                edit = load_diary(self.review.results, path, replace, is_same_patient)
+            except OtherPatientError as refusal:
+                ask_if_same_patient(self.review.shell, refusal, lambda: load(path, replace, True))
+                return
             except InputError as error:
                 raise FieldError(0, str(error)) from None
             self.review.apply(edit)
