@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from holterui.cli.common import PATH, console_options
+from holterui.cli.common import PATH, console_options, print_warnings
 from holterui.cli.console import start_console
 from holterui.lab.worklist import worklist
 from holterui.model.errors import InputError
@@ -25,4 +25,6 @@ def command(folder: Path, theme: str | None, ascii_only: bool) -> None:
         return
     for item in worklist(folder):
         item.describe()
-        click.echo("\t".join(plain_text(text) for text, _ in item_cells(item)))
+        if not item.is_unused:
+            click.echo("\t".join(plain_text(text) for text, _ in item_cells(item)))
+        print_warnings(item.unused)

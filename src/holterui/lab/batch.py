@@ -12,7 +12,8 @@ from typing import Any, Literal
 from holterui.formats.common.atomic import written_whole
 from holterui.formats.tables.csv_writer import from_rows, write_csv
 from holterui.lab.digest import study_digest
-from holterui.lab.folder import origin, read_folder
+from holterui.lab.folder import SUMMARY_NAME, origin
+from holterui.lab.unused import unused_beside
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress
 from holterui.study.config import load_config
@@ -23,7 +24,6 @@ from holterui.study.session import Session
 from holterui.study.summary import summarise
 
 Result = Literal["analysed", "skipped", "failed"]
-SUMMARY_NAME = "summary.csv"
 # The columns that come from the summary, each with its keys there.
 _FIGURES = {
     "start": "start",
@@ -46,13 +46,14 @@ class Outcome:
     result: Result
     error: str = ""
     details: dict[str, Any] = field(default_factory=dict)
+    unused: tuple[str, ...] = ()  # a sentence for each file beside it that its study lacks
 
 
-def run_batch(folder: Path, out: Path, criteria: Criteria, jobs: int, progress: Progress) -> list[Outcome]:
+def run_batch(
+    recordings: list[Inputs], out: Path, criteria: Criteria, jobs: int, progress: Progress
+) -> list[Outcome]:
     """A recording whose study is in `out` already is skipped. One that fails does not stop the rest."""
-    recordings = [replace(inputs, criteria=criteria) for inputs in read_folder(folder).recordings]
-    if not recordings:
-        raise InputError(f"{folder}: holds no ECG or pH recording")
+    recordings = [replace(inputs, criteria=criteria) for inputs in recordings]
     # Opened first, so that a folder that cannot be written is refused before the work and not after.
     with written_whole(out / SUMMARY_NAME, load_config().file_mode) as draft:
         outcomes = sorted(_analyse_all(recordings, out, jobs, progress), key=lambda outcome: outcome.file)
@@ -111,8 +112,10 @@ def _analyse(inputs: Inputs, study: Path) -> Outcome:
             create_study(inputs, study, _stop_if_interrupted)
         with Session(study, write=not is_done) as session:
             digest, summary = study_digest(session), summarise(session.results)
+            unused = unused_beside(inputs, session.results)
     except InputError as error:
-        return Outcome(file.name, "failed", str(error))
+        unused = unused_beside(inputs)
+        return Outcome(file.name, "failed", str(error), {"warnings": "; ".join(unused)}, unused)
     except Exception as error:
         return Outcome(file.name, "failed", f"{file}: unexpected {type(error).__name__}")
     details = {
@@ -120,10 +123,10 @@ def _analyse(inputs: Inputs, study: Path) -> Outcome:
         "patient": digest.name,
         "state": digest.state,
         "critical": "; ".join(digest.critical),
-        "warnings": "; ".join(summary["warnings"]),
+        "warnings": "; ".join(dict.fromkeys([*summary["warnings"], *unused])),
         **{column: _look_up(summary, keys) for column, keys in _FIGURES.items()},
     }
-    return Outcome(file.name, "skipped" if is_done else "analysed", details=details)
+    return Outcome(file.name, "skipped" if is_done else "analysed", details=details, unused=unused)
 
 
 def _look_up(summary: Any, keys: str) -> Any:

@@ -43,6 +43,6 @@ def study_digest(session: Session) -> Digest:
 def recording_digest(inputs: Inputs) -> Digest:
     if inputs.ecg is None:
         trace = read_ph(origin(inputs), FROM_THE_FILE)
-        return Digest("not analysed", start=trace.clock.iso, duration_s=trace.end_s)
+        return Digest("not analysed", trace.patient.name, trace.patient.id, trace.clock.iso, trace.end_s)
     info = open_recording(inputs.ecg).info
     return Digest("not analysed", info.patient.name, info.patient.id, info.clock.iso, info.duration_s)

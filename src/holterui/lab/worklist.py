@@ -5,21 +5,24 @@ from pathlib import Path
 
 from holterui.lab.digest import Digest, recording_digest, study_digest
 from holterui.lab.folder import origin, read_folder
+from holterui.lab.unused import unused_beside
 from holterui.model.errors import InputError
 from holterui.study.creation import Inputs
+from holterui.study.findings.unused_files import unused_text
 from holterui.study.places import check_same, find_study
 from holterui.study.session import Session
 
 
 @dataclass
 class WorkItem:
-    """A study, a recording that has none, or a folder."""
+    """A study, a recording that has none, a file that goes with neither, or a folder."""
 
     name: str
     study: Path | None = None
     inputs: Inputs | None = None
     folder: Path | None = None
     digest: Digest | None = None  # until `describe` has run
+    unused: tuple[str, ...] = ()  # a sentence for each file beside the recording that its study lacks
 
     def describe(self) -> None:
         """This opens the file, so it can be slow."""
@@ -27,10 +30,16 @@ class WorkItem:
             if self.study:
                 with self.opened(write=False) as session:
                     self.digest = study_digest(session)
+                    self.unused = unused_beside(self.inputs, session.results) if self.inputs else ()
             elif self.inputs:
+                self.unused = unused_beside(self.inputs)
                 self.digest = recording_digest(self.inputs)
         except InputError as error:
             self.digest = Digest("unreadable", problem=str(error))
+
+    @property
+    def is_unused(self) -> bool:
+        return not (self.study or self.inputs or self.folder)
 
     def opened(self, write: bool = True) -> Session:
         assert self.study is not None
@@ -51,4 +60,8 @@ def worklist(folder: Path) -> list[WorkItem]:
     listed = {item.study for item in items}
     items += [WorkItem(path.name, path) for path in contents.studies if path not in listed]
     folders = [WorkItem(f"{path.name}/", folder=path) for path in contents.folders]
-    return [*sorted(items, key=lambda item: item.name.casefold()), *folders]
+    unused = [
+        WorkItem(name, digest=Digest("not used"), unused=(unused_text(name, reason),))
+        for name, reason in contents.unused_files.items()
+    ]
+    return [*sorted(items, key=lambda item: item.name.casefold()), *unused, *folders]

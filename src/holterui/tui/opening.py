@@ -27,7 +27,5 @@ def show_study(shell: Shell, session: Session, leave: Leave = None) -> None:
         )
 
 
-def make_and_show_study(
-    shell: Shell, title: str, make: Callable[[Progress], Path], leave: Leave = None
-) -> None:
-    shell.run_job(title, make, lambda path: show_study(shell, Session(path), leave))
+def make_and_show_study(shell: Shell, title: str, make: Callable[[Progress], Path]) -> None:
+    shell.run_job(title, make, lambda path: show_study(shell, Session(path)))

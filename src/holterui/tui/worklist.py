@@ -2,19 +2,24 @@
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from holterui.lab.folder import origin
 from holterui.lab.worklist import WorkItem, worklist
 from holterui.model.clock import length_text
 from holterui.model.errors import InputError
+from holterui.model.progress import Progress
 from holterui.model.wording import DISCLAIMER, counted
 from holterui.study.creation import Inputs, create_study
 from holterui.study.criteria import criteria_from
+from holterui.study.same_patient import OtherPatientError
+from holterui.study.session import Session
 from holterui.tui.actions import Action, action, actions_of
-from holterui.tui.canvas import WIDE_COLUMNS, Canvas, Piece, text_width
+from holterui.tui.canvas import WIDE_COLUMNS, Canvas, Piece, text_width, wrapped
 from holterui.tui.dialogs.form import Field, Form, path_field
-from holterui.tui.opening import make_and_show_study, show_study
+from holterui.tui.dialogs.same_patient import ask_if_same_patient
+from holterui.tui.opening import show_study
 from holterui.tui.screens.listing import ListKeys
 from holterui.tui.shell import Hint, Shell, View
 from holterui.tui.theme import Ink
@@ -22,10 +27,16 @@ from holterui.tui.widgets.table import Column, Table
 
 # A folder that is listed within this never shows that it was being read.
 _PATIENCE_S = 0.2
-_TITLES = ("File", "Patient", "ID", "Date", "Length", "State", "Critical")
+_TITLES = ("File", "Patient", "ID", "Date", "Length", "State", "Critical", "Not used")
 _LESSER_TITLES = ("Length", "ID")
 _CUT_WEIGHTS = {"File": 2, "Patient": 2, "Critical": 1}
-_STATE_INKS: dict[str, Ink] = {"new": "key", "in review": "accent", "signed": "good", "unreadable": "warning"}
+_STATE_INKS: dict[str, Ink] = {
+    "new": "key",
+    "in review": "accent",
+    "signed": "good",
+    "unreadable": "warning",
+    "not used": "warning",
+}
 
 
 def item_cells(item: WorkItem) -> list[Piece]:
@@ -42,6 +53,11 @@ def item_cells(item: WorkItem) -> list[Piece]:
         (digest.state, _STATE_INKS.get(digest.state, "muted")),
         (", ".join(digest.critical), "critical"),
     ]
+
+
+def _row(item: WorkItem) -> list[Piece]:
+    count = 0 if item.is_unused else len(item.unused)
+    return [*item_cells(item), (counted(count, "file") if count else "", "warning")]
 
 
 def _columns(rows: list[list[Piece]], width: int) -> list[Column]:
@@ -121,21 +137,25 @@ class WorklistView(ListKeys, View):
         )
 
     def draw(self, canvas: Canvas) -> None:
-        heading, _, table, detail = canvas.rows(1, 1, None, 4)
         shown = self._shown()
+        told = self._details(self._chosen()) if shown else []
+        lines = [(line, ink) for text, ink in told for line in wrapped(text, canvas.width - 2)]
+        heading, _, table, detail = canvas.rows(1, 1, None, min(max(len(lines), 2) + 2, canvas.height // 2))
         heading.shade("bar")
         tally = counted(sum(not item.folder for item in shown), "item")
         end = heading.right(0, f" {tally} matching {self._filter} " if self._filter else f" {tally} ")
         heading.part(width=end).pieces(1, 0, [("Worklist ", "heading"), (str(self._folder), "muted")])
         nothing = "No recording or study is here. To see a sample study, quit and run: holterui demo"
         empty = "Reading the folder…" if self._is_listing else "Nothing matches." if self._filter else nothing
-        rows = [item_cells(item) for item in shown]
+        rows = [_row(item) for item in shown]
         self._table.columns = _columns(rows, table.width)
         self._table.draw(table, len(rows), rows.__getitem__, empty=empty)
         detail = detail.part(1, 0, detail.width - 2)
         if shown:
             item = shown[self._table.index]
-            detail.titled(item.name, self._facts(item)).paragraph(0, *self._detail(item))
+            area = detail.part(height=detail.height - 1).titled(item.name, self._facts(item))
+            for y, line in enumerate(lines):
+                area.text(0, y, *line)
         detail.right(detail.height - 1, DISCLAIMER, "muted")
 
     @action("show", "Open the study, the recording or the folder")
@@ -147,6 +167,9 @@ class WorklistView(ListKeys, View):
             show_study(self._shell, item.opened(), self.appear)
         elif item.inputs:
             self._analyse(item.inputs)
+        else:
+            key = self._shell.keymap.shown("insert")
+            raise InputError(f"{item.name} is no recording. To make a study with it, press {key}")
 
     @action("left", "To the folder above")
     def up_a_folder(self) -> None:
@@ -184,10 +207,21 @@ class WorklistView(ListKeys, View):
         self._analyse(Inputs(ecg, ph, diary, start or None, criteria_from(None, settings.split())))
 
     def _analyse(self, inputs: Inputs) -> None:
-        title = f"Analysing {origin(inputs).name}"
-        make_and_show_study(
-            self._shell, title, lambda progress: create_study(inputs, None, progress), self.appear
-        )
+        def make(progress: Progress) -> Path | OtherPatientError:
+            try:
+                return create_study(inputs, None, progress)
+            except OtherPatientError as refusal:
+                return refusal
+
+        def show(made: Path | OtherPatientError) -> None:
+            if isinstance(made, Path):
+                show_study(self._shell, Session(made), self.appear)
+            else:
+                ask_if_same_patient(
+                    self._shell, made, lambda: self._analyse(replace(inputs, is_same_patient=True))
+                )
+
+        self._shell.run_job(f"Analysing {origin(inputs).name}", make, show)
 
     def _enter(self, folder: Path) -> None:
         self._folder, self._items, self._filter, self._table.index = folder, [], "", 0
@@ -204,8 +238,12 @@ class WorklistView(ListKeys, View):
 
     def _facts(self, item: WorkItem) -> str:
         """Those that the table may have had to cut or leave out."""
-        cells = dict(zip(_TITLES, item_cells(item), strict=True))
+        cells = dict(zip(_TITLES, _row(item), strict=True))
         return " · ".join(cells[title][0] for title in ("Patient", "ID", "Length") if cells[title][0])
+
+    def _details(self, item: WorkItem) -> list[Piece]:
+        unused: list[Piece] = [(sentence, "warning") for sentence in item.unused]
+        return unused if item.is_unused else [self._detail(item), *unused]
 
     def _detail(self, item: WorkItem) -> Piece:
         if item.digest and item.digest.problem:

@@ -1,0 +1,76 @@
+"""Why a file in a folder of recordings is in no study."""
+
+from pathlib import Path
+
+from holterui.formats.common.files import read_head
+from holterui.formats.detect import find_source, parent_header
+from holterui.model.diary import BUTTON_TEXT
+from holterui.model.errors import InputError, cause_of
+from holterui.model.wording import DISCLAIMER
+from holterui.study.creation import Inputs
+from holterui.study.findings.unused_files import unused_text, unused_warnings
+from holterui.study.graph import Results
+from holterui.study.stages.roots import facts
+
+# Of settings, locks, exports, and WFDB's annotations and lists.
+_OTHER_SUFFIXES = (".toml", ".md", ".lock", ".holter-journal", ".json", ".hui", ".hl7", ".atr", ".xws")
+_DOCUMENT_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xls",
+    ".xlsx",
+    ".ods",
+    ".doc",
+    ".docx",
+    ".odt",
+    ".rtf",
+    ".pdf",
+)
+_LONGEST_REPORT_BYTES = 1 << 25
+_REPORT_MARKS = (DISCLAIMER.encode(), b"/Creator (holterui)")
+
+
+def unused_beside(inputs: Inputs, study: Results | None = None) -> tuple[str, ...]:
+    """A sentence for each file that the recording's study lacks, or would lack."""
+    if study is None:
+        return tuple(unused_text(name, reason) for name, reason in inputs.unused_files.items())
+    first = study[facts]
+    # Format 1 does not say which file its diary came from.
+    has_unnamed_diary = not first.diary_file and any(entry.text != BUTTON_TEXT for entry in first.diary)
+    screens = {"pH": inputs.ph, "Diary": None if has_unnamed_diary else inputs.diary}
+    late = {
+        path.name: f"the study was made without it; add it on the {screen} screen"
+        for screen, path in screens.items()
+        if path
+    }
+    return tuple(unused_warnings(study, {**late, **inputs.unused_files, **first.unused_files}))
+
+
+def is_no_input(path: Path) -> bool:
+    """A part of a WFDB record, a report, or another file that nobody means to have analysed."""
+    suffix = path.suffix.lower()
+    if suffix in _OTHER_SUFFIXES or path.name.startswith("~$") or parent_header(path.absolute()):
+        return True
+    if not suffix:
+        return "diary" not in path.name.lower()
+    return _is_report(path) if suffix in (".txt", ".pdf", ".html", ".htm") else False
+
+
+def why_unreadable(path: Path) -> str:
+    """Of a file that is not recognised. Empty for one that may hold a WFDB record's annotations."""
+    if path.suffix.lower() not in _DOCUMENT_SUFFIXES and path.with_suffix(".hea").exists():
+        return ""
+    try:
+        find_source(path)
+    except InputError as error:
+        return cause_of(error, path)
+    return "it is not recognised as an ECG, a pH trace or a diary"
+
+
+def _is_report(path: Path) -> bool:
+    try:
+        content = read_head(path, _LONGEST_REPORT_BYTES)
+    except InputError:
+        return False
+    return any(mark in content for mark in _REPORT_MARKS)
