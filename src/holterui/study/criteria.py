@@ -16,6 +16,7 @@ from holterui.ecg.recorder.criteria import RecorderCriteria
 from holterui.ecg.rhythm.af_criteria import AfCriteria
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.st.criteria import StCriteria
+from holterui.ecg.waves.criteria import IntervalCriteria
 from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.common.toml import read_toml
 from holterui.model.errors import InputError
@@ -29,6 +30,7 @@ class Criteria:
     beats: BeatCriteria = field(default_factory=BeatCriteria)
     noise: NoiseCriteria = field(default_factory=NoiseCriteria)
     af: AfCriteria = field(default_factory=AfCriteria)
+    intervals: IntervalCriteria = field(default_factory=IntervalCriteria)
     st: StCriteria = field(default_factory=StCriteria)
     hrv: HrvCriteria = field(default_factory=HrvCriteria)
     averaging: AveragingCriteria = field(default_factory=AveragingCriteria)

@@ -1,4 +1,4 @@
-"""Reading the whole signal once, and storing what the stages need."""
+"""Reading the signal, and storing what the stages need."""
 
 from contextlib import closing
 from functools import partial
@@ -7,6 +7,8 @@ from typing import Any
 
 from holterui.ecg.detection.signal_pass import detect
 from holterui.ecg.labelling.classify import classify
+from holterui.ecg.waves.atrial_runs import with_atrial_runs
+from holterui.ecg.waves.wave_pass import find_waves
 from holterui.model.parallel import gains_by_own_process, in_own_process
 from holterui.model.progress import Progress, part
 from holterui.study.edits.base import Edit
@@ -18,8 +20,8 @@ from holterui.study.stages.recorder import corrected
 from holterui.study.stages.roots import edits, facts, results_of, source, store
 from holterui.study.store import Store
 
-# Of the progress bar, once the beats are found and once they are labelled.
-_DETECTED_SHARE, _LABELLED_SHARE = 0.8, 0.97
+# Of the progress bar, once the beats are found, once they are labelled, and once the waves are found.
+_DETECTED_SHARE, _LABELLED_SHARE, _WAVES_SHARE = 0.65, 0.82, 0.98
 # A shorter recording is analysed sooner than a new process would make up for its start.
 _OWN_PROCESS_S = 3 * 3600
 
@@ -41,7 +43,14 @@ def _measure(results: Results, progress: Progress) -> dict[str, Any]:
     found, windows = detect(recording, part(progress, 0, _DETECTED_SHARE))
     classes = classify(found, windows, recording.info.sampling_hz)
     progress(_LABELLED_SHARE)
-    tables = {"detections": found, "windows": windows, "classification": classes}
+    atria, averages = find_waves(recording, found, classes, part(progress, _LABELLED_SHARE, _WAVES_SHARE))
+    tables = {
+        "detections": found,
+        "windows": windows,
+        "classification": with_atrial_runs(classes, atria.reading),
+        "atria": atria,
+        "averages": averages,
+    }
     return {f"{results[pass_name]}/{key}": table for key, table in tables.items()}
 
 

@@ -4,11 +4,13 @@ import numpy as np
 
 from holterui.ecg.rhythm.af_criteria import AfCriteria
 from holterui.ecg.rhythm.af_network import LONGEST_STEP_S, REACH_S, af_log_odds
+from holterui.ecg.rhythm.atria import readings_of
 from holterui.model.arrays import Floats, Ints
 from holterui.model.beats import Intervals, per_beat
 from holterui.model.labels import is_conducted
 from holterui.model.measurements import Classification
 from holterui.model.spans import Spans
+from holterui.model.waves import Reading
 
 __all__ = ["AfCriteria", "af_episodes", "af_evidence", "evidence_windows"]
 
@@ -22,6 +24,9 @@ _NEUTRAL_P_SCORE, _P_SLOPE = 0.4, -12.0
 _P_LIMITS = (-6.0, 1.0)
 # Between these intervals the last T wave, which keeps step with the beats even in AF, uncovers the P wave.
 _P_UNCOVERED_S = (0.4, 0.6)
+
+# The share of the evidence that the atrial network gives, whose odds are the more cautious.
+_READING_WEIGHT, _READING_GAIN, _LEAST_ODDS = 0.65, 1.5, 0.004
 
 # No second counts for more than this, for or against.
 _MAX_LOG_ODDS = 6.0
@@ -43,7 +48,9 @@ def evidence_windows(duration_s: float) -> tuple[Floats, Floats]:
     return start_s - REACH_S, start_s + WINDOW_S + REACH_S
 
 
-def af_evidence(intervals: Intervals, classification: Classification | None, windows: Ints) -> Floats:
+def af_evidence(
+    intervals: Intervals, classification: Classification | None, windows: Ints, reading: Ints | None = None
+) -> Floats:
     """Windows × `WINDOW_S`: the log-odds of AF in each second, NaN where no interval was measured."""
     start_s = windows * float(WINDOW_S)
     near = Spans.between(start_s - REACH_S, start_s + WINDOW_S + REACH_S).covers_sorted(intervals.time_s)
@@ -54,6 +61,8 @@ def af_evidence(intervals: Intervals, classification: Classification | None, win
     if classification is not None:
         p_score = per_beat(classification.p_score, intervals.row[near], np.nan)
         log_odds += _p_wave_log_odds(time_s, rr_s, code, p_score)
+    if reading is not None:
+        log_odds = _with_reading(log_odds, readings_of(reading, intervals.row[near]))
     log_odds[~(rr_s <= LONGEST_STEP_S)] = np.nan
     second_s = start_s[:, None] + np.arange(WINDOW_S) + 0.5
     beat = np.searchsorted(time_s, second_s)
@@ -84,6 +93,20 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     start_s, end_s = (intervals.time_s.take(beat, mode="clip") for beat in (opening - 1, closing))
     episodes = Spans.between(start_s + _PAST_BEAT_S, end_s + _PAST_BEAT_S)
     return episodes.select(analysed.seconds_within(episodes.start_s, episodes.end_s) >= rules.min_episode_s)
+
+
+def _with_reading(log_odds: Floats, odds: Floats) -> Floats:
+    """The atrial network has its say where it read. Flutter counts as AF, and is parted from it later."""
+    either = odds[:, Reading.AF] + odds[:, Reading.FLUTTER]
+    # A V beat or noise hides the atria, and says nothing against AF.
+    other = odds[:, : Reading.AF].sum(axis=1) + odds[:, Reading.WENCKEBACH : Reading.IDIOVENTRICULAR].sum(
+        axis=1
+    )
+    by_waves = np.log((either + _LEAST_ODDS) / (other + _LEAST_ODDS))
+    weight = _READING_WEIGHT * (either + other)
+    return np.asarray(
+        (1 - weight) * log_odds.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS) + weight * _READING_GAIN * by_waves
+    )
 
 
 def _p_wave_log_odds(time_s: Floats, rr_s: Floats, code: Ints, p_score: Floats) -> Floats:

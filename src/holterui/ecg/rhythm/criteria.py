@@ -22,6 +22,10 @@ class RhythmCriteria:
     sustained_s: float = setting(30.0, "From this length, VT is sustained and SVT is critical", 1, 3600)
     pattern_cycles: int = setting(3, "Fewest cycles of bigeminy or trigeminy", 2, 30)
     r_on_t_ms: float = setting(360.0, "R-on-T: longest coupling at 60 a minute, scaled by √RR", 200, 600)
+    early_p_pct: float = setting(
+        20.0, "A P wave this much early is an atrial beat, and its block no AV block", 5, 60
+    )
+    pr_step_ms: float = setting(30.0, "Wenckebach: PR is this much shorter after the blocked P wave", 10, 200)
     rate_beats: int = setting(8, "Intervals averaged for the lowest and highest heart rate", 1, 120)
     unread_s: float = setting(
         10.0, "Beats labelled artefact for this long leave unread time, no pause", 2, 3600

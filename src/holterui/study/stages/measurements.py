@@ -1,6 +1,7 @@
 """The stored results of the signal pass. Each table is loaded when a stage first needs it."""
 
 from holterui.model.measurements import BeatWindows, Classification, Detections
+from holterui.model.waves import AtrialActivity, Averages
 from holterui.study.edits.analysis import Reanalyse
 from holterui.study.graph import Results, stage, use
 from holterui.study.stages.recorder import correction_key
@@ -29,6 +30,26 @@ def beat_windows(file: Store = use(store), name: str = use(pass_name)) -> BeatWi
 @stage
 def classification(file: Store = use(store), name: str = use(pass_name)) -> Classification:
     return file.get_arrays(Classification, f"{name}/classification")
+
+
+@stage
+def has_waves(file: Store = use(store), name: str = use(pass_name)) -> bool:
+    """The passes of release 0.3.0 looked for none."""
+    return file.has(f"{name}/atria")
+
+
+@stage
+def atrial_activity(
+    file: Store = use(store), name: str = use(pass_name), is_stored: bool = use(has_waves)
+) -> AtrialActivity:
+    return file.get_arrays(AtrialActivity, f"{name}/atria") if is_stored else AtrialActivity.none()
+
+
+@stage
+def averages(
+    file: Store = use(store), name: str = use(pass_name), is_stored: bool = use(has_waves)
+) -> Averages:
+    return file.get_arrays(Averages, f"{name}/averages") if is_stored else Averages.none()
 
 
 def needs_pass(results: Results) -> bool:

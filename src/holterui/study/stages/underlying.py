@@ -13,17 +13,19 @@ from holterui.model.kinds import EPISODE_KINDS
 from holterui.model.measurements import Classification
 from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
+from holterui.model.waves import AtrialActivity
 from holterui.study.edits.rhythm import MarkAf, MarkVf
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Redo, Stage, stage, use, use_redo
 from holterui.study.stages.first_labels import intervals_before_af
 from holterui.study.stages.marks import Marks
-from holterui.study.stages.measurements import classification
+from holterui.study.stages.measurements import atrial_activity, classification
 from holterui.study.stages.naming import named_rhythms
 from holterui.study.stages.noise import analysed, vf
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.verdicts import Verdicts, verdicts
+from holterui.study.stages.wave_rhythms import wave_rhythms
 
 af_rules = criterion("af", lambda every: every.af)
 _af_edits: Stage[tuple[MarkAf | MarkVf, ...]] = edits_of(MarkAf, MarkVf)
@@ -33,10 +35,14 @@ _af_edits: Stage[tuple[MarkAf | MarkVf, ...]] = edits_of(MarkAf, MarkVf)
 def af_windows(
     rhythm: Intervals = use(intervals_before_af),
     classes: Classification = use(classification),
+    atria: AtrialActivity = use(atrial_activity),
     ecg: EcgFacts = use(ecg_facts),
     redo: Redo = use_redo(),
 ) -> Floats:
-    return redo.rows(*evidence_windows(ecg.duration_s), lambda windows: af_evidence(rhythm, classes, windows))
+    return redo.rows(
+        *evidence_windows(ecg.duration_s),
+        lambda windows: af_evidence(rhythm, classes, windows, atria.reading),
+    )
 
 
 @stage
@@ -47,12 +53,6 @@ def found_af(
     rules: AfCriteria = use(af_rules),
 ) -> Spans:
     return af_episodes(evidence, rhythm, clean, rules)
-
-
-@stage
-def wave_rhythms(rhythm: Intervals = use(intervals_before_af)) -> Rhythms:
-    """What the P waves tell: atrial, junctional, svt, flutter, wenckebach, av_block_2 and av_block_3."""
-    return Rhythms.none()
 
 
 @stage

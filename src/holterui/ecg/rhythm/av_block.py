@@ -1,0 +1,106 @@
+"""Second- and third-degree AV block.
+
+Two witnesses are heard. One is the network's reading. The other is the textbook rule, applied to the P waves
+and beats as the reviewer left them. Block is certain only where both speak for it, and where the reviewer
+marked a P wave the rule alone decides.
+"""
+
+import numpy as np
+
+from holterui.ecg.rhythm.atria import Atria, means, sums
+from holterui.ecg.rhythm.criteria import RhythmCriteria
+from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.labels import Label, has_label
+from holterui.model.rhythms import Rhythms
+from holterui.model.waves import NONE, Reading
+
+_DEGREES = {
+    "wenckebach": Reading.WENCKEBACH,
+    "av_block_2": Reading.AV_BLOCK_2,
+    "av_block_3": Reading.AV_BLOCK_3,
+}
+_WENCKEBACH, _SECOND, _THIRD = range(3)
+# A P wave that comes this soon after a V beat, or this soon before one, could not have been conducted.
+_REFRACTORY_S, _FORESTALLED_S = 0.6, 0.35
+# Two P waves this near each other are not both from the sinus node.
+_SHORTEST_PP_S = 0.33
+# The network's odds from which a beat is in block: by themselves, and where a P wave was seen to be blocked.
+_LIKELY, _LIKELY_WITH_P = 0.5, 0.3
+# An episode is certain with so many blocked P waves at these odds, or one at the last.
+_SURE_DROPS, _SURE, _SURE_ALONE = 2, 0.75, 0.9
+# With no P wave seen to be blocked, the network alone must be sure of so many beats.
+_BEATS_WITHOUT_P = 4
+# An episode goes on over so many conducted beats, and its degree is judged over this time on either side.
+_GAP_BEATS, _DEGREE_REACH_S = 2, 4.0
+# How much the rule's verdict on the degree adds to the network's odds.
+_RULE_WEIGHT = 0.5
+_REGULAR_ESCAPE = 0.08
+
+
+def av_blocks(atria: Atria, rules: RhythmCriteria) -> Rhythms:
+    beats = atria.beats
+    blocked = _blocked_p_waves(atria, rules)
+    by_rule = _degree_by_rule(atria, blocked, rules)
+    odds = np.where(atria.is_marked[:, None], by_rule, atria.odds[:, list(_DEGREES.values())])
+    share = odds.sum(axis=1)
+    is_in = (share >= np.where(blocked > 0, _LIKELY_WITH_P, _LIKELY)) & ~np.isnan(beats.rr_s)
+    first, last = atria.stretches(is_in & ~has_label(beats.code, Label.P), _GAP_BEATS)
+    drops = np.where(blocked > 0, share, 0)
+    is_seen = (sums(drops, first, last) >= _LIKELY) | (sums(share >= _SURE, first, last) >= _BEATS_WITHOUT_P)
+    first, last = first[is_seen], last[is_seen]
+    certain = (sums(drops >= _SURE, first, last) >= _SURE_DROPS) | (
+        sums(drops >= _SURE_ALONE, first, last) > 0
+    )
+    episodes = atria.spans(first, last)
+    inside = episodes.covers_sorted(beats.time_s) & ~np.isnan(beats.rr_s)
+    degree = atria.smoothed((odds + _RULE_WEIGHT * by_rule) * inside[:, None], _DEGREE_REACH_S).argmax(axis=1)
+    layers = []
+    for number, kind in enumerate(_DEGREES):
+        start, stop = atria.stretches(inside & (degree == number))
+        spans = atria.spans(start, stop)
+        is_sure = certain[np.searchsorted(last, start)]
+        text = _second_degree_kinds(blocked, start, stop) if number == _SECOND else ""
+        layers.append(Rhythms.of(kind, spans, is_sure, text))
+    return Rhythms.stacked(*layers)
+
+
+def _blocked_p_waves(atria: Atria, rules: RhythmCriteria) -> Ints:
+    """For each beat, how many P waves in the interval before it came on time and were not conducted."""
+    beats, p_s = atria.beats, atria.p_waves.peak_s
+    beat = np.searchsorted(beats.time_s, p_s)
+    # Where a neighbour hides in a QRS complex, the other side tells what is on time.
+    pp_s = np.diff(p_s, prepend=np.nan, append=np.nan)
+    since_s, until_s, earlier_s = pp_s[:-1], pp_s[1:], np.roll(pp_s, 1)[:-1]
+    usual_s = np.fmin(np.fmin(until_s, np.where(earlier_s > _SHORTEST_PP_S, earlier_s, np.nan)), 2 * since_s)
+    is_early = (since_s < (1 - rules.early_p_pct / 100) * usual_s) | (since_s < _SHORTEST_PP_S)
+    time_s, is_v = np.r_[-np.inf, beats.time_s, np.inf], np.r_[False, has_label(beats.code, Label.V), False]
+    # An escape beat is late, and is no excuse.
+    is_premature = is_v & np.r_[False, beats.rr_s < 1, False]
+    excused = (is_premature[beat] & (p_s - time_s[beat] < _REFRACTORY_S)) | (
+        is_premature[beat + 1] & (time_s[beat + 1] - p_s < _FORESTALLED_S)
+    )
+    is_blocked = (atria.led_beat == NONE) & ~is_early & ~excused
+    return np.bincount(beat[is_blocked], minlength=len(beats) + 1)[:-1]
+
+
+def _degree_by_rule(atria: Atria, blocked: Ints, rules: RhythmCriteria) -> Floats:
+    """Beats × degrees: 1 for the degree of each beat that follows a blocked P wave."""
+    pr_s, rr_s, step_s = atria.pr_s, atria.beats.rr_s, rules.pr_step_ms / 1000
+    shortening_s = np.roll(pr_s, 1) - pr_s
+    is_steady = np.abs(shortening_s) < step_s
+    is_regular = np.abs(np.log(rr_s / np.roll(rr_s, 1))) < _REGULAR_ESCAPE
+    is_escape = (
+        (is_regular | np.roll(is_regular, -1)) & ~is_steady & (np.roll(blocked, 1) + np.roll(blocked, -1) > 0)
+    )
+    degree = np.select([is_escape, (shortening_s >= step_s) & (blocked == 1)], [_THIRD, _WENCKEBACH], _SECOND)
+    is_dropped: Bools = blocked > 0
+    return np.asarray((degree[:, None] == np.arange(len(_DEGREES))) & is_dropped[:, None], np.float32)
+
+
+def _second_degree_kinds(blocked: Ints, first: Ints, last: Ints) -> np.ndarray:
+    is_high_grade = sums(blocked >= 2, first, last) > 0.1 * sums(blocked > 0, first, last)
+    is_two_to_one = (last > first) & (means(blocked > 0, first, last) > 0.6)
+    unseen = sums(blocked, first, last) == 0
+    return np.select([unseen, is_high_grade, is_two_to_one], ["", "high grade", "2:1"], "Mobitz II").astype(
+        object
+    )

@@ -1,0 +1,81 @@
+"""The onsets, peaks and ends of the waves of an averaged beat.
+
+A stack of dilated convolutions reads each lead by itself, and gives for each fiducial point the odds that it
+lies at each sample. `training/waves/delineator.py` makes the weights.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from holterui.ecg.waves.layers import convolved, dense, probability, shares
+from holterui.ecg.weights import Weights
+from holterui.model.arrays import Floats
+from holterui.model.measurements import WINDOW_STEP_MS
+from holterui.model.waves import AVERAGE_MS, Point
+
+WEIGHTS_PATH = Path(__file__).with_name("delineator.npz")
+DILATIONS = (1, 2, 4, 8, 16, 32, 3, 9, 1)
+INPUTS = 5
+_QRS = slice(*np.searchsorted(AVERAGE_MS, [-80, 81]))
+_LEAST_SIZE_MV = 0.02
+_NEIGHBOUR_MS = 40
+# A lead counts by the inverse square of its spread, plus this much that no lead can do better than.
+_LEAST_SPREAD_MS = 8.0
+# Where the P wave is known to be, each of its points is looked for this far before and after its peak.
+_P_REACH_MS = {Point.P_ONSET: (-130, 0), Point.P_PEAK: (-50, 50), Point.P_END: (0, 130)}
+_RULED_OUT = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Delineation:
+    point_ms: Floats  # beats × points
+    spread_ms: Floats  # beats × points: the interquartile range of where each may lie
+    p_seen: Floats  # beats × leads, 0 to 1
+
+
+def network_inputs(mv: Floats, rr_ms: Floats) -> Floats:
+    """Rows × points × inputs, from one lead in each row and the interval between its beats."""
+    level = mv - np.median(mv, axis=1, keepdims=True)
+    level /= np.maximum(np.ptp(mv[:, _QRS], axis=1, keepdims=True), _LEAST_SIZE_MV)
+    inputs = np.empty((*mv.shape, INPUTS), np.float32)
+    inputs[..., 0] = np.arcsinh(12 * level)
+    inputs[..., 1] = np.arcsinh(60 * np.gradient(level, axis=1))
+    inputs[..., 2] = AVERAGE_MS / 400
+    inputs[..., 3] = np.tanh(AVERAGE_MS / 80)
+    inputs[..., 4] = np.tanh((np.abs(AVERAGE_MS) - rr_ms[:, None]) / (4 * _NEIGHBOUR_MS))
+    return inputs
+
+
+def delineate(mv: Floats, rr_ms: Floats, p_peak_ms: Floats, weights: Weights) -> Delineation:
+    """`mv` is beats × leads × points, flat where a lead is off. `p_peak_ms` is NaN where it is not known."""
+    beats, leads, points = mv.shape
+    logits, p_seen = _read(network_inputs(mv.reshape(-1, points), rr_ms.repeat(leads)), weights)
+    logits = logits.reshape(beats, leads, points, -1).transpose(0, 1, 3, 2)
+    since_peak_ms = AVERAGE_MS - p_peak_ms[:, None, None]
+    for point, (earliest_ms, latest_ms) in _P_REACH_MS.items():
+        logits[:, :, point] -= _RULED_OUT * ((since_peak_ms < earliest_ms) | (since_peak_ms > latest_ms))
+    odds, p_seen = shares(logits), p_seen.reshape(beats, leads)
+    early_ms, late_ms = _quantile_ms(odds, 0.25), _quantile_ms(odds, 0.75)
+    weight = (np.ptp(mv, axis=2) > 0)[..., None] / np.square(late_ms - early_ms + _LEAST_SPREAD_MS) + 1e-12
+    weight[:, :, : Point.QRS_ONSET] *= p_seen[..., None] + 1e-3
+    weight /= weight.sum(axis=1, keepdims=True)
+    pooled = (odds * weight[..., None]).sum(axis=1)
+    return Delineation(_quantile_ms(pooled, 0.5), ((late_ms - early_ms) * weight).sum(axis=1), p_seen)
+
+
+def _read(inputs: Floats, weights: Weights) -> tuple[Floats, Floats]:
+    x = convolved(inputs, weights["first"])
+    for layer, dilation in enumerate(DILATIONS):
+        x += convolved(x, weights[f"layer{layer}"], dilation)
+    out = dense(x, weights["points"])
+    return out[..., :-1], probability(out[..., -1].max(axis=1))
+
+
+def _quantile_ms(odds: Floats, share: float) -> Floats:
+    """Along the last axis, each of whose samples stands for the time nearest to it."""
+    total = odds.cumsum(axis=-1)
+    at = (total < share).sum(axis=-1, keepdims=True).clip(max=len(AVERAGE_MS) - 1)
+    beyond = (np.take_along_axis(total, at, -1) - share) / (np.take_along_axis(odds, at, -1) + 1e-9)
+    return np.asarray((AVERAGE_MS[at] + (0.5 - beyond) * WINDOW_STEP_MS)[..., 0])

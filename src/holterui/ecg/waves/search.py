@@ -1,0 +1,176 @@
+"""Which cells of a recording the atrial network must read.
+
+It costs too much for a whole day, most of which is steady sinus rhythm or steady AF. So it reads a probe
+every few minutes, then each cell in which the intervals or the P waves change, and then outwards from
+whatever it found until the rhythm is plain again.
+"""
+
+import math
+from collections.abc import Iterator
+from enum import IntEnum
+
+import numpy as np
+
+from holterui.ecg.waves.pieces import Piece, TrueBeats
+from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.labels import Label, has_label, is_conducted, is_sinus
+from holterui.model.spans import runs
+from holterui.model.waves import Reading
+
+CELL_S = 12
+# A recording up to this long is read whole.
+WHOLE_S = 2 * 3600
+_PROBE_CELLS = 25
+_PIECE_CELLS = 5
+# How far each round reaches out from a rhythm that is not plain.
+_SPREAD_CELLS = (1, 3, _PROBE_CELLS)
+# The rhythm at the edge of a cell is that of so many beats, and plain if one reading has this share.
+_EDGE_BEATS, _PLAIN_SHARE = 5, 0.6
+# A P wave may have been blocked in an interval this much longer than the last sinus one, or, after an
+# ectopic beat, where the two intervals around it are this much longer than one.
+_LONG_INTERVAL, _LONG_PAIR = 1.35, 2.55
+_ANY_RHYTHM_PAUSE_S = 2.5
+_RUN_BEATS = 3
+# A beat has lost its P wave under this share of the likeness that beats usually have.
+_LOST_P_SHARE = 0.4
+# Under this median change from one interval to the next a rhythm is regular, and over the second irregular.
+_REGULAR, _IRREGULAR = 0.04, 0.08
+
+
+class State(IntEnum):
+    UNREAD = 0
+    SINUS = 1  # or noise, which tells nothing
+    AF = 2
+    FLUTTER = 3
+    OTHER = 4
+
+
+_PLAIN = {
+    State.SINUS: [Reading.SINUS, Reading.NOISE],
+    State.AF: [Reading.AF],
+    State.FLUTTER: [Reading.FLUTTER],
+}
+
+
+class Search:
+    """Take the spans of each of `rounds()`, and `add` what was read in them before asking for the next."""
+
+    def __init__(
+        self, duration_s: float, beats: TrueBeats, p_score: Floats, whole_s: float = WHOLE_S
+    ) -> None:
+        self._beats, self._p_score = beats, p_score
+        self._cells = math.ceil(duration_s / CELL_S)
+        self._is_whole = duration_s <= whole_s
+        self._first_beat = np.searchsorted(beats.time_s, np.arange(self._cells + 1) * CELL_S)
+        # At the start and at the end of each cell.
+        self._state = np.zeros((self._cells, 2), np.uint8)
+
+    def rounds(self) -> Iterator[list[tuple[int, int]]]:
+        cell = np.arange(self._cells)
+        yield self._spans(self._is_whole | (cell % _PROBE_CELLS == 0) | (cell == self._cells - 1))
+        if not self._is_whole:
+            yield self._spans(self._changing())
+            for reach in _SPREAD_CELLS:
+                yield self._spans(self._beside_other(reach))
+
+    def add(self, piece: Piece) -> None:
+        first, after = piece.start_s // CELL_S, math.ceil(piece.end_s / CELL_S)
+        self._state[first:after] = [
+            _state_of(piece.reading[edge]) for edge in np.s_[:_EDGE_BEATS, -_EDGE_BEATS:]
+        ]
+
+    def steady_state(self) -> Ints:
+        """For each beat in a cell that was not read, the state on both sides of it; otherwise `UNREAD`."""
+        before, after, _, _ = self._neighbours()
+        steady = (self._state[:, 0] == State.UNREAD) & (before == after)
+        return np.where(steady, before, State.UNREAD).repeat(np.diff(self._first_beat))
+
+    def _spans(self, wanted: Bools) -> list[tuple[int, int]]:
+        spans: list[tuple[int, int]] = []
+        for first, after in zip(*runs(wanted & (self._state[:, 0] == State.UNREAD)), strict=True):
+            edges = np.linspace(first, after, -(-(after - first) // _PIECE_CELLS) + 1).round().astype(int)
+            spans += zip((CELL_S * edges[:-1]).tolist(), (CELL_S * edges[1:]).tolist(), strict=True)
+        return spans
+
+    def _neighbours(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The states of the nearest cells that were read before and after each, and how far they are."""
+        cell, read = np.arange(self._cells), np.flatnonzero(self._state[:, 0])
+        before, after = (read.take(np.searchsorted(read, cell) + step, mode="clip") for step in (-1, 0))
+        return self._state[before, 1], self._state[after, 0], cell - before, after - cell
+
+    def _beside_other(self, reach: int) -> Bools:
+        before, after, since, until = self._neighbours()
+        changes = (before != after) & (before != State.OTHER) & (after != State.OTHER)
+        return np.asarray(
+            ((changes | (before == State.OTHER)) & (since <= reach))
+            | ((changes | (after == State.OTHER)) & (until <= reach))
+        )
+
+    def _changing(self) -> Bools:
+        code, rr_s = self._beats.code, np.diff(self._beats.time_s, prepend=0)
+        before, after, _, _ = self._neighbours()
+        change = self._median_change(rr_s)
+        is_ectopic = has_label(code, Label.S)
+        in_sinus = self._holding(
+            _is_long(code, rr_s) | _in_run(is_ectopic) | _in_run(has_label(code, Label.V)) | self._lost_p()
+        )
+        # Flutter that conducts by a fixed ratio shows its end by a step in the rate.
+        in_flutter = (change > _IRREGULAR) | self._holding(_steps(rr_s))
+        return np.asarray(
+            (in_sinus & ((before == State.SINUS) | (after == State.SINUS)))
+            | ((change < _REGULAR) & ((before == State.AF) | (after == State.AF)))
+            | (in_flutter & ((before == State.FLUTTER) | (after == State.FLUTTER)))
+            | self._holding(rr_s >= _ANY_RHYTHM_PAUSE_S)
+            | (np.diff(self._first_beat) == 0)
+        )
+
+    def _holding(self, is_marked: Bools) -> Bools:
+        """The cells of these beats and of the beats before them."""
+        cells = np.zeros(self._cells, bool)
+        for back in (0, 1):
+            time_s = self._beats.time_s[(np.flatnonzero(is_marked) - back).clip(0)]
+            cells[(time_s // CELL_S).astype(int)] = True
+        return cells
+
+    def _median_change(self, rr_s: Floats) -> Floats:
+        """Of each cell; NaN where it has no beats."""
+        change = np.abs(np.diff(np.log(rr_s + 1e-3), prepend=0)).clip(max=0.9)
+        ranked = np.append(np.sort(self._beats.time_s // CELL_S + change) % 1, np.nan)
+        first, after = self._first_beat[:-1], self._first_beat[1:]
+        return ranked[np.where(after > first, (first + after) // 2, -1)]
+
+    def _lost_p(self) -> Bools:
+        judged = np.flatnonzero(is_conducted(self._beats.code) & ~np.isnan(self._p_score))
+        lost = np.zeros(len(self._p_score), bool)
+        if len(judged):
+            score = self._p_score[judged]
+            lost[judged] = _in_run(score < _LOST_P_SHARE * np.quantile(score, 0.75))
+        return lost
+
+
+def _state_of(reading: Floats) -> State:
+    if not len(reading):
+        return State.OTHER
+    mean = reading.mean(axis=0)
+    return next((state for state, kinds in _PLAIN.items() if mean[kinds].sum() >= _PLAIN_SHARE), State.OTHER)
+
+
+def _is_long(code: Ints, rr_s: Floats) -> Bools:
+    after_sinus = np.roll(is_sinus(code), 1)
+    last_sinus = np.maximum.accumulate(np.where(after_sinus & is_sinus(code), np.arange(len(code)), 0))
+    usual_s = np.roll(rr_s[last_sinus], 1)
+    return np.where(
+        after_sinus, rr_s > _LONG_INTERVAL * usual_s, rr_s + np.roll(rr_s, 1) > _LONG_PAIR * usual_s
+    )
+
+
+def _steps(rr_s: Floats) -> Bools:
+    before_s = np.roll(rr_s, 1)
+    return np.maximum(rr_s, before_s) > _LONG_INTERVAL * np.minimum(rr_s, before_s)
+
+
+def _in_run(is_one: Bools) -> Bools:
+    first, after = runs(is_one)
+    in_run = np.zeros(len(is_one), bool)
+    in_run[is_one] = (after - first >= _RUN_BEATS).repeat(after - first)
+    return in_run

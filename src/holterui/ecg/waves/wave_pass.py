@@ -1,0 +1,145 @@
+"""Finding the waves of a recording whose beats are labelled."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from holterui.ecg.waves import atrial_network, delineation
+from holterui.ecg.waves.pieces import Average, Piece, PieceReader, TrueBeats
+from holterui.ecg.waves.search import WHOLE_S, Search, State
+from holterui.ecg.weights import Weights, load_weights
+from holterui.model.arrays import Floats, Ints
+from holterui.model.labels import Label, has_label, is_conducted, is_sinus
+from holterui.model.measurements import WINDOW_MS, Classification, Detections
+from holterui.model.parallel import in_order
+from holterui.model.progress import Progress, no_progress
+from holterui.model.recording import Recording
+from holterui.model.waves import AVERAGE_MS, CERTAIN, NONE, AtrialActivity, Averages, Point, Reading
+
+_MOST_LEADS = 4
+_P_ZONE = slice(*np.searchsorted(WINDOW_MS, [-280, -70]))
+_DELINEATED_CLASSES = 60
+# A beat that was not searched has the P wave of its averaged beat if it looks at least this like the usual.
+_LIKE_USUAL_P = 0.3
+# Two pieces may each find the P wave that lies on their border.
+_SAME_P_S = 0.1
+
+
+@dataclass(frozen=True)
+class Networks:
+    atrial: Path = atrial_network.WEIGHTS_PATH
+    delineator: Path = delineation.WEIGHTS_PATH
+
+
+def find_waves(
+    recording: Recording,
+    found: Detections,
+    classes: Classification,
+    progress: Progress = no_progress,
+    networks: Networks | None = None,
+    whole_s: float = WHOLE_S,
+) -> tuple[AtrialActivity, Averages]:
+    """With the shipped networks by default. A recording of over `whole_s` is read only where it changes."""
+    info, networks = recording.info, networks or Networks()
+    true = np.flatnonzero(~has_label(classes.code, Label.ARTEFACT))
+    shape = classes.main_class[classes.fine_class]
+    beats = TrueBeats(found.position[true] / info.sampling_hz, classes.code[true], shape[true])
+    leads, delineator = _clearest_leads(found, classes), load_weights(networks.delineator)
+    read = PieceReader(
+        recording, leads, beats, recording.pacing_marks(), load_weights(networks.atrial), delineator
+    )
+    search, pieces = Search(info.duration_s, beats, classes.p_score[true], whole_s), []
+    for number, spans in enumerate(search.rounds()):
+        with closing(in_order(read, spans)) as results:
+            for done, piece in enumerate(results, 1):
+                search.add(piece)
+                pieces.append(piece)
+                progress(1 - 0.5**number * (1 - done / len(spans) / 2))
+    pieces.sort(key=lambda piece: piece.start_s)
+
+    averages = _averages(pieces, leads, found.position / info.sampling_hz, classes, delineator)
+    steady = search.steady_state()
+    reading = np.zeros((len(shape), len(Reading)), np.uint8)
+    reading[true] = np.rint(CERTAIN * _readings(pieces, steady))
+    unsearched = true[
+        (steady == State.SINUS) & is_sinus(beats.code) & (classes.p_score[true] >= _LIKE_USUAL_P)
+    ]
+    usual_ms = np.append(averages.point_ms[:, Point.P_PEAK], np.nan)[averages.of_beat[unsearched]]
+    p_s = np.concatenate(
+        [found.position[unsearched] / info.sampling_hz + usual_ms / 1000, *(p.p_s for p in pieces)]
+    )
+    p_score = np.concatenate([0.5 + classes.p_score[unsearched] / 2, *(piece.p_score for piece in pieces)])
+    order = np.argsort(p_s)
+    order = order[np.diff(p_s[order], prepend=-np.inf) > _SAME_P_S]
+    return AtrialActivity(p_s[order] * info.sampling_hz, p_score[order].astype(np.float32), reading), averages
+
+
+def _clearest_leads(found: Detections, classes: Classification) -> Ints:
+    """Those in which what comes before the commonest beat stands furthest out of the noise."""
+    leads = found.noise_pct.shape[1]
+    if leads <= _MOST_LEADS or not len(classes.class_uv):
+        return np.arange(min(leads, _MOST_LEADS))
+    uv = classes.class_uv[0].astype(float)
+    noise_uv = np.median(found.noise_pct.clip(max=1000), axis=0) / 100 * np.ptp(uv, axis=1)
+    before = (
+        uv[:, _P_ZONE] - np.linspace(uv[:, _P_ZONE.start], uv[:, _P_ZONE.stop], uv[:, _P_ZONE].shape[1]).T
+    )
+    return np.sort(np.argsort(-np.ptp(before, axis=1) / (noise_uv + 100), kind="stable")[:_MOST_LEADS])
+
+
+def _readings(pieces: list[Piece], steady: Ints) -> Floats:
+    """True beats × readings. Steady AF or flutter has the mean reading of the pieces on either side."""
+    reading = np.zeros((len(steady), len(Reading)), np.float32)
+    last = None
+    for piece in pieces:
+        reading[piece.rows] = piece.reading
+        if last and last.rows.stop < piece.rows.start and steady[last.rows.stop] in (State.AF, State.FLUTTER):
+            sides = np.concatenate([last.reading[-5:], piece.reading[:5]])
+            reading[last.rows.stop : piece.rows.start] = sides.mean(axis=0)
+        last = piece
+    return reading
+
+
+def _averages(
+    pieces: list[Piece], leads: Ints, beat_s: Floats, classes: Classification, delineator: Weights
+) -> Averages:
+    made: list[Average] = [piece.average for piece in pieces if piece.average]
+    start_s, end_s = np.array([(p.start_s, p.end_s) for p in pieces if p.average], float).reshape(-1, 2).T
+
+    def column(name: str, *shape: int) -> Floats:
+        return np.array([getattr(each, name) for each in made], np.float32).reshape(-1, *shape)
+
+    shape, of_beat = classes.main_class[classes.fine_class], np.full(len(beat_s), NONE, np.int32)
+    for each in np.unique(shapes := column("shape")):
+        rows, own = (
+            np.flatnonzero((shape == each) & is_conducted(classes.code)),
+            np.flatnonzero(shapes == each),
+        )
+        of_beat[rows] = own[np.searchsorted((end_s[own[:-1]] + start_s[own[1:]]) / 2, beat_s[rows])]
+    return Averages(
+        start_s=start_s,
+        end_s=end_s,
+        beats=column("beats").astype(np.int32),
+        rr_ms=column("rr_ms"),
+        lead=leads,
+        uv=np.rint(1000 * column("mv", len(leads), len(AVERAGE_MS)).clip(-32, 32)).astype(np.int16),
+        point_ms=column("point_ms", len(Point)),
+        spread_ms=column("spread_ms", len(Point)),
+        t_uv=1000 * column("t_mv"),
+        t_noise_uv=1000 * column("t_noise_mv"),
+        of_beat=of_beat,
+        class_qrs_ms=_class_limits(classes, leads, delineator),
+    )
+
+
+def _class_limits(classes: Classification, leads: Ints, delineator: Weights) -> Floats:
+    """The classes come in order of size. Their windows are padded to an averaged beat's length."""
+    limits_ms = np.full((len(classes.class_uv), 2), np.nan, np.float32)
+    if count := min(len(limits_ms), _DELINEATED_CLASSES):
+        points = np.searchsorted(WINDOW_MS, AVERAGE_MS).clip(max=len(WINDOW_MS) - 1)
+        mv = classes.class_uv[:count, leads][:, :, points] / np.float32(1000)
+        found = delineation.delineate(mv, np.full(count, 1000.0), np.full(count, np.nan), delineator)
+        limits_ms[:count] = found.point_ms[:, [Point.QRS_ONSET, Point.QRS_END]]
+    return limits_ms

@@ -1,0 +1,55 @@
+"""The P waves after the reviewer's edits. The rhythms are read from them."""
+
+import numpy as np
+
+from holterui.ecg.waves.pieces import SURE_P
+from holterui.model.arrays import Floats
+from holterui.model.spans import Spans
+from holterui.model.waves import AtrialActivity, PWaves
+from holterui.study.edits.waves import MarkPWave
+from holterui.study.facts import EcgFacts
+from holterui.study.graph import stage, use
+from holterui.study.stages.measurements import atrial_activity
+from holterui.study.stages.noise import analysed, vf
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.roots import edits_of
+
+# An edit finds its P wave within this, even after a new signal pass has moved it a little.
+SAME_P_S = 0.08
+
+_p_edits = edits_of(MarkPWave)
+
+
+@stage
+def marked_p_s(changes: tuple[MarkPWave, ...] = use(_p_edits)) -> Floats:
+    """Where the reviewer added or removed one."""
+    return np.array([edit.time_s for edit in changes])
+
+
+@stage
+def p_candidates(
+    activity: AtrialActivity = use(atrial_activity),
+    ecg: EcgFacts = use(ecg_facts),
+    clean: Spans = use(analysed),
+    beatless: Spans = use(vf),
+    changes: tuple[MarkPWave, ...] = use(_p_edits),
+    marked_s: Floats = use(marked_p_s),
+) -> PWaves:
+    """With the faint ones, which count only where a regular atrial series says that one must be."""
+    peak_s, score = activity.p_position / ecg.sampling_hz, activity.p_score
+    added: list[float] = []
+    for edit in changes:
+        added = [time_s for time_s in added if abs(time_s - edit.time_s) > SAME_P_S] + [edit.time_s] * edit.on
+    kept = (clean - beatless - Spans.between(marked_s - SAME_P_S, marked_s + SAME_P_S)).covers_sorted(peak_s)
+    where = np.searchsorted(peak_s[kept], added := sorted(added))
+    return PWaves(
+        np.insert(peak_s[kept], where, added),
+        np.insert(score[kept], where, 1),
+        np.insert(np.zeros(np.count_nonzero(kept), bool), where, True),
+    )
+
+
+@stage
+def sure_p_waves(found: PWaves = use(p_candidates)) -> PWaves:
+    sure = found.score >= SURE_P
+    return PWaves(found.peak_s[sure], found.score[sure], found.edited[sure])

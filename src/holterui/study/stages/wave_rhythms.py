@@ -1,0 +1,50 @@
+"""The rhythms that the P waves tell."""
+
+from holterui.ecg.rhythm.atria import Atria, around, doubted_time
+from holterui.ecg.rhythm.av_block import av_blocks
+from holterui.ecg.rhythm.criteria import RhythmCriteria
+from holterui.ecg.rhythm.supraventricular import flutter, junctional
+from holterui.model.arrays import Floats
+from holterui.model.beats import Intervals
+from holterui.model.measurements import Detections
+from holterui.model.rhythms import Rhythms
+from holterui.model.spans import Spans
+from holterui.model.waves import AtrialActivity, PWaves
+from holterui.study.facts import EcgFacts
+from holterui.study.graph import stage, use
+from holterui.study.stages.first_labels import intervals_before_af
+from holterui.study.stages.measurements import atrial_activity, detections
+from holterui.study.stages.p_waves import marked_p_s, p_candidates
+from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.roots import criterion
+
+_rules = criterion("rhythm", lambda every: every.rhythm)
+
+
+@stage
+def _doubted(
+    activity: AtrialActivity = use(atrial_activity),
+    found: Detections = use(detections),
+    ecg: EcgFacts = use(ecg_facts),
+) -> Spans:
+    return doubted_time(activity.reading, found.position / ecg.sampling_hz)
+
+
+@stage
+def atria(
+    doubted: Spans = use(_doubted),
+    beats: Intervals = use(intervals_before_af),
+    activity: AtrialActivity = use(atrial_activity),
+    p_waves: PWaves = use(p_candidates),
+    marked_s: Floats = use(marked_p_s),
+) -> Atria:
+    """Only where the rhythm is in doubt, so that an edit of a day in sinus rhythm or AF costs little."""
+    return Atria.within(doubted | around(marked_s), beats, activity.reading, p_waves, marked_s)
+
+
+@stage
+def wave_rhythms(seen: Atria = use(atria), rules: RhythmCriteria = use(_rules)) -> Rhythms:
+    """Junctional rhythm, flutter and AV block."""
+    if not len(seen.beats):
+        return Rhythms.none()
+    return Rhythms.stacked(junctional(seen, rules), flutter(seen), av_blocks(seen, rules))
