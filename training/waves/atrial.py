@@ -20,7 +20,7 @@ from training.waves.strips import load_sources
 FINE, MIDDLE, SLOW = 32, 64, 96
 _BATCH_S = 400
 # Seconds, leads, and the share of batches.
-_FORMS = ((10, 1, 0.17), (10, 2, 0.1), (10, 4, 0.04), (16, 2, 0.2), (20, 1, 0.49))
+_FORMS = ((10, 1, 0.14), (10, 2, 0.1), (10, 4, 0.06), (20, 2, 0.22), (20, 1, 0.48))
 
 
 def example(examples: Examples, seconds: int, leads: int) -> tuple[np.ndarray, ...]:

@@ -20,9 +20,9 @@ from training.waves.shapes import Heart, Wave
 from training.waves.strips import ANY, SINUS, Source, Sources, Strip, allowing
 from training.waves.timing import Focus, Origin, Score, random_score
 
-_COMPOSED_SHARE, _EDITED_SHARE = 0.58, 0.1
+_COMPOSED_SHARE, _EDITED_SHARE = 0.56, 0.08
 _DATABASE_WEIGHT = {"cinc2017": 9, "chapman": 5, "ludb": 2, "mitdb": 3, "svdb": 3, "svdb-more": 1.5}
-_DATABASE_WEIGHT |= {"qtdb": 0.7, "healthy": 0.4, "cpsc2021": 0.6, "ltafdb-hours": 0.3, "mitdb-paced": 0.1}
+_DATABASE_WEIGHT |= {"qtdb": 1.2, "healthy": 1.2, "cpsc2021": 0.6, "ltafdb-hours": 0.5, "mitdb-paced": 0.1}
 # Noise, from peak to peak as a share of the QRS complex, from which a strip may and must be called noise.
 _MAY_BE_NOISE, _IS_NOISE = 0.6, 1.5
 
@@ -38,7 +38,7 @@ class Examples:
     def make(self, seconds: int, leads: int) -> Strip:
         kind, samples = self.rng.random(), seconds * WORKING_HZ
         if kind < _COMPOSED_SHARE:
-            return self._disturbed(self._composed(samples, leads), 0.5)
+            return self._disturbed(self._composed(samples, leads), 0.36)
         source = self._draw(
             "editable" if kind < _COMPOSED_SHARE + _EDITED_SHARE else "labelled", leads, samples
         )
@@ -46,7 +46,7 @@ class Examples:
         strip = replace(source.strip, mv=source.strip.mv[chosen])
         if kind < _COMPOSED_SHARE + _EDITED_SHARE:
             strip = self._edited(strip, source.heart, chosen)
-        return self._disturbed(self._cropped(strip, samples), 0.25)
+        return self._disturbed(self._cropped(strip, samples), 0.42)
 
     def _draw(self, use: str, leads: int = 1, samples: int = 0) -> Source:
         """A patient counts by the root of the number of their strips."""
@@ -105,7 +105,7 @@ class Examples:
                 0, rr
             )
             return whole(Reading.AV_BLOCK_3, bare + p.played(free, samples), free)
-        if np.diff(strip.at).std() < 0.02 * rr:
+        if np.diff(strip.at).std() < 0.02 * rr and not 0.52 < rr / WORKING_HZ < 0.6:
             ratio = round(rr / (rng.uniform(0.19, 0.26) * WORKING_HZ))
             edges = np.r_[strip.at[0] - 2 * rr, strip.at, strip.at[-1] + 2 * rr]
             cycles = np.interp(
@@ -170,6 +170,11 @@ class Examples:
         every, signs = np.arange(count), rng.choice([-1, 1], count)
         if origin == Origin.CONDUCTED:
             return qrst
+        if origin in (Origin.JUNCTION, Origin.ABERRANT) and rng.random() < (
+            0.4 if origin == Origin.ABERRANT else 0.1
+        ):
+            other = self._other(self._draw("qrst").heart.qrst, count).widened(rng.uniform(1, 1.4))
+            return other.on_leads(every, qrst.size_mv)
         if origin == Origin.JUNCTION:
             return qrst.on_leads(every, np.exp(rng.normal(0, 0.12, count)))
         if origin == Origin.ABERRANT:
@@ -213,7 +218,7 @@ class Examples:
                 mv += wave.played(at, samples, rng.normal(1, log_uniform(rng, 0.02, 0.2), (count, len(at))))
         for start_s, end_s in score.fibrillating:
             waves = (
-                self._residual("fibrillating", count, samples) * qrs_mv[:, None] * log_uniform(rng, 0.3, 1.3)
+                self._residual("fibrillating", count, samples) * qrs_mv[:, None] * log_uniform(rng, 0.25, 1.5)
             )
             mv += waves * ((time_s > start_s) & (time_s < end_s))
         for start_s, end_s, wave_s in score.fluttering:
@@ -228,7 +233,7 @@ class Examples:
             phase = rng.choice([0, np.pi / 2]) + rng.normal(0, 0.5, harmonic.shape)
             height = harmonic ** -rng.uniform(0.7, 2.5) * rng.uniform(0.4, 1.2, harmonic.shape)
             wave = (height * np.cos(2 * np.pi * harmonic * (cycles + rng.random()) + phase)).sum(axis=0)
-            rows.append(wave / np.ptp(wave) * size_mv * log_uniform(rng, 0.5, 2.5) * sign(rng))
+            rows.append(wave / np.ptp(wave) * size_mv * log_uniform(rng, 0.6, 3) * sign(rng))
         return np.array(rows)
 
     def _residual(self, use: str, leads: int, samples: int) -> Floats:

@@ -20,7 +20,7 @@ from holterui.validate.reference import read_reference
 from training.waves.records import Record, load_records, wave_marks
 from training.waves.shapes import Heart, Wave, cut_heart, cut_ventricular
 
-_STRIP_S, _STRIPS_OF_A_RECORD = 30, 40
+_STRIP_S, _STRIPS_OF_A_RECORD = 30, 60
 # Some records start with a calibration wave.
 _SETTLING_S = {"healthy": 600}
 _SAME_BEAT = 0.15 * WORKING_HZ
@@ -139,9 +139,7 @@ def _starts(rng: np.random.Generator, record: Record, allowed: Bools, code: Ints
     weight = 1 + np.sqrt(
         np.diff(np.r_[0, odd.cumsum()][np.searchsorted(record.at, [*starts, starts[-1] + length])])
     )
-    count = min(
-        len(starts), _STRIPS_OF_A_RECORD if record.database.startswith(("mit", "sv", "cp", "lt")) else 4
-    )
+    count = min(len(starts), _STRIPS_OF_A_RECORD)
     return rng.choice(starts, count, replace=False, p=weight / weight.sum())
 
 

@@ -11,11 +11,14 @@ from holterui.model.waves import Reading
 from training.augment import log_uniform
 
 R = Reading
+# Flutter waves to a beat, from which each interval is drawn.
+_FLUTTER_RATIOS = ([2], [2], [3], [4], [2, 3], [2, 4], [2, 3, 4], [2, 3, 4, 5], [3, 4, 5], [4, 5, 6], [2, 2, 2, 3], [3, 4, 4, 4])  # fmt: skip
 
 
 class Focus(Enum):
     SINUS = auto()
     ECTOPIC = auto()
+    SECOND_ECTOPIC = auto()
     RETROGRADE = auto()
 
 
@@ -110,7 +113,7 @@ class Score:
 
     def _early_p(self, coupling: float) -> float:
         time_s = self.p_waves[-1][0] + max(coupling * min(self.pp_s, 1.1), 0.27)
-        self.p_waves.append((time_s, Focus.ECTOPIC))
+        self.p_waves.append((time_s, Focus.ECTOPIC if self.chance(0.75) else Focus.SECOND_ECTOPIC))
         self.due_s = time_s + self.cycle_s() * self.rng.uniform(1, 1.3)
         return time_s
 
@@ -144,7 +147,7 @@ class Score:
 
     def _ectopic_atrial(self, end_s: float, cycle_s: float, reading: Reading) -> None:
         rng = self.rng
-        pr_s, scatter = min(rng.uniform(0.12, 0.22), cycle_s * 0.55), log_uniform(rng, 0.005, 0.1)
+        pr_s, scatter = min(rng.uniform(0.12, 0.22), cycle_s * 0.55), log_uniform(rng, 0.005, 0.13)
         time_s, warming = (
             self.last_s - 0.12 + min(cycle_s, self.pp_s) * rng.uniform(0.8, 1.1),
             rng.normal(0, 0.1),
@@ -182,7 +185,7 @@ class Score:
         echo_s: float | None,
     ) -> None:
         """A focus below the atria, which follow after `echo_s`, are unseen (NaN) or keep on (None)."""
-        scatter, drift = log_uniform(self.rng, 0.003, 0.05), self.rng.normal(0, 0.004)
+        scatter, drift = log_uniform(self.rng, 0.003, 0.07), self.rng.normal(0, 0.004)
         for count in range(400):
             time_s = self.last_s + cycle_s * np.exp(self.rng.normal(0, scatter) + drift * min(count, 25))
             if time_s > end_s and count >= 3:
@@ -203,9 +206,45 @@ class Score:
         cycle_s = float(np.clip(self.pp_s * rng.uniform(0.7, 1.6), 0.6, 1.9))
         if kind < 0.3 and self.pp_s > 0.6:
             return self._isorhythmic(end_s, Origin.JUNCTION, Label.UNKNOWN, R.JUNCTIONAL)
+        if kind > 0.9:
+            return self._escape_and_capture(end_s)
         before_s = self.pr_excess_s - rng.uniform(0.06, 0.11)
         echo_s = np.nan if kind < 0.65 else before_s if kind < 0.8 else rng.uniform(0.05, 0.22)
         return self._paced_by(end_s, cycle_s, Origin.JUNCTION, Label.UNKNOWN, R.JUNCTIONAL, echo_s)
+
+    def _escape_and_capture(self, end_s: float) -> None:
+        """The sinus node is slower than the junction, and now and then gets a beat through."""
+        cycle_s, pp_s = self.rng.uniform(1.0, 1.8), self.pp_s
+        self.pp_s, self.due_s = (
+            cycle_s * self.rng.uniform(1.1, 2),
+            self.last_s + cycle_s * self.rng.uniform(1, 2),
+        )
+        while self.last_s < end_s:
+            escape_s = self.last_s + cycle_s * self.rng.normal(1, 0.015)
+            if self.due_s > escape_s - 0.12:
+                self.beat(escape_s, Origin.JUNCTION, Label.UNKNOWN, R.JUNCTIONAL)
+            else:
+                self.conduct(self.sinus_p(), self.pr_s + 0.03, R.JUNCTIONAL, R.SINUS)
+        self.pp_s = pp_s
+
+    def recover(self) -> None:
+        """After a tachycardia a sick sinus node wakes late, and the junction may step in."""
+        if self.chance(0.5):
+            self.due_s += self.rng.uniform(0.3, 4)
+            return
+        self.beat(
+            self.last_s + self.rng.uniform(1.3, 4), Origin.JUNCTION, Label.UNKNOWN, R.SINUS, R.JUNCTIONAL
+        )
+        self.restart_sinus()
+        if self.chance(0.6):
+            self._paced_by(
+                self.last_s + 6,
+                self.rng.uniform(1.1, 2),
+                Origin.JUNCTION,
+                Label.UNKNOWN,
+                R.JUNCTIONAL,
+                np.nan,
+            )
 
     def _isorhythmic(self, end_s: float, origin: Origin, label: Label, reading: Reading) -> None:
         """The sinus P waves drift into the QRS complexes, and out again."""
@@ -230,8 +269,9 @@ class Score:
 
     def wenckebach(self, end_s: float) -> None:
         rng = self.rng
-        first_s, growth_s = min(self.pr_s, 0.3), rng.uniform(0.05, 0.28) * min(self.pp_s, 1)
-        usual, vagal = rng.choice([2, 2, 3, 3, 4, 5, 7]), rng.uniform(0, 0.25) * self.chance(0.3)
+        first_s, growth_s = min(self.pr_s, 0.3), log_uniform(rng, 0.04, 0.3) * min(self.pp_s, 1)
+        escape_s = self.pp_s * rng.uniform(1.4, 1.75) if self.chance(0.15) else np.inf
+        usual, vagal = rng.choice([2, 2, 3, 3, 4, 5, 7]), rng.uniform(0, 0.3) * self.chance(0.4)
         first = True
         while self.due_s < end_s:
             count = max(usual + rng.choice([-1, 0, 0, 0, 1, 2]), 2 if first else 1)
@@ -243,6 +283,8 @@ class Score:
             self.due_s += vagal * self.pp_s * rng.random()
             self.sinus_p()
             self.due_s += vagal * self.pp_s * rng.random()
+            if max(escape_s, 1.2) < self.due_s - self.last_s + 0.05:
+                self.beat(self.last_s + max(escape_s, 1.2), Origin.JUNCTION, Label.UNKNOWN, R.WENCKEBACH)
             first = False
         self.conduct(self.sinus_p(), first_s, R.WENCKEBACH)
 
@@ -298,65 +340,57 @@ class Score:
 
     def flutter(self, end_s: float) -> None:
         rng, start_s = self.rng, self.last_s + 0.2
-        wave_s, delay_s = 60 / rng.uniform(205, 345), rng.uniform(0.15, 0.4)
-        ratios = (
-            [2],
-            [2],
-            [3],
-            [4],
-            [4],
-            [2, 3],
-            [2, 4],
-            [2, 3, 4],
-            [3, 4, 5],
-            [4, 5, 6],
-            [2, 2, 2, 3],
-            [3, 4, 4, 4],
-        )
-        ratio, waves = ratios[rng.integers(len(ratios))], 0
+        wave_s, delay_s = 60 / np.clip(rng.normal(280, 35), 205, 360), rng.uniform(0.15, 0.4)
+        ratio, waves = _FLUTTER_RATIOS[rng.integers(len(_FLUTTER_RATIOS))], 0
+        scatter_s = log_uniform(rng, 0.008, 0.05)
         while self.last_s < max(end_s, start_s + 4):
             step = rng.choice(ratio)
             waves += step
             # A long interval lets the node recover, and the next wave passes sooner.
-            recovery_s = (len(ratio) > 1) * (rng.normal(0, 0.015) - 0.02 * (step - 2))
+            recovery_s = (len(ratio) > 1) * (rng.normal(0, scatter_s) - 0.02 * (step - 2))
             time_s = start_s + waves * wave_s + delay_s + recovery_s + rng.normal(0, 0.003)
-            self.beat(time_s, Origin.CONDUCTED, Label.N, R.FLUTTER)
+            self.beat(max(time_s, self.last_s + 0.28), Origin.CONDUCTED, Label.N, R.FLUTTER)
         self.fluttering.append((start_s, self.last_s, wave_s))
         self.restart_sinus()
 
 
+# The share of strips that hold each rhythm, and how often it fills one; otherwise it starts or ends there.
 _SHARES = {
-    Score.sinus: 0.25,
-    Score.atrial: 0.07,
-    Score.svt: 0.09,
-    Score.junctional: 0.09,
-    Score.idioventricular: 0.05,
-    Score.vt: 0.04,
-    Score.wenckebach: 0.09,
-    Score.av_block_2: 0.09,
-    Score.av_block_3: 0.08,
-    Score.af: 0.07,
-    Score.flutter: 0.08,
+    Score.sinus: (0.26, 1.0),
+    Score.atrial: (0.08, 0.1),
+    Score.svt: (0.09, 0.3),
+    Score.junctional: (0.08, 0.35),
+    Score.idioventricular: (0.045, 0.25),
+    Score.vt: (0.035, 0.2),
+    Score.wenckebach: (0.09, 0.45),
+    Score.av_block_2: (0.075, 0.55),
+    Score.av_block_3: (0.065, 0.8),
+    Score.af: (0.11, 0.35),
+    Score.flutter: (0.07, 0.75),
 }
-# How often each fills a strip; otherwise it starts or ends in it.
-_WHOLE = {Score.sinus: 1.0, Score.atrial: 0.15, Score.svt: 0.25, Score.vt: 0.2, Score.idioventricular: 0.25}
-_WHOLE |= {Score.junctional: 0.4, Score.af: 0.7, Score.flutter: 0.8, Score.av_block_3: 0.8}
 _BLOCKS = (Score.wenckebach, Score.av_block_2, Score.av_block_3)
+_TACHYCARDIAS = (Score.svt, Score.af, Score.flutter)
 
 
 def random_score(rng: Generator, length_s: float, pr_excess_s: float) -> Score:
     score, end_s = Score(rng, pr_excess_s), length_s + 1
-    rhythm = list(_SHARES)[rng.choice(len(_SHARES), p=list(_SHARES.values()))]
+    rhythm = list(_SHARES)[rng.choice(len(_SHARES), p=[share for share, _ in _SHARES.values()])]
     if rhythm in _BLOCKS:
         score.pp_s = log_uniform(rng, 0.5, 1.3)
         score.swing = min(score.swing, 0.1)
     elif rhythm != Score.sinus:
         score.pp_s = max(score.pp_s, rng.uniform(0.55, 0.8))
-    if score.chance(_WHOLE.get(rhythm, 0.55)):
+    elif score.chance(0.15):
+        score.pp_s, score.pr_s, score.swing = rng.uniform(0.36, 0.58), rng.uniform(0.12, 0.19), 0.005
+    if score.chance(_SHARES[rhythm][1]):
         rhythm(score, end_s)
         return score
-    start_s = rng.uniform(-3, length_s - 2)
+    start_s = rng.uniform(-6, length_s - 2)
     score.sinus(start_s)
-    rhythm(score, start_s + log_uniform(rng, 1.5, 1.5 * length_s))
-    (_BLOCKS[rng.integers(3)] if rhythm in _BLOCKS and score.chance(0.15) else Score.sinus)(score, end_s)
+    rhythm(score, max(start_s + log_uniform(rng, 1.5, 1.5 * length_s), rng.uniform(1, 4)))
+    if rhythm in _TACHYCARDIAS and score.chance(0.3):
+        score.recover()
+    elif rhythm in _BLOCKS and score.chance(0.15):
+        _BLOCKS[rng.integers(3)](score, end_s)
+    score.sinus(end_s)
     return score
