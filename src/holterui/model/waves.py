@@ -47,6 +47,27 @@ class Reading(IntEnum):
     NOISE = 11
 
 
+class Family(IntEnum):
+    """Readings that are told apart later, by rate, by rule or over a longer time. The codes are stored."""
+
+    SINUS = 0
+    ECTOPIC_ATRIAL = 1
+    JUNCTIONAL = 2
+    AF_OR_FLUTTER = 3
+    AV_BLOCK = 4
+    VENTRICULAR = 5
+
+
+FAMILIES = {
+    Family.SINUS: [Reading.SINUS],
+    Family.ECTOPIC_ATRIAL: [Reading.ATRIAL, Reading.SVT],
+    Family.JUNCTIONAL: [Reading.JUNCTIONAL],
+    Family.AF_OR_FLUTTER: [Reading.AF, Reading.FLUTTER],
+    Family.AV_BLOCK: [Reading.WENCKEBACH, Reading.AV_BLOCK_2, Reading.AV_BLOCK_3],
+    Family.VENTRICULAR: [Reading.IDIOVENTRICULAR, Reading.VT],
+}
+
+
 @dataclass(frozen=True, eq=False)
 class AtrialActivity:
     """Stored as it is in the study file."""
@@ -54,10 +75,12 @@ class AtrialActivity:
     p_position: Floats  # float64 samples at the recording's rate: the peak of each P wave, in order
     p_score: Floats  # 0 to 1: that it is one
     reading: Ints  # uint8, detections × readings, out of `CERTAIN`; all 0 in steady sinus rhythm not searched
+    family: Ints  # uint8, for each detection: the Family that best explains it and its neighbours
 
     @classmethod
     def none(cls) -> AtrialActivity:
-        return cls(np.empty(0), np.empty(0, np.float32), np.empty((0, len(Reading)), np.uint8))
+        codes = np.empty((0, len(Reading)), np.uint8)
+        return cls(np.empty(0), np.empty(0, np.float32), codes, codes[:, 0])
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,7 @@ def _measure(results: Results, progress: Progress) -> dict[str, Any]:
     tables = {
         "detections": found,
         "windows": windows,
-        "classification": with_atrial_runs(classes, atria.reading),
+        "classification": with_atrial_runs(classes, atria, found.position),
         "atria": atria,
         "averages": averages,
     }

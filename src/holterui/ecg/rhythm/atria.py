@@ -7,15 +7,17 @@ import numpy as np
 
 from holterui.ecg.waves.limits import next_beats
 from holterui.model.arrays import Bools, Floats, Ints
-from holterui.model.beats import UNMEASURED, Intervals
+from holterui.model.beats import UNMEASURED, Intervals, per_beat
 from holterui.model.spans import Spans, runs
-from holterui.model.waves import CERTAIN, NONE, PWaves, Reading
+from holterui.model.waves import CERTAIN, FAMILIES, NONE, AtrialActivity, Family, PWaves, Reading
 
 # The rules look this far from a beat that the network doubts, or from a P wave that the reviewer marked.
 _REACH_S = 30.0
-_BY_RULES = [Reading.JUNCTIONAL, Reading.FLUTTER, Reading.WENCKEBACH, Reading.AV_BLOCK_2, Reading.AV_BLOCK_3]
+_BY_RULES = [Family.JUNCTIONAL, Family.AV_BLOCK]
 _LEAST_DOUBT = 0.2
 _PAST_BEAT_S = 0.05
+# A change of the interval by this share, about, is a step in the rate.
+_STEP = 0.15
 
 
 def readings_of(reading: Ints, row: Ints) -> Floats:
@@ -25,10 +27,12 @@ def readings_of(reading: Ints, row: Ints) -> Floats:
     return np.asarray(reading[row] * np.where(row == UNMEASURED, 0, np.float32(1 / CERTAIN))[:, None])
 
 
-def doubted_time(reading: Ints, beat_s: Floats) -> Spans:
+def doubted_time(activity: AtrialActivity, beat_s: Floats) -> Spans:
     """Around the detections that may be in a junctional rhythm, flutter or block."""
-    doubt = reading[:, _BY_RULES].sum(axis=1)
-    return around(beat_s[: len(doubt)][doubt >= _LEAST_DOUBT * CERTAIN])
+    doubt = activity.reading[:, [Reading.FLUTTER, *FAMILIES[Family.AV_BLOCK]]].sum(axis=1)
+    return around(
+        beat_s[: len(doubt)][(doubt >= _LEAST_DOUBT * CERTAIN) | np.isin(activity.family, _BY_RULES)]
+    )
 
 
 def around(time_s: Floats) -> Spans:
@@ -39,18 +43,22 @@ def around(time_s: Floats) -> Spans:
 class Atria:
     beats: Intervals
     odds: Floats  # beats × readings
+    family: Ints
     p_waves: PWaves  # faint ones too
     is_marked: Bools  # the reviewer added or removed a P wave in the interval before the beat
 
     @classmethod
-    def within(cls, spans: Spans, beats: Intervals, reading: Ints, p: PWaves, marked_s: Floats) -> "Atria":
+    def within(
+        cls, spans: Spans, beats: Intervals, activity: AtrialActivity, p: PWaves, marked_s: Floats
+    ) -> "Atria":
         """The interval before the first beat of each span is unknown."""
         rows, waves = np.flatnonzero(spans.covers_sorted(beats.time_s)), spans.covers_sorted(p.peak_s)
         rr_s = np.where(np.diff(rows, prepend=-1) == 1, beats.rr_s[rows], np.nan)
         near = Intervals(beats.time_s[rows], beats.code[rows], beats.row[rows], rr_s)
         is_marked = np.bincount(np.searchsorted(near.time_s, marked_s), minlength=len(rows) + 1)[:-1] > 0
         own = PWaves(p.peak_s[waves], p.score[waves], p.edited[waves])
-        return cls(near, readings_of(reading, near.row), own, is_marked)
+        family = per_beat(activity.family, near.row, Family.SINUS)
+        return cls(near, readings_of(activity.reading, near.row), family, own, is_marked)
 
     @cached_property
     def led_beat(self) -> Ints:
@@ -67,12 +75,21 @@ class Atria:
     def share(self, *readings: Reading) -> Floats:
         return np.asarray(self.odds[:, readings].sum(axis=1))
 
-    def smoothed(self, values: Floats, reach_s: float) -> Floats:
+    def smoothed(self, values: Floats | Bools, reach_s: float) -> Floats:
         """The mean over the beats within `reach_s`, along the first axis."""
         time_s = self.beats.time_s
         first, after = np.searchsorted(time_s, time_s - reach_s), np.searchsorted(time_s, time_s + reach_s)
         total = np.cumsum(np.insert(values, 0, 0, axis=0), axis=0, dtype=float)
         return np.asarray(((total[after] - total[first]).T / (after - first)).T)
+
+    def steady_mean(self, values: Floats, reach_s: float) -> tuple[Floats, Ints]:
+        """The mean and number of the beats within `reach_s` that no step in the rate parts from each."""
+        time_s, rr_s = self.beats.time_s, self.beats.rr_s
+        is_step = ~(np.abs(np.diff(np.log(rr_s), prepend=np.nan)) < _STEP)
+        edges, stretch = np.append(np.flatnonzero(is_step), len(rr_s)), is_step.cumsum()
+        first = np.maximum(np.searchsorted(time_s, time_s - reach_s), edges[stretch - 1])
+        after = np.minimum(np.searchsorted(time_s, time_s + reach_s), edges[stretch])
+        return means(values, first, after - 1), after - first
 
     def stretches(self, is_in: Bools, gap_beats: int = 0) -> tuple[Ints, Ints]:
         """The first and last beat of each run of True. It goes on over a gap, but not over noise."""

@@ -12,7 +12,7 @@ from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.labels import Label, has_label
 from holterui.model.rhythms import Rhythms
-from holterui.model.waves import NONE, Reading
+from holterui.model.waves import NONE, Family, Reading
 
 _DEGREES = {
     "wenckebach": Reading.WENCKEBACH,
@@ -24,14 +24,15 @@ _WENCKEBACH, _SECOND, _THIRD = range(3)
 _REFRACTORY_S, _FORESTALLED_S = 0.6, 0.35
 # Two P waves this near each other are not both from the sinus node.
 _SHORTEST_PP_S = 0.33
-# The network's odds from which a beat is in block: by themselves, and where a P wave was seen to be blocked.
-_LIKELY, _LIKELY_WITH_P = 0.5, 0.3
+# A blocked P wave counts by the odds that it is one, times the network's odds of block.
+_LIKELY = 0.4
+_STEADY_BEATS, _STEADY_REACH_S = 6, 20.0
 # An episode is certain with so many blocked P waves at these odds, or one at the last.
-_SURE_DROPS, _SURE, _SURE_ALONE = 2, 0.75, 0.9
+_SURE_DROPS, _SURE, _SURE_ALONE = 2, 0.7, 0.85
 # With no P wave seen to be blocked, the network alone must be sure of so many beats.
 _BEATS_WITHOUT_P = 4
 # An episode goes on over so many conducted beats, and its degree is judged over this time on either side.
-_GAP_BEATS, _DEGREE_REACH_S = 2, 4.0
+_GAP_BEATS, _DEGREE_REACH_S = 2, 6.0
 # How much the rule's verdict on the degree adds to the network's odds.
 _RULE_WEIGHT = 0.5
 _REGULAR_ESCAPE = 0.08
@@ -39,21 +40,27 @@ _REGULAR_ESCAPE = 0.08
 
 def av_blocks(atria: Atria, rules: RhythmCriteria) -> Rhythms:
     beats = atria.beats
-    blocked = _blocked_p_waves(atria, rules)
+    blocked, seen = _blocked_p_waves(atria, rules)
     by_rule = _degree_by_rule(atria, blocked, rules)
     odds = np.where(atria.is_marked[:, None], by_rule, atria.odds[:, list(_DEGREES.values())])
     share = odds.sum(axis=1)
-    is_in = (share >= np.where(blocked > 0, _LIKELY_WITH_P, _LIKELY)) & ~np.isnan(beats.rr_s)
+    drops = share * seen
+    # Block neither starts nor ends without a step in the rate, so steady beats are judged together.
+    steady_share, steady_beats = atria.steady_mean(share, _STEADY_REACH_S)
+    is_in = np.where(steady_beats >= _STEADY_BEATS, steady_share >= _LIKELY, atria.family == Family.AV_BLOCK)
+    is_in = np.where(atria.is_marked, blocked > 0, is_in) & ~np.isnan(beats.rr_s)
     first, last = atria.stretches(is_in & ~has_label(beats.code, Label.P), _GAP_BEATS)
-    drops = np.where(blocked > 0, share, 0)
-    is_seen = (sums(drops, first, last) >= _LIKELY) | (sums(share >= _SURE, first, last) >= _BEATS_WITHOUT_P)
+    is_seen = (sums(drops >= _LIKELY, first, last) > 0) | (
+        sums(share >= _SURE, first, last) >= _BEATS_WITHOUT_P
+    )
     first, last = first[is_seen], last[is_seen]
     certain = (sums(drops >= _SURE, first, last) >= _SURE_DROPS) | (
         sums(drops >= _SURE_ALONE, first, last) > 0
     )
     episodes = atria.spans(first, last)
     inside = episodes.covers_sorted(beats.time_s) & ~np.isnan(beats.rr_s)
-    degree = atria.smoothed((odds + _RULE_WEIGHT * by_rule) * inside[:, None], _DEGREE_REACH_S).argmax(axis=1)
+    votes = (odds + _RULE_WEIGHT * by_rule * seen[:, None]) * inside[:, None]
+    degree = atria.smoothed(votes, _DEGREE_REACH_S).argmax(axis=1)
     layers = []
     for number, kind in enumerate(_DEGREES):
         start, stop = atria.stretches(inside & (degree == number))
@@ -64,8 +71,8 @@ def av_blocks(atria: Atria, rules: RhythmCriteria) -> Rhythms:
     return Rhythms.stacked(*layers)
 
 
-def _blocked_p_waves(atria: Atria, rules: RhythmCriteria) -> Ints:
-    """For each beat, how many P waves in the interval before it came on time and were not conducted."""
+def _blocked_p_waves(atria: Atria, rules: RhythmCriteria) -> tuple[Ints, Floats]:
+    """How many P waves before each beat came on time and were not conducted, and the surest one's score."""
     beats, p_s = atria.beats, atria.p_waves.peak_s
     beat = np.searchsorted(beats.time_s, p_s)
     # Where a neighbour hides in a QRS complex, the other side tells what is on time.
@@ -80,7 +87,9 @@ def _blocked_p_waves(atria: Atria, rules: RhythmCriteria) -> Ints:
         is_premature[beat + 1] & (time_s[beat + 1] - p_s < _FORESTALLED_S)
     )
     is_blocked = (atria.led_beat == NONE) & ~is_early & ~excused
-    return np.bincount(beat[is_blocked], minlength=len(beats) + 1)[:-1]
+    score = np.zeros(len(beats) + 1)
+    np.maximum.at(score, beat[is_blocked], atria.p_waves.score[is_blocked])
+    return np.bincount(beat[is_blocked], minlength=len(score))[:-1], score[:-1]
 
 
 def _degree_by_rule(atria: Atria, blocked: Ints, rules: RhythmCriteria) -> Floats:

@@ -4,34 +4,32 @@ import numpy as np
 
 from holterui.ecg.rhythm.atria import Atria, means, sums
 from holterui.ecg.rhythm.criteria import RhythmCriteria
-from holterui.model.arrays import Floats, Ints
-from holterui.model.labels import is_conducted
+from holterui.model.labels import Label, has_label, is_conducted
 from holterui.model.rhythms import Rhythms
-from holterui.model.waves import Reading
+from holterui.model.waves import Family, Reading
 
-_LIKELY, _SURE = 0.5, 0.75
+_SURE = 0.8
+_FLUTTER_GAP_BEATS, _JUNCTIONAL_GAP_BEATS = 4, 2
 # From the peak of a P wave to its beat, at a PR interval of about 120 ms.
 _SHORTEST_CONDUCTION_S = 0.1
-_FLUTTER_REACH_S = 8.0
+_FLUTTER_REACH_S, _PACED_REACH_S = 15.0, 20.0
 
 
 def flutter(atria: Atria) -> Rhythms:
     """Where the atria flutter or fibrillate, and more likely the first."""
-    either = atria.smoothed(atria.share(Reading.AF, Reading.FLUTTER), 1.0)
     af, regular = atria.smoothed(atria.odds[:, [Reading.AF, Reading.FLUTTER]], _FLUTTER_REACH_S).T
-    first, last = atria.stretches((either >= _LIKELY) & (regular > af), gap_beats=4)
-    return Rhythms.of("flutter", atria.spans(first, last), means(either, first, last) >= _SURE)
+    first, last = atria.stretches((atria.family == Family.AF_OR_FLUTTER) & (regular > af), _FLUTTER_GAP_BEATS)
+    certain = means(atria.share(Reading.AF, Reading.FLUTTER), first, last) >= _SURE
+    return Rhythms.of("flutter", atria.spans(first, last), certain)
 
 
 def junctional(atria: Atria, rules: RhythmCriteria) -> Rhythms:
-    share = atria.share(Reading.JUNCTIONAL)
-    share = np.where(atria.is_marked, ~(atria.pr_s >= _SHORTEST_CONDUCTION_S), share)
-    first, last = _runs(atria, share, rules)
+    """Where the reviewer marked a P wave, it alone decides. Among paced beats the atria are no guide."""
+    lacks_p, code = ~(atria.pr_s >= _SHORTEST_CONDUCTION_S), atria.beats.code
+    is_in = np.where(atria.is_marked, lacks_p, atria.family == Family.JUNCTIONAL) & is_conducted(code)
+    share = np.where(atria.is_marked, lacks_p, atria.share(Reading.JUNCTIONAL))
+    first, last = atria.stretches(is_in, _JUNCTIONAL_GAP_BEATS)
+    is_paced = atria.smoothed(has_label(code, Label.P), _PACED_REACH_S) > 0
+    is_run = sums(is_in & ~is_paced, first, last) >= rules.run_beats
+    first, last = first[is_run], last[is_run]
     return Rhythms.of("junctional", atria.spans(first, last), means(share, first, last) >= _SURE)
-
-
-def _runs(atria: Atria, share: Floats, rules: RhythmCriteria) -> tuple[Ints, Ints]:
-    is_in = (share >= _LIKELY) & is_conducted(atria.beats.code)
-    first, last = atria.stretches(is_in, gap_beats=2)
-    is_run = sums(is_in, first, last) >= rules.run_beats
-    return first[is_run], last[is_run]

@@ -10,6 +10,7 @@ from holterui.ecg.detection.resample import WORKING_HZ
 from holterui.ecg.waves.atrial_inputs import atrial_inputs
 from holterui.ecg.waves.atrial_network import read_strips
 from holterui.ecg.waves.averages import averaged, long_windows
+from holterui.ecg.waves.decoding import likeliest_families
 from holterui.ecg.waves.delineation import delineate
 from holterui.ecg.weights import Weights
 from holterui.model.arrays import Bools, Floats, Ints
@@ -57,6 +58,7 @@ class Piece:
     p_score: Floats
     rows: slice  # of the true beats
     reading: Floats  # those beats × readings
+    family: Ints
     average: Average | None
 
 
@@ -83,16 +85,9 @@ class PieceReader:
         p_s, own = first_s + p_at / WORKING_HZ, slice(start - first, stop - first)
         is_own = (p_s >= start_s) & (p_s < end_s) & ~off.all(axis=0).take(p_at.astype(int), mode="clip")
         average = self._average(mv, off, at, slice(first, after), p_at[p_score >= SURE_P])
-        rows = slice(int(start), int(stop))
-        return Piece(
-            start_s,
-            min(end_s, self.recording.info.duration_s),
-            p_s[is_own],
-            p_score[is_own],
-            rows,
-            output.rhythm_at(0, at[own]),
-            average,
-        )
+        rows, odds = slice(int(start), int(stop)), output.rhythm_at(0, at)
+        until_s, family = min(end_s, self.recording.info.duration_s), likeliest_families(odds)
+        return Piece(start_s, until_s, p_s[is_own], p_score[is_own], rows, odds[own], family[own], average)
 
     def _average(self, mv: Floats, off: Bools, at: Floats, rows: slice, p_at: Floats) -> Average | None:
         if len(at) < _FEWEST_AVERAGED:

@@ -25,7 +25,7 @@ _PIECE_CELLS = 5
 # How far each round reaches out from a rhythm that is not plain.
 _SPREAD_CELLS = (1, 3, _PROBE_CELLS)
 # The rhythm at the edge of a cell is that of so many beats, and plain if one reading has this share.
-_EDGE_BEATS, _PLAIN_SHARE = 5, 0.6
+EDGE_BEATS, _PLAIN_SHARE = 5, 0.6
 # A P wave may have been blocked in an interval this much longer than the last sinus one, or, after an
 # ectopic beat, where the two intervals around it are this much longer than one.
 _LONG_INTERVAL, _LONG_PAIR = 1.35, 2.55
@@ -76,7 +76,7 @@ class Search:
     def add(self, piece: Piece) -> None:
         first, after = piece.start_s // CELL_S, math.ceil(piece.end_s / CELL_S)
         self._state[first:after] = [
-            _state_of(piece.reading[edge]) for edge in np.s_[:_EDGE_BEATS, -_EDGE_BEATS:]
+            _state_of(piece.reading[edge]) for edge in np.s_[:EDGE_BEATS, -EDGE_BEATS:]
         ]
 
     def steady_state(self) -> Ints:

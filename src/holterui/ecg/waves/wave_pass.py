@@ -8,7 +8,7 @@ import numpy as np
 
 from holterui.ecg.waves import atrial_network, delineation
 from holterui.ecg.waves.pieces import Average, Piece, PieceReader, TrueBeats
-from holterui.ecg.waves.search import WHOLE_S, Search, State
+from holterui.ecg.waves.search import EDGE_BEATS, WHOLE_S, Search, State
 from holterui.ecg.weights import Weights, load_weights
 from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label, has_label, is_conducted, is_sinus
@@ -16,7 +16,8 @@ from holterui.model.measurements import WINDOW_MS, Classification, Detections
 from holterui.model.parallel import in_order
 from holterui.model.progress import Progress, no_progress
 from holterui.model.recording import Recording
-from holterui.model.waves import AVERAGE_MS, CERTAIN, NONE, AtrialActivity, Averages, Point, Reading
+from holterui.model.spans import runs
+from holterui.model.waves import AVERAGE_MS, CERTAIN, NONE, AtrialActivity, Averages, Family, Point, Reading
 
 _MOST_LEADS = 4
 _P_ZONE = slice(*np.searchsorted(WINDOW_MS, [-280, -70]))
@@ -61,8 +62,8 @@ def find_waves(
 
     averages = _averages(pieces, leads, found.position / info.sampling_hz, classes, delineator)
     steady = search.steady_state()
-    reading = np.zeros((len(shape), len(Reading)), np.uint8)
-    reading[true] = np.rint(CERTAIN * _readings(pieces, steady))
+    reading, family = np.zeros((len(shape), len(Reading)), np.uint8), np.zeros(len(shape), np.uint8)
+    reading[true], family[true] = _readings(pieces, steady)
     unsearched = true[
         (steady == State.SINUS) & is_sinus(beats.code) & (classes.p_score[true] >= _LIKE_USUAL_P)
     ]
@@ -73,7 +74,9 @@ def find_waves(
     p_score = np.concatenate([0.5 + classes.p_score[unsearched] / 2, *(piece.p_score for piece in pieces)])
     order = np.argsort(p_s)
     order = order[np.diff(p_s[order], prepend=-np.inf) > _SAME_P_S]
-    return AtrialActivity(p_s[order] * info.sampling_hz, p_score[order].astype(np.float32), reading), averages
+    return AtrialActivity(
+        p_s[order] * info.sampling_hz, p_score[order].astype(np.float32), reading, family
+    ), averages
 
 
 def _clearest_leads(found: Detections, classes: Classification) -> Ints:
@@ -89,17 +92,15 @@ def _clearest_leads(found: Detections, classes: Classification) -> Ints:
     return np.sort(np.argsort(-np.ptp(before, axis=1) / (noise_uv + 100), kind="stable")[:_MOST_LEADS])
 
 
-def _readings(pieces: list[Piece], steady: Ints) -> Floats:
-    """True beats × readings. Steady AF or flutter has the mean reading of the pieces on either side."""
-    reading = np.zeros((len(steady), len(Reading)), np.float32)
-    last = None
+def _readings(pieces: list[Piece], steady: Ints) -> tuple[Ints, Ints]:
+    """As they are stored, for the true beats. Steady AF or flutter has the reading of the beats around it."""
+    reading, family = np.zeros((len(steady), len(Reading)), np.uint8), np.zeros(len(steady), np.uint8)
     for piece in pieces:
-        reading[piece.rows] = piece.reading
-        if last and last.rows.stop < piece.rows.start and steady[last.rows.stop] in (State.AF, State.FLUTTER):
-            sides = np.concatenate([last.reading[-5:], piece.reading[:5]])
-            reading[last.rows.stop : piece.rows.start] = sides.mean(axis=0)
-        last = piece
-    return reading
+        reading[piece.rows], family[piece.rows] = np.rint(CERTAIN * piece.reading), piece.family
+    for first, after in zip(*runs((steady == State.AF) | (steady == State.FLUTTER)), strict=True):
+        sides = np.r_[max(first - EDGE_BEATS, 0) : first, after : min(after + EDGE_BEATS, len(steady))]
+        reading[first:after], family[first:after] = reading[sides].mean(axis=0), Family.AF_OR_FLUTTER
+    return reading, family
 
 
 def _averages(

@@ -27,7 +27,7 @@ def _doubted(
     found: Detections = use(detections),
     ecg: EcgFacts = use(ecg_facts),
 ) -> Spans:
-    return doubted_time(activity.reading, found.position / ecg.sampling_hz)
+    return doubted_time(activity, found.position / ecg.sampling_hz)
 
 
 @stage
@@ -39,7 +39,7 @@ def atria(
     marked_s: Floats = use(marked_p_s),
 ) -> Atria:
     """Only where the rhythm is in doubt, so that an edit of a day in sinus rhythm or AF costs little."""
-    return Atria.within(doubted | around(marked_s), beats, activity.reading, p_waves, marked_s)
+    return Atria.within(doubted | around(marked_s), beats, activity, p_waves, marked_s)
 
 
 @stage
