@@ -12,7 +12,8 @@ from training.augment import log_uniform
 
 R = Reading
 # Flutter waves to a beat, from which each interval is drawn.
-_FLUTTER_RATIOS = ([2], [2], [3], [4], [2, 3], [2, 4], [2, 3, 4], [2, 3, 4, 5], [3, 4, 5], [4, 5, 6], [2, 2, 2, 3], [3, 4, 4, 4])  # fmt: skip
+_FLUTTER_RATIOS = [[2], [2], [3], [4], [2, 3], [2, 4], [2, 3, 4], [2, 3, 4, 5], [3, 4, 5], [4, 5, 6]]
+_FLUTTER_RATIOS += [[2, 2, 2, 3], [3, 4, 4, 4]]
 
 
 class Focus(Enum):
