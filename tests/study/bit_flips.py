@@ -73,9 +73,9 @@ def _contents(study, tables):
         readers = {
             "facts": lambda: session.facts,
             "journal": lambda: [encoded(record_of(entry)) for entry in journal.entries],
-            "source": lambda: (store.get("source"), store.recording_id()),
+            "source": lambda: (store.get("source"), store.journal.recording_id()),
             "reports": lambda: [
-                (store.signed_report(s), session.fingerprint(s)) for s, _ in signatures(journal)
+                (store.journal.signed_report(s), session.fingerprint(s)) for s, _ in signatures(journal)
             ],
             "tables": lambda: list(map(store.has, tables)),
             **{name: lambda name=name: _arrays(store, name) for name in tables},

@@ -89,7 +89,7 @@ def _editing(session, out, chance):
 
 def _signing(session, out, chance):
     # Composing writes nothing, so each signature takes the first report again.
-    report = session.store.signed_report(signatures(session.journal)[0][0])
+    report = session.store.journal.signed_report(signatures(session.journal)[0][0])
     yield "ready"
     while True:
         if session.journal.signed:

@@ -77,11 +77,11 @@ def test_it_stays_as_it_is_until_its_first_act_chains_its_journal(stored, tmp_pa
     write_report(stored, tmp_path / "before.txt", signature=1)
     stored.remember("place", {"screen": "ecg", "cursor_s": 1})
     with Session(stored.path, write=False) as reader:
-        recording_id = reader.store.recording_id()
+        recording_id = reader.store.journal.recording_id()
         assert format_of() == 1
         stored.redo()
         stored.undo()
-        assert (format_of(), reader.store.recording_id()) == (2, recording_id)
+        assert (format_of(), reader.store.journal.recording_id()) == (2, recording_id)
     with Session(stored.path, write=False) as again:
         expected = json.loads((FOLDER / "expected.json").read_text("utf-8"))
         expected["journal"] += [["redo", None], ["undo", None]]
@@ -94,7 +94,7 @@ def test_it_stays_as_it_is_until_its_first_act_chains_its_journal(stored, tmp_pa
 def test_its_archive_holds_its_journal_and_its_signed_report(stored, tmp_path):
     with Session(export(stored, "archive", tmp_path)[0]) as archive:
         assert contents(archive) == contents(stored)
-        assert archive.store.recording_id() == stored.store.recording_id()
+        assert archive.store.journal.recording_id() == stored.store.journal.recording_id()
         write_report(archive, tmp_path / "signed.txt", signature=1)
 
 

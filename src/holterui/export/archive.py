@@ -30,11 +30,11 @@ def write_archive(content: Content, folder: Path, progress: Progress) -> list[Pa
         copy.put("made_by", VERSION)
         copy.put("source", EMBEDDED)
         if table_name:
-            copy.begin_journal(results[facts], study.recording_id())
+            copy.journal.begin(results[facts], study.journal.recording_id())
             for entry in content.journal.entries:
-                copy.append(entry)
+                copy.journal.append(entry)
         else:
-            copy.copy_journal(study, content.journal)
+            copy.journal.copy(study.journal, content.journal)
         copy.copy_arrays(
             study, lambda name: None if name.startswith(_MADE_AFRESH) else (table_name or str)(name)
         )

@@ -36,7 +36,7 @@ def signed_document(session: Session, number: int) -> Document:
         has = f"it has {counted(len(signed), 'signature')}" if signed else "it was never signed"
         raise InputError(f"{session.path}: has no signed report number {number}; {has}")
     signature, at = signed[number - 1]
-    document = unpacked(session.store.signed_report(signature), str(session.path))
+    document = unpacked(session.store.journal.signed_report(signature), str(session.path))
     head = replace(document.letterhead, fingerprint=session.fingerprint(signature))
     if session.journal.signed and number == len(signed):
         return replace(document, letterhead=head)

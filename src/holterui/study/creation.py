@@ -93,7 +93,7 @@ def create_study(inputs: Inputs, out: Path | None = None, progress: Progress = n
             facts = replace(facts, warnings=facts.warnings + verify(recording))
         store.put("source", source.verified_in(source.path.parent))
         store.put("made_by", VERSION)
-        store.begin_journal(facts, source.recording_id)
+        store.journal.begin(facts, source.recording_id)
     return out
 
 

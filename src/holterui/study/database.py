@@ -25,6 +25,8 @@ class Database:
 
     def __init__(self, path: Path, shown_as: Path) -> None:
         self._shown_as = shown_as
+        # Begins the message about a value of the wrong shape.
+        self.unreadable = f"{shown_as}: cannot be read, and may be from a newer holterui"
         # Runs first in every transaction, and raises to stop it.
         self.check_first: Callable[[], None] = lambda: None
         self._guard = threading.RLock()
@@ -82,18 +84,22 @@ class Database:
         if self.run(f"PRAGMA integrity_check{f'({table})' * bool(table)}") != [("ok",)]:
             raise self.damaged(f"its {table or 'database'} pages are inconsistent")
 
+    def format(self) -> int:
+        return int(self.run("PRAGMA user_version")[0][0])
+
+    def refusal(self, cause: str) -> InputError:
+        return InputError(f"{self._shown_as}: {cause}")
+
     def damaged(self, cause: str) -> InputError:
-        return InputError(f"{self._shown_as}: the study file is damaged ({cause}). Restore it from a backup")
+        return self.refusal(f"the study file is damaged ({cause}). Restore it from a backup")
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
         with self._guard:
             if self._is_closed:
-                raise InputError(f"{self._shown_as}: the study has been closed")
+                raise self.refusal("the study has been closed")
             try:
                 yield
             except (sqlite3.Error, UnicodeDecodeError) as error:
                 cause = _CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
-                raise (
-                    InputError(f"{self._shown_as}: {cause}") if cause else self.damaged(str(error))
-                ) from error
+                raise (self.refusal(cause) if cause else self.damaged(str(error))) from error

@@ -37,7 +37,7 @@ class Session:
             # Why it cannot be changed, or None.
             self.read_only = self._take_lock() if write else "it was opened for reading"
             self.facts = self.store.get_as(Facts, "facts")
-            self.journal = self.store.journal()
+            self.journal = self.store.journal.read()
             self._source: Source | None = None
             self.find_recording(recording)
         except BaseException:
@@ -124,7 +124,7 @@ class Session:
         """Keep `document` for good under the entry that `signature` made, and refuse edits until `amend`."""
         self.check_editable()
         self.check_files()
-        self._advance(self.store.append_signed(entry, document))
+        self._advance(self.store.journal.append_signed(entry, document))
 
     def signature(self, reviewer: str) -> Entry:
         """Made apart from `sign`, so that the document can show the very time that the journal holds."""
@@ -143,7 +143,7 @@ class Session:
     def fingerprint(self, signature: Signature) -> str:
         """Empty for a report that was signed in format 1, whose pages bear none."""
         number = [id(entry.content) for entry in self.journal.entries].index(id(signature)) + 1
-        return self.store.link_after(number).fingerprint if signature.report_sha256 else ""
+        return self.store.journal.link_after(number).fingerprint if signature.report_sha256 else ""
 
     def check_files(self) -> None:
         """Before anything is signed or leaves the study: neither it nor its recording has been replaced."""
@@ -171,7 +171,7 @@ class Session:
         return None
 
     def _append(self, entry: Entry) -> None:
-        self.store.append(entry)
+        self.store.journal.append(entry)
         self._advance(entry)
 
     def _advance(self, entry: Entry) -> None:

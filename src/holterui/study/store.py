@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import fields, replace
-from hashlib import sha256
+from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,18 +13,12 @@ import numpy as np
 
 from holterui.model.errors import InputError
 from holterui.model.settings import build
-from holterui.study.chain import Link
 from holterui.study.database import Database
-from holterui.study.facts import Facts
-from holterui.study.journal import Entry, Journal, Signature
-from holterui.study.journal_records import entry_from, record_of
 from holterui.study.rows import Rows, encoded
-from holterui.study.sources import id_of_recording
+from holterui.study.stored_journal import FORMAT_VERSION, StoredJournal
 
 T = TypeVar("T")
 
-FORMAT_VERSION = 2
-_UNCHAINED_FORMAT = 1
 _APPLICATION_ID = int.from_bytes(b"HOLT")
 _SCHEMA = f"""
 PRAGMA page_size = 16384;
@@ -58,8 +51,7 @@ class Store:
         self.path, self.real_path = shown_as or path, path.resolve()
         self._db = Database(self.real_path, self.path)
         self._rows = Rows(self._db)
-        # One for the start and one for each act, as far as this store has read or written them.
-        self._links: list[Link] = []
+        self.journal = StoredJournal(self._db, self._rows)
 
     @classmethod
     def create(cls, draft: Path, path: Path, packed: bool = False) -> Store:
@@ -72,7 +64,8 @@ class Store:
             )
         store = cls(draft, path)
         store._rows.packs = packed
-        store._db.set_up(f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {_SCHEMA}")
+        with store._closed_on_failure():
+            store._db.set_up(f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {_SCHEMA}")
         return store
 
     @classmethod
@@ -83,12 +76,9 @@ class Store:
         if not is_study_file(path):
             raise InputError(f"{path}: is not a holterui study. Give the .holter file that analyze makes")
         store = cls(path)
-        try:
+        with store._closed_on_failure():
             store._check_format()
-            store._hold_to(store._first_link())
-        except InputError:
-            store.close()
-            raise
+            store.journal.hold_to_this_study()
         return store
 
     def close(self) -> None:
@@ -101,7 +91,7 @@ class Store:
         return json.loads(self._rows.value(name))
 
     def get_as(self, cls: type[T], name: str) -> T:
-        return build(cls, self.get(name), self._unreadable)
+        return build(cls, self.get(name), self._db.unreadable)
 
     def put(self, name: str, value: Any) -> None:
         with self._db.transaction(writes=True):
@@ -131,67 +121,6 @@ class Store:
                     for key, part, data in other._parts_of(table):
                         self._rows.put_part(f"{name}/{key}", part, data)
 
-    def recording_id(self) -> str:
-        """The same for every study and archive of one recording, and for no other."""
-        with self._db.transaction():
-            if self.has("recording_id"):
-                return str(self.get("recording_id"))
-            if files := self.get("source")["files"]:
-                return id_of_recording((file["size"], file["crc"]) for file in files)
-            # An archive of format 1 does not say what it was made from.
-            signal = self._db.run("SELECT size, crc FROM array_part WHERE name = 'signal/0/0/level'")
-            facts = self._rows.value("facts")
-            return id_of_recording([*signal, (len(facts), zlib.crc32(facts))])
-
-    def begin_journal(self, facts: Facts, recording_id: str) -> None:
-        self._begin(encoded(facts), recording_id)
-
-    def copy_journal(self, other: Store, journal: Journal) -> None:
-        """Its facts, acts and signed reports to the byte, so that the fingerprints hold here too."""
-        with self._db.transaction(writes=True):
-            self._begin(other._rows.value("facts"), other.recording_id())
-            for entry, act in zip(journal.entries, other._acts(), strict=False):
-                if isinstance(entry.content, Signature):
-                    self._rows.put_value(entry.content.stored_as, other._signed_bytes(entry.content))
-                self._links.append(self._add(act))
-
-    def journal(self) -> Journal:
-        """Whole, or not at all."""
-        with self._db.transaction():
-            for table in ("journal", "value"):
-                self._db.check_structure(table)
-            acts, links = self._verified_chain()
-            journal = Journal()
-            for act in acts:
-                entry = entry_from(json.loads(act), self._unreadable)
-                if isinstance(entry.content, Signature) and not self.has(entry.content.stored_as):
-                    raise self._db.damaged("a signed report is missing")
-                journal = journal.after(entry)
-        self._links = links
-        return journal
-
-    def append(self, entry: Entry) -> None:
-        with self._db.transaction(writes=True):
-            link = self._add(encoded(record_of(entry)))
-        self._links.append(link)
-
-    def append_signed(self, entry: Entry, report: Any) -> Entry:
-        """Both or neither. Returns the entry as stored, which vouches for the report."""
-        assert isinstance(entry.content, Signature)
-        data = encoded(report)
-        signed = replace(entry, content=replace(entry.content, report_sha256=sha256(data).hexdigest()))
-        with self._db.transaction(writes=True):
-            self._rows.put_value(entry.content.stored_as, data)
-            link = self._add(encoded(record_of(signed)))
-        self._links.append(link)
-        return signed
-
-    def signed_report(self, signature: Signature) -> Any:
-        return json.loads(self._signed_bytes(signature))
-
-    def link_after(self, acts: int) -> Link:
-        return self._links[acts]
-
     def check_still_there(self) -> None:
         """Raises if another study has been copied over the file."""
         with self._db.transaction():
@@ -206,10 +135,18 @@ class Store:
             for _ in self._parts_of(table):
                 pass
 
+    @contextmanager
+    def _closed_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            self.close()
+            raise
+
     def _check_format(self) -> None:
         if self._db.run("PRAGMA application_id")[0][0] != _APPLICATION_ID:
             raise InputError(f"{self.path}: is not a holterui study")
-        if (version := self._format()) > FORMAT_VERSION:
+        if (version := self._db.format()) > FORMAT_VERSION:
             raise InputError(
                 f"{self.path}: was written by a newer holterui (study format {version}; this one reads "
                 f"up to {FORMAT_VERSION}). Upgrade holterui to open it"
@@ -217,81 +154,7 @@ class Store:
         # The rollback journal, as WAL fails on network shares; EXTRA also syncs its removal.
         self._db.set_up("PRAGMA synchronous = EXTRA")
 
-    def _format(self) -> int:
-        return int(self._db.run("PRAGMA user_version")[0][0])
-
-    def _hold_to(self, first: Link) -> None:
-        def check() -> None:
-            if self._first_link() != first:
-                raise self._replaced("another study")
-
-        self._db.check_first = check
-
-    def _first_link(self) -> Link:
-        with self._db.transaction():
-            return Link.first(self.recording_id(), self._rows.value("facts"))
-
-    def _last_link(self) -> Link | None:
-        """As stored. Format 1 has none."""
-        is_unchained = not self.has("last_link") and self._format() == _UNCHAINED_FORMAT
-        return None if is_unchained else self.get_as(Link, "last_link")
-
-    def _acts(self) -> list[bytes]:
-        rows = self._db.run("SELECT number, data, crc FROM journal ORDER BY number")
-        if [number for number, *_ in rows] != list(range(1, len(rows) + 1)):
-            raise self._db.damaged("an entry of its journal is missing")
-        return [self._rows.verified(data, crc, "its journal") for _, data, crc in rows]
-
-    def _verified_chain(self) -> tuple[list[bytes], list[Link]]:
-        acts, links, last = self._acts(), [self._first_link()], self._last_link()
-        for act in acts:
-            links.append(links[-1].after(act))
-        if last and last.acts > len(acts):
-            raise self._db.damaged("an entry of its journal is missing")
-        if last and last != links[-1]:
-            raise self._db.damaged("its journal or its facts have been changed")
-        return acts, links
-
-    def _begin(self, facts: bytes, recording_id: str) -> None:
-        with self._db.transaction(writes=True):
-            self._rows.put_value("facts", facts)
-            self._links = [Link.first(recording_id, facts)]
-            self._start_chain(recording_id)
-
-    def _start_chain(self, recording_id: str) -> None:
-        """This is also all that format 1 lacks."""
-        self.put("recording_id", recording_id)
-        self.put("last_link", self._links[-1])
-        self._db.run(f"PRAGMA user_version = {FORMAT_VERSION}")
-
-    def _add(self, act: bytes) -> Link:
-        stored = self._last_link()
-        if (stored or self._verified_chain()[1][-1]) != self._links[-1]:
-            raise self._replaced("an earlier or later copy of itself")
-        if stored is None:
-            self._start_chain(self.recording_id())
-        link = self._links[-1].after(act)
-        self._db.run("INSERT INTO journal VALUES (?, ?, ?)", link.acts, act, zlib.crc32(act))
-        self.put("last_link", link)
-        return link
-
-    def _signed_bytes(self, signature: Signature) -> bytes:
-        data = self._rows.value(signature.stored_as)
-        if signature.report_sha256 not in ("", sha256(data).hexdigest()):
-            raise self._db.damaged("a signed report is not the one that was signed")
-        return data
-
     def _parts_of(self, table: str) -> Iterator[tuple[str, int, bytes]]:
         for key, layout in self.get(table).items():
             for part, data in enumerate(self._rows.parts(f"{table}/{key}", *layout)):
                 yield key, part, data
-
-    @property
-    def _unreadable(self) -> str:
-        return f"{self.path}: cannot be read, and may be from a newer holterui"
-
-    def _replaced(self, by: str) -> InputError:
-        return InputError(
-            f"{self.path}: was replaced by {by} while it was open, and is left as it is. "
-            "Close it and open it again"
-        )

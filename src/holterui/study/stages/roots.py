@@ -65,7 +65,7 @@ def has_ecg(study: Facts = use(facts)) -> bool:
 
 @stage
 def recording_id(file: Store = use(store)) -> str:
-    return file.recording_id()
+    return file.journal.recording_id()
 
 
 def results_of(
