@@ -11,6 +11,7 @@ import holterui
 from holterui import InputError
 from holterui.cli import run
 from holterui.export import EXPORTS, export
+from holterui.formats.common.cache import cached_copy
 from holterui.model.patient import Patient
 from holterui.report.output import write_report
 from holterui.report.signing import prepare_signing
@@ -92,14 +93,16 @@ def test_a_recording_that_is_replaced_half_way_leaves_no_file(ada, bob, tmp_path
 
 def test_the_coarse_times_of_a_recorders_card_are_not_trusted(bob, monkeypatch):
     class OnCard:
-        st_size, st_ctime_ns = 12_000, 1_600_000_000 * 10**9
+        st_size, st_mode = 12_000, 0o100644
+        st_ctime_ns = st_mtime_ns = 1_600_000_000 * 10**9
 
     samples, stat = bob.with_suffix(".dat"), Path.stat
     monkeypatch.setattr(Path, "stat", lambda path, **how: OnCard if path == samples else stat(path, **how))
-    source = Source.of((samples,))
+    source, copy = Source.of((samples,)), cached_copy(samples, None, lambda file: None)
     samples.write_bytes(bytes(12_000))
     with pytest.raises(InputError, match="has changed"):
         source.verified_in(bob.parent)
+    assert cached_copy(samples, None, lambda file: None) != copy
 
 
 @pytest.mark.parametrize("replace_file", [shutil.copy, os.replace])

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import os
-import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
 
+from holterui.formats.common.files import crc_of, has_telling_times
 from holterui.model.errors import InputError
 
-_BLOCK_BYTES = 1 << 22
 _ID_DIGITS = 16
-# A recorder's card keeps times in such steps, by the recorder's clock, and they may repeat from card to card.
-_CARD_TICK_NS = 10_000_000
 
 
 class ChangedError(InputError):
@@ -119,13 +116,9 @@ def _fingerprint(folder: Path, name: str, known: SourceFile | None = None) -> So
     path = folder / name
     try:
         status = path.stat()
-        is_untouched = known and (known.size, known.touched_ns) == (status.st_size, status.st_ctime_ns)
-        if known and is_untouched and known.touched_ns % _CARD_TICK_NS:
-            return known
-        crc = 0
-        with path.open("rb") as file:
-            while block := file.read(_BLOCK_BYTES):
-                crc = zlib.crc32(block, crc)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-    return SourceFile(name, status.st_size, crc, status.st_ctime_ns)
+    size, touched_ns = status.st_size, status.st_ctime_ns
+    if known and (known.size, known.touched_ns) == (size, touched_ns) and has_telling_times(status):
+        return known
+    return SourceFile(name, size, crc_of(path), touched_ns)

@@ -11,7 +11,7 @@ from typing import BinaryIO
 import platformdirs
 
 from holterui.formats.common.atomic import written_whole
-from holterui.formats.common.files import size_of
+from holterui.formats.common.files import crc_of, has_telling_times, size_of
 from holterui.model.clock import DAY_S
 from holterui.model.errors import InputError
 
@@ -26,7 +26,8 @@ def cached_copy(source: Path, variant: object, convert: Callable[[BinaryIO], Non
     try:
         status = source.stat()
         key = (_LAYOUT, source.resolve(), status.st_size, status.st_mtime_ns, status.st_ctime_ns, variant)
-        copy = folder / hashlib.sha256(ascii(key).encode()).hexdigest()[:32]
+        content = "" if has_telling_times(status) else crc_of(source)
+        copy = folder / hashlib.sha256(f"{key!a}{content}".encode()).hexdigest()[:32]
         if copy.is_file():
             with suppress(OSError):
                 os.utime(copy)

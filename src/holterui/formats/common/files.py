@@ -2,12 +2,16 @@
 
 import os
 import stat
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from holterui.model.errors import InputError
+
+_BLOCK_BYTES = 1 << 22
+_CARD_TICK_NS = 10_000_000
 
 
 def size_of(path: Path) -> int:
@@ -54,3 +58,16 @@ def read_exactly(path: Path, offset: int, count: int) -> bytes:
     if len(data) < count:
         raise InputError(f"{path}: the file has become shorter since it was opened")
     return data
+
+
+def crc_of(path: Path) -> int:
+    crc = 0
+    with opened(path) as file:
+        while block := file.read(_BLOCK_BYTES):
+            crc = zlib.crc32(block, crc)
+    return crc
+
+
+def has_telling_times(status: os.stat_result) -> bool:
+    """A recorder's card keeps coarse times by the recorder's clock, which may repeat from card to card."""
+    return status.st_ctime_ns % _CARD_TICK_NS != 0
