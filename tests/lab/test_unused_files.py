@@ -111,7 +111,9 @@ def test_the_worklist_names_an_unused_file_until_the_study_is_given_it(lab, caps
     assert run([str(lab)]) == 0
     listed, warned = capsys.readouterr()
     assert len(listed.splitlines()) == 1
-    assert all(f"warning: {name} was not used: " in warned for name in ("REC001 symptoms.csv", "diary.csv"))
+    assert all(
+        f"warning: The file {name} was not used: " in warned for name in ("REC001 symptoms.csv", "diary.csv")
+    )
     console = worklist_of(lab)
     assert all(words in console.text for words in ("1 file", "REC001 symptoms.csv was not used", "not used"))
     assert "diary.csv is no recording" in console.press("down enter").message

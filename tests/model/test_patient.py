@@ -54,3 +54,9 @@ def test_another_name_is_another_patient():
 )
 def test_an_id_a_date_of_birth_and_a_sex_are_compared_too(one, other, is_someone_else):
     assert one.is_someone_else(other) == other.is_someone_else(one) == is_someone_else
+
+
+def test_a_placeholder_gives_way_to_a_name():
+    assert Patient("Unknown Patient", "0", sex="F").completed_by(Patient("Ada Quill")) == Patient(
+        "Ada Quill", "0", sex="F"
+    )

@@ -30,7 +30,7 @@ def test_it_opens_whole(tmp_path):
         assert [entry.text for entry in results[diary]] == ["heartburn", "fine day"]
     assert (summary["recording_id"], summary["ph"]["acid_pct"]["total"]) == ("3e9143aee890faf5", 50)
     assert "probe.csv gives Other Patient" in summary["warnings"][0]
-    assert "REC001.docx was not used: it is a document" in summary["warnings"]
+    assert "The file REC001.docx was not used: it is a document" in summary["warnings"]
 
 
 def test_its_printed_reports_still_match(tmp_path):

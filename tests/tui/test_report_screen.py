@@ -112,7 +112,8 @@ def test_sign_write_amend_and_have_the_signed_one_again(small, tmp_path):
     assert session.journal.signed
     assert "is signed" in small.press("c").message
     signed = small.press("W enter") and (tmp_path / "probe-signed.pdf").read_bytes()
-    small.press("G").type("Wrong word").press("c").type("Second.").press("tab u")
+    assert "probe-signed.pdf exists, and would be replaced" in small.press("W").text
+    small.press("escape G").type("Wrong word").press("c").type("Second.").press("tab u")
     assert "UNREVIEWED" in small.text
     rows = [line for line in small.press("tab tab").text.splitlines() if " tester " in line]
     told = ["undo: conclusion", "written (undone)", "opened: Wrong word", "signed by Dr Ada Quill", "written"]

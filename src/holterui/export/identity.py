@@ -107,7 +107,7 @@ class Anonymiser:
         if field in ("criteria", "changes"):
             return {key: self._criterion(key, value) for key, value in values.items()}
         if field == "unused_files":
-            return {"A file beside the recording": "the original study says why"} if values else {}
+            return {"beside the recording": "the original study says why"} if values else {}
         return {self._text(key, ""): self._cleaned(value, field, choices) for key, value in values.items()}
 
     def _criterion(self, key: str, value: Any) -> Any:

@@ -38,7 +38,7 @@ def _marks(results: Results) -> list[Annotation]:
 
     # How WFDB states the rate, which in a multi-rate record is not the header's.
     marks = [Annotation(0, '"', f"## time resolution: {ecg.sampling_hz:.12g}")]
-    marks += [Annotation(0, '"', f"holterui recording_id {results[recording_id]}")]
+    marks += [Annotation(0, '"', f"# holterui recording_id {results[recording_id]}")]
     marks += [mark(start_s, "+", note) for start_s, note in _rhythm_notes(results)]
     marks += [each for start_s, end_s in results[vf] for each in (mark(start_s, "["), mark(end_s, "]"))]
     marks += [mark(start_s, "~", subtype=_UNREADABLE) for start_s, _ in whole - results[analysed]]

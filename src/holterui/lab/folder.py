@@ -107,7 +107,9 @@ class _Pairing:
     def _leave_out(self, path: Path) -> None:
         starts = (path.stem[: end.start()] for end in _NAME_END.finditer(path.stem))
         name = next(filter(None, map(self._recording_named, reversed(list(starts)))), None)
-        if self._kinds[path] == "diary":
+        if self._kinds[path] == "diary" and name in self._diaries:
+            reason = f"a recording takes one diary, and that is {self._diaries[name].name}"
+        elif self._kinds[path] == "diary":
             reason = (
                 f"to go with a recording, a diary must have its name: {name or 'NAME'}_diary{path.suffix}"
             )

@@ -9,7 +9,7 @@ _TITLES = frozenset(
     {"mr", "mrs", "ms", "miss", "mx", "dr", "prof", "herr", "frau", "mme", "mlle", "sra", "dott"}
 )
 # What recorders and anonymisers put where they know nothing.
-_PLACEHOLDER = re.compile(r"x*|0*|na|none|null|unknown|anon(ym\w*)?|no(name|id)|patient|notgiven")
+_PLACEHOLDER = re.compile(r"x+|0+|na|none|null|unknown|anon(ym\w*)?|no(name|id)|patient|notgiven")
 # Spellings of one sound, replaced in this order. Vowels stay apart, or Maria would be Mario.
 _SOUNDS = (
     (r"(?<=[aou])e(?=[^aeiou].)", ""),  # Mueller, Müller
@@ -42,7 +42,8 @@ def words_of(text: str) -> list[str]:
 
 
 def is_stated(text: str) -> bool:
-    return not _PLACEHOLDER.fullmatch("".join(words_of(text)))
+    words = words_of(text)
+    return not (_PLACEHOLDER.fullmatch("".join(words)) or all(map(_PLACEHOLDER.fullmatch, words)))
 
 
 def is_same_id(first: str, second: str) -> bool:

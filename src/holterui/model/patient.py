@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 from holterui.model.names import is_same_id, is_same_name, is_stated
 
@@ -48,7 +48,13 @@ class Patient:
         """With what only `other` gives, unless that is someone else."""
         if other == NOBODY or self.is_someone_else(other):
             return self
-        return Patient(*(own or given for own, given in zip(astuple(self), astuple(other), strict=True)))
+        own = replace(self, name=_stated(self.name, other.name), id=_stated(self.id, other.id))
+        return Patient(*(mine or given for mine, given in zip(astuple(own), astuple(other), strict=True)))
 
 
 NOBODY = Patient()
+
+
+def _stated(*texts: str) -> str:
+    """The first that is no placeholder, or else the first."""
+    return next(filter(is_stated, texts), texts[0])

@@ -64,6 +64,7 @@ class StudyView(View):
                 body.notice("Working…")
         except InputError as error:
             body.fill(" ")
+            body.shade("none")
             body.notice(str(error))
         draw_masthead(top, self.review)
         self.review.catch_up()

@@ -42,6 +42,8 @@ def written_whole(path: Path, mode: int = 0o666, replace: bool = True) -> Iterat
                 _claim(draft, path)
     except OSError as error:
         raise cannot_write(path, error) from error
+    # Again, as the workers of a killed run hold its lock for a moment longer.
+    _remove_abandoned_drafts(path.parent)
     for named in (path, *new_folders):
         _sync_folder(named.parent)
 

@@ -19,4 +19,4 @@ def unused_warnings(results: Results, reasons: Mapping[str, str]) -> list[str]:
 
 
 def unused_text(name: str, reason: str) -> str:
-    return f"{name} was not used: {reason}"
+    return f"The file {name} was not used: {reason}"

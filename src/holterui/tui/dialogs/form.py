@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from holterui.model.errors import InputError
-from holterui.tui.canvas import Canvas, text_width, wrapped
+from holterui.tui.canvas import Canvas, Piece, text_width, wrapped
 from holterui.tui.dialogs.base import Dialog
 from holterui.tui.widgets.text_field import Completer, TextField, complete_path, typed_path
 
@@ -58,7 +58,11 @@ class Form(Dialog):
     """Enter goes to the next field, and from the last calls `submit` with every parsed value."""
 
     def __init__(
-        self, title: str, fields: Sequence[Field], submit: Callable[..., None], intro: str = ""
+        self,
+        title: str,
+        fields: Sequence[Field],
+        submit: Callable[..., None],
+        intro: str | Sequence[Piece] = "",
     ) -> None:
         super().__init__(title)
         self.hints = (("enter", "done"), ("esc", "close"))
@@ -67,7 +71,8 @@ class Form(Dialog):
         self.fields, self.inputs = fields, [TextField(field.initial, field.complete) for field in fields]
         self.at = 0
         self.error = ""
-        self._submit, self._intro = submit, intro
+        self._submit = submit
+        self._intro: Sequence[Piece] = [(intro, "text")] * bool(intro) if isinstance(intro, str) else intro
 
     def resume(self, draft: Dialog) -> None:
         if isinstance(draft, Form) and [f.initial for f in draft.fields] == [f.initial for f in self.fields]:
@@ -96,12 +101,12 @@ class Form(Dialog):
 
     def draw(self, canvas: Canvas) -> None:
         width = min(_WIDTH, canvas.width - 4)
-        lines = [line for text in self._intro.splitlines() for line in wrapped(text, width)]
+        lines = [(line, ink) for text, ink in self._intro for line in wrapped(text, width)]
         intro = len(lines) + bool(lines)
         remark = self.error or self.fields[self.at].note
         inside = self.box(canvas, width, intro + len(self.fields) + max(len(wrapped(remark, width)), 2), True)
         for y, line in enumerate(lines):
-            inside.text(0, y, line)
+            inside.text(0, y, *line)
         indent = max(text_width(field.label) for field in self.fields) + 2
         for number, (field, typed) in enumerate(zip(self.fields, self.inputs, strict=True)):
             inside.text(0, intro + number, field.label, "key" if number == self.at else "muted")

@@ -14,6 +14,7 @@ from holterui.study.graph import Results
 from holterui.study.journal import Journal, Signature, current_user
 from holterui.study.stages.report import conclusion
 from holterui.study.stages.timeline import clock, patient, patients_in_files, study_name
+from holterui.tui.canvas import Piece
 from holterui.tui.dialogs.form import Field, Form, path_field
 from holterui.tui.dialogs.writing import Writing
 from holterui.tui.review import Review
@@ -59,7 +60,7 @@ def sign_dialog(review: Review) -> Form:
     session.check_editable()
     ends = loose_ends(session.results)
     state = f"Before you sign: {'; '.join(ends)}." if ends else "The review queue is done."
-    intro = "\n".join([*_whose(session.results), "", state])
+    intro: list[Piece] = [*_whose(session.results), ("", "text"), (state, "text")]
     note = (
         "Signing fixes the report for good. Any later change needs an amendment, which the next report shows."
     )
@@ -67,13 +68,16 @@ def sign_dialog(review: Review) -> Form:
     return Form("Sign the report", [Field("Reviewer", offered, parse, note)], sign, intro)
 
 
-def _whose(results: Results) -> Iterator[str]:
+def _whose(results: Results) -> Iterator[Piece]:
     """And whom the study's files name, where that is someone else."""
     who, start = results[patient], results[clock].iso
-    yield f"Patient: {who.identity or 'not given'}"
-    yield f"Recording: {results[study_name]}" + (f", from {start[:16].replace('T', ' ')}" if start else "")
+    yield f"Patient: {who.identity or 'not given'}", "heading"
+    yield (
+        f"Recording: {results[study_name]}" + (f", from {start[:16].replace('T', ' ')}" if start else ""),
+        "text",
+    )
     for other in dict.fromkeys(filter(who.is_someone_else, results[patients_in_files])):
-        yield f"A file names another patient: {other.identity}"
+        yield f"A file names another patient: {other.identity}", "critical"
 
 
 def _own_last_signature(journal: Journal) -> str:
@@ -98,6 +102,7 @@ def write_dialog(review: Review, signature: int | None = None) -> Form:
     number = signature or (count if session.journal.signed else None)
     # Each state has a name of its own, so that accepting the offer never replaces a signed report.
     ending = "-unreviewed" if number is None else f"-signed{f'-{number}' * (number > 1)}"
+    ending += "-superseded" * bool(number and (number < count or not session.journal.signed))
 
     def write(path: Path) -> None:
         check_report_path(path)
@@ -107,11 +112,11 @@ def write_dialog(review: Review, signature: int | None = None) -> Form:
             lambda _: shell.say(f"Saved {path.absolute()}" + ", marked as unreviewed" * (number is None)),
         )
 
-    folder = session.path.absolute().parent
+    offered = session.path.absolute().with_name(f"{session.path.stem}{ending}.pdf")
     field = path_field(
-        "File",
-        f"{session.path.stem}{ending}.pdf",
-        f"End it in .pdf, .html or .txt. In {folder}",
-        folder=folder,
+        "File", offered.name, f"End it in .pdf, .html or .txt. In {offered.parent}", folder=offered.parent
     )
-    return Form(f"Write signed report {signature}" if signature else "Write the report", [field], write)
+    # An earlier study of this name may have been another patient's.
+    intro: list[Piece] = [(f"{offered.name} exists, and would be replaced.", "warning")]
+    title = f"Write signed report {signature}" if signature else "Write the report"
+    return Form(title, [field], write, intro * offered.exists())

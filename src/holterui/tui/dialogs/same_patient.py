@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from holterui.study.same_patient import OtherPatientError
+from holterui.tui.canvas import Piece
 from holterui.tui.dialogs.form import Field, Form, yes_or_no
 from holterui.tui.shell import Shell
 
@@ -14,6 +15,6 @@ def ask_if_same_patient(shell: Shell, refusal: OtherPatientError, join: Callable
         else:
             shell.say(f"{refusal.file.name} was not used: it is of another patient", "warning")
 
-    intro = "\n".join(f"{holder}: {patient.identity}" for holder, patient in refusal.patients)
+    intro: list[Piece] = [(f"{holder}: {who.identity}", "warning") for holder, who in refusal.patients]
     note = "yes joins them as one patient's, and the report then warns of it"
     shell.open(Form("Another patient?", [Field("Same patient", "no", yes_or_no, note)], answer, intro))
