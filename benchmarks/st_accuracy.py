@@ -159,11 +159,13 @@ def episode_shares(truth, found, measured, duration_s):
     hit = found.overlaps(truth.start_s, truth.end_s)
     whole = measured.seconds_within(truth.start_s, truth.end_s) >= 0.9 * truth.length_s
     whole &= (truth.start_s > 0) & (truth.end_s < duration_s)
+    inner = found.select((found.start_s > 0) & (found.end_s < duration_s - STEP_S))
     return {
         "labelled episodes found": (hit.sum(), len(truth)),
         "of those recorded whole": (hit[whole].sum(), whole.sum()),
         "labelled minutes listed": ((found & truth & measured).total_s / 60, (truth & measured).total_s / 60),
         "listed episodes that are labelled": (truth.overlaps(found.start_s, found.end_s).sum(), len(found)),
+        "of those listed whole": (truth.overlaps(inner.start_s, inner.end_s).sum(), len(inner)),
     }
 
 

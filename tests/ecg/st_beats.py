@@ -48,14 +48,18 @@ def drawn_trend(*shifts, rest_mv=0.0, minutes=30, slope_mv_s=0.0, j_share=1.0, q
         shift_mv[(time_s > start_s) & (time_s < end_s)] = mv
     fine_mv = (rest_mv + shift_mv).astype(np.float32).reshape(-1, 6, 1)
     level_mv, row_shift_mv = fine_mv.mean(axis=1), shift_mv.reshape(-1, 6, 1).mean(axis=1)
+    r_mv, points = np.where(row_shift_mv != 0, qrs_mv or 1.0, 1.0), np.zeros(len(level_mv), POINTS)
+    points["isoelectric"], points["onset"], points["j"], points["level"] = -64, -40, 48, 108
+    r_wave, st_segment = np.interp(WINDOW_MS, [-40, 0, 40], [0, 1, 0]), np.interp(WINDOW_MS, [0, 48], [0, 1])
     return StTrend(
         level_mv=level_mv,
         slope_mv_s=np.full_like(level_mv, slope_mv_s),
         j_mv=level_mv - (1 - j_share) * row_shift_mv,
-        qrs_top_mv=np.where(row_shift_mv != 0, qrs_mv or 1.0, 1.0),
+        qrs_top_mv=r_mv,
         qrs_bottom_mv=np.zeros_like(level_mv),
+        beat_uv=1000 * np.nan_to_num(r_mv[..., None] * r_wave + level_mv[..., None] * st_segment),
         beats=np.full(level_mv.shape, 35),
         heart_rate=np.full(len(level_mv), 70.0),
-        points=np.zeros(len(level_mv), POINTS),
+        points=points,
         fine_mv=fine_mv,
     )

@@ -5,7 +5,11 @@ from holterui.ecg.st.criteria import StCriteria
 from holterui.ecg.st.episodes import find_episodes
 from holterui.ecg.st.resting import resting_levels
 from holterui.ecg.st.shape import st_shape
-from tests.ecg.st_beats import drawn_trend
+from holterui.model.diary import DiaryEntry
+from holterui.model.measurements import WINDOW_MS
+from holterui.model.spans import Spans
+from holterui.study.stages.st import ischaemic_time
+from tests.ecg.st_beats import beat_uv, drawn_trend, source_of, trend_of
 
 
 def episodes(trend, **criteria):
@@ -50,9 +54,22 @@ def test_a_shorter_rule_finds_its_episodes_wherever_they_fall_in_the_trend(start
     assert (episode.start_s, episode.length_s, episode.extreme_mv) == (start_s, 30, pytest.approx(-0.15))
 
 
-def test_it_is_a_new_episode_after_two_minutes_at_rest():
-    assert times(drawn_trend((600, 690, -0.2), (805, 900, -0.2))) == [(600, 900)]
-    assert times(drawn_trend((600, 690, -0.2), (810, 900, -0.2))) == [(600, 690), (810, 900)]
+@pytest.mark.parametrize(("rest_s", "criteria"), [(60, {}), (120, {"apart_s": 120})])
+def test_it_is_a_new_episode_after_a_minute_at_rest_or_as_set(rest_s, criteria):
+    again_s = 690 + rest_s
+    assert times(drawn_trend((600, 690, -0.2), (again_s - 5, 900, -0.2)), **criteria) == [(600, 900)]
+    assert times(drawn_trend((600, 690, -0.2), (again_s, 900, -0.2)), **criteria) == [
+        (600, 690),
+        (again_s, 900),
+    ]
+
+
+@pytest.mark.parametrize(("apart_s", "count"), [(60, 3), (120, 1)])
+def test_ischaemic_time_leaves_out_the_rests_between(apart_s, count):
+    found = episodes(drawn_trend((600, 670, -0.2), (760, 830, -0.2), (920, 990, -0.2)), apart_s=apart_s)
+    pain = (DiaryEntry(610, None, "symptom", "pain"),)
+    time = ischaemic_time.compute(found, Spans.of([(0, 1800)]), pain, 60)
+    assert (len(found), time.total.total_s, time.with_symptoms.total_s) == (count, 210, 210 / count)
 
 
 def test_short_shifts_do_not_add_up_to_an_episode():
@@ -90,13 +107,50 @@ def test_an_upsloping_depression_is_ischaemic_only_with_a_deep_j_point(mv, slope
 def test_a_step_with_a_change_of_the_qrs_is_postural(qrs_mv, postural):
     # 20% of the 1 mV complex, and half the 0.2 mV shift.
     (episode,) = episodes(drawn_trend((600, 900, -0.2), qrs_mv=qrs_mv))
-    assert episode.postural is postural
+    assert (episode.postural, episode.ischaemic) == (postural, not postural)
 
 
 def test_a_gradual_shift_is_not_postural_whatever_the_qrs_does():
     ramp = [(600 + 30 * step, 1100, -0.03 * step) for step in range(1, 11)]
     (episode,) = episodes(drawn_trend(*ramp, qrs_mv=1.6, minutes=60))
     assert not episode.postural
+
+
+def of_beats(shifted_uv, after_uv=None, **criteria):
+    """Five minutes of the usual beat, two of another, and five more; 75 beats a minute."""
+    after_uv = beat_uv() if after_uv is None else after_uv
+    uv = np.repeat([beat_uv(), shifted_uv, after_uv], [375, 150, 375], axis=0)
+    return episodes(trend_of(source_of(uv), 24), postural_qrs_pct=1000, **criteria)
+
+
+@pytest.mark.parametrize(
+    ("uv", "confounder"),
+    [
+        (beat_uv(-300), ""),
+        (beat_uv(-300, shift_ms=24), ""),
+        (np.interp(WINDOW_MS / 1.6, WINDOW_MS, beat_uv(-300)), "a QRS change"),
+        (beat_uv(-750) * 0.4, "a QRS change"),
+    ],
+    ids=["same", "same but detected at another wave", "wider", "smaller"],
+)
+def test_a_shift_with_which_the_qrs_changes_is_not_ischaemic(uv, confounder):
+    (episode,) = of_beats(uv)
+    assert (episode.confounder, episode.ischaemic) == (confounder, not confounder)
+
+
+def test_a_qrs_change_that_outlasts_the_shift_does_not_explain_it():
+    (episode,) = of_beats(beat_uv(-750) * 0.4, after_uv=beat_uv() * 0.4)
+    assert episode.ischaemic
+
+
+def test_a_jump_of_the_measuring_points_on_an_unchanged_beat_is_no_episode():
+    trend = drawn_trend((600, 900, -0.2))
+    trend.beat_uv[:] = trend.beat_uv[0] + np.interp(WINDOW_MS, [-200, -150, -100], [0, 200, 0])
+    trend.points["isoelectric"][20:30] = -150
+    assert times(trend) == []
+    trend.beat_uv[25, :, WINDOW_MS > 40] -= 200
+    trend.level_mv[25] -= 0.2
+    assert times(trend) == [(600, 900)]
 
 
 def test_the_resting_level_follows_a_days_drift():

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from holterui.ecg.st.comparison import Comparison, against_rest
 from holterui.ecg.st.criteria import StCriteria
 from holterui.ecg.st.groups import known_median
 from holterui.ecg.st.measure import STEP_S
 from holterui.ecg.st.resting import Resting
 from holterui.ecg.st.shape import ROUNDING, Shape, is_ischaemic, st_shape
 from holterui.ecg.st.trend import FINE_STEP_S, StTrend
-from holterui.model.arrays import Floats
+from holterui.model.arrays import Floats, Ints
 from holterui.model.spans import Spans
 
 # A running median of this many 5 s levels takes out breathing and leaves an edge where it is.
@@ -22,6 +23,10 @@ _SMOOTHED_STEPS = 5
 _LONGEST_DIP_S, _LONGEST_GAP_S = 10, STEP_S + 2 * FINE_STEP_S
 # A step covers this share of an episode's shift between the rows either side of its start.
 _STEP_SHARE, _STEP_REACH_ROWS = 0.6, 3
+# A row is at rest where its shift is under this share of an episode's.
+_AT_REST_SHARE = 0.4
+_LEAST_TRUE_SHARE = 0.5
+QRS_CHANGE = "a QRS change"
 
 
 @dataclass(frozen=True)
@@ -29,14 +34,15 @@ class StEpisode:
     lead: int  # into the recording's leads
     start_s: float
     end_s: float
+    beyond_s: tuple[tuple[float, float], ...]  # its parts beyond the limit, without the rests between
     extreme_mv: float  # signed, from the resting level: the furthest 30 s value
     extreme_s: float  # the middle of the furthest row of the trend; the three below are also taken there
     shape: Shape
     slope_mv_s: float
     heart_rate: float  # NaN where it is unknown
-    ischaemic: bool  # by depth and shape alone, even where it is flagged as postural
+    ischaemic: bool  # by depth and shape, and with no confounder
     postural: bool  # probably: it starts with a step that comes with a change of the QRS complex
-    confounder: str = ""  # the rhythm or conduction that it came with, for which it is not called ischaemic
+    confounder: str = ""  # the rhythm, conduction or QRS_CHANGE for which it is not called ischaemic
 
     @property
     def length_s(self) -> float:
@@ -47,12 +53,20 @@ def find_episodes(
     trend: StTrend, resting: Resting, duration_s: float, rules: StCriteria
 ) -> tuple[StEpisode, ...]:
     """Depressions and elevations in every lead, in order of their start, timed to 5 s."""
-    found = []
+    found, recorded = [], Spans.of([(0, duration_s)])
     for lead in range(trend.level_mv.shape[1]):
         shift_mv = (trend.fine_mv[:, :, lead] - resting.level_mv[:, lead, None]).ravel()
+        row_shift_mv = trend.level_mv[:, lead] - resting.level_mv[:, lead]
+        rest_rows = np.flatnonzero(np.abs(row_shift_mv) < _AT_REST_SHARE * rules.episode_mv)
         for sign in (-1, 1):
-            for start_s, end_s in _lasting_shifts(sign * shift_mv, rules):
-                found.append(_describe(trend, resting, lead, sign, (start_s, min(end_s, duration_s)), rules))
+            shifts, beyond = _lasting_shifts(sign * shift_mv, rules)
+            for span_s in shifts & recorded:
+                episode = _describe(trend, resting, lead, sign, beyond & Spans.of([span_s]), rules)
+                typical = against_rest(
+                    trend, lead, _typical_row(episode, sign * row_shift_mv, rules), rest_rows
+                )
+                if not _is_jump_of_points(episode, typical, trend, rest_rows):
+                    found.append(_with_qrs_change(episode, typical, rules))
     return tuple(sorted(found, key=lambda episode: (episode.start_s, episode.lead)))
 
 
@@ -71,17 +85,18 @@ def overlapping_episodes(episodes: Sequence[StEpisode]) -> list[tuple[StEpisode,
     return list(map(tuple, events.values()))
 
 
-def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> Spans:
-    """Where 5 s levels, signed so that the shift looked for is positive, make an episode."""
+def _lasting_shifts(shift_mv: Floats, rules: StCriteria) -> tuple[Spans, Spans]:
+    """The episodes, and the time beyond the limit, of 5 s levels whose shift looked for is positive."""
     over = _over_limit(shift_mv, rules.episode_mv - ROUNDING)
     if not len(over):
-        return over
+        return over, over
     breaks = Spans(over.end_s[:-1], over.start_s[1:])
-    unmeasured_s = Spans.where(np.isnan(shift_mv), FINE_STEP_S).seconds_within(breaks.start_s, breaks.end_s)
+    unmeasured = Spans.where(np.isnan(shift_mv), FINE_STEP_S)
+    unmeasured_s = unmeasured.seconds_within(breaks.start_s, breaks.end_s)
     goes_on = (unmeasured_s <= _LONGEST_GAP_S) & (breaks.length_s - unmeasured_s <= _LONGEST_DIP_S)
     shifts = over | breaks.select(goes_on)
     lasting = shifts.select(over.seconds_within(shifts.start_s, shifts.end_s) >= rules.episode_s - ROUNDING)
-    return lasting.bridged(max(rules.apart_s - ROUNDING, 0))
+    return lasting.bridged(max(rules.apart_s - ROUNDING, 0)), over | (shifts & unmeasured)
 
 
 def _over_limit(shift_mv: Floats, limit_mv: float) -> Spans:
@@ -98,8 +113,9 @@ def _over_limit(shift_mv: Floats, limit_mv: float) -> Spans:
 
 
 def _describe(
-    trend: StTrend, resting: Resting, lead: int, sign: int, span_s: tuple[float, float], rules: StCriteria
+    trend: StTrend, resting: Resting, lead: int, sign: int, beyond: Spans, rules: StCriteria
 ) -> StEpisode:
+    span_s = float(beyond.start_s[0]), float(beyond.end_s[-1])
     first, after = int(span_s[0] // STEP_S), math.ceil(span_s[1] / STEP_S)
     shift_mv = trend.level_mv[first:after, lead] - resting.level_mv[first:after, lead]
     at = int(np.nanargmax(sign * shift_mv))
@@ -115,6 +131,7 @@ def _describe(
     return StEpisode(
         lead,
         *span_s,
+        beyond_s=tuple(beyond),
         extreme_mv=extreme_mv,
         extreme_s=min(max((row + 0.5) * STEP_S, span_s[0]), span_s[1]),
         shape=shape,
@@ -123,6 +140,40 @@ def _describe(
         ischaemic=is_ischaemic(extreme_mv, j_shift_mv, shape, rules),
         postural=_is_postural(trend, lead, first, after, extreme_mv, rules),
     )
+
+
+def _typical_row(episode: StEpisode, shift_mv: Floats, rules: StCriteria) -> int:
+    """Of its rows beyond the limit, the one with the median shift, which is signed to be positive."""
+    first = int(episode.start_s // STEP_S)
+    own_mv = shift_mv[first : math.ceil(episode.end_s / STEP_S)]
+    rows = np.flatnonzero(own_mv >= min(rules.episode_mv, float(np.nanmax(own_mv))))
+    return first + int(rows[np.argsort(own_mv[rows])[len(rows) // 2]])
+
+
+def _is_jump_of_points(
+    episode: StEpisode, typical: list[Comparison], trend: StTrend, rest_rows: Ints
+) -> bool:
+    """Whether the beat is as at rest, and only a measuring point has moved, as onto a P wave."""
+
+    def is_false(comparisons: list[Comparison]) -> bool:
+        return bool(comparisons) and all(each.true_share < _LEAST_TRUE_SHARE for each in comparisons)
+
+    if not is_false(typical):
+        return False
+    # The extreme may be timed at the very end of its row.
+    extreme = trend.row_at(episode.extreme_s - FINE_STEP_S / 2 * (episode.extreme_s == episode.end_s))
+    return is_false(against_rest(trend, episode.lead, extreme, rest_rows))
+
+
+def _with_qrs_change(episode: StEpisode, typical: list[Comparison], rules: StCriteria) -> StEpisode:
+    """The complex must differ from that at rest on both sides, or it did not come and go with the shift."""
+    differs = [
+        each.qrs_change_pct >= rules.qrs_change_pct or abs(each.widening_ms) >= rules.qrs_change_ms
+        for each in typical
+    ]
+    if episode.postural or (differs and all(differs)):
+        return replace(episode, ischaemic=False, confounder=QRS_CHANGE)
+    return episode
 
 
 def _is_postural(

@@ -9,6 +9,7 @@ from holterui.ecg.st.groups import group_counts, middle_means
 from holterui.ecg.st.measure import REACH_S, STEP_S, StSource, measure
 from holterui.ecg.st.points import POINTS, between, level_at
 from holterui.model.arrays import Floats, Ints
+from holterui.model.measurements import WINDOW_MS
 
 FINE_STEP_S = 5
 FINE_STEPS = STEP_S // FINE_STEP_S
@@ -41,6 +42,7 @@ class StTrend:
     j_mv: Floats
     qrs_top_mv: Floats
     qrs_bottom_mv: Floats
+    beat_uv: Ints  # rows × leads × `WINDOW_MS`: the averaged beat, from the isoelectric line
     beats: Ints  # how many were measured
     heart_rate: Floats  # one column only
     points: np.ndarray  # `POINTS`, one column only
@@ -76,7 +78,12 @@ def trend_rows(source: StSource, steps: Ints) -> np.ndarray:
     """Records with the fields of `StTrend`. A value is the mean of the middle half of its beats' values."""
     leads = len(source.polarity)
     layout = [(name, "f4", (leads,)) for name in _LEAD_VALUES]
-    others = [("beats", "i4", (leads,)), ("heart_rate", "f4"), ("points", POINTS)]
+    others = [
+        ("beat_uv", "i2", (leads, len(WINDOW_MS))),
+        ("beats", "i4", (leads,)),
+        ("heart_rate", "f4"),
+        ("points", POINTS),
+    ]
     rows = np.empty(len(steps), np.dtype([*layout, *others, ("fine_mv", "f4", (FINE_STEPS, leads))]))
     batch = _BATCH // leads + 1
     for at in range(0, len(steps), batch):
@@ -95,6 +102,7 @@ def _fill(rows: np.ndarray, source: StSource, steps: Ints) -> None:
     known = (beats >= _FEWEST_BEATS) & (error_mv <= _LARGEST_ERROR_MV) & (jumps <= _MOST_JUMPS * beats)
 
     average_uv = measured.average_uv - level_at(measured.average_uv, points["isoelectric"])[:, :, None]
+    rows["beat_uv"] = np.rint(average_uv).clip(-32_000, 32_000)
     qrs_uv = average_uv * between(points["onset"], points["j"])
     for name, values in {
         "level_mv": middle_means(level_mv, step, count, _TRIM),

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from holterui.ecg.st.criteria import StCriteria
-from holterui.ecg.st.episodes import StEpisode, episode_spans, overlapping_episodes
+from holterui.ecg.st.episodes import QRS_CHANGE, StEpisode, episode_spans, overlapping_episodes
 from holterui.ecg.st.measure import STEP_S
 from holterui.model.clock import length_text
 from holterui.model.labels import Label
@@ -60,7 +60,12 @@ def protocol_text(rules: StCriteria) -> str:
 def episode_reading(episode: StEpisode) -> str:
     """Such as `ischaemic` or `elevation, postural?`."""
     kind = "ischaemic" if episode.ischaemic else "elevation" if episode.extreme_mv > 0 else "not ischaemic"
-    return kind + f", in {episode.confounder}" * bool(episode.confounder) + ", postural?" * episode.postural
+    reason = f", {_reason(episode.confounder)}" * bool(episode.confounder)
+    return kind + reason + ", postural?" * episode.postural
+
+
+def _reason(confounder: str) -> str:
+    return f"{'with' if confounder == QRS_CHANGE else 'during'} {confounder}"
 
 
 def st_findings(results: Results) -> list[Finding]:
@@ -126,15 +131,16 @@ def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Findi
     every = episode_spans(episodes)
     ischaemic = episode_spans(each for each in episodes if each.ischaemic)
     firm = episode_spans(each for each in episodes if not each.postural)
+    others = every.select(~ischaemic.overlaps(every.start_s, every.end_s))
     text = counted(len(every), "episode")
     if worst.extreme_mv < 0:
-        text += f", {np.count_nonzero(ischaemic.overlaps(every.start_s, every.end_s)) or 'none'} ischaemic"
+        text += f", {len(every) - len(others) or 'none'} ischaemic"
     for name in dict.fromkeys(each.confounder for each in episodes if each.confounder):
         own = episode_spans(each for each in episodes if each.confounder == name)
-        count = np.count_nonzero(own.overlaps(every.start_s, every.end_s))
-        text += f", {count} during {name}" if len(every) > 1 else f", during {name}"
+        if count := np.count_nonzero(own.overlaps(others.start_s, others.end_s)):
+            text += f", {count} {_reason(name)}" if len(every) > 1 else f", {_reason(name)}"
     if postural := np.count_nonzero(~firm.overlaps(every.start_s, every.end_s)):
-        text += f", {postural} probably postural" if len(every) > 1 else ", though probably postural"
+        text += f", {postural} probably postural" if len(every) > 1 else ", probably postural"
     text += f"; {'up to ' * (len(every) > 1)}{signed_text(worst.extreme_mv)} mV from rest, {worst.shape}, "
     text += f"in {results[ecg_facts].leads[worst.lead]} at {stamp(results, worst.extreme_s, seconds=False)}"
     return Finding(title, text, worst.extreme_s)

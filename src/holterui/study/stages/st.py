@@ -48,7 +48,7 @@ _RESTING_MV_PER_ROW = 0.0002
 
 @dataclass(frozen=True)
 class IschaemicTime:
-    """Time in which any lead has an ischaemic episode. A stretch is silent with no diary symptom near it."""
+    """Time beyond the limit in any ischaemic episode. An episode is silent with no diary symptom near it."""
 
     silent: Spans
     with_symptoms: Spans
@@ -186,11 +186,12 @@ def ischaemic_time(
     """None where ST was never measured."""
     if not len(measured):
         return None
-    total = episode_spans(episode for episode in episodes if episode.ischaemic)
+    ischaemic = [episode for episode in episodes if episode.ischaemic]
+    whole, beyond = episode_spans(ischaemic), Spans.of(part for each in ischaemic for part in each.beyond_s)
     symptoms = (entry for entry in entries if entry.kind == "symptom")
     near = Spans.of((s.start_s - reach_s, (s.end_s or s.start_s) + reach_s) for s in symptoms)
-    felt = near.overlaps(total.start_s, total.end_s)
-    return IschaemicTime(total.select(~felt), total.select(felt))
+    felt = whole.select(near.overlaps(whole.start_s, whole.end_s))
+    return IschaemicTime(beyond - felt, beyond & felt)
 
 
 def st_beats(results: Results, beats: slice = slice(None)) -> StBeats:
