@@ -183,7 +183,7 @@ def test_a_lost_recording_is_not_named(tmp_path):
 
 def test_a_pass_that_is_named_after_a_lead_is_renamed_with_it(tmp_path):
     header = card(tmp_path, "Ada", leads=("II", "Okonkwo"))
-    with holterui.analyze(header) as study:
+    with holterui.analyze(header, criteria={"input.channels": "II,Okonkwo"}) as study:
         study.set_criteria({"recorder.gain": 2, "recorder.trim": {"Okonkwo": [1, 0, 0, 0]}})
         beats, (path,) = study.beats.sample, study.export("archive", tmp_path, anonymous=True)
     assert b"okonkwo" not in bytes_of(path)

@@ -18,6 +18,13 @@ def waves(leads=2, seconds=4, hz=HZ):
     return np.array([np.sin(2 * np.pi * (1.1 + lead) * time_s + lead) for lead in range(leads)]).round(2)
 
 
+def heartbeats(leads=2, seconds=6, hz=HZ):
+    """As `waves`, but with a QRS and a T wave every 0.8 s, so that it is an ECG under any name."""
+    phase_s = (np.arange(round(seconds * hz)) / hz) % 0.8 - 0.3
+    beats = np.exp(-((phase_s / 0.015) ** 2)) + 0.3 * np.exp(-(((phase_s - 0.25) / 0.06) ** 2))
+    return (beats * (1.5 - 2.5 * np.arange(leads))[:, None] + waves(leads, seconds, hz) / 10).round(2)
+
+
 def write_wfdb(folder, mv, fmt="16", name="rec", names=("II", "V5"), units=None, hz=HZ, **fields):
     wfdb.wrsamp(
         name,
@@ -117,3 +124,84 @@ def write_lines(folder, lines, name="rec.csv", encoding="utf-8", ending="\n"):
 def write_table(folder, mv):
     rows = (f"{n / HZ:.3f},{first:.2f},{second:.2f}" for n, (first, second) in enumerate(mv.T))
     return write_lines(folder, [f"Start: {START}", "time (s),II (mV),V5 (mV)", *rows])
+
+
+def write_dicom(folder, mv, syntax="1.2.840.10008.1.2.1", offsets_ms=(0,)):
+    """A rhythm strip at each offset, after a median beat. A count is 2.5 µV, and 0 stands for 0.1 mV."""
+    from pydicom.dataset import Dataset, FileMetaDataset
+
+    def item(**elements):
+        made = Dataset()
+        made.update(elements)
+        return made
+
+    def group(values, originality, offset_ms):
+        channels = [
+            item(
+                ChannelSourceSequence=[item(CodeValue=code, CodeMeaning="Ableitung")],
+                ChannelSensitivity=1.25,
+                ChannelSensitivityCorrectionFactor=2,
+                ChannelBaseline=100,
+                ChannelSensitivityUnitsSequence=[item(CodeValue="uV")],
+            )
+            for code in ("5.6.3-9-2", "2:7")
+        ]
+        made = item(
+            WaveformOriginality=originality,
+            MultiplexGroupTimeOffset=offset_ms,
+            NumberOfWaveformChannels=2,
+            NumberOfWaveformSamples=values.shape[1],
+            SamplingFrequency=HZ,
+            ChannelDefinitionSequence=channels,
+            WaveformBitsAllocated=16,
+            WaveformSampleInterpretation="SS",
+        )
+        counts = np.nan_to_num((400 * values - 40).round(), nan=-32768).astype("<i2")
+        made.add_new("WaveformPaddingValue", "OW", b"\x00\x80")
+        made.add_new("WaveformData", "OW", counts.T.tobytes())
+        return made
+
+    file = item(
+        SpecificCharacterSet="ISO_IR 100",
+        SOPClassUID="1.2.840.10008.5.1.4.1.1.9.1.2",
+        SOPInstanceUID="1.2.3",
+        AcquisitionDateTime=f"{START:%Y%m%d%H%M%S}",
+        PatientName="Brandt^Zoë",
+        PatientID="P-17",
+        PatientBirthDate="19611231",
+        PatientSex="F",
+        WaveformSequence=[group(mv[:, :9], "DERIVED", 0), *(group(mv, "ORIGINAL", at) for at in offsets_ms)],
+    )
+    file.file_meta = FileMetaDataset(item(TransferSyntaxUID=syntax))
+    file.save_as(folder / "rec.dcm", enforce_file_format=True)
+    return folder / "rec.dcm"
+
+
+def write_aecg(folder, mv, encoding="utf-8", heads_ms=(0,)):
+    """On one line, with a run of samples at each head, and then a representative beat."""
+
+    def sequences(values, head_ms):
+        time = f'<head value="{head_ms}" unit="ms"/><increment value="{1 / HZ}" unit="s"/>'
+        scale = '<origin value="0.1" unit="mV"/><scale value="2.5" unit="uV"/>'
+        parts = {"TIME_RELATIVE": time} | {
+            f"MDC_ECG_LEAD_{name}": f"{scale}<digits>{' '.join(f'{400 * v - 40:.0f}' for v in lead)}</digits>"
+            for name, lead in zip(("II", "V5"), values, strict=True)
+        }
+        body = "".join(
+            f'<component><sequence><code code="{code}"/><value>{value}</value></sequence></component>'
+            for code, value in parts.items()
+        )
+        return f"<component><sequenceSet>{body}</sequenceSet></component>"
+
+    text = (
+        f'<?xml version="1.0" encoding="{encoding}"?><AnnotatedECG xmlns="urn:hl7-org:v3">'
+        '<componentOf><subject><trialSubject><id extension="P-17"/><subjectDemographicPerson>'
+        '<name><family>Brandt</family><given>Zoë</given></name><administrativeGenderCode code="F"/>'
+        '<birthTime value="19611231"/></subjectDemographicPerson></trialSubject></subject></componentOf>'
+        f'<component><series><effectiveTime><low value="{START:%Y%m%d%H%M%S}"/></effectiveTime>'
+        + "".join(sequences(mv, head_ms) for head_ms in heads_ms)
+        + f"<derivation><derivedSeries>{sequences(mv[:, :9], 0)}</derivedSeries></derivation>"
+        "</series></component></AnnotatedECG>"
+    )
+    (folder / "rec.xml").write_bytes(text.encode(encoding))
+    return folder / "rec.xml"

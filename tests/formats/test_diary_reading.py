@@ -275,7 +275,7 @@ def test_a_typed_line_keeps_the_words_after_its_kind(tmp_path):
 
 def test_times_under_an_unknown_heading_are_warned_of(tmp_path):
     assert (
-        read(tmp_path, ["start,fine,kind", "12:30,13:00,meal"])[1] == "The diary's column fine is not read."
+        read(tmp_path, ["start,loppu,kind", "12:30,13:00,meal"])[1] == "The diary's column loppu is not read."
     )
 
 

@@ -9,9 +9,9 @@ from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.ecg import open_recording
 from holterui.formats.tables import table
 from holterui.model.errors import InputError
-from tests.formats.makers import HZ, START, waves, write_lines, write_table
+from tests.formats.makers import HZ, START, heartbeats, write_lines, write_table
 
-MV = waves(seconds=6)
+MV = heartbeats()
 ROWS = list(enumerate(MV.T.tolist()))
 
 

@@ -112,6 +112,52 @@ SEEDS = {
     ),
     "diary with days": text("date;time;duration;event", "1 Mar;12:30;30 min;meal", "2;23:00-07:00;;bed"),
     "typed diary": text("12:30-13:00 lunch", "2026-03-01 15:00 cough"),
+    "dicom": lambda folder: makers.write_dicom(folder, MV[:, :40]),
+    "aecg": lambda folder: makers.write_aecg(folder, MV[:, :12]),
+    "two blocks": text(
+        *(
+            line
+            for start in ("46082.39", "46082.4")
+            for line in (
+                "Interval=\t0.004 s",
+                f"ExcelDateTime=\t{start}",
+                "ChannelTitle=\tECG\tpH",
+                "Range=\t5 mV\t14 pH",
+                *(f"0.0{n}\t0.{n}\t6.{n}" for n in range(10, 30, 4)),
+            )
+        )
+    ),
+    "biopac": text(
+        "a.acq",
+        "2 msec/sample",
+        "1 channels",
+        "ECG",
+        "mV",
+        "sec\tCH1",
+        "\t30",
+        *(f"0.0{n}\t0.{n}" for n in range(10, 30, 2)),
+    ),
+    "json head": text(
+        '# {"a": {"sensor": ["ECG"], "column": ["nSeq", "A1"], "label": ["A1"], "sampling rate": 100}}',
+        *(f"{n}\t5{n}" for n in range(9)),
+    ),
+    "packets": text(
+        "time,ecg [uV]",
+        *(f"{'' if n % 3 else 1772357415000 + 8 * n},{n}" for n in (0, 1, 2, 6, 7, 8, 3, 4, 5, 9, 10, 11)),
+    ),
+    "ph sections": text(
+        "Name,ID",
+        "Zoe,17",
+        "[pH]",
+        "time (s),pH,Meal,Event",
+        *(f"{n},6.{n},{n // 4 % 2},{'up' * (n == 5)}" for n in range(12)),
+        "",
+        "Diary",
+        "3,cough",
+    ),
+    "weekday diary": text(
+        "Tag;Uhrzeit;bis;Ereignis", "Mo;um 12:30 Uhr;1 Uhr;Mittagessen", "Di;2:00 pm;3:00;kein Schmerz"
+    ),
     "toml": text("[st]", 'protocol = "j60"', "level = [1, 2.5]"),
 }
 

@@ -5,6 +5,7 @@ import tracemalloc
 
 import pytest
 
+from holterui.formats import ecg
 from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.common.toml import read_toml
 from holterui.formats.diary import read_diary
@@ -76,7 +77,8 @@ def test_text_that_is_read_whole_has_a_size_limit(tmp_path, read):
     assert "too large" in refusal(read, path)
 
 
-def test_an_ecg_table_at_an_impossible_rate_is_refused_from_its_first_rows(tmp_path):
+def test_an_ecg_table_at_an_impossible_rate_is_refused_from_its_first_rows(tmp_path, monkeypatch):
+    monkeypatch.setattr(ecg, "_TRIED_BLOCKS", 1)
     path = makers.write_lines(tmp_path, ["time (s),II (mV)", *(f"{n},0.5" for n in range(30_000)), "0,0,0,0"])
     assert "sampled at 1 Hz" in refusal(open_recording, path)
 

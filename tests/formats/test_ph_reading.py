@@ -9,6 +9,7 @@ from holterui.formats.ecg import recognise
 from holterui.formats.ph import has_ph_channel, read_ph
 from holterui.model.errors import InputError
 from holterui.model.patient import Patient
+from holterui.model.ph_trace import ClockChange
 from tests.formats.makers import edf_signal, waves, write_edf, write_lines, write_wfdb
 
 START = datetime(2026, 3, 1, 23, 50)
@@ -132,10 +133,11 @@ def test_summer_time_shifts_nothing(tmp_path, start, jump_h):
     zoned = lines(
         ["time,pH"], lambda t, s, ph: f"{local(t, s, ph)}+0{2 + jump_h * (s >= 600)}:00,{ph}", start=start
     )
-    for text, warned in ((naive, True), (zoned, False)):
+    for text in (naive, zoned):
         trace = read(tmp_path, text)
         np.testing.assert_array_equal(trace.time_s, TIME_S)
-        assert any("summer time" in warning for warning in trace.warnings) == warned
+        assert "summer time" in trace.warnings[0]
+        assert trace.clock_changes == (ClockChange(600, 3600 * jump_h),)
 
 
 @pytest.mark.parametrize(("day", "options"), [(29, {"summer_time": False}), (25, {})])
@@ -222,10 +224,10 @@ def test_the_sensor_in_the_lower_oesophagus_comes_first_by_any_name(tmp_path, na
 
 
 def test_a_sensor_elsewhere_and_unread_events_are_warned_of(tmp_path):
-    path = write_lines(tmp_path, lines(["time,pH gastric,Supine,Symptom"], lambda t, s, ph: f"{t},{ph},0,0"))
+    path = write_lines(tmp_path, lines(["time,pH gastric,Posture"], lambda t, s, ph: f"{t},{ph},2"))
     elsewhere, events = read_ph(path).warnings
     assert "pH gastric is not in the distal oesophagus" in elsewhere
-    assert "(Supine, Symptom) are not read" in events
+    assert "column Posture are not understood" in events
 
 
 def test_zeros_that_may_be_dropouts_are_warned_of(tmp_path):

@@ -54,7 +54,10 @@ FORMATS = {
     "bdf": lambda folder, mv: makers.write_edf(folder, mv, kind="bdf"),
     "ishne": makers.write_ishne,
     "table": makers.write_table,
+    "dicom": makers.write_dicom,
+    "aecg": makers.write_aecg,
 }
+HELD_IN_MEMORY = ("dicom", "aecg")
 
 
 @pytest.fixture(params=FORMATS)
@@ -103,8 +106,9 @@ def test_reading_changes_no_file_and_leaves_none_open(path):
     assert state() == before
 
 
-def test_a_file_that_shrinks_or_vanishes_later_is_an_input_error(path):
-    recording = open_recording(path)
+@pytest.mark.parametrize("name", [name for name in FORMATS if name not in HELD_IN_MEMORY])
+def test_a_file_that_shrinks_or_vanishes_later_is_an_input_error(tmp_path, name):
+    recording = open_recording(FORMATS[name](tmp_path, MV))
     data = recording.info.files[-1]
     os.truncate(data, data.stat().st_size // 2)
     with pytest.raises(InputError, match=data.name):
@@ -114,13 +118,15 @@ def test_a_file_that_shrinks_or_vanishes_later_is_an_input_error(path):
         recording.read(0, 1000)
 
 
-@pytest.mark.parametrize("name", ["edf", "bdf", "ishne", "table", "wfdb 16"])
+@pytest.mark.parametrize("name", ["edf", "bdf", "ishne", "table", "wfdb 16", "dicom", "aecg"])
 def test_the_format_is_told_by_content_and_not_by_name(tmp_path, name):
     renamed = FORMATS[name](tmp_path, MV).rename(tmp_path / "holter.xyz")
     np.testing.assert_allclose(open_recording(renamed).read(0, 1000), MV, atol=1e-4)
 
 
-@pytest.mark.parametrize("name", ["wfdb 16", "wfdb 212", "wfdb 80", "wfdb 24", "wfdb 516", "ishne", "table"])
+@pytest.mark.parametrize(
+    "name", ["wfdb 16", "wfdb 212", "wfdb 80", "wfdb 24", "wfdb 516", "ishne", "table", "dicom"]
+)
 def test_invalid_samples_are_gaps(tmp_path, name):
     mv = MV.copy()
     mv[1, 100:200] = np.nan
@@ -134,6 +140,15 @@ def test_what_is_not_a_recording_says_what_it_is(tmp_path):
         "book.xlsx": b"PK\x03\x04....",
         "lost.dat": bytes(range(256)),
         "notes.txt": b"Dear Sir\n",
+        "cart": bytes(16) + b"SCPECG" + bytes(range(99)),
+        "old cart": b"\1\2" + (99).to_bytes(4, "little") + bytes(93),
+        "phone": b"ALIVE\0\0\0\4" + bytes(99),
+        "lab": b"\0\0" + (45).to_bytes(4, "little") + (2976).to_bytes(4, "little") + bytes(range(99)),
+        "mac lab": b"\0\0" + (128).to_bytes(4, "big") + (13104).to_bytes(4, "big") + bytes(range(99)),
+        "scan": bytes(128) + b"DICM" + b"1.2.840.10008.5.1.4.1.1.2\0" + bytes(range(99)),
+        "muse": b'<?xml version="1.0"?>\n<!DOCTYPE RestingECG SYSTEM "restecg.dtd">\n<RestingECG>',
+        "philips": '<?xml version="1.0"?>\n<restingecgdata>'.encode("utf-16"),
+        "vendor": b"<Heart>\n<lead>1,2</lead>",
     }
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
@@ -145,6 +160,15 @@ def test_what_is_not_a_recording_says_what_it_is(tmp_path):
         "book.xlsx": "save the table as CSV",
         "lost.dat": "needs its header, lost.hea",
         "notes.txt": "no rows of numbers",
+        "cart": "SCP-ECG.*export it as DICOM",
+        "old cart": "SCP-ECG",
+        "phone": "Kardia.*EDF",
+        "lab": "Biopac.*save it as text",
+        "mac lab": "Biopac",
+        "scan": "DICOM image",
+        "muse": "GE MUSE XML; export",
+        "philips": "Philips XML; export",
+        "vendor": r"own XML \(Heart\).*export",
     }
     for name, cause in causes.items():
         with pytest.raises(InputError, match=f"{name}: .*{cause}"):
@@ -160,4 +184,4 @@ def test_opening_a_binary_recording_loads_no_reader_of_tables(tmp_path):
     command = [sys.executable, "-c", script, makers.write_wfdb(tmp_path, MV)]
     loaded = {name.split(".")[-1] for name in subprocess.check_output(command, text=True).split()}
     assert "samples" in loaded
-    assert not loaded & {"table", "cells", "diary", "cache", "soundfile", "charset_normalizer"}
+    assert not loaded & {"table", "cells", "diary", "cache", "soundfile", "pydicom", "charset_normalizer"}

@@ -152,3 +152,19 @@ def test_a_header_reaches_no_file_outside_its_folder(header):
     with pytest.raises(InputError, match=r"signal file 'rec\.dat' is missing"):
         open_recording(moved)
     assert recognise(moved) == "ecg"
+
+
+def test_skew_counts_a_signals_own_samples(tmp_path):
+    """Frames of two samples of II and one of V5, in which each count is its sample's number."""
+    frames = [(2 * n, 2 * n + 1, n) for n in range(500)]
+    (tmp_path / "rec.dat").write_bytes(np.array(frames, "<i2").tobytes())
+    lines = ["rec 2 250 500", "rec.dat 16x2:3 1/mV 16 0 0 0 0 II", "rec.dat 16:3 1/mV 16 0 0 0 0 V5"]
+    recording = open_recording(write_lines(tmp_path, lines, "rec.hea"))
+    assert recording.read(0, 4).tolist() == [[3, 4, 5, 6], [3, 3.5, 4, 4.5]]
+    np.testing.assert_array_equal(recording.read(995, 999)[0], [998, 999, np.nan, np.nan])
+
+
+@pytest.mark.parametrize("date", ["01/03/2026", "2026-03-01", "01-Mar-2026"])
+def test_the_date_may_stand_before_the_time(tmp_path, date):
+    header = replace_in(write_wfdb(tmp_path, waves()), "09:30:15 01/03/2026", f"{date} 09:30:15")
+    assert open_recording(header).info.clock.iso == "2026-03-01T09:30:15"

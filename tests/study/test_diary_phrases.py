@@ -29,14 +29,23 @@ PHRASES = Phrases((DiaryEntry(0, None, "symptom", "Globus"), DiaryEntry(9, None,
         ("med Omeprazole 20", Happening("medication", "Omeprazole 20")),
         ("glo", Happening("symptom", "globus")),
         ("gav", Happening("medication", "Gaviscon")),
+        ("took GTN spray", Happening("medication", "took GTN spray")),
+        ("omeprazole 20 mg", Happening("medication", "omeprazole 20 mg")),
+        ("felt very dizzy on the stairs", Happening("symptom", "dizzy")),
+        ("took a nap", Happening("supine", "took a nap")),
+        ("Mittagessen", Happening("meal", "Mittagessen")),
+        *(
+            (text, Happening("note", text))
+            for text in ("zigzag", "no pain", "pain free", "forgot tablets", "pain gone")
+        ),
     ],
 )
 def test_what_happened_is_read_from_everyday_words_kinds_and_their_starts(typed, expected):
     assert PHRASES.read(typed) == expected
 
 
-@pytest.mark.parametrize("typed", ["", "zigzag", "no pain", "symptom", "note"])
-def test_a_phrase_with_no_kind_or_no_name_is_refused(typed):
+@pytest.mark.parametrize("typed", ["", "symptom", "note"])
+def test_a_phrase_that_names_nothing_is_refused(typed):
     with pytest.raises(InputError):
         PHRASES.read(typed)
 

@@ -59,7 +59,7 @@ def test_times_run_on_over_days_and_allow_for_a_row_out_of_order(tmp_path):
     [
         (["2561"], 0, "is not a time"),
         (["d3 1000"], 0, "outside the study"),
-        (["1300", "zigzag"], 1, "Add its kind"),
+        (["1300", "symptom"], 1, "Add what it was"),
         (["1300", "lunch", "1230"], 2, "must be after the start"),
         (["0800", "meal", "0930"], 2, "outside the study"),
         (["0200", "bed", "0800"], 0, "overlaps the supine entry from 23:00 to 07:00"),

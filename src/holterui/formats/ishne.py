@@ -8,7 +8,7 @@ from pathlib import Path
 
 from holterui.formats.common.details import field_text
 from holterui.formats.common.files import read_head, size_of
-from holterui.formats.common.limits import MAX_HEADER_BYTES, check_duration
+from holterui.formats.common.limits import MAX_HEADER_BYTES, check_duration, rate_error
 from holterui.formats.common.packing import INT16
 from holterui.formats.common.signals import Channel, Signals, scale_counts
 from holterui.formats.common.times import FIRST_YEAR, LAST_YEAR
@@ -53,7 +53,7 @@ def open_ishne(path: Path, sampling_hz: float | None = None) -> Signals:
     if not _FIXED_BYTES <= offset <= min(size_of(path), MAX_HEADER_BYTES):
         raise InputError(f"{path}: its header puts the ECG at byte {offset}, where it cannot be")
     if not (hz := hz if hz > 0 else sampling_hz):
-        raise InputError(f"{path}: its header has no sampling rate; give it with --set input.sampling_hz=HZ")
+        raise rate_error(f"{path}: its header has no sampling rate", "; give it")
     check_duration(path, count / leads / hz, "claims to last")
     length, rest = divmod(size_of(path) - offset, INT16.bytes_for(leads))
     warnings = _length_warnings(count, leads, length, hz)

@@ -5,7 +5,16 @@ from typing import Literal
 
 from holterui.model.arrays import Floats
 from holterui.model.clock import Clock
+from holterui.model.diary import Diary
 from holterui.model.patient import Patient
+
+
+@dataclass(frozen=True)
+class ClockChange:
+    """The wall clock goes forward or back, as for summer time."""
+
+    time_s: float
+    by_s: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,3 +30,5 @@ class PhTrace:
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
     patient: Patient = field(default_factory=Patient)
+    diary: Diary = ()  # from the recorder's buttons
+    clock_changes: tuple[ClockChange, ...] = ()

@@ -23,7 +23,7 @@ from holterui.study.criteria import Criteria
 from holterui.study.editing import check_lead_names
 from holterui.study.facts import EcgFacts, Facts
 from holterui.study.graph import Memory
-from holterui.study.ph_files import ph_facts_of, read_study_diary, store_ph, with_warnings
+from holterui.study.ph_files import ph_facts_of, read_study_diary, recorder_diary, store_ph, with_warnings
 from holterui.study.places import check_same, find_study, place_for_study
 from holterui.study.same_patient import compare_patients
 from holterui.study.signal_pass import run_pass
@@ -82,12 +82,15 @@ def create_study(inputs: Inputs, out: Path | None = None, progress: Progress = n
     facts = _first_facts(inputs, recording, trace, ph_path)
     mode = load_config().file_mode
     with written_whole(out, mode, replace=False) as draft, closing(Store.create(draft, out)) as store:
+        if trace:
+            pressed = recorder_diary(results_of(facts, (), store, None, Memory()), trace)
+            facts = replace(facts, diary=facts.diary + pressed)
         facts = _of_one_patient(_with_diary(facts, inputs, store), inputs)
         if facts.ph and trace:
             store_ph(store, facts.ph, trace)
         if recording:
             results = results_of(facts, (), store, source, Memory())
-            if results[recorded].info != recording.info:
+            if replace(results[recorded].info, warnings=recording.info.warnings) != recording.info:
                 raise ChangedError(origin)
             run_pass(results, progress)
             facts = replace(facts, warnings=facts.warnings + verify(recording))

@@ -19,6 +19,8 @@ _OUT_OF_ORDER_S = 2 * HOUR_S
 # An end that is earlier on the clock than its start is a slip where the entry would last longer than this.
 _LONGEST_MEAL_S, _LONGEST_SPAN_S = 6 * HOUR_S, 18 * HOUR_S
 _LENGTH = re.compile(r"\+\s*(\d{1,4})\s*(?:m|min)?", re.IGNORECASE | re.ASCII)
+_HOUR_OF_TWELVE = re.compile(r"([1-9]|1[0-2])([:. ]?\d\d)?")
+_LONGEST_NAP_S, _EVENING_HOUR = 3 * HOUR_S, 18
 _SEXES = {"": "", "f": "F", "female": "F", "m": "M", "male": "M", "x": "X"}
 
 
@@ -101,10 +103,20 @@ def _run_on_s(wall: Clock, typed: str, start_s: float, kind: DiaryKind) -> float
     if has_day:
         return end_s
     length_s = (end_s - start_s) % DAY_S
+    if (
+        _HOUR_OF_TWELVE.fullmatch(typed)
+        and 0 < length_s - DAY_S / 2 <= _LONGEST_NAP_S
+        and not _is_night(wall, start_s, kind)
+    ):
+        length_s -= DAY_S / 2  # 3:00 after 14:00
     is_next_day = wall.day_number(start_s + length_s) > wall.day_number(start_s)
     if is_next_day and length_s > (_LONGEST_MEAL_S if kind == "meal" else _LONGEST_SPAN_S):
         length_s -= DAY_S
     return start_s + length_s
+
+
+def _is_night(wall: Clock, start_s: float, kind: DiaryKind) -> bool:
+    return kind == "supine" and wall.moment(start_s).hour >= _EVENING_HOUR
 
 
 def _check_apart(results: Results, entry: DiaryEntry, other: DiaryEntry) -> None:

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from holterui.formats.diary.words import meaning
+from holterui.formats.diary.words import is_denial, meaning, split_kind
 from holterui.model.diary import BUTTON_TEXT, DIARY_KINDS, Diary, DiaryKind
 from holterui.model.errors import InputError
 from holterui.ph.association import symptom_name
@@ -63,9 +63,9 @@ class Phrases:
         if len(typed) > _LONGEST_TEXT:
             raise InputError(f"An entry holds {_LONGEST_TEXT} characters at most")
         phrase = " ".join((self.complete(typed) or typed).split())
-        found = self._own.get(phrase.lower()) or _everyday(phrase) or _with_kind(phrase)
-        if found is None:
-            raise InputError(f"Add its kind before or after it: {', '.join(DIARY_KINDS)}")
+        found = self._own.get(phrase.lower()) or _everyday(phrase) or _with_kind(phrase) or _by_gist(phrase)
+        if found.kind == "symptom" and is_denial(found.text):
+            return Happening("note", found.text)
         if found.kind in ("symptom", "note") and not found.text:
             example = "symptom heartburn" if found.kind == "symptom" else "note probe retaped"
             raise InputError(f"Add what it was, as in {example}")
@@ -75,7 +75,7 @@ class Phrases:
 def _everyday(phrase: str) -> Happening | None:
     found = meaning(phrase)
     if found and found.ends:
-        return Happening(found.kind, ends=True) if found.kind in SPAN_KINDS else None
+        return Happening(found.kind, ends=True) if found.kind in SPAN_KINDS else Happening("note", phrase)
     # Any word before "pain" makes a symptom's name, but "symptom pain" and "note pain" give the kind.
     if found is None or (" " in phrase and phrase.lower().split()[0].rstrip(":") in DIARY_KINDS):
         return None
@@ -83,13 +83,30 @@ def _everyday(phrase: str) -> Happening | None:
 
 
 def _with_kind(phrase: str) -> Happening | None:
-    """The kind first or last, or an everyday word with more after it: `lunch at work`."""
+    """The kind first or last."""
     first, _, rest = phrase.partition(" ")
     most, _, last = phrase.rpartition(" ")
     leading = meaning(first)
-    if leading and not leading.ends and (not leading.names or leading.kind.startswith(first.lower())):
+    if (
+        leading
+        and not leading.ends
+        and not is_denial(phrase)
+        and (not leading.names or leading.kind.startswith(first.lower()))
+    ):
         return Happening(leading.kind, rest)
     for kind in DIARY_KINDS:
         if last.lower() == kind:
             return Happening(kind, most)
-    return Happening(leading.kind, phrase) if leading and not leading.ends else None
+    return None
+
+
+def _by_gist(phrase: str) -> Happening:
+    """`lunch at work`, `felt dizzy`, `took GTN spray`. A phrase that shows no kind is a note."""
+    word, _ = split_kind(phrase, loosely=True)
+    found = meaning(word)
+    if found is None or (found.ends and found.kind not in SPAN_KINDS):
+        return Happening("note", phrase)
+    if found.ends:
+        return Happening(found.kind, ends=True)
+    # A symptom is counted by its name, so `felt dizzy` and `dizzy again` must have the same.
+    return Happening(found.kind, word if found.kind == "symptom" and found.names else phrase)

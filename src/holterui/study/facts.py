@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from holterui.model.diary import Diary
 from holterui.model.patient import NOBODY, Patient
+from holterui.model.ph_trace import ClockChange
 from holterui.model.recording import RecordingInfo
 
 
@@ -43,6 +44,8 @@ class PhFacts:
     in_ecg_file: bool = False  # so it shares the ECG's clock and speed of replay
     patient: Patient = NOBODY  # as its file says
     file: str = ""  # its name; format 1 has none
+    presses_s: tuple[float, ...] = ()  # the starts of the diary entries that came with it
+    clock_changes: tuple[ClockChange, ...] = ()
 
     def is_from(self, file_name: str) -> bool:
         return file_name == self.file if self.file else Path(file_name).stem == self.name

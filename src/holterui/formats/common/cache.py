@@ -16,7 +16,7 @@ from holterui.model.clock import DAY_S
 from holterui.model.errors import InputError
 
 KEEP_UNUSED_S = 30 * DAY_S
-_LAYOUT = 2  # raise it when a converter changes what it writes
+_LAYOUT = 3  # raise it when a converter changes what it writes
 
 
 def cached_copy(source: Path, variant: object, convert: Callable[[BinaryIO], None]) -> Path:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from holterui.formats.common.signals import Channel
+from holterui.formats.languages import is_word
 from holterui.model.errors import InputError
 from holterui.model.wording import plain_text
 
@@ -22,6 +23,7 @@ _MV_PER_UNIT = {
 }
 _COUNT_UNITS = {
     "", "adu", "adc", "au", "a.u.", "bit", "bits", "count", "counts", "lsb", "raw", "unit", "units",
+    "no_units",
 }  # fmt: skip
 
 # Matched against a name's lower-case words and numbers; the first that fits decides.
@@ -36,7 +38,7 @@ _NAMES: tuple[tuple[Role, str], ...] = (
         r"|effort|snor\w*|pleth\w*|ppg|spo|sao|osat|pulse|co|etco|abp|art|bp|nibp|pap|cvp|icp|press\w*"
         r"|temp\w*|hr|hrv|rr|rri|ibi|bpm|rate|batt\w*|status|quality|trigger|sync|annotations?|labels?|imp"
         r"|impedance|eda|gsr|pcg|scg|sound|audio|mic|light|sine|square|ramp|off|time|timestamp|index"
-        r"|samples?|counter)\b",
+        r"|counter|n ?seq|digital|belt|rsp|pzt|bvp|atmung)\b",
     ),
     ("ecg", r"\b(ecg|ekg|electrocardio\w*|holter)"),
     (
@@ -49,7 +51,10 @@ _NAMES: tuple[tuple[Role, str], ...] = (
         r"^(lead |mod |ml ?|d ?)?(i{1,3}|av[rlf]|v( \d( r)?)?|v[xyz]|(ml|mcl|mv|cm|cc|cs|cb|ch ?v|d) \d|mcl"
         r"|e ?s|a ?[si]|o?eso\w*|his|hbe|lead( \d+| [a-z])?)( \d+)?$",
     ),
-    ("maybe_ecg", r"^((ch|chan|channel|kanal|canal|sig|signal|col|column|c|value|voltage|amplitude) ?)?\d*$"),
+    (
+        "maybe_ecg",
+        r"^((ch|chan|channel|kanal|canal|sig|signal|col|column|c|value|voltage|amplitude|samples?) ?)?\d*$",
+    ),
     ("maybe_ecg", r"^([xyz]$|(i{1,3}|av[rlf]|v \d|ch \d+|(ra|la|ll) (ra|la|ll))\b)"),
 )
 
@@ -100,8 +105,10 @@ def role(channel: Channel) -> Role:
 
 
 def _role_by_name(name: str, weak: bool = True) -> Role | None:
-    words = " ".join(re.findall(r"[^\W\d_]+|\d+|\?", re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name).lower()))
-    found = next((kind for kind, pattern in _NAMES if re.search(pattern, words)), None)
+    parts = re.findall(r"[^\W\d_]+|\d+|\?", re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name).lower())
+    found = next((kind for kind, pattern in _NAMES if re.search(pattern, " ".join(parts))), None)
+    if not found and len(parts) > 1 and parts[0] != "lead" and is_word("labels", "lead", parts[0]):
+        return _role_by_name(" ".join(["lead", *parts[1:]]), weak)
     return found if weak or found != "maybe_ecg" else None
 
 
@@ -118,9 +125,12 @@ def ecg_channels(channels: Sequence[Channel]) -> list[int]:
     return [number for number, kind in enumerate(roles) if counts(channels[number], kind)]
 
 
-def is_unknown_voltage(channel: Channel) -> bool:
-    """Whether nothing but its unit speaks for or against its being ECG."""
-    return mv_per_unit(channel.unit) is not None and _role_by_name(channel.name) is None
+def is_unknown(channel: Channel) -> bool:
+    """Whether it is a voltage or raw counts, and its name does not speak for or against its being ECG."""
+    is_possible = mv_per_unit(channel.unit) is not None or channel.unit.strip().lower() in _COUNT_UNITS
+    return (
+        is_possible and _role_by_name(channel.name) is None and _role_by_name(channel.sensor or "?") is None
+    )
 
 
 def unique_names(names: Sequence[str], blank: str) -> list[str]:

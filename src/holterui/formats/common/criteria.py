@@ -14,6 +14,9 @@ class InputCriteria:
     """Whatever is not set comes from the file."""
 
     channels: tuple[str, ...] = setting((), "The ECG channels, by name or by number from 1")
+    time_columns: tuple[str, ...] = setting(
+        (), "An ECG table's time column, or date and time, by title or by number from 1; 0 for none"
+    )
     sampling_hz: float | None = setting(None, "The ECG's sampling rate", MIN_SAMPLING_HZ, MAX_SAMPLING_HZ)
     units: Literal["V", "mV", "uV"] | None = setting(None, "The unit of the ECG's values")
     counts_per_mv: float | None = setting(None, "The gain of an ECG that is stored as raw counts", 1e-3, 1e9)
@@ -23,6 +26,7 @@ class InputCriteria:
     )
     encoding: str | None = setting(None, "The encoding of text files, such as cp1250")
     ph_channels: tuple[str, ...] = setting((), "The pH channels or columns, by name or by number from 1")
+    ph_time_columns: tuple[str, ...] = setting((), "The same as input.time_columns, for a pH table")
     ph_units: Literal["pH", "mV"] | None = setting(None, "The unit of the pH trace's values")
     ph_time_unit: Literal["ms", "s", "min", "h", "d"] | None = setting(
         None, "The unit of a pH table's elapsed times"

@@ -18,11 +18,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NOT_TEXT = {
-    b"PK\x03\x04": "a spreadsheet or an archive; save the table as CSV",
-    b"\xd0\xcf\x11\xe0": "an Office document; save the table as CSV",
+    **dict.fromkeys(_WORKBOOK_MARKS, "a workbook, an Office document or an archive"),
     b"\x1f\x8b": "compressed; unpack it first",
-    b"%PDF": "a PDF document",
+    b"%PDF": "a PDF document, such as Kardia and other apps print, with no signal; export EDF or CSV",
     b"{\\rtf": "rich text; save it as plain text",
     b"SQLite format 3": "a study or another database",
 }
@@ -54,7 +54,8 @@ class Encoding:
 def read_text(path: Path, encoding: str | None = None, most_bytes: int = MAX_TEXT_BYTES) -> str:
     """The file's text, with every line ending in a newline alone."""
     check_size(path, most_bytes)
-    return "".join(text_blocks(path, find_encoding(path, encoding, most_bytes)))
+    found = find_encoding(path, encoding, most_bytes)
+    return "".join(text_blocks(path, found, size_of(path) + 1, most_bytes))
 
 
 def check_size(path: Path, most_bytes: int) -> None:
@@ -62,6 +63,11 @@ def check_size(path: Path, most_bytes: int) -> None:
         raise InputError(
             f"{path}: at {size / 2**20:.1f} MB it is too large; the limit is {most_bytes >> 20} MB"
         )
+
+
+def is_workbook(head: bytes) -> bool:
+    """Or another archive or Office document: only unpacking it tells."""
+    return head.startswith(_WORKBOOK_MARKS)
 
 
 def check_not_a_document(path: Path, head: bytes) -> None:
@@ -113,7 +119,9 @@ def _code_page(data: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def text_blocks(path: Path, encoding: Encoding, block_bytes: int = _SAMPLE_BYTES) -> Iterator[str]:
+def text_blocks(
+    path: Path, encoding: Encoding, block_bytes: int = _SAMPLE_BYTES, longest_line: int = MAX_LINE_CHARACTERS
+) -> Iterator[str]:
     """The text in runs of whole lines. A byte that is not of the encoding becomes U+FFFD."""
     decoder, rest = codecs.getincrementaldecoder(encoding.name)("replace"), ""
     with opened(path) as file:
@@ -129,8 +137,8 @@ def text_blocks(path: Path, encoding: Encoding, block_bytes: int = _SAMPLE_BYTES
             # A carriage return at the very end may yet be followed by its line feed.
             cut = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
             text, rest = text[:cut], text[cut:]
-            if len(rest) > MAX_LINE_CHARACTERS:
-                raise InputError(f"{path}: it has a line of over {MAX_LINE_CHARACTERS} characters")
+            if len(rest) > longest_line:
+                raise InputError(f"{path}: it has a line of over {longest_line} characters")
             if text:
                 yield _newlines(text)
 

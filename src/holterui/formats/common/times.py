@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 
 from holterui.formats.common.criteria import DateOrder
 from holterui.model.clock import Clock
-from holterui.model.errors import InputError
+from holterui.model.errors import InputError, OptionError
 
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 _CENTURY_PIVOT = 70  # a two-digit year from here on is 19xx
@@ -31,7 +31,7 @@ _MONTH_NAMES = (
 )
 _DATE_FILLER = re.compile(
     r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b"
-    r"|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de|at|on|the)\b"
+    r"|(?<=\d)(st|nd|rd|th|er)\b|\b(of|del?|at|on|the)\b"
 )
 _HALF = r"(?:\s*(?P<half>[ap])\.?\s?(?:m\.?)?|\s*(?:h|hrs?|hours|uhr))?"
 _TIME = re.compile(
@@ -145,14 +145,24 @@ def likely_orders(text: str, orders: Iterable[DateOrder]) -> list[DateOrder]:
     return orders if "-" in text else [order for order in orders if order != "ymd"] or orders
 
 
-def ambiguous_date(text: str, orders: Iterable[DateOrder]) -> str:
+def stated_date_order(title: str) -> DateOrder | None:
+    """From a pattern like `dd/mm/yyyy`, `MM-DD-YY` or `TT.MM.JJJJ` in a column's title."""
+    if re.search(r"(?<![-./])\b(dd?|tt|jj|gg)[-./]mm?\b", title, re.IGNORECASE):
+        return "dmy"
+    if re.search(r"\b(yy)?yy[-./]mm?[-./]d", title, re.IGNORECASE):
+        return "ymd"
+    return "mdy" if re.search(r"\bmm?[-./]dd?\b", title, re.IGNORECASE) else None
+
+
+def ambiguous_date(text: str, orders: Iterable[DateOrder], place: str = "") -> OptionError:
     readings = date_readings(text)
     choices = {readings[order]: order for order in orders}
     meanings = " or ".join(f"{day.day} {day:%B %Y}" for day in choices)
     first, *others = choices.values()
-    return (
-        f"the date {text.strip()!r} may be {meanings}; write it year first, or say which with "
-        f"--set input.date_order={first} (or {' or '.join(others)})"
+    return OptionError(
+        f"{place}the date {text.strip()!r} may be {meanings}; write it year first",
+        f", or say which with --set input.date_order={first} (or {' or '.join(others)})",
+        *({"date_order": order} for order in choices.values()),
     )
 
 
@@ -168,7 +178,7 @@ def parse_date(text: str, date_order: DateOrder | None = None) -> date:
         )
     orders = likely_orders(text, readings)
     if len({readings[order] for order in orders}) > 1:
-        raise InputError(ambiguous_date(text, orders))
+        raise ambiguous_date(text, orders)
     return readings[orders[0]]
 
 

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from itertools import groupby, pairwise
+from dataclasses import dataclass, replace
+from itertools import accumulate, groupby, pairwise, takewhile
 
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S
 
 JUST_OUTSIDE_S = HOUR_S
+_LATE_S = 6 * HOUR_S  # a row that was written late
 # How far a row may lie before the one above it and still be of the same day; tried in turn.
-_SLACKS_S = (2 * HOUR_S, 0, 6 * HOUR_S, 12 * HOUR_S)
+_SLACKS_S = (2 * HOUR_S, 0, _LATE_S, 12 * HOUR_S)
 _LONGEST_SILENCE_S = 16 * HOUR_S
 _FIRST_MINUTE_S = 1 - MINUTE_S  # a diary has whole minutes, so all of the minute of the start is in the study
 
@@ -56,11 +57,46 @@ def place(rows: Sequence[Mention], duration_s: float) -> Placement:
         ]
         return Placement(times_s, twice, ordered=False)
     chains, _, times_s = fitting[0]
+    if chains == in_time and (early := _early_rows(rows, duration_s)):
+        return place([*early, *rows[len(early) :]], duration_s)
     rivals = [other for own, slack_s, other in fitting if slack_s <= _SLACKS_S[0] and own in forwards]
+    if chains == in_time and (silent := _after_silence(rows, times_s)):
+        late = next(
+            (other for own, slack_s, other in fitting if (own, slack_s) == (in_time, _LATE_S)), times_s
+        )
+        if any(row.kind == "meal" for row in rows) and not _after_silence(rows, late):
+            return Placement(late, [n for n, time_s in enumerate(late) if time_s != times_s[n]])
+        rivals.append([time_s - DAY_S * (n in silent) for n, time_s in enumerate(times_s)])
     doubtful = {n for other in rivals for n, time_s in enumerate(other) if time_s != times_s[n]}
     lasts = (chain[-1] for chain in chains if not rows[chain[-1]].dated)
     doubtful.update(n for n in lasts if times_s[n] + DAY_S < duration_s - JUST_OUTSIDE_S)
     return Placement(times_s, sorted(doubtful))
+
+
+def _early_rows(rows: Sequence[Mention], duration_s: float) -> list[Mention]:
+    """The first rows, dated, where they lie just before the start and the next one is past that time."""
+    early = list(takewhile(lambda row: not row.dated and 0 < _before_start_s(row) < JUST_OUTSIDE_S, rows))
+    if len(early) == len(rows) or rows[len(early)].dated or duration_s < DAY_S:
+        return []
+    return [replace(row, time_s=-_before_start_s(row), dated=True) for row in early]
+
+
+def _before_start_s(row: Mention) -> float:
+    before_s = -row.time_s % DAY_S
+    return before_s if -before_s < _FIRST_MINUTE_S else 0.0
+
+
+def _after_silence(rows: Sequence[Mention], times_s: Sequence[float]) -> list[int]:
+    """The undated rows that come long after all above them, in a diary that reaches a second day."""
+    ends_s = (time_s + row.length_s for row, time_s in zip(rows, times_s, strict=True))
+    last_s = accumulate(ends_s, max, initial=0.0)
+    if max(times_s) <= DAY_S:
+        return []
+    return [
+        n
+        for n, (row, time_s, above_s) in enumerate(zip(rows, times_s, last_s, strict=False))
+        if not row.dated and time_s - above_s > _LONGEST_SILENCE_S
+    ]
 
 
 def _groups(rows: Sequence[Mention], key: Callable[[Mention], Hashable]) -> list[list[int]]:

@@ -3,46 +3,33 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 
 from holterui.formats.common.channels import printable, role_by_title
 from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.common.details import read_details
+from holterui.formats.common.files import read_head
 from holterui.formats.common.limits import MAX_DIARY_BYTES
-from holterui.formats.common.text import check_size, find_encoding, text_blocks
+from holterui.formats.common.text import check_size, is_workbook
 from holterui.formats.common.times import date_readings, folded, is_am_or_pm
-from holterui.formats.diary.words import meaning
+from holterui.formats.diary.clock_words import CLOCK, START, UNTIL, is_day, weekday
+from holterui.formats.diary.words import is_denial, meaning, split_kind
+from holterui.formats.languages import key_of, words
 from holterui.formats.tables.cells import Title, bare, is_missing, split_title
 from holterui.formats.tables.rows import DELIMITERS, SPACES, is_comment, split_records, stated_delimiter
+from holterui.formats.tables.sheets import Sheet, open_sheets
 from holterui.model.errors import InputError
 from holterui.model.patient import Patient
 
-_HEADINGS = {
-    "end_date": r"(end|stop|to) ?date",
-    "date": r"(start ?)?(date|day)|datum|tag|jour|fecha",
-    "end": r"(time )?(end(s|ed)?|stop(ped)?|finish(ed)?|to|until|till)( ?(date ?)?time)?|ende|bis|fin",
-    "start": (
-        r"(time )?(start|starts|started|begin|from|onset)( ?(date ?)?time)?|"
-        r"(date ?(and )?|clock ?)?time( ?stamp)?|time of day|when|clock|(uhr)?zeit|von|beginn|debut|heure"
-        r"|hora|inicio"
-    ),
-    "elapsed": r"elapsed( time)?|time (elapsed|since start)|offset",
-    "duration": r"duration|length|dauer|duree",
-    "kind": r"((event|entry) ?)?(kind|type|category)|events?|entry|what|activity|art|typ|ereignis|tipo",
-    "symptom": r"symptoms?( name)?",
-    "text": r"text|name|notes?|comments?|descriptions?|details?|remarks?|label|bemerkung|notiz|commentaire",
-}
-_HEADING_ROWS, _HEAD_BYTES = 40, 1 << 14
-_CLOCK = r"\d{1,2}(?:[:.h ]?\d\d){0,2}(?: ?[ap]\.?m\b\.?)?"
+_HEADING_ROWS, _HEAD_BYTES, _LONGEST_TYPED_LINE = 40, 1 << 14, 500
 _TYPED_LINE = re.compile(
-    rf"\s*((?:\d+[-./]\d+[-./]\d+\s+)?{_CLOCK})(?:\s*(?:-|–|to)\s*({_CLOCK})"
-    rf"|\s+(\d\d?:\d\d))?[\s:-]+([^\W\d].*)",
+    rf"\s*(?P<start>{START})(?:{UNTIL}(?P<end>{CLOCK})|\s+(?P<bare_end>\d\d?:\d\d))?[\s:–-]+(?P<rest>[^\W\d].*)",
     re.I,
 )
 _TYPED_HEADINGS = ["start", "end", "kind", "text"]
-_UNTIL = re.compile(rf"(.*?)\s+(?:until|till|to)\s+({_CLOCK})\s*", re.I)
-_MOST_KIND_WORDS = 4
-_TIMED = re.compile(rf"\s*(\d.{{0,20}})?\d:\d\d|{_CLOCK}( ?(-|–|to) ?{_CLOCK})?$|(noon|midnight)$", re.I)
+_UNTIL = re.compile(rf"(?P<rest>.*?)\s+{words('times', 'until')}\s+(?P<end>{CLOCK})\s*", re.I)
+_TIMED = re.compile(rf"\s*(\d.{{0,20}})?\d:\d\d|\s*{START}({UNTIL}{CLOCK})?\s*$", re.I)
 
 
 @dataclass(frozen=True)
@@ -72,29 +59,45 @@ class DiaryTable:
 Records = Sequence[tuple[int, list[str]]]
 
 
-def is_diary(path: Path) -> bool:
+def is_diary(sheet: Sheet) -> bool:
     """Whether most of the first rows have a time and a word for a kind of entry."""
     try:
-        head = next(text_blocks(path, find_encoding(path, None, _HEAD_BYTES), _HEAD_BYTES))
-        table = _parse(path, head.split("\n")[: 2 * _HEADING_ROWS])
+        table = parse_diary(sheet.path, sheet.head(_HEAD_BYTES).split("\n")[: 2 * _HEADING_ROWS])
     except InputError:
         return False
     if table.has_signal and not 0 < len(table.rows) < _HEADING_ROWS:
         return False  # samples, with the posture or the like beside each
-    known = sum(bool(row.symptom or meaning(row.kind or row.text)) for row in table.rows)
-    return 2 * known > len(table.rows) or (table.headed and not table.rows)
+    timed = [row for row in table.rows if row.start] or table.rows
+    known = sum(bool(row.symptom) or _is_known(row.kind or row.text) for row in timed)
+    return 2 * known > len(timed) or (table.headed and not timed)
 
 
 def read_diary_table(path: Path, options: InputCriteria) -> DiaryTable:
-    check_size(path, MAX_DIARY_BYTES)
-    encoding = find_encoding(path, options.encoding)
-    lines = "".join(text_blocks(path, encoding)).split("\n")
-    table = _parse(path, lines)
-    details = read_details(lines[: table.first_line - 1], options.date_order)
-    return replace(table, warnings=encoding.warnings + table.warnings, patient=details.patient)
+    """Of a workbook, the first sheet that is a diary. The patient may stand on a sheet before it."""
+    if not is_workbook(read_head(path, 8)):
+        check_size(path, MAX_DIARY_BYTES)
+    sheets = open_sheets(path, options.encoding, sections=False)
+    sheet, *others = list(filter(is_diary, sheets)) or sheets[:1]
+    lines = sheet_lines(sheet)
+    table = parse_diary(path, lines)
+    before = [line for each in sheets[: sheets.index(sheet)] for line in each.head().split("\n")]
+    details = read_details([*lines[: table.first_line - 1], *before], options.date_order)
+    unread = tuple(other.unread_warning for other in others)
+    return replace(table, warnings=sheet.encoding_warnings + unread + table.warnings, patient=details.patient)
 
 
-def _parse(path: Path, lines: Sequence[str]) -> DiaryTable:
+def sheet_lines(sheet: Sheet) -> list[str]:
+    text = "".join(islice(sheet.blocks(MAX_DIARY_BYTES), 3))
+    if len(text) > MAX_DIARY_BYTES:
+        raise InputError(f"{sheet.path}: its diary is too large; the limit is {MAX_DIARY_BYTES >> 20} MB")
+    return text.split("\n")
+
+
+def _is_known(text: str) -> bool:
+    return bool(meaning(split_kind(text)[0])) or (is_denial(text) and not text.isdigit())
+
+
+def parse_diary(path: Path, lines: Sequence[str]) -> DiaryTable:
     if not any(map(str.strip, lines)):
         raise InputError(f"{path}: it is empty")
     lines = ["" if is_comment(line) and not _is_heading(re.split("[,;\t]", line)) else line for line in lines]
@@ -128,7 +131,10 @@ def _unheaded(path: Path, lines: Sequence[str], delimiters: Sequence[str]) -> Di
         timed = (
             n for n, (_, cells) in enumerate(records[:_HEADING_ROWS]) if any(map(_TIMED.match, cells[:3]))
         )
-        body = records[next(timed, 0) :]
+        first = next(timed, 0)
+        if first and is_day("".join(records[first - 1][1])):
+            first -= 1
+        body = records[first:]
         if titles := _columns_by_content(body):
             titles = _TYPED_HEADINGS if delimiter == SPACES else titles
             return replace(_table(path, titles, body, delimiter), headed=False, first_line=body[0][0])
@@ -144,21 +150,18 @@ def _typed(lines: Sequence[str]) -> Records:
 
 
 def _typed_cells(line: str) -> list[str]:
-    """Of `12:30-13:00 lunch with wine`. The kind is the longest run of first words that is one."""
-    match = _TYPED_LINE.fullmatch(line)
-    if not match:
+    """Of `12:30-13:00 lunch with wine`."""
+    match = _TYPED_LINE.fullmatch(line[:_LONGEST_TYPED_LINE])
+    if not match or is_day(line):
         return ["", "", "", line]
-    start, end, rest = match[1], match[2] or match[3] or "", match[4]
-    if not end and (until := _UNTIL.fullmatch(rest)):
-        rest, end = until.groups()
-    words = rest.split()
-    count = next((n for n in range(_MOST_KIND_WORDS, 0, -1) if meaning(" ".join(words[:n]))), len(words))
-    return [start, end, " ".join(words[:count]), " ".join(words[count:])]
+    end, rest = match["end"] or match["bare_end"] or "", line[match.start("rest") :]
+    if not end and len(rest) < _LONGEST_TYPED_LINE and (until := _UNTIL.fullmatch(rest)):
+        rest, end = until["rest"], until["end"]
+    return [match["start"], end, *split_kind(rest, loosely=True)]
 
 
 def _heading(cell: str) -> str | None:
-    name = " ".join(re.findall(r"[a-z]+", folded(split_title(cell).name)))
-    return next((key for key, pattern in _HEADINGS.items() if re.fullmatch(pattern, name)), None)
+    return key_of("headings", " ".join(re.findall(r"[a-z]+", folded(split_title(cell).name))))
 
 
 def _is_heading(cells: Sequence[str]) -> bool:
@@ -174,9 +177,12 @@ def _columns_by_content(records: Records) -> list[str]:
     for column in range(min(max(map(len, rows), default=0), 8)):
         filled = [bare(row[column]) for row in rows if column < len(row) and not is_missing(row[column])]
         shares = {
-            "date": sum(bool(date_readings(cell)) and ":" not in cell for cell in filled),
+            "date": sum(
+                ":" not in cell and (bool(date_readings(cell)) or weekday(cell) is not None)
+                for cell in filled
+            ),
             "start" if "start" not in headings else "end": sum(bool(_TIMED.match(cell)) for cell in filled),
-            "kind": sum(bool(meaning(cell)) for cell in filled),
+            "kind": sum(map(_is_known, filled)),
         }
         if not filled:
             headings.append("end" if headings[-1:] == ["start"] else "")
@@ -194,6 +200,12 @@ def _keys(path: Path, titles: Sequence[str]) -> list[str | None]:
     if "start" not in keys:
         keys[keys.index("elapsed" if "elapsed" in keys else "date")] = "start"
     keys = [None if key == "elapsed" else key for key in keys]
+    if keys.count("date") > 1:  # a date says more than a weekday
+        dates = (
+            n for n, title in enumerate(titles) if keys[n] == "date" and re.search("dat|fecha", title, re.I)
+        )
+        date = next(dates, keys.index("date"))
+        keys = [None if key == "date" and n != date else key for n, key in enumerate(keys)]
     if keys.count("start") > 1 or keys.count("end") > 1:
         raise InputError(f"{path}: more than one of its columns is headed as a start or an end")
     keys = ["text" if key == "kind" and "kind" in keys[:n] else key for n, key in enumerate(keys)]
@@ -217,6 +229,8 @@ def _table(path: Path, titles: Sequence[str], records: Records, delimiter: str) 
                 fields[key] = "" if is_missing(cell) else cell
             elif is_am_or_pm(cell) and 0 < n <= last + 1 and (key := keys[n - 1]) in ("start", "end"):
                 fields[key] = fields[key] and f"{fields[key]} {cell}"
+            elif weekday(cell) is not None and "date" in keys:
+                continue
             elif re.search(r"[^\W\d]|\d:\d\d", cell) or (cell == "1" and n <= last and meaning(titles[n])):
                 unread.add(printable(titles[n])[:30] if n <= last and titles[n] else str(n + 1))
         if any(fields.values()):

@@ -4,35 +4,48 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import chain
 from pathlib import Path
 from string import ascii_lowercase
 
-from holterui.formats.common.criteria import InputCriteria
+from holterui.formats.common.criteria import DateOrder, InputCriteria
 from holterui.formats.common.limits import MAX_DURATION_S
 from holterui.formats.common.times import (
     ambiguous_date,
     date_alone,
     date_readings,
-    day_of_study,
     folded,
     likely_orders,
     split_stamp,
+    stated_date_order,
 )
+from holterui.formats.diary.clock_words import (
+    CLOCK,
+    UNTIL,
+    day_number,
+    is_day,
+    plain_day,
+    plain_time,
+    split_day,
+    weekday,
+)
+from holterui.formats.diary.days import JUST_OUTSIDE_S
+from holterui.formats.diary.half_days import half_day_warnings, with_half_days
 from holterui.formats.diary.table import DiaryRow, DiaryTable
 from holterui.formats.tables.cells import (
-    Title,
     bare,
     is_number,
     means_minutes_first,
     number,
     seconds_per_unit,
 )
-from holterui.formats.tables.timeline import date_orders, spreadsheet_moment
+from holterui.formats.tables.timeline import LAST_STAND_IN_YEAR, date_orders, spreadsheet_moment
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock
 from holterui.model.errors import InputError
+from holterui.model.ph_trace import ClockChange
 
-_PLAIN_TIME = re.compile(r"(?:^|[ T])(\d\d?)[:.h]?\d\d(?::\d\d)?$")  # with no am or pm
-_RANGE = re.compile(r"([^-]*\d[^-]*?|\d{4}-\d\d-\d\d \d\d?:\d\d) ?(?:-|to) ?(\d[\d:.h ]*(?:[ap]\.?m\.?)?)")
+_RANGE = re.compile(rf"(?P<start>[^-]*?\d[^-]*?|\d{{4}}-\d\d-\d\d \d\d?:\d\d){UNTIL}(?P<end>{CLOCK})")
+_WEEK_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -47,9 +60,10 @@ class RowTime:
 
 @dataclass(frozen=True)
 class _Written:
-    day: str  # a date, a day's number or nothing
+    day: str  # a date, a weekday, a day's number or nothing
     seconds: float  # from midnight
     ahead_s: float | None = None
+    nth: int | None = None  # days after that of the start, where the day is no date
 
 
 def row_times(
@@ -58,36 +72,42 @@ def row_times(
     clock: Clock,
     duration_s: float,
     options: InputCriteria,
+    changes: Sequence[ClockChange],
     warnings: list[str],
 ) -> tuple[list[DiaryRow], list[RowTime]]:
     """The rows that have a time, and their times."""
     rows = _timed_rows(path, table, warnings)
-    if not rows or _is_elapsed(table.titles["start"], rows):
+    if is_elapsed(table):
         return rows, [_elapsed(path, table, row) for row in rows]
     if clock.start_time is None:
         raise InputError(
             f"{path}: it has clock times, but the recording does not say when it starts; give that with "
             f"--start"
         )
+    rows = [with_half_days(_plain(row), warnings) for row in rows]
     year = clock.moment(0).year
     starts = [_written(path, row, row.start, row.date, year) for row in rows]
-    ends = [_written(path, row, row.end, row.end_date, year) if row.end else None for row in rows]
-    days = _day_numbers(path, [*starts, *filter(None, ends)], clock, duration_s, options)
+    ends = [_written(path, row, row.end, row.end_date, year) if row.end else _Written("", 0) for row in rows]
+    both = _with_weekdays_numbered(list(chain(*zip(starts, ends, strict=True))), clock, duration_s)
+    starts, ends = both[::2], both[1::2]
+    titles = " ".join(f"{title.name} {title.unit}" for title in table.titles.values())
+    days = _day_numbers(path, both, clock, duration_s, options.date_order or stated_date_order(titles))
     zones_s = [start.ahead_s for start in starts if start.ahead_s is not None]
     if zones_s and not any(zones_s):
         warnings.append("The diary's times are in UTC, but are read on the recording's clock as they stand.")
-    elif not zones_s and clock.start_date:
+    elif not zones_s and clock.start_date and not changes:
         warnings += _summer_time_warnings(clock, duration_s)
-    warnings += _half_day_warnings(rows) if duration_s > DAY_S / 2 else []
+    warnings += half_day_warnings(rows) if duration_s > DAY_S / 2 else []
 
     def seconds(time: _Written) -> float:
-        summer_s = time.ahead_s - zones_s[0] if zones_s and time.ahead_s is not None else 0.0
+        # Where the recording shows when the clock changed, that moves the diary's times too.
+        summer_s = time.ahead_s - zones_s[0] if zones_s and time.ahead_s is not None and not changes else 0.0
         return days.get(time.day, 0) * DAY_S + time.seconds - summer_s - clock.start_of_day_s
 
     times = []
     for row, start, end in zip(rows, starts, ends, strict=True):
         start_s, dated = seconds(start), bool(start.day)
-        if end is None:
+        if not row.end:
             times.append(RowTime(start_s, dated, start_s + _duration_s(path, table, row), True))
         elif end.day and dated:
             times.append(RowTime(start_s, dated, seconds(end), True))
@@ -100,8 +120,15 @@ def _timed_rows(path: Path, table: DiaryTable, warnings: list[str]) -> list[Diar
     """A row that holds only a day gives it to the next."""
     rows, day = [], ""
     for row in table.rows:
-        if row.start:
-            rows.append(_sharing_pm(_with_range(replace(row, date=row.date or day))))
+        if (
+            row.start
+            and not row.start.isdigit()
+            and row == DiaryRow(row.line, row.start)
+            and is_day(row.start)
+        ):
+            day = row.start
+        elif row.start:
+            rows.append(replace(row, date=row.date or day))
             day = ""
         elif heading := _day_heading(row):
             day = heading
@@ -118,22 +145,7 @@ def _day_heading(row: DiaryRow) -> str:
     if row.end or row.kind or row.symptom or (row.date and row.text) or row.text.isdigit():
         return ""
     text = row.date or row.text
-    is_day = day_of_study(text) is not None or date_readings(text) or date_readings(f"{text} 2000")
-    return text if is_day else ""
-
-
-def _half_day_warnings(rows: Sequence[DiaryRow]) -> list[str]:
-    """`3:00` may be in the afternoon, unless some `15:00` or `03:00` shows a clock of 24 hours."""
-    plain = [(row, match[1]) for row in rows if (match := _PLAIN_TIME.search(row.start))]
-    hours = [hour for _, hour in plain] + [match[1] for row in rows if (match := _PLAIN_TIME.search(row.end))]
-    if any(hour[0] == "0" or int(hour) > 12 for hour in hours):
-        return []
-    doubtful = [row for row, hour in plain if len(hour) == 1]
-    return [
-        f"Diary line {row.line} ({row.start}) has no am or pm and is read as am, as are any like it; "
-        "if the diary keeps a clock of 12 hours, add them."
-        for row in doubtful[:1]
-    ]
+    return text if is_day(text) else ""
 
 
 def _summer_time_warnings(clock: Clock, duration_s: float) -> list[str]:
@@ -146,26 +158,47 @@ def _summer_time_warnings(clock: Clock, duration_s: float) -> list[str]:
     ]
 
 
-def _with_range(row: DiaryRow) -> DiaryRow:
-    """`12:30-13:00` in one cell."""
-    match = None if row.end else _RANGE.fullmatch(folded(row.start))
-    if not match or (re.search(r"\d:\d\d:\d\d$", match[1]) and not re.search(r":\d\d:", match[2])):
-        return row
-    return replace(row, start=match[1], end=match[2])
+def _plain(row: DiaryRow) -> DiaryRow:
+    """With `12:30-13:00` in two cells, a day in a cell of its own, and no words around the times."""
+    day, start = split_day(row.start)
+    span = None if row.end else _RANGE.fullmatch(folded(start))
+    is_zone = span and re.search(r"\d:\d\d:\d\d$", span["start"]) and not re.search(r":\d\d:", span["end"])
+    is_at = span and is_day(span["start"]) and not re.fullmatch(CLOCK, span["start"])  # `2 mars à 12h`
+    start, end = (span["start"], span["end"]) if span and not (is_zone or is_at) else (start, row.end)
+    end_day, end = split_day(end)
+    date = row.date if date_readings(row.date) else day or row.date
+    return replace(
+        row, start=plain_time(start), end=plain_time(end), date=date, end_date=row.end_date or end_day
+    )
 
 
-def _sharing_pm(row: DiaryRow) -> DiaryRow:
-    """In `1:00-1:30pm` both are in the afternoon; in `11:00-1:30pm` they are not."""
-    hours = re.fullmatch(r"(\d\d?)(?:[:.]\d\d)?-(\d\d?)\S* ?p\.?m\.?", folded(f"{row.start}-{row.end}"))
-    if hours and int(hours[1]) > 0 and int(hours[1]) % 12 <= int(hours[2]) % 12:
-        return replace(row, start=f"{row.start}pm")
-    return row
+def _with_weekdays_numbered(times: Sequence[_Written], clock: Clock, duration_s: float) -> list[_Written]:
+    """A weekday is the nearest of its name to the study; in a study of over a week, they run on."""
+    named = [time for time in times if weekday(time.day) is not None]
+    if not named:
+        return list(times)
+    last = clock.day_number(duration_s) - 1
+    if clock.start_date:
+        first = clock.start_date.weekday()
+    else:  # the diary's first entry is of the first day that has its time
+        first = (weekday(named[0].day) or 0) - (named[0].seconds < clock.start_of_day_s - JUST_OUTSIDE_S)
+    numbered, above = [], 0
+    for time in times:
+        if (day := weekday(time.day)) is not None:
+            nth = (day - first) % _WEEK_DAYS
+            while nth < above and nth + _WEEK_DAYS <= last:
+                nth += _WEEK_DAYS
+            above = nth - _WEEK_DAYS * (nth - last > _WEEK_DAYS - nth % _WEEK_DAYS)
+            time = replace(time, day=f"{time.day} {above}", nth=above)
+        numbered.append(time)
+    return numbered
 
 
-def _is_elapsed(title: Title, rows: Sequence[DiaryRow]) -> bool:
+def is_elapsed(table: DiaryTable) -> bool:
     """A heading like `Time (h)` is usual over clock times, so hours alone do not tell."""
+    title, rows = table.titles["start"], [row for row in table.rows if row.start]
     short_unit = (seconds_per_unit(title.unit) or HOUR_S) < HOUR_S
-    return title.says_elapsed or (short_unit and all(is_number(row.start) for row in rows))
+    return not rows or title.says_elapsed or (short_unit and all(is_number(row.start) for row in rows))
 
 
 def _elapsed(path: Path, table: DiaryTable, row: DiaryRow) -> RowTime:
@@ -180,8 +213,12 @@ def _written(path: Path, row: DiaryRow, text: str, day_cell: str, year: int) -> 
         day, seconds, ahead_s = split_stamp(_from_spreadsheet(bare(text)))
     except InputError as error:
         raise InputError(f"{path}, line {row.line}: {error}") from error
-    day = day or date_alone(folded(_from_spreadsheet(bare(day_cell))))
-    if day and day_of_study(day) is None and not date_readings(day):
+    day = plain_day(day or date_alone(_from_spreadsheet(bare(day_cell))))
+    if (number := day_number(day)) is not None:
+        return _Written(day, seconds, ahead_s, number - 1)
+    if date_readings(day) and min(date_readings(day).values()).year <= LAST_STAND_IN_YEAR:
+        day = ""
+    if day and weekday(day) is None and not date_readings(day):
         if not date_readings(f"{day} {year}"):
             raise InputError(f"{path}, line {row.line}: {day[:40]!r} is not a date; write it as 2026-03-01")
         day = f"{day} {year}"
@@ -216,13 +253,13 @@ def _length_s(path: Path, row: DiaryRow, text: str, unit: str) -> float:
 
 
 def _day_numbers(
-    path: Path, times: Sequence[_Written], clock: Clock, duration_s: float, options: InputCriteria
+    path: Path, times: Sequence[_Written], clock: Clock, duration_s: float, date_order: DateOrder | None
 ) -> Mapping[str, int]:
     """Days after that of the start, for each way in which a day is written.
 
     The order of day and month, and the study's date if unknown, are those that put most times within it.
     """
-    numbered = {t.day: nth - 1 for t in times if t.day and (nth := day_of_study(t.day)) is not None}
+    numbered = {time.day: time.nth for time in times if time.nth is not None}
     dated = [time for time in times if time.day and time.day not in numbered]
     texts = list(dict.fromkeys(time.day for time in dated))
     if not texts:
@@ -240,11 +277,11 @@ def _day_numbers(
         numbers = [dict(zip(texts, (day.toordinal() - at for day in dates), strict=True)) for at in starts]
         return max(numbers, key=inside)
 
-    orders = date_orders(path, texts, options.date_order)
+    orders = date_orders(path, texts, date_order)
     readings = {order: counted_from_start(dates) for order, dates in orders.items()}
     most = max(map(inside, readings.values()))
     best = likely_orders(texts[0], [order for order, days in readings.items() if inside(days) == most])
     differing = [text for text in texts if len({readings[order][text] for order in best}) > 1]
     if most and differing:
-        raise InputError(f"{path}: {ambiguous_date(differing[0], best)}")
+        raise ambiguous_date(differing[0], best, f"{path}: ")
     return numbered | min((readings[order] for order in best), key=lambda days: abs(days[texts[0]]))

@@ -1,92 +1,138 @@
-"""The everyday words of a diary."""
+"""What the everyday words of a diary mean. The words themselves are in `formats/languages`."""
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 from holterui.formats.common.times import folded
+from holterui.formats.languages import is_word, words
 from holterui.model.diary import DIARY_KINDS, DiaryKind
 
-_SYMPTOM_ITSELF = r"symptoms?|sx|complaints?|event|episode|button|symptome?|sintoma|beschwerden"
-# Each must fit the whole phrase: "pain after lunch" is no meal.
-_PHRASES: dict[DiaryKind, str] = {
-    "meal": (
-        r"((had|ate|eat|eating|evening|light|main|late) )?(meals?|food|breakfast|brunch|lunch|dinner|supper"
-        r"|snacks?)|eat|eats|eating|ate|drinks?|drinking|tea|coffee|juice|feed|feeding|mahlzeit|essen"
-        r"|fruhstuck|mittagessen|abendessen|repas|(petit )?dejeuner|diner|comida|cena|pasto"
-    ),
-    "supine": (
-        r"supine|recumbent|((went|go|going|gone) )?(back )?((to|in|into) )?(bed|sleep)|bed ?time|bed ?rest"
-        r"|asleep|sleeping|slept|(lie|lies|lay|laid|lying|laying)( ?down| flat| in bed)?|nap|napping|night"
-        r"|liegen|liegend|schlaf|schlafen|bett|couche|coucher|acostado|supino"
-    ),
-    "symptom": (
-        rf"{_SYMPTOM_ITSELF}|(?!no |blood )(\w+ )?(pains?|ache|discomfort|tightness|pressure|burning)"
-        r"|heart ?burn|reflux|regurgitation|belch(ing)?|burp(ing)?|cough(ing)?|nausea|vomit(ing)?|dysphagia"
-        r"|indigestion|hiccups?|palpitations?|flutter(ing)?|(racing|pounding)( heart)?"
-        r"|(skipped|missed) beats?|dizzy|dizziness|light ?headed(ness)?|faint(ed|ing)?|(pre ?)?syncope"
-        r"|blackout|angina|breathless(ness)?|dyspno?ea|short(ness)? of breath|sob|fatigue|headache"
-        r"|wheez(e|ing)|hoarse(ness)?"
-    ),
-    "activity": (
-        r"activity|activities|exercise|exercising|sports?|walk(ed|ing)?|run|running|jog(ging)?|cycl(e|ing)"
-        r"|bike|swim(ming)?|gym|workout|(climbing )?stairs|work(ing)?|housework|gardening|shopping|driv(e"
-        r"|ing)|smok(e|ing)|cigarette|shower|toilet|rest(ing)?|sitting|reading|(watching )?tv|aktivitat"
-        r"|activite"
-    ),
-    "medication": (
-        r"((took|take|taking) )?(medications?|medicines?|meds?|drugs?|pills?|tablets?|dose|antacids?|ppi"
-        r"|inhaler)|gtn|medikamente?|medicament"
-    ),
-    "note": r"notes?|comments?|remarks?|other|misc|info|notiz|bemerkung",
-}
-_GETTING_UP = re.compile(
-    r"((got|get|gets|getting|stood|stand|standing) )?(up|out of bed)|upright"
-    r"|rise|rose|standing|aufstehen|aufgestanden|aufrecht|leve|lever|debout"
+_any = partial(words, "diary")
+_OF = rf"(?: {_any('of')})?"
+_STARTS = re.compile(rf"^{_any('starts')}{_OF} | (?:{_any('starts')}|{_any('starts_after')})$")
+_ENDS = re.compile(rf"^{_any('ends')}{_OF} | (?:{_any('ends')}|{_any('ends_after')})$")
+_DENIALS = (
+    re.compile(rf"{_any('no')} (?:{_any('any')} )?(.*?)(?: {_any('at_all')})?"),
+    re.compile(rf"(.*?) {_any('none')}(?: {_any('at_all')})?"),
 )
-_WAKING = re.compile(r"(woke|wake|waking)( ?up)?|awake")
-_DENIAL = re.compile(
-    r"0|n|no|nil|nothing|false|nein|keine?|non|(?:no|without) (?:any |more )?(?P<denied>.*?)"
-    r"(?: at all| today| noted| felt| reported)?"
-)
-_ANY_TROUBLE = re.compile(r"(problem|issue|trouble|change|event|episode)s?")
-_STARTS = re.compile(r"^(start(ed)?|begin|began)( of)? | (starts?|started|begins?|on)$")
-_ENDS = re.compile(
-    r"^(end(ed)?|stop(ped)?|finish(ed)?)( of)? | (ends?|ended|stop(ped)?|finish(ed)?|over|off|gone)$"
-)
+_MOST_KIND_WORDS = 5
 
 
 @dataclass(frozen=True)
 class Meaning:
     kind: DiaryKind
-    ends: bool = False  # it ends the last open entry of that kind
+    ends: bool = False  # it ends an open entry of that kind
     names: bool = False  # the word says more than its kind, as "lunch" or "heartburn" does
     wakes: bool = False  # it ends sleep, but perhaps not lying down
 
 
+@lru_cache(maxsize=4096)
 def meaning(word: str) -> Meaning | None:
     """`lunch` is a meal, `lying down` supine, `heartburn` a symptom, and `got up` the end of supine."""
     phrase = _phrase(word)
-    if _GETTING_UP.fullmatch(_STARTS.sub("", phrase)):
+    if is_word("diary", "getting_up", _STARTS.sub("", phrase)):
         return Meaning("supine", ends=True)
-    if _WAKING.fullmatch(phrase):
+    if is_word("diary", "waking", phrase):
         return Meaning("supine", ends=True, wakes=True)
-    core = _ENDS.sub("", _STARTS.sub("", phrase))
-    for kind, pattern in _PHRASES.items():
-        if re.fullmatch(pattern, core):
-            general = core.removesuffix("s") in DIARY_KINDS or re.fullmatch(_SYMPTOM_ITSELF, core)
-            return Meaning(kind, bool(_ENDS.search(phrase)), not general and kind not in ("supine", "note"))
+    if is_denial(phrase):
+        return None
+    core, ends = _subject(phrase), bool(_ENDS.search(phrase))
+    for kind in DIARY_KINDS:
+        if is_word("kinds_alone", kind, core):
+            return Meaning(kind, ends)
+        if is_word("kinds", kind, core):
+            return Meaning(kind, ends, kind not in ("supine", "note"))
     return None
 
 
+def split_kind(text: str, loosely: bool = False) -> tuple[str, str]:
+    """The words that give a phrase its kind, and the rest: `bad heartburn after lunch` is heartburn.
+
+    The rest must be joined on by a word like `after`, unless the phrase is read `loosely`. A phrase that
+    gives no kind comes back whole.
+    """
+    parts = text.split()
+    if is_denial(text):
+        return text, ""
+    for first in range(min(len(parts), _MOST_KIND_WORDS)):
+        if first and not re.fullmatch(rf"(?:{_any('lead_in')} )+", _phrase(" ".join(parts[:first])) + " "):
+            continue
+        for stop in range(min(len(parts), first + _MOST_KIND_WORDS), first, -1):
+            word, rest = " ".join(parts[first:stop]), " ".join(parts[stop:])
+            if (found := meaning(word)) and _may_follow(found, word, rest, loosely):
+                return word.rstrip(",;:"), rest
+    return ("medication", text) if _names_a_medicine(text) else (text, "")
+
+
 def is_denial(text: str) -> bool:
-    """Whether it says that there was no symptom. `no pain` does, but `no energy` is one."""
-    match = _DENIAL.fullmatch(_phrase(text))
-    if match is None or match["denied"] is None:
-        return match is not None
-    return all(
-        _ANY_TROUBLE.fullmatch(name) or re.fullmatch(_PHRASES["symptom"], name)
-        for name in re.split(r" (?:n?or|(?:and )?no) ", match["denied"])
+    """Whether it says that there was no symptom. `no pain` and `dizzy no` do, but `no energy` is one."""
+    phrase = _phrase(text)
+    if re.fullmatch(
+        rf"(?:{_any('lead_in')} )*(?:{_any('none')}|{_any('well')})(?: {_any('at_all')})?", phrase
+    ):
+        return True
+    if re.search(rf"\b{_any('but')}\b", phrase):
+        return False
+    denied = (match[1] for pattern in _DENIALS if (match := pattern.fullmatch(phrase)))
+    return any(all(map(_is_complaint, re.split(rf" {_any('or')} ", names))) for names in denied)
+
+
+def is_end(text: str) -> bool:
+    """Whether it says no more than that something is over."""
+    return any(is_word("diary", key, _phrase(text)) for key in ("ends", "ends_after"))
+
+
+def is_start(text: str) -> bool:
+    return any(is_word("diary", key, _phrase(text)) for key in ("starts", "starts_after"))
+
+
+def says_end(text: str) -> bool:
+    return bool(_ENDS.search(_phrase(text)))
+
+
+def is_later_meal(text: str) -> bool:
+    return is_word("diary", "later_meal", _subject(_phrase(text)))
+
+
+def symptom_name(text: str) -> str:
+    return _STARTS.sub("", text.lower().rstrip(",;.!"))
+
+
+def same_subject(end: str, start: str) -> bool:
+    """`dizziness gone` is about `dizzy`, and `pain stopped` about `chest pain`."""
+    first, second = (
+        {re.sub(r"(iness|ness|ing|ed|e?s|y|e)$", "", word) for word in _subject(_phrase(text)).split()}
+        for text in (end, start)
     )
+    return first <= second or second <= first
+
+
+def _may_follow(found: Meaning, word: str, rest: str, loosely: bool) -> bool:
+    is_joined = not rest or word[-1] in ",;:" or re.match(rf"{_any('joins')}\b|\W|\d", rest, re.IGNORECASE)
+    if rest and is_word("diary", "joins", word.split()[-1]):  # `dizzy on standing`
+        return False
+    if found.kind == "medication" and rest:
+        return not found.names and not _is_omitted(rest)
+    return bool(is_joined or (loosely and (found.kind != "supine" or word.lower() == "supine")))
+
+
+def _names_a_medicine(text: str) -> bool:
+    medicine = rf"\b(?:{words('kinds', 'medication')}|{words('kinds_alone', 'medication')})\b"
+    return bool(re.search(medicine, _phrase(text))) and not _is_omitted(text)
+
+
+def _is_omitted(text: str) -> bool:
+    return bool(re.search(rf"\b{_any('omitted')}\b", _phrase(text)))
+
+
+def _is_complaint(name: str) -> bool:
+    tables = (("diary", "trouble"), ("kinds", "symptom"), ("kinds_alone", "symptom"))
+    return any(is_word(table, key, name) for table, key in tables)
+
+
+def _subject(phrase: str) -> str:
+    return _ENDS.sub("", _STARTS.sub("", phrase))
 
 
 def _phrase(text: str) -> str:

@@ -1,7 +1,7 @@
 """The ECG leads among a file's channels, in millivolts and at one rate, as a `Recording`."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,26 +9,21 @@ import numpy as np
 
 from holterui.formats.common import limits
 from holterui.formats.common.channels import (
-    ecg_channels,
-    is_unknown_voltage,
-    listing,
     mv_per_unit,
-    named_channels,
     role,
     unique_names,
 )
 from holterui.formats.common.criteria import InputCriteria
+from holterui.formats.common.markers import mark_times_s
 from holterui.formats.common.signals import Channel, Signals
-from holterui.formats.ecg.markers import mark_times_s
 from holterui.model.arrays import Floats, Ints
 from holterui.model.clock import DAY_S
-from holterui.model.errors import InputError
+from holterui.model.errors import InputError, OptionError
 from holterui.model.recording import RecordingInfo
 
 _BUTTON_NOTE = re.compile(r"button|patient.?(event|mark)|event.?mark|^(event|marker|mark|symptom)\b", re.I)
 _PACING_NOTE = re.compile(r"^(pace|pacing|pacer|pacemaker)([ _-]?(spike|pulse|mark|marker))?$", re.I)
 _BUTTON_BOUNCE_S, _PACING_BOUNCE_S = 2.0, 0.02
-_MOST_PRESSES = 500  # in a day
 _SIZE_WINDOWS, _SIZE_WINDOW_S, _POSSIBLE_SWING_MV = 15, 4, (0.02, 50)
 
 
@@ -84,7 +79,7 @@ class FileRecording:
         return warnings
 
     def _too_many_presses(self, times_s: Floats) -> bool:
-        return len(times_s) > _MOST_PRESSES * max(self.info.duration_s / DAY_S, 1)
+        return len(times_s) > limits.MAX_PRESSES_A_DAY * max(self.info.duration_s / DAY_S, 1)
 
     def _size_warnings(self) -> tuple[str, ...]:
         """A wrong unit or gain shows as an ECG of impossible size."""
@@ -116,9 +111,10 @@ class FileRecording:
         return marks_s[np.diff(marks_s, prepend=-np.inf) > bounce_s]
 
 
-def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
+def as_recording(
+    signals: Signals, options: InputCriteria, chosen: Sequence[int], warnings: Sequence[str] = ()
+) -> FileRecording:
     path = signals.path
-    chosen = choose_leads(path, signals.channels, options)
     all_names = unique_names([channel.name for channel in signals.channels], "ECG")
     leads = {all_names[number]: signals.channels[number] for number in chosen}
     fastest = max(leads.values(), key=lambda lead: lead.sampling_hz)
@@ -127,7 +123,6 @@ def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
     if not fastest.length:
         raise InputError(f"{path}: it holds no samples")
     limits.check_duration(path, fastest.length / hz)
-    others = {name: each for name, each in zip(all_names, signals.channels, strict=True) if name not in leads}
     info = RecordingInfo(
         name=path.stem,
         leads=tuple(leads),
@@ -138,24 +133,13 @@ def as_recording(signals: Signals, options: InputCriteria) -> FileRecording:
         files=signals.files,
         warnings=(
             *signals.warnings,
-            *_left_out_warnings(others, options),
+            *warnings,
             *_lead_warnings(list(leads.values()), hz / fastest.sampling_hz, options),
         ),
         synthetic=signals.synthetic,
     )
     factors = tuple(_mv_per_value(path, name, lead, options) for name, lead in leads.items())
     return FileRecording(info, signals, tuple(chosen), factors, fastest.sampling_hz)
-
-
-def _left_out_warnings(channels: Mapping[str, Channel], options: InputCriteria) -> Iterator[str]:
-    yield from (f"Channel {name} is left out: {each.flaw}." for name, each in channels.items() if each.flaw)
-    unknown = [name for name, each in channels.items() if is_unknown_voltage(each) and not each.flaw]
-    beside_eeg = any(role(each) == "neural" for each in channels.values())
-    if unknown and not beside_eeg and not options.channels:
-        yield (
-            f"Left out for want of a lead's name: {', '.join(unknown[: limits.MAX_LEADS])}; "
-            "--set input.channels=NAME,NAME chooses the leads."
-        )
 
 
 def _lead_warnings(leads: Sequence[Channel], rate_factor: float, options: InputCriteria) -> Iterator[str]:
@@ -170,38 +154,16 @@ def _lead_warnings(leads: Sequence[Channel], rate_factor: float, options: InputC
         yield f"The header gives no gain: {assumed:g} counts a mV is assumed, so amplitudes may be wrong."
 
 
-def choose_leads(path: Path, channels: Sequence[Channel], options: InputCriteria) -> list[int]:
-    if options.channels:
-        chosen = named_channels(path, channels, options.channels, "input.channels", "ECG")
-    else:
-        chosen = [number for number in ecg_channels(channels) if not channels[number].flaw]
-        # A trend that is derived from the ECG is often named after it.
-        chosen = [n for n in chosen if channels[n].sampling_hz >= limits.MIN_SAMPLING_HZ] or chosen
-    if not chosen:
-        advice = (
-            "For a pH study, give it with --ph"
-            if any(role(channel) == "ph" for channel in channels)
-            else "If one is ECG, choose it with --set input.channels=NAME"
-        )
-        raise InputError(
-            f"{path}: it has no ECG channel. Its channels are {listing(channels, 'ECG')}. {advice}"
-        )
-    if len(chosen) > limits.MAX_LEADS:
-        raise InputError(
-            f"{path}: it has {len(chosen)} ECG leads; the limit is {limits.MAX_LEADS}. "
-            f"Choose with --set input.channels=NAME,NAME from {listing(channels, 'ECG')}"
-        )
-    return chosen
-
-
 def _mv_per_value(path: Path, name: str, lead: Channel, options: InputCriteria) -> float:
     if options.counts_per_mv:
         return abs(lead.counts_per_unit) / options.counts_per_mv
     factor = mv_per_unit(options.units or lead.unit)
     if factor is None:
         stated = f"is in {lead.unit[:20]!r}, which is not a voltage" if lead.unit else "has no unit"
-        raise InputError(
-            f"{path}: channel {name} {stated}. Give the unit with --set input.units=mV (or uV, or "
-            f"V), or the gain of raw counts with --set input.counts_per_mv=N"
+        raise OptionError(
+            f"{path}: channel {name} {stated}",
+            ". Give the unit with --set input.units=mV (or uV, or V), or the gain of raw counts with "
+            "--set input.counts_per_mv=N",
+            {"units": "mV"},
         )
     return factor

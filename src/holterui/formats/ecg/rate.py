@@ -1,5 +1,6 @@
 """The sampling rate and the gaps of an ECG table, from its time column."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,29 +12,31 @@ from holterui.formats.common.limits import (
     MIN_SAMPLING_HZ,
     check_duration,
     check_rate,
+    rate_error,
 )
 from holterui.formats.common.times import later
 from holterui.formats.tables.cells import seconds_per_unit
 from holterui.formats.tables.stamps import StampReader, Stamps
-from holterui.formats.tables.table import Block, Table
-from holterui.formats.tables.time_column import TimeSource
+from holterui.formats.tables.table import Table
 from holterui.formats.tables.timeline import (
     GAP_STEPS,
     Timeline,
     absolute_timeline,
-    check_rising,
     clock_timeline,
-    stated_clock,
+    disorder,
     stated_interval_s,
+    stated_timeline,
+    take_starts_s,
     usual_step,
 )
 from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.clock import Clock
 from holterui.model.errors import InputError
 
 _KNOT_ROWS, _ENOUGH_TICKS = 200, 100
 _MOST_DRIFT_S = 0.5  # of a row's time from an even rate
 _FEW_GAPS, _MOST_GAP_SHARE = 5, 0.02  # of rows; more is jitter
-_RATE_OPTION = "--set input.sampling_hz=HZ"
+_SAME_RATE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,9 @@ class Sampling:
 class RowTimes:
     """Keeps only some rows' times: the knots between which time runs evenly."""
 
-    def __init__(self, table: Table, source: TimeSource, options: InputCriteria) -> None:
-        self._table, self._source, self._options = table, source, options
-        self._reader = StampReader(table, source)
+    def __init__(self, reader: StampReader, options: InputCriteria) -> None:
+        table, source = reader.table, reader.source
+        self._reader, self._table, self._source, self._options = reader, table, source, options
         self._knots: list[Stamps] = []
         self._rows: list[Ints] = []
         self._exact: list[Bools] = []  # a stamp that several rows share is exact only as it changes
@@ -59,13 +62,9 @@ class RowTimes:
         self._stated_s = stated_interval_s(table)
         if source.kind in ("counter", "none") and not (options.sampling_hz or self._stated_s):
             has = "sample numbers but no time column" if source.kind == "counter" else "no time column"
-            raise InputError(f"{table.path}: it has {has}; give the sampling rate with {_RATE_OPTION}")
+            raise rate_error(f"{table.path}: it has {has}")
 
-    def add(self, block: Block) -> Bools:
-        """Which of the block's rows are samples."""
-        stamps, timed = self._reader.read(block)
-        if not timed.any():
-            return timed
+    def add(self, stamps: Stamps) -> None:
         carried = len(self._knots[-1:])  # the last row of the block before
         rows = np.arange(self._count - carried, self._count + len(stamps.values))
         self._count += len(stamps.values)
@@ -86,7 +85,6 @@ class RowTimes:
         self._rows.append(rows[keep])
         self._exact.append(np.isin(keep, ticks[1:]) & ~np.isin(keep, jumps))
         self._jumps += rows[jumps].tolist()
-        return timed
 
     def _check_rate(self, rows_per_tick: float) -> None:
         """Refuse a rate that is far off before the whole table is converted."""
@@ -100,10 +98,13 @@ class RowTimes:
         if not self._tick:
             if given_hz and self._count:
                 return Sampling(given_hz, [0], [0, self._count], None, self._reader.warnings)
-            raise InputError(f"{path}: its time never advances; give the sampling rate with {_RATE_OPTION}")
+            if not self._count:
+                raise InputError(f"{path}: it holds no samples")
+            raise rate_error(f"{path}: its time never advances")
         knots, rows = Stamps.joined(self._knots), np.concatenate(self._rows)
         line, tick_s = self._timeline(knots, rows)
         warnings = [*line.warnings, *self._reader.warnings]
+        warnings += ["Write the diary's times on the clock of the start too."] * bool(line.changes)
         try:
             hz, starts_s, firsts = self._stretches(knots, rows, line.time_s, tick_s)
         except InputError:
@@ -121,7 +122,7 @@ class RowTimes:
             return clock_timeline(self._reader, knots, self._tick, self._options), self._tick
         values, timed = knots.values, self._source.kind == "number"
         unit_s = seconds_per_unit(self._source.unit)
-        if timed and (line := absolute_timeline(values, unit_s, self._tick)):
+        if timed and (line := absolute_timeline(self._table, values, unit_s, self._tick)):
             return line, self._tick * float(np.ptp(line.time_s) / np.ptp(values))
         per_row = abs(float(np.median(np.diff(values) / np.diff(rows)))) or self._tick
         if timed and not unit_s and per_row != 1:  # steps of 1 may be row numbers
@@ -129,13 +130,13 @@ class RowTimes:
         if not unit_s:
             interval_s = 1 / self._options.sampling_hz if self._options.sampling_hz else self._stated_s
             if not interval_s:
-                raise InputError(
+                raise rate_error(
                     f"{self._table.path}: its times have no unit, and their step of {per_row:.4g} does "
-                    f"not tell which; give the sampling rate with {_RATE_OPTION}"
+                    f"not tell which"
                 )
             unit_s = interval_s / (per_row if timed else self._tick)
-        clock = stated_clock(self._table, self._options, float(values[0]) * unit_s * timed)
-        return Timeline((values - values[0]) * unit_s, clock), self._tick * unit_s
+        first_s = float(values[0]) * unit_s * timed
+        return stated_timeline(self._table, (values - values[0]) * unit_s, first_s), self._tick * unit_s
 
     def _stretches(
         self, knots: Stamps, rows: Ints, time_s: Floats, tick_s: float
@@ -144,7 +145,8 @@ class RowTimes:
 
         The rate is one least-squares slope through all stretches, each about its own mean.
         """
-        check_rising(self._table.path, knots, time_s, f", or be read as they stand with {_RATE_OPTION}")
+        if cause := disorder(self._table.path, knots, time_s):
+            raise rate_error(cause, ", or be read as they stand")
         check_duration(self._table.path, float(time_s[-1]))
         # Midnight and summer time are jumps as written, but not in elapsed time.
         starts = np.r_[True, np.isin(rows[1:], self._jumps) & (np.diff(time_s) > GAP_STEPS * tick_s)]
@@ -168,10 +170,25 @@ class RowTimes:
         return float(next((rate for rate in rates if rate and abs(rate / hz - 1) * length_s <= error_s), hz))
 
     def _uneven_error(self) -> InputError:
-        return InputError(
-            f"{self._table.path}: its times are not evenly spaced; if its rows are, give their rate "
-            f"with {_RATE_OPTION}"
+        return rate_error(
+            f"{self._table.path}: its times are not evenly spaced", "; if its rows are, give their rate"
         )
+
+
+def joined(table: Table, takes: Sequence[Sampling], warnings: Sequence[str]) -> Sampling:
+    """Each take at the time that it was recorded."""
+    if not takes:
+        raise InputError(f"{table.path}: it holds no samples")
+    hz, starts, rows = takes[0].hz, list[int](), [0]
+    if any(abs(take.hz / hz - 1) > _SAME_RATE for take in takes):
+        raise InputError(f"{table.path}: its blocks differ in rate; export each as a file of its own")
+    lengths_s = [(take.starts[-1] + take.rows[-1] - take.rows[-2]) / hz for take in takes]
+    starts_s = take_starts_s(table.path, [Clock.from_iso(take.start) for take in takes], lengths_s)
+    for take, start_s in zip(takes, starts_s, strict=True):
+        starts += [round(start_s * hz) + start for start in take.starts]
+        rows += [rows[-1] + row for row in take.rows[1:]]
+    notes = dict.fromkeys([*(warning for take in takes for warning in take.warnings), *warnings])
+    return Sampling(hz, starts, rows, takes[0].start, list(notes))
 
 
 def _possible_unit_s(step: float) -> float | None:

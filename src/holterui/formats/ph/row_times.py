@@ -1,7 +1,8 @@
 """When each row of a pH table was sampled."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,57 +12,108 @@ from holterui.formats.common.times import later
 from holterui.formats.tables.cells import bare, means_minutes_first, seconds_per_unit
 from holterui.formats.tables.columns import ValueReader
 from holterui.formats.tables.stamps import StampReader, Stamps
-from holterui.formats.tables.table import Table
-from holterui.formats.tables.time_column import TimeSource
+from holterui.formats.tables.table import Block, Table
+from holterui.formats.tables.time_column import TimeSource, takes
 from holterui.formats.tables.timeline import (
     GAP_STEPS,
     Timeline,
     absolute_timeline,
-    check_rising,
     clock_timeline,
-    stated_clock,
+    disorder,
     stated_interval_s,
+    stated_timeline,
+    take_starts_s,
     usual_step,
 )
-from holterui.model.arrays import Floats
+from holterui.model.arrays import Floats, Ints
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, length_text
-from holterui.model.errors import InputError
+from holterui.model.errors import InputError, OptionError
 
 _UNIT_NAMES = {1e-3: "milliseconds", 1.0: "seconds", MINUTE_S: "minutes", HOUR_S: "hours", DAY_S: "days"}
 # What pH recorders do, by which a time column with no unit is judged.
 _POSSIBLE_STEP_S, _USUAL_STEP_S, _USUAL_DURATION_S = (0.02, 60), 30, (12 * HOUR_S, 120 * HOUR_S)
+_UNITS = ("ms", "s", "min", "h", "d")
+_INTERVALS = ({"ph_interval_s": 1.0}, {"ph_interval_s": 0.02})
+FASTEST_KEPT_HZ = 10
 _COARSEST_TICK_S = 2 * MINUTE_S
 _LONG_GAP_S = HOUR_S
 
 
+@dataclass(frozen=True)
+class Samples:
+    """The times rise, and the last is the end. A NaN starts each gap."""
+
+    line: Timeline
+    values: Floats  # columns × samples
+    row_lines: Ints  # the line of each row of the table, in order of time
+    row_times_s: Floats
+    written: Floats  # the first take's times as they stand in the table
+
+
 def read_samples(
-    table: Table, source: TimeSource, columns: list[int], options: InputCriteria
-) -> tuple[Timeline, Floats]:
-    """Rising times, of which the last is the end, and columns × samples. A NaN starts each gap."""
+    table: Table, source: TimeSource, columns: list[int], options: InputCriteria, blocks: Iterable[Block]
+) -> Samples:
+    reader = ValueReader(table, columns)
+    parts = [_take(take, source, reader, own, options) for take, own in takes(table, source, blocks)]
+    if not parts:
+        raise InputError(f"{table.path}: it holds fewer than two samples")
+    if refusal := next(filter(None, map(reader.refusal, columns)), None):
+        raise InputError(f"{table.path}, {refusal}")
+    lines = [part.line for part in parts]
+    starts_s = take_starts_s(table.path, [line.clock for line in lines], [line.time_s[-1] for line in lines])
+    time_s = np.concatenate([line.time_s + at_s for line, at_s in zip(lines, starts_s, strict=True)])
+    values = np.hstack([np.pad(part.values, ((0, 0), (0, 1)), constant_values=np.nan) for part in parts])
+    lasts = np.diff(time_s, append=np.inf) > 1e-6  # a take that follows at once leaves no gap
+    warnings = [
+        *(text for line in lines for text in line.warnings),
+        *filter(None, map(reader.warning, columns)),
+    ]
+    return Samples(
+        replace(lines[0], time_s=time_s[lasts], warnings=tuple(dict.fromkeys(warnings))),
+        values[:, lasts][:, :-1],
+        np.concatenate([part.row_lines for part in parts]),
+        np.concatenate([part.row_times_s + at_s for part, at_s in zip(parts, starts_s, strict=True)]),
+        parts[0].written,
+    )
+
+
+def _take(
+    table: Table, source: TimeSource, reader: ValueReader, blocks: Iterable[Block], options: InputCriteria
+) -> Samples:
     minutes_first = means_minutes_first(source.unit) or options.ph_time_unit == "min"
-    times, reader = StampReader(table, source, minutes_first), ValueReader(table, columns)
-    timed, blocks = [], []
-    for block in table.blocks():
+    times, timed, parts = StampReader(table, source, minutes_first), [], []
+    for block in blocks:
         stamps, keep = times.read(block)
         timed.append(stamps)
-        blocks.append(reader.read(block, keep))
+        parts.append(reader.read(block, keep))
     if sum(len(stamps.values) for stamps in timed) < 2:
         raise InputError(f"{table.path}: it holds fewer than two samples")
-    stamps, values = Stamps.joined(timed), np.hstack(blocks)
+    stamps, values = Stamps.joined(timed), np.hstack(parts)
     steps = np.diff(stamps.values)
     if (steps < 0).sum() > 0.9 * (steps != 0).sum():  # newest first
         stamps, values = stamps.select(slice(None, None, -1)), values[:, ::-1]
     if not usual_step(stamps.values):
         raise InputError(f"{table.path}: its time never advances")
-    reader.check(columns)
     line = _timeline(times, stamps, options)
-    check_rising(table.path, stamps, line.time_s)
+    if cause := disorder(table.path, stamps, line.time_s):
+        raise InputError(cause)
     check_duration(table.path, float(line.time_s[-1]))
-    line = replace(line, warnings=(*line.warnings, *times.warnings, *reader.warnings(columns)))
-    line, values = _without_repeats(times, line, values)
+    row_times_s = line.time_s
+    line, values = _without_repeats(times, replace(line, warnings=(*line.warnings, *times.warnings)), values)
     if len(line.time_s) < 2:
         raise InputError(f"{table.path}: its time never advances")
-    return _with_gaps(line, values)
+    row_times_s = line.time_s if len(line.time_s) == len(row_times_s) else row_times_s
+    return Samples(*_with_gaps(*_slowed(line, values)), stamps.lines, row_times_s, stamps.values)
+
+
+def _slowed(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
+    """pH that is stored at the rate of impedance gives the median of each second."""
+    if usual_step(line.time_s) * FASTEST_KEPT_HZ > 0.99 or line.time_s[-1] < 2:
+        return line, values
+    second = np.floor(line.time_s + 1e-6)
+    seconds, firsts, counts = np.unique(second, return_index=True, return_counts=True)
+    medians = [sensor[np.lexsort((sensor, second))][firsts + counts // 2] for sensor in values]
+    return replace(line, time_s=seconds), np.array(medians)
 
 
 def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Timeline:
@@ -80,12 +132,10 @@ def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Tim
         unit_s = options.ph_interval_s or stated_interval_s(table)
         if not unit_s:
             has = "row numbers but no time column" if source.kind == "counter" else "no time column"
-            raise InputError(
-                f"{table.path}: it has {has}; give the seconds between rows with --set "
-                f"input.ph_interval_s=SECONDS"
-            )
-        return Timeline((values - values[0]) * unit_s, stated_clock(table, options))
-    if absolute := absolute_timeline(values, unit_s, usual_step(values)):
+            advice = "; give the seconds between rows with --set input.ph_interval_s=SECONDS"
+            raise OptionError(f"{table.path}: it has {has}", advice, *_INTERVALS)
+        return stated_timeline(table, (values - values[0]) * unit_s)
+    if absolute := absolute_timeline(table, values, unit_s, usual_step(values)):
         return replace(absolute, time_s=_unrounded(absolute.time_s))
     if not unit_s and (interval_s := options.ph_interval_s or stated_interval_s(table)):
         unit_s = min(_UNIT_NAMES, key=lambda unit: abs(np.log(unit * usual_step(values) / interval_s)))
@@ -98,8 +148,10 @@ def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Tim
             f"study; --set input.ph_time_unit=UNIT says otherwise.",
         )
     time_s = (values - values[0]) * unit_s
-    clock = stated_clock(table, options, float(values[0]) * unit_s)
-    return Timeline(_unrounded(time_s) if unit_s > 1 else time_s.round(6), clock, warnings)
+    line = stated_timeline(
+        table, _unrounded(time_s) if unit_s > 1 else time_s.round(6), float(values[0]) * unit_s
+    )
+    return replace(line, warnings=(*warnings, *line.warnings))
 
 
 def _check_hours_or_minutes(table: Table, source: TimeSource, values: Floats, options: InputCriteria) -> None:
@@ -108,9 +160,12 @@ def _check_hours_or_minutes(table: Table, source: TimeSource, values: Floats, op
     two_parts = all(re.fullmatch(r"\d+:\d\d", bare(cell)) for cell in sample) and source.date_column is None
     said = options.ph_time_unit or ":" in source.unit
     if two_parts and not said and values[0] <= usual_step(values) and values[1] > values[0]:
-        raise InputError(
+        raise OptionError(
             f"{table.path}: its times ({bare(sample[0])} … {bare(sample[-1])} …) may be hours and minutes, "
-            f"or minutes and seconds; say which with --set input.ph_time_unit=h (or min)"
+            "or minutes and seconds",
+            "; say which with --set input.ph_time_unit=h (or min)",
+            {"ph_time_unit": "min"},
+            {"ph_time_unit": "h"},
         )
 
 
@@ -123,10 +178,15 @@ def _only_possible_unit_s(table: Table, values: Floats) -> float:
             unit for unit in units if step * unit <= _USUAL_STEP_S and shortest_s <= span * unit <= longest_s
         ]
     if len(units) != 1:
-        raise InputError(
-            f"{table.path}: its times ({values[0]:g}, {values[1]:g} … {values[-1]:g}) have no unit; give it "
-            f"with --set input.ph_time_unit=s (or ms, min, h, d), or for row numbers --set "
-            f"input.ph_interval_s=SECONDS"
+        # The likeliest unit is named first: the one that puts the rows nearest to a few seconds apart.
+        first, *others = sorted(
+            _UNITS, key=lambda unit: abs(np.log(step * (seconds_per_unit(unit) or 1) / 2))
+        )
+        raise OptionError(
+            f"{table.path}: its times ({values[0]:g}, {values[1]:g} … {values[-1]:g}) have no unit",
+            f"; give it with --set input.ph_time_unit={first} (or {', '.join(others)}), or for row numbers "
+            "--set input.ph_interval_s=SECONDS",
+            {"ph_time_unit": first},
         )
     return units[0]
 
@@ -154,7 +214,7 @@ def _without_repeats(times: StampReader, line: Timeline, values: Floats) -> tupl
         warning = f"Where rows share a time the first value is kept: {len(time_s) - len(firsts)} left out."
         # A row that notes an event has the time of a sample, but no value.
         kept = np.where(np.isnan(values[:, firsts]), np.fmax.reduceat(values, firsts, 1), values[:, firsts])
-        return Timeline(time_s[firsts], line.clock, (*line.warnings, warning)), kept
+        return replace(line, time_s=time_s[firsts], warnings=(*line.warnings, warning)), kept
     if tick_s > _COARSEST_TICK_S and times.source.kind == "clock":  # a date, most likely
         raise InputError(f"{times.table.path}: its time advances only every {length_text(tick_s)}")
     room_s = np.minimum(np.diff(time_s[firsts], append=np.inf), tick_s)
@@ -164,7 +224,9 @@ def _without_repeats(times: StampReader, line: Timeline, values: Floats) -> tupl
     place[: counts[0]] += shares[0] - counts[0]
     time_s = time_s + place * np.repeat(room_s / shares, counts)
     warning = f"Its times advance only every {length_text(tick_s)}; the rows in between are spaced evenly."
-    return Timeline(time_s - time_s[0], later(line.clock, time_s[0]), (*line.warnings, warning)), values
+    return Timeline(
+        time_s - time_s[0], later(line.clock, time_s[0]), (*line.warnings, warning), line.changes
+    ), values
 
 
 def _with_gaps(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
@@ -180,4 +242,4 @@ def _with_gaps(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
         row = before[steps[before].argmax()]
         warnings += (f"It has no rows for {length_text(steps[row])} after {line.clock.hms(time_s[row])}.",)
     time_s = np.append(np.insert(time_s, before + 1, time_s[before] + step_s), time_s[-1] + step_s)
-    return Timeline(time_s, line.clock, warnings), np.insert(values, before + 1, np.nan, axis=1)
+    return replace(line, time_s=time_s, warnings=warnings), np.insert(values, before + 1, np.nan, axis=1)

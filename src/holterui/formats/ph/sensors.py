@@ -22,7 +22,7 @@ from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.common.limits import MAX_PH_SENSORS
 from holterui.formats.common.signals import Channel
 from holterui.model.arrays import Floats
-from holterui.model.errors import InputError
+from holterui.model.errors import InputError, OptionError
 from holterui.model.wording import counted
 
 _SENSOR_NAME = re.compile(r"sensor|probe|electrode|reflux|acid|^(raw )?mv$", re.I)
@@ -78,9 +78,15 @@ def choose_sensors(
         chosen = sorted(calibrated or named or unnamed, key=lambda n: _rank(channels[n].name))
     if not 0 < len(chosen) <= MAX_PH_SENSORS:
         has = f"{len(chosen)} pH channels, and the limit is {MAX_PH_SENSORS}" if chosen else "no pH channel"
-        among = f"Its channels are {listing(channels, 'pH')}. Choose with --set input.ph_channels=NAME"
-        raise InputError(f"{path}: it has {has}. {among if channels else 'It has no column of values'}")
+        among = f"Its channels are {listing(channels, 'pH')}" if channels else "It has no column of values"
+        raise _choice_error(f"{path}: it has {has}. {among}", channels, chosen or range(len(channels)))
     return chosen
+
+
+def _choice_error(cause: str, channels: Sequence[Channel], among: Sequence[int]) -> OptionError:
+    names = unique_names([channel.name for channel in channels], "pH")
+    examples = ({"ph_channels": (names[n],)} for n in among)
+    return OptionError(cause, ". Choose with --set input.ph_channels=NAME", *examples)
 
 
 def _rank(name: str) -> tuple[Site, bool, str]:
@@ -106,9 +112,7 @@ def measured(
         )
     factors = [mv_per_unit(channels[n].unit) for n in kept]
     if options.ph_units is None and any(factors) != all(factors):
-        raise InputError(
-            f"{path}: {' and '.join(names)} differ in unit; choose with --set input.ph_channels=NAME"
-        )
+        raise _choice_error(f"{path}: {' and '.join(names)} differ in unit", channels, kept.tolist())
     if options.ph_units == "mV" or (options.ph_units is None and all(factors)):
         return Sensors(names, "mV", values * np.array([[factor or 1.0] for factor in factors]), warnings)
     if not options.ph_units:
@@ -126,7 +130,8 @@ def _check_is_ph(path: Path, name: str, values: Floats) -> None:
     """Some recorders mark a dropout by a value off the scale, so a third on it will do."""
     on_scale = values[(values >= _PH_SCALE[0]) & (values <= _PH_SCALE[1])]
     if 3 * len(on_scale) < len(values) or np.percentile(on_scale, 90) < _GASTRIC_PH:
-        raise InputError(
-            f"{path}: {name} runs from {values.min():g} to {values.max():g}, which is not pH; "
-            "for raw millivolts use --set input.ph_units=mV"
+        raise OptionError(
+            f"{path}: {name} runs from {values.min():g} to {values.max():g}, which is not pH",
+            "; for raw millivolts use --set input.ph_units=mV",
+            {"ph_units": "mV"},
         )

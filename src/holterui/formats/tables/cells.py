@@ -24,7 +24,7 @@ _LARGEST = 1e20
 _SECONDS_PER_UNIT = {
     **dict.fromkeys(["ns", "nanoseconds"], 1e-9),
     **dict.fromkeys(["us", "µs", "μs", "usec", "microseconds"], 1e-6),
-    **dict.fromkeys(["ms", "msec", "millis", "millisecond", "milliseconds"], 1e-3),
+    **dict.fromkeys(["ms", "msec", "millis", "millisec", "millisecond", "milliseconds"], 1e-3),
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "sek", "sekunden"], 1.0),
     **dict.fromkeys(["min", "mins", "minute", "minutes", "minuten"], float(MINUTE_S)),
     **dict.fromkeys(["h", "hr", "hrs", "hour", "hours", "std", "stunden"], float(HOUR_S)),
@@ -33,6 +33,10 @@ _SECONDS_PER_UNIT = {
 
 
 def seconds_per_unit(unit: str) -> float | None:
+    """A unit may be a multiple, like `0.004 sec`."""
+    scaled = re.fullmatch(r"(\d{1,6}(?:[.,]\d{1,15})?) (\w+)", unit.strip())
+    if scaled and (factor := number(scaled[1])) and (unit_s := _SECONDS_PER_UNIT.get(scaled[2].lower())):
+        return factor * unit_s
     return _SECONDS_PER_UNIT.get(unit.strip(" .").lower())
 
 

@@ -11,14 +11,13 @@ from holterui.formats.common.signals import Channel
 from holterui.formats.tables.cells import numbers
 from holterui.formats.tables.table import Block, Table
 from holterui.model.arrays import Bools, Floats
-from holterui.model.errors import InputError
 
 _MOST_ODD_NUMBERS = 0.01  # of the rows
 
 
 def column_channels(table: Table, columns: Sequence[int]) -> list[Channel]:
     """The columns as channels whose rate and length are not yet known."""
-    stated = table.details.values.get("unit", "")
+    stated = table.details.units[0] if len(table.details.units) == 1 else ""
     return [Channel(table.columns[n].name, table.columns[n].unit or stated, 0.0, 0) for n in columns]
 
 
@@ -52,19 +51,20 @@ class ValueReader:
         self._rows += len(keep)
         return values if keep.all() else values[:, keep]
 
-    def check(self, columns: Sequence[int]) -> None:
+    def refusal(self, column: int) -> str:
         """Many numbers in a form that is not understood would be no gaps, but a misreading."""
-        for unread in filter(None, map(self._unread.get, columns)):
-            if unread.with_digits > 1 + _MOST_ODD_NUMBERS * self._rows:
-                raise InputError(
-                    f"{self._table.path}, line {unread.first_line}: {unread.first_text!r} is not a plain "
-                    f"number, nor are {unread.count - 1} more in its column"
-                )
+        unread = self._unread.get(column)
+        if not unread or unread.with_digits <= 1 + _MOST_ODD_NUMBERS * self._rows:
+            return ""
+        return (
+            f"line {unread.first_line}: {unread.first_text!r} is not a plain number, nor are "
+            f"{unread.count - 1} more in its column"
+        )
 
-    def warnings(self, columns: Sequence[int]) -> list[str]:
-        return [
+    def warning(self, column: int) -> str:
+        if not (unread := self._unread.get(column)):
+            return ""
+        return (
             f"In column {self._table.columns[column].name or column + 1}, {unread.count} of the values are "
             f"not numbers and count as gaps; the first is {unread.first_text!r} on line {unread.first_line}."
-            for column, unread in self._unread.items()
-            if column in columns
-        ]
+        )

@@ -2,16 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Literal
 
+from holterui.formats.common.channels import role_by_title
 from holterui.formats.common.criteria import InputCriteria
-from holterui.formats.common.details import is_detail, read_details
+from holterui.formats.common.details import Details, is_detail, read_details
 from holterui.formats.common.limits import MAX_CHANNELS
-from holterui.formats.common.text import find_encoding, text_blocks
 from holterui.formats.common.times import date_readings
 from holterui.formats.tables import cells
+from holterui.formats.tables.devices import restated
 from holterui.formats.tables.rows import (
     DELIMITERS,
     ONE_COLUMN,
@@ -20,11 +23,15 @@ from holterui.formats.tables.rows import (
     split_line,
     stated_delimiter,
 )
-from holterui.formats.tables.table import LONGEST_STAMP, Column, Content, Table
+from holterui.formats.tables.sheets import VALUES, Sheet, open_sheets, section_name
+from holterui.formats.tables.table import LONGEST_STAMP, Column, Content, Table, first_label
 from holterui.model.errors import InputError
 
+# Only for a study that an earlier release made are the titles taken from anything but the facts.
+TitlesFrom = Literal["facts", "last line", "nowhere"]
+
 _TWO_WORDS = re.compile(r"\b((date|elapsed|clock) time|(lead|ecg|ph) (\d+|distal|proximal))\b", re.IGNORECASE)
-_SAMPLE_BYTES, _SAMPLE_LINES, _JUDGED_ROWS = 1 << 16, 400, 24
+_SAMPLE_LINES, _JUDGED_ROWS = 400, 24
 _CHANNEL_NAME = re.compile(r"(ch|channel|kanal|lead|sensor|probe|signal)[ _]?(id|no|name|number)?", re.I)
 _DASHES = re.compile(r"(?=..)\W*-\W*")  # a rule under the titles, or a row of units that gives none
 _TIME = re.compile(
@@ -35,10 +42,49 @@ _TIME_WORDS = re.compile(
 )
 
 
-def open_table(path: Path, options: InputCriteria) -> Table:
-    encoding = find_encoding(path, options.encoding)
-    head = next(text_blocks(path, encoding, _SAMPLE_BYTES))
-    numbered = [(n, line) for n, line in enumerate(head.split("\n"), 1) if line.strip(' \t",;|\u00a0')]
+def open_table(
+    path: Path,
+    options: InputCriteria,
+    wanted: Callable[[Table], bool],
+    sheets: Sequence[Sheet] | None = None,
+    titles_from: TitlesFrom = "facts",
+) -> Table:
+    """The file's only table, or the first of several that is `wanted`."""
+    sheets = sheets or open_sheets(path, options.encoding)
+    if len(sheets) == 1:
+        return _table_of(sheets[0], (), options, titles_from)
+    # The patient and the start may stand on a sheet of their own, or above the first section.
+    facts = [line for sheet in sheets for line in _facts_above(sheet)]
+    ranked, refusal = [], InputError(f"{path}: it is empty")
+    for sheet in sheets:
+        try:
+            table = _table_of(sheet, facts, options, titles_from)
+            ranked.append(((wanted(table), len(table.columns[0].sample)), table))
+        except InputError as error:
+            refusal = error
+    if not ranked:
+        raise refusal
+    (_, rows), best = max(ranked, key=lambda pair: (pair[0][0], min(pair[0][1], _JUDGED_ROWS)))
+    others = [
+        table.sheet for (_, own), table in ranked if table is not best and own >= min(rows, _JUDGED_ROWS)
+    ]
+    return replace(best, unread=tuple(others))
+
+
+def _facts_above(sheet: Sheet) -> list[str]:
+    """Without those that hold for the sheet's own table only."""
+    text = "\n" + sheet.head()
+    values = VALUES.search(text)
+    own = {"channels", "units", "rate", "interval"} if values else set()
+    lines = text[: values.start() if values else None].split("\n")[:_SAMPLE_LINES]
+    return [line for line in lines if not own & set(read_details([line], None).values)]
+
+
+def _table_of(sheet: Sheet, before: Sequence[str], options: InputCriteria, titles_from: TitlesFrom) -> Table:
+    path, head = sheet.path, sheet.head().split("\n")
+    said_again, count = restated(head) if titles_from == "facts" else ([], 0)
+    every = [*((0, line) for line in said_again), *enumerate(head[count:], sheet.first_line + count)]
+    numbered = [(n, line) for n, line in every if line.strip(' \t",;|\u00a0')]
     lines = [line for _, line in numbered[:_SAMPLE_LINES]]
     if not lines:
         raise InputError(f"{path}: it is empty")
@@ -47,14 +93,61 @@ def open_table(path: Path, options: InputCriteria) -> Table:
     if max(map(len, rows)) > MAX_CHANNELS:
         raise InputError(f"{path}: it has over {MAX_CHANNELS} columns; each row must be one sample")
     first = _first_values(path, rows, lines)
-    body = [row for row, line in zip(rows[first:], lines[first:], strict=True) if not is_comment(line)]
-    titles, title_lines = _titles(lines[:first], delimiter, body)
+    pairs = zip(rows[first:], lines[first:], strict=True)
+    body = [row for row, line in pairs if not is_comment(line) and not _states_a_fact(line)] or rows[first:]
+    titles, title_lines = _titles(lines[:first] * (titles_from != "nowhere"), delimiter, body, titles_from)
     if delimiter == SPACES and len(titles) > max(map(len, body)):
         raise InputError(f"{path}: spaces do not show which title is of which column; separate them by tabs")
-    details = read_details((line for line in lines[:first] if line not in title_lines), options.date_order)
-    columns = _columns(titles, body)
+    facts = [line for line in lines[:first] if line not in title_lines]
+    details, columns = read_details([*facts, *before], options.date_order), _columns(titles, body)
+    if titles_from == "facts":
+        columns = _named_from_above(columns, details)
+    else:
+        details = replace(
+            details, values={key: v for key, v in details.values.items() if key in ("rate", "interval")}
+        )
     _check_one_row_a_sample(path, columns)
-    return Table(path, encoding, delimiter, numbered[first][0], columns, details, frozenset(title_lines))
+    labels = frozenset(map(first_label, facts)) - {""}
+    warnings = () if details.patient.name.isascii() else sheet.encoding_warnings
+    fewest = min(map(len, body[:-1] or body))
+    return Table(
+        sheet,
+        delimiter,
+        numbered[first][0],
+        columns,
+        details,
+        frozenset(title_lines),
+        labels,
+        fewest,
+        warnings,
+    )
+
+
+def _named_from_above(columns: Sequence[Column], details: Details) -> tuple[Column, ...]:
+    """Lists above the table leave out the times, so they are of its last columns of numbers.
+
+    A title that says something stays.
+    """
+    named = list(columns)
+    numeric = [n for n, column in enumerate(columns) if column.content == "number"]
+
+    def paired(items: Sequence[str]) -> Iterable[tuple[int, str]]:
+        places = range(len(columns)) if len(items) == len(columns) else numeric
+        return zip(reversed(places), reversed(items), strict=False) if len(items) <= len(places) else ()
+
+    unnamed = [n for n in numeric if role_by_title(columns[n].name) == "maybe_ecg"]
+    # One name over several columns may be that of the device, or of any of them.
+    for n, name in paired(details.channels) if len(details.channels) >= len(unnamed) - 1 else ():
+        if role_by_title(named[n].name) == "maybe_ecg" and name.strip("*"):
+            title = cells.split_title(name)
+            named[n] = replace(named[n], name=title.name, unit=named[n].unit or title.unit)
+    for n, unit in paired(details.units) if len(details.units) > 1 else ():
+        named[n] = replace(named[n], unit=named[n].unit or unit)
+    return tuple(named)
+
+
+def _states_a_fact(line: str) -> bool:
+    return bool(first_label(line)) and is_detail(line)
 
 
 def _check_one_row_a_sample(path: Path, columns: Sequence[Column]) -> None:
@@ -98,7 +191,7 @@ def _is_values(row: Sequence[str]) -> bool:
 
 def _delimiter(lines: Sequence[str]) -> str:
     """The first that splits the last lines into values, and no other way splits into more."""
-    judged = [line for line in lines if not is_comment(line)][-_JUDGED_ROWS:]
+    judged = [line for line in lines if not is_comment(line) and not _states_a_fact(line)][-_JUDGED_ROWS:]
 
     def score(delimiter: str) -> int:
         rows = [[_content_of(cell) for cell in split_line(line, delimiter)] for line in judged]
@@ -121,12 +214,17 @@ def _has_decimal_commas(lines: Sequence[str]) -> bool:
     if any(re.search(r"^-0,|,0\d", line) for line in lines[first:]):
         return True
     title = lines[first - 1] if first else ","
+    if _states_a_fact(title) and len(read_details(lines[:first], None).channels) == 1:
+        return not all("," in line for line in lines[first:]) or title.count(",") < lines[first].count(",")
     return "," not in title and len(title.split()) <= 2 and not is_comment(title)
 
 
 def _first_values(path: Path, rows: Sequence[Sequence[str]], lines: Sequence[str]) -> int:
     """The first row of the first run of values, or of the values that lie just above it."""
-    valued = [_is_values(row) and not is_comment(line) for row, line in zip(rows, lines, strict=True)]
+    valued = [
+        _is_values(row) and not is_comment(line) and not _states_a_fact(line)
+        for row, line in zip(rows, lines, strict=True)
+    ]
     first = next((n for n in range(len(rows)) if all(valued[n : n + 3])), None)
     if first is None and True in valued:
         first = valued.index(True)
@@ -136,21 +234,26 @@ def _first_values(path: Path, rows: Sequence[Sequence[str]], lines: Sequence[str
         gap = all(map(cells.is_missing, rows[above])) and not _DASHES.fullmatch(lines[above].strip())
         if (valued[above] or gap) and len(rows[above]) == len(rows[first]):
             first = above
-        elif not is_comment(lines[above]) and all(rows[above]):
+        elif _states_a_fact(lines[above]) or (not is_comment(lines[above]) and all(rows[above])):
             break
     return first
 
 
 def _titles(
-    above: Sequence[str], delimiter: str, body: Sequence[Sequence[str]]
+    above: Sequence[str], delimiter: str, body: Sequence[Sequence[str]], titles_from: TitlesFrom
 ) -> tuple[list[cells.Title], list[str]]:
     """The columns' titles and the lines that they come from; a line of units may follow the names."""
     width = Counter(_filled_width(row) for row in body).most_common(1)[0][0]
     rows = [(line, _title_cells(line, delimiter, width)) for line in above if re.search(r"\w", line)]
+    rows = [(line, row) for line, row in rows if not (line[0] == "[" and section_name(line))]
     titled = any(len(row) >= width > 1 and not is_comment(line) and not is_detail(line) for line, row in rows)
     while rows and is_comment(rows[-1][0]) and (titled or len(rows[-1][1]) < width):
         rows.pop()
-    if not rows or is_detail(rows[-1][0]) or (len(rows[-1][1]) == 1 and width > 1):
+    if (
+        not rows
+        or (titles_from == "facts" and is_detail(rows[-1][0]))
+        or (len(rows[-1][1]) == 1 and width > 1)
+    ):
         return [], []
     line, last = rows[-1]
     units = [cells.bare(cell).strip("()") for cell in last]
@@ -192,8 +295,9 @@ def _columns(titles: Sequence[cells.Title], body: Sequence[Sequence[str]]) -> tu
     table_decimal = cells.decimal_mark(cell for row in body[:_JUDGED_ROWS] for cell in row)
     columns = []
     for title, sample in zip(titles or [cells.Title("", "")] * width, samples, strict=True):
+        filled = [cell for cell in sample if cell.strip()]
         found = Counter(
-            content for content in map(_content_of, sample[:: len(sample) // 40 + 1]) if content != "missing"
+            content for content in map(_content_of, filled[:: len(filled) // 40 + 1]) if content != "missing"
         )
         content = found.most_common(1)[0][0] if found else "missing"
         grouping = cells.grouping_mark(sample, table_decimal) if content == "number" else ""

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
 import numpy as np
 
 from holterui.formats.common.times import date_readings, day_of_study, seconds_of_day, split_stamp
 from holterui.formats.tables import cells
-from holterui.formats.tables.table import LONGEST_STAMP, Block, Table
+from holterui.formats.tables.table import LONGEST_STAMP, Block, Table, cut_off
 from holterui.formats.tables.time_column import TimeSource, is_dotted_time
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S
@@ -47,19 +48,25 @@ class StampReader:
     minutes_first: bool = False  # 12:34 is minutes and seconds
     dates: dict[str, int] = field(default_factory=dict)  # as written, in order of appearance
     _footer: list[tuple[int, str]] = field(default_factory=list)
+    _notes: list[str] = field(default_factory=list)
+    _latest: dict[int, str] = field(default_factory=dict)  # by column, where not every row has a time
+    _tail: Floats = field(default_factory=lambda: np.empty(0))  # the last three times
     _last: tuple[int, float] | None = None  # line and position of the last row, in a table with no times
 
     @property
     def warnings(self) -> list[str]:
         """Once all blocks are read."""
-        return [
+        return self._notes + [
             f"The rows from line {line} on have no time and are left out: {text!r}."
             for line, text in self._footer[:1]
         ]
 
     def read(self, block: Block) -> tuple[Stamps, Bools]:
         """The stamps of the rows that have one, and which those are. Only a footer may lack them."""
-        texts = self.source.texts(block)
+        if block.warning:
+            self._notes.append(block.warning)
+            return Stamps(block.lines, np.empty(0), block.lines, np.empty(0)), np.empty(0, bool)
+        texts = self.source.texts(self._filled(block) if self.source.sparse else block)
         dates: Ints = np.full(len(texts), -1, np.int32)
         ahead_s: Floats = np.full(len(texts), np.nan, np.float32)
         if self.source.kind == "clock":
@@ -78,7 +85,27 @@ class StampReader:
             raise InputError(
                 f"{self.table.path}, line {line}: " + (f"{text!r} is not a time" if text else "no time")
             )
+        self._tail = np.r_[self._tail, values[timed][-3:]][-3:]
+        if block.is_last and timed[-1] and self._ends_too_early():
+            timed[-1] = False
+            self._notes.append(cut_off(block.lines[-1]))
         return Stamps(block.lines, values, dates, ahead_s).select(timed), timed
+
+    def _ends_too_early(self) -> bool:
+        """A time that has lost its last digits goes back, but not as it does at midnight."""
+        steps = np.diff(self._tail)
+        is_midnight = self.source.kind == "clock" and len(steps) and steps[-1] < -DAY_S / 2
+        return len(steps) == 2 and steps[0] >= 0 > steps[1] and not is_midnight
+
+    def _filled(self, block: Block) -> Block:
+        """With each packet's time on all its rows."""
+        columns = list(block.columns)
+        for n in (n for n in (self.source.date_column, self.source.column) if n is not None):
+            texts = [cell.strip() for cell in columns[n]]
+            first = self._latest.get(n) or next(filter(None, texts), "")
+            columns[n] = list(accumulate(texts, lambda last, text: text or last, initial=first))[1:]
+            self._latest[n] = columns[n][-1]
+        return replace(block, columns=columns)
 
     def _positions(self, lines: Ints) -> Floats:
         """With no times, one empty line is layout, but several in a row are missing samples."""

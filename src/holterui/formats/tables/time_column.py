@@ -1,19 +1,24 @@
 """Which columns of a table give the time, and which hold values."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Literal
 
 import numpy as np
 
+from holterui.formats.common.channels import named_channels
+from holterui.formats.common.details import read_details
+from holterui.formats.common.signals import Channel
 from holterui.formats.common.times import date_alone, date_readings, is_am_or_pm, split_stamp
 from holterui.formats.tables.cells import bare, numbers, seconds_per_unit
 from holterui.formats.tables.table import Block, Column, Table
 from holterui.model.errors import InputError
 
 _TIME_NAME = re.compile(
-    r"time|elapsed|clock|stamp|zeit|temps|heure|tiempo|tempo|hora|tijd|date|^t$|^offset$", re.I
+    r"time|elapsed|clock|stamp|zeit|temps|heure|tiempo|tempo|hora|tijd|date|^t$|^ora(rio)?$|时间|^offset$",
+    re.I,
 )
 _COUNTER_NAME = re.compile(
     r"(samples?|row|index|idx|line|record|frame|n|no|nr|num|number|unnamed)\b.{0,7}", re.I
@@ -21,6 +26,7 @@ _COUNTER_NAME = re.compile(
 _BIRTH_NAME = re.compile(r"birth|born|dob|gebur", re.I)
 _COMPACT_TIME = re.compile(r"((?:19|20)\d{6})?([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
 _JUDGED_ROWS = 20
+_LATEST_ELAPSED = 30_000  # a later first time is a spreadsheet's date or a Unix time
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,8 @@ class TimeSource:
     utc: bool = False  # likewise
     compact: bool = False  # 093015 or 20260301093015
     no_seconds: bool = False  # 0930
+    sparse: bool = False  # only the first row of each packet has a time
+    restarts: bool = False  # it counts from a start that is stated elsewhere
 
     def texts(self, block: Block) -> Sequence[str]:
         """Each row's time as one text."""
@@ -52,11 +60,67 @@ class TimeSource:
         return texts
 
 
-def find_time_source(table: Table) -> TimeSource:
+def find_time_source(table: Table, given: Sequence[str] = ()) -> TimeSource:
+    """`given` are the user's columns, by title or by number from 1."""
+    source = _given_source(table, given) if given else _own_source(table)
+    if source.kind in ("none", "counter"):
+        return replace(source, restarts=True)
+    if source.compact and _lacks_seconds(table, source.column):
+        source = replace(source, no_seconds=True)
+    column = table.columns[source.column]
+    if source.kind == "clock":
+        restarts = source.elapsed or _starts_at_zero(column)
+    else:
+        restarts = not column.sample_values[:1].sum() > _LATEST_ELAPSED
+    sparse = 2 * sum(not cell.strip() for cell in column.sample) > len(column.sample)
+    return replace(source, restarts=restarts, sparse=sparse)
+
+
+def takes(
+    table: Table, source: TimeSource, blocks: Iterable[Block]
+) -> Iterator[tuple[Table, Iterator[Block]]]:
+    """The runs of rows that were recorded in one go. Facts that state another start open a new one."""
+    take = table
+
+    def take_of(block: Block) -> int:
+        nonlocal take
+        if block.above and source.restarts:
+            own, old = read_details(block.above, table.details.date_order), take.details
+            if any(
+                new and new != usual for new, usual in ((own.channels, old.channels), (own.units, old.units))
+            ):
+                raise InputError(
+                    f"{table.path}, line {block.lines[0]}: this block has other channels or units than the "
+                    "first; export each as a file of its own"
+                )
+            stated = {key: own.values[key] for key in ("start", "date") if key in own.values}
+            if ("start" in stated or ":" in stated.get("date", "")) and stated.items() - old.values.items():
+                details = replace(old, values=old.values | own.values)
+                take = replace(table, details=details, first_line=int(block.lines[0]), is_later_take=True)
+        return take.first_line
+
+    for _, own in groupby(blocks, take_of):
+        yield take, own
+
+
+def _given_source(table: Table, given: Sequence[str]) -> TimeSource:
+    if list(given) == ["0"]:
+        return TimeSource("none")
+    channels = [Channel(column.name, column.unit, 0, 0) for column in table.columns]
+    chosen = named_channels(table.path, channels, given, "the choice of time columns", "column ")
+    columns = [
+        replace(column, name="time") if n in chosen else replace(column, name="-", unit="", content="missing")
+        for n, column in enumerate(table.columns)
+    ]
+    if source := _clock_source(columns) or _number_source(columns):
+        return source
+    first = table.columns[chosen[0]].sample[0]
+    raise InputError(f"{table.path}, line {table.first_line}: {first[:40]!r} is not a time")
+
+
+def _own_source(table: Table) -> TimeSource:
     columns = table.columns
     if source := _clock_source(columns) or _number_source(columns):
-        if source.compact and _lacks_seconds(table, source.column):
-            return replace(source, no_seconds=True)
         return source
     for column in columns:
         if column.content == "text" and re.fullmatch(r"(elapsed )?time(stamp)?", column.name.lower()):
@@ -127,8 +191,11 @@ def _number_source(columns: Sequence[Column]) -> TimeSource | None:
 
 def _drawbacks(clock: Column) -> tuple[bool, ...]:
     """Worst first. A date like 21.03.26 or 2026-03-21 00:00:00 passes for a time, but it stands still."""
-    from_zero = bool(re.fullmatch(r"[0:.,]+", bare(clock.sample[0])))
-    return _is_one_day(clock), clock.says_elapsed or from_zero, _says_utc(clock)
+    return _is_one_day(clock), clock.says_elapsed or _starts_at_zero(clock), _says_utc(clock)
+
+
+def _starts_at_zero(clock: Column) -> bool:
+    return bool(re.fullmatch(r"[0:.,]+", bare(clock.sample[0])))
 
 
 def _says_utc(column: Column) -> bool:
@@ -154,11 +221,16 @@ def _is_one_day(column: Column) -> bool:
 
 
 def _is_counter(column: Column) -> bool:
-    return bool(_COUNTER_NAME.fullmatch(column.name)) or (not column.name and _rises(column))
+    """A column titled `Sample` may as well hold the samples. A counter may wrap, but seldom falls."""
+    if not _COUNTER_NAME.fullmatch(column.name):
+        return not column.name and _rises(column)
+    steps = np.diff(column.sample_values)
+    return bool(np.count_nonzero(steps < 0) <= len(steps) / 8)
 
 
 def _is_unit(column: Column) -> bool:
-    return column.name == column.unit and seconds_per_unit(column.unit) is not None
+    is_step = column.unit[:1].isdigit()  # `0.004 sec` under a count of samples
+    return (column.name == column.unit or is_step) and seconds_per_unit(column.unit) is not None
 
 
 def _is_compact_time(column: Column) -> bool:

@@ -26,7 +26,7 @@ class SignalLine:
     file: str
     format: int
     per_frame: int
-    skew: int
+    skew: int  # in the signal's own samples, not in frames
     offset: int
     gain: float  # 0 where the signal is not calibrated
     baseline: int
@@ -118,6 +118,8 @@ def _count(path: Path, text: str) -> int:
 
 
 def _clock(fields: list[str], warnings: list[str]) -> Clock:
+    if len(fields) > 1 and ":" in fields[1] and ":" not in fields[0]:  # as in PhysioNet's challenges
+        fields = [fields[1], fields[0]]
     undated = len(fields) < 2 or not fields[1].strip("0/")
     if not fields or (fields[0] == "0:0:0" and undated):  # WFDB's own way of saying "unknown"
         return Clock()
@@ -140,7 +142,7 @@ def _clock(fields: list[str], warnings: list[str]) -> Clock:
     except InputError:
         warnings.append(f"The header's date {fields[1][:40]!r} is not a whole date: the date is unknown.")
         return Clock(start_time)
-    if not re.fullmatch(r"\d\d?/\d\d?/\d{4}", fields[1]):
+    if not re.fullmatch(r"\d\d?/\d\d?/\d{4}|\d\d?-[A-Za-z]{3}-\d{4}", fields[1]):
         warnings.append(f"The header's date {fields[1]!r} is not DD/MM/YYYY: it is read as {start_date}.")
     return Clock(start_time, start_date)
 

@@ -39,15 +39,15 @@ class _Segment:
 
     def fill(self, channels: Sequence[int], start: int, out: Floats, lines: Sequence[SignalLine]) -> None:
         per_frame = lines[channels[0]].per_frame
-        first, skip = divmod(start, per_frame)
-        wanted = -(-(skip + out.shape[1]) // per_frame)
-        blocks: dict[tuple[Path, int], Ints] = {}
+        blocks: dict[tuple[Path, int, int], Ints] = {}
         for row, channel in zip(out, channels, strict=True):
             signal, filled = self.stored.get(channel), 0
-            if signal and (count := min(wanted, signal.file.frames - first - signal.line.skew)) > 0:
-                line, key = signal.line, (signal.file.path, signal.line.skew)
+            first, skip = divmod(start + (signal.line.skew if signal else 0), per_frame)
+            wanted = -(-(skip + len(row)) // per_frame)
+            if signal and (count := min(wanted, signal.file.frames - first)) > 0:
+                line, key = signal.line, (signal.file.path, first, count)
                 if key not in blocks:
-                    blocks[key] = signal.file.read(first + line.skew, count)
+                    blocks[key] = signal.file.read(first, count)
                 counts = signal.counts(blocks[key])[skip : skip + len(row)]
                 gain = (line.gain or DEFAULT_GAIN) * _units_in(lines[channel].unit, line.unit)
                 filled = len(counts)

@@ -11,7 +11,7 @@ from holterui.ecg.recorder.criteria import NO_TRIM, RecorderCriteria
 from holterui.ecg.recorder.response import compensator_for
 from holterui.ecg.recorder.square_wave import NoSquareWaveError
 from holterui.formats.common.limits import MAX_SAMPLING_HZ, MIN_SAMPLING_HZ, check_duration
-from holterui.formats.ecg import open_recording
+from holterui.formats.ecg import reopen_recording
 from holterui.model.arrays import Floats
 from holterui.model.errors import InputError
 from holterui.model.recording import Recording
@@ -56,9 +56,12 @@ def recorded(
 ) -> Recording:
     if found is None:
         raise InputError(f"{file.path}: {missing_recording(file)}")
-    if found == EMBEDDED and study.ecg:
+    if study.ecg is None:
+        raise InputError(f"{file.path}: the study has no ECG")
+    if found == EMBEDDED:
         return EmbeddedRecording(file, study.ecg)
-    return WatchedRecording(found, lambda: open_recording(found.path, first.input))
+    leads, length = study.ecg.leads, study.ecg.length
+    return WatchedRecording(found, lambda: reopen_recording(found.path, first.input, leads, length))
 
 
 @stage

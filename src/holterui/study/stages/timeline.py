@@ -123,7 +123,8 @@ def diary(
     A press of the event button stays where the recorder marked it, even once it has been given a name.
     """
     wall = Clock.from_iso(study.start)
-    entries = [(entry, entry.text == BUTTON_TEXT) for entry in study.diary]
+    presses_s = study.ph.presses_s if study.ph and (study.ph.in_ecg_file or not study.ecg) else ()
+    entries = [(entry, entry.text == BUTTON_TEXT or entry.start_s in presses_s) for entry in study.diary]
     for change in changes:
         if isinstance(change, SetStart):
             old, wall = wall, Clock.from_iso(change.start)

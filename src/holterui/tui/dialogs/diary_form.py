@@ -17,8 +17,8 @@ from holterui.tui.widgets.text_field import TextField
 _TIME, _WHAT, _UNTIL = range(3)
 _NOTES = (
     "Such as 1356, 13 56 or 1:56pm. Times run on past midnight; d2 1356 names the day",
-    "Such as lunch, bed, got up, heartburn, walking; or a kind (meal, supine, symptom, activity, medication, "
-    "note) and any text",
+    "Such as lunch, bed, got up, heartburn, took GTN spray. Other words make a note, unless a kind comes "
+    "first: symptom, meal, supine, activity, medication",
     "A time, +30 for minutes, end for the study's end, or nothing",
 )
 

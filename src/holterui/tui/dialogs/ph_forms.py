@@ -9,7 +9,7 @@ from typing import Any
 from holterui.formats.ph import read_ph
 from holterui.model.errors import InputError
 from holterui.model.ph_trace import PhTrace
-from holterui.study.ph_files import attach_ph
+from holterui.study.ph_files import attach_ph, change_of_presses, pressed_entries
 from holterui.study.same_patient import OtherPatientError
 from holterui.study.stages.ph import ph_rules, ph_trace
 from holterui.study.stages.roots import criteria
@@ -33,10 +33,14 @@ def ph_file_form(review: Review) -> Form:
     options = review[criteria].input
 
     def attach(path: Path, trace: PhTrace, is_same_patient: bool = False) -> None:
+        old = pressed_entries(review.results)
         try:
             review.apply(attach_ph(review.results, trace, path, is_same_patient))
         except OtherPatientError as refusal:
             ask_if_same_patient(review.shell, refusal, lambda: attach(path, trace, True))
+        else:
+            if change := change_of_presses(review.results, trace, path, old):
+                review.apply(change)
 
     def read(path: Path) -> None:
         if not path.exists():
@@ -45,7 +49,7 @@ def ph_file_form(review: Review) -> Form:
             "Reading the pH trace", lambda _: read_ph(path, options), lambda trace: attach(path, trace)
         )
 
-    intro = "A CSV or text table, or an EDF or WFDB recording with a pH channel."
+    intro = "A table in text or a workbook, or an EDF or WFDB recording with a pH channel."
     intro += " It takes the place of the present trace." * review[has_ph]
     return Form("Add a pH trace", [path_field("File")], read, intro)
 

@@ -1,0 +1,1 @@
+"""ECGs as hospital systems exchange them: DICOM waveforms and HL7 aECG."""
