@@ -54,7 +54,7 @@ def test_each_file_beside_a_recording_is_used_or_has_a_reason(lab, diaries, othe
     for name in diaries:
         diary(lab, name)
     for name in others:
-        (lab / name).write_bytes(bytes(range(256)))
+        (lab / name).write_bytes(bytes(range(256)) + bytes(2) * name.endswith((".atr", ".qrs")))
     contents = read_folder(lab)
     (inputs,) = contents.recordings
     assert (inputs.diary and inputs.diary.name, contents.unused_files) == (used, {})

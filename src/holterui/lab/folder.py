@@ -115,8 +115,7 @@ class _Pairing:
             )
         else:
             reason = why_unreadable(path)
-        if reason:
-            self.unused_by_name[name].setdefault(path.name, reason)
+        self.unused_by_name[name].setdefault(path.name, reason)
 
     def _recording_named(self, name: str) -> str | None:
         """In any letter case, unless that is all that tells two recordings apart."""

@@ -12,22 +12,11 @@ from holterui.study.findings.unused_files import unused_text, unused_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.roots import facts
 
-# Of settings, locks, exports, and WFDB's annotations and lists.
-_OTHER_SUFFIXES = (".toml", ".md", ".lock", ".holter-journal", ".json", ".hui", ".hl7", ".atr", ".xws")
-_DOCUMENT_SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".xls",
-    ".xlsx",
-    ".ods",
-    ".doc",
-    ".docx",
-    ".odt",
-    ".rtf",
-    ".pdf",
-)
-_LONGEST_REPORT_BYTES = 1 << 25
+_STUDY_SUFFIXES = (".lock", ".holter-journal")
+# Of settings, exports and WFDB's lists.
+_OTHER_SUFFIXES = ("", ".toml", ".md", ".json", ".hui", ".hl7", ".xws")
+_REPORT_SUFFIXES = (".txt", ".pdf", ".html", ".htm")
+_LONGEST_BYTES = 1 << 25
 _REPORT_MARKS = (DISCLAIMER.encode(), b"/Creator (holterui)")
 
 
@@ -50,17 +39,21 @@ def unused_beside(inputs: Inputs, study: Results | None = None) -> tuple[str, ..
 def is_no_input(path: Path) -> bool:
     """A part of a WFDB record, a report, or another file that nobody means to have analysed."""
     suffix = path.suffix.lower()
-    if suffix in _OTHER_SUFFIXES or path.name.startswith("~$") or parent_header(path.absolute()):
+    if suffix in _STUDY_SUFFIXES or path.name.startswith("~$") or parent_header(path.absolute()):
         return True
-    if not suffix:
+    if suffix in _OTHER_SUFFIXES:
         return "diary" not in path.name.lower()
-    return _is_report(path) if suffix in (".txt", ".pdf", ".html", ".htm") else False
+    try:
+        if suffix in _REPORT_SUFFIXES:
+            content = read_head(path, _LONGEST_BYTES)
+            return any(mark in content for mark in _REPORT_MARKS)
+        return path.with_suffix(".hea").exists() and _holds_annotations(read_head(path, _LONGEST_BYTES))
+    except InputError:
+        return False
 
 
 def why_unreadable(path: Path) -> str:
-    """Of a file that is not recognised. Empty for one that may hold a WFDB record's annotations."""
-    if path.suffix.lower() not in _DOCUMENT_SUFFIXES and path.with_suffix(".hea").exists():
-        return ""
+    """Of a file that is not recognised."""
     try:
         find_source(path)
     except InputError as error:
@@ -68,9 +61,6 @@ def why_unreadable(path: Path) -> str:
     return "it is not recognised as an ECG, a pH trace or a diary"
 
 
-def _is_report(path: Path) -> bool:
-    try:
-        content = read_head(path, _LONGEST_REPORT_BYTES)
-    except InputError:
-        return False
-    return any(mark in content for mark in _REPORT_MARKS)
+def _holds_annotations(content: bytes) -> bool:
+    """WFDB's have any suffix, and end in a word of zeros. So may a document, which is ZIP or OLE."""
+    return content.endswith(b"\0\0") and not content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))

@@ -26,13 +26,14 @@ class WorkItem:
 
     def describe(self) -> None:
         """This opens the file, so it can be slow."""
+        if self.inputs and not self.study:
+            self.unused = unused_beside(self.inputs)
         try:
             if self.study:
                 with self.opened(write=False) as session:
                     self.digest = study_digest(session)
                     self.unused = unused_beside(self.inputs, session.results) if self.inputs else ()
             elif self.inputs:
-                self.unused = unused_beside(self.inputs)
                 self.digest = recording_digest(self.inputs)
         except InputError as error:
             self.digest = Digest("unreadable", problem=str(error))
