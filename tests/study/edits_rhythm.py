@@ -10,9 +10,10 @@ from holterui.study.edits.beats import ConfirmBeats, DeleteBeats, PlaceBeat, Reg
 from holterui.study.edits.report import WordSymptom
 from holterui.study.edits.rhythm import MarkNoise, MarkVf, NameRhythm, RejectRate
 from holterui.study.edits.strips import KeepStrip
+from holterui.study.edits.waves import MarkPWave
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import classes
-from holterui.study.stages.events import events
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.verdicts import judge_event
 
@@ -29,6 +30,7 @@ def some_edit(results, rng):
     criteria = {
         "rhythm.pause_s": rng.uniform(1, 3),
         "rhythm.asystole_s": rng.uniform(1, 3),
+        "intervals.t_end_ms": rng.uniform(0, 200),
         "rhythm.rate_beats": int(rng.integers(1, 20)),
         "beats.class_level": int(rng.integers(5)),
         "beats.s_early_pct": rng.uniform(8, 40),
@@ -51,6 +53,7 @@ def some_edit(results, rng):
         MarkVf(*span, on),
         judge_event(results, kind, int(rng.integers(len(results[events][kind]))), on),
         RejectRate(*span),
+        MarkPWave(start_s, on),
         WordSymptom(420.0, "words" * on),
         KeepStrip(start_s, "a caption"),
         SetCriteria({key: criteria[key]}),

@@ -12,8 +12,9 @@ from holterui.study.edits.analysis import Reanalyse
 from holterui.study.edits.beats import DeleteBeats, Relabel
 from holterui.study.edits.rhythm import MarkNoise
 from holterui.study.session import Session
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beats
-from holterui.study.stages.events import events, rate
+from holterui.study.stages.events import rate
 from holterui.study.stages.noise import analysed
 from holterui.study.verdicts import judge_event
 from tests.samples import small_recording

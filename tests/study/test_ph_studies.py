@@ -18,7 +18,8 @@ from holterui.study.findings.ph_doubts import ph_warnings
 from holterui.study.graph import Memory
 from holterui.study.ph_files import load_diary
 from holterui.study.session import Session
-from holterui.study.stages.events import events, rate
+from holterui.study.stages.all_events import events
+from holterui.study.stages.events import rate
 from holterui.study.stages.ph import ph_excluded, reflux
 from holterui.study.stages.roots import results_of
 from holterui.study.stages.timeline import diary, duration_s, first_s

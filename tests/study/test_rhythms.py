@@ -27,9 +27,10 @@ from holterui.study import editing
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.beats import DeleteBeats
 from holterui.study.edits.rhythm import MarkNoise, NameRhythm
+from holterui.study.stages import all_events
 from holterui.study.stages import events as event_stages
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beats
-from holterui.study.stages.events import events
 from holterui.study.stages.review import review_queue, unchecked
 from holterui.study.stages.underlying import wave_rhythms
 from holterui.study.summary import summarise
@@ -63,6 +64,15 @@ def line_of(session, start_s=0, end_s=2400):
 
 def kinds_of(session, *span):
     return [span["kind"] for span in line_of(session, *span)]
+
+
+def is_named(kind, line):
+    names = [
+        kind.title.rstrip("?").split(" or ")[0],
+        kind.rhythm.name if kind.rhythm else kind.title,
+        "words",
+    ]
+    return any(name.lower() in line.lower() for name in names)
 
 
 def finding(session, key):
@@ -116,6 +126,9 @@ def test_every_critical_kind_reaches_every_output(session, key, monkeypatch, by_
     kind, start_s, end_s = EVENT_KINDS[key], 415.0, 455.0
     if key in ("vf", "other"):
         name(session, start_s, end_s, key, "words", critical=True)
+    elif key == "long_qtc":
+        found = EventList.over(np.array([start_s]), np.array([end_s]))
+        monkeypatch.setattr(all_events._long_qtc, "compute", lambda **_: found)
     elif kind.rhythm and kind.is_lasting:
         by_waves((kind.rhythm.key, start_s, end_s))
     else:
@@ -126,7 +139,7 @@ def test_every_critical_kind_reaches_every_output(session, key, monkeypatch, by_
     assert [each["critical"] for each in finding(session, key)] == [True]
     assert any(e["kind"] == key and e["critical"] and e["start_s"] < 420 for e in summary["ecg"]["events"])
     assert kind.title in study_digest(session).critical
-    assert summary["symptoms"][0]["arrhythmia"]
+    assert key == "long_qtc" or is_named(kind, summary["symptoms"][0]["text"])
     assert any(s.critical and s.title.startswith(kind.title) for s in report_strips(results))
     tables = [block for block in front_blocks(results, session.journal, False) if isinstance(block, Table)]
     assert [row.style for row in tables[0].rows if row.cells[0] == kind.title] == ["critical"]
@@ -227,6 +240,7 @@ def test_from_30_s_vt_is_sustained_and_svt_critical(session, length_s, vt_text, 
 
 
 def test_a_pause_is_critical_and_asystole_from_3_s_and_has_its_cause(session):
+    assert "sinus arrest" in finding(session, "pause")[0]["text"]
     assert (finding(session, "pause")[0]["critical"], kinds_of(session, 1970, 1990)) == (False, ["sinus"])
     name(session, 100, 140, "av_block_2")
     found, af_end_s = session.results[beats], session.results[events]["af"].end_s[0]

@@ -5,8 +5,8 @@ import pytest
 from holterui.study.edits.beats import Relabel
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.session import Session
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beats
-from holterui.study.stages.events import events
 from holterui.study.stages.report import chosen_sections, conclusion, dropped_strips
 from holterui.study.stages.review import kept_strips, review_queue
 from holterui.tui.canvas import Canvas

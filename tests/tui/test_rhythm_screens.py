@@ -8,9 +8,9 @@ import pytest
 from holterui.model.labels import Label
 from holterui.study.edits.rhythm import MarkAf
 from holterui.study.session import Session
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beat_total, beats, label_counts
 from holterui.study.stages.classes import class_doubt, classes
-from holterui.study.stages.events import events
 from holterui.study.stages.measurements import classification
 from holterui.study.stages.noise import analysed, usable
 from holterui.study.stages.recorder import shown_signal

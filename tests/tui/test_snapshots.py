@@ -28,6 +28,7 @@ STORIES = {
     "averaging": "m 3",
     "recorder": "m 4",
     "criteria": "m 5",
+    "intervals": "m 6",
     "help": "2 ?",
 }
 

@@ -13,9 +13,10 @@ from holterui.model.events import EventList
 from holterui.model.labels import LABEL_TEXTS, Label, has_label, is_conducted
 from holterui.model.spans import Spans
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.classes import classes, confidence
-from holterui.study.stages.events import events, hourly, pacing
+from holterui.study.stages.events import hourly, pacing
 from holterui.study.stages.hrv import hrv, hrv_day_night, hrv_hourly
 from holterui.study.stages.measurements import classification
 from holterui.study.stages.noise import usable

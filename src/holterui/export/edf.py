@@ -26,8 +26,8 @@ from holterui.model.spans import Spans
 from holterui.ph.series import PhSeries
 from holterui.study.findings.warnings import is_synthetic
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beats
-from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.ph import ph_every_series, reflux_spans
 from holterui.study.stages.recorder import ecg_facts, shown_signal

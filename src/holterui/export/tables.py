@@ -9,6 +9,7 @@ from pathlib import Path
 from holterui.export.content import Content
 from holterui.export.ecg_tables import ecg_tables
 from holterui.export.ph_tables import ph_tables, response_table
+from holterui.export.wave_tables import wave_tables
 from holterui.formats.tables.csv_writer import Table, from_rows, write_csv
 from holterui.model.errors import InputError
 from holterui.model.progress import Progress
@@ -67,6 +68,7 @@ def _tables(content: Content) -> Iterator[tuple[str, Table]]:
     yield "edits", _edits(content)
     if results[has_ecg]:
         yield from ecg_tables(results)
+        yield from wave_tables(results)
     if results[has_ph]:
         yield from ph_tables(results)
     if results[has_both]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from holterui.model.labels import Label
 
-Group = Literal["ventricular", "atrial", "slow", "pacing", "signal", "other"]
+Group = Literal["ventricular", "atrial", "slow", "pacing", "signal", "interval", "other"]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Kind:
     rhythm: Rhythm | None = None
     # Its episodes run on through brief noise, runs and pauses, and are told by their length, not their beats.
     is_lasting: bool = False
-    # From 1, it can explain a symptom and has a finding of its own. The gravest comes first everywhere.
+    # From 1, it has a finding of its own. The gravest comes first everywhere.
     gravity: int = 0
     critical: bool = False  # a physician must hear of even one
     critical_from: str = ""  # or of one that lasts as long as this `[rhythm]` criterion
@@ -105,12 +105,15 @@ _KINDS = (
     Kind("paced", "Paced rhythm", "pacing", rhythm=_PACED, is_lasting=True),
     Kind("unclear", "Asystole or fault?", "signal", gravity=6, critical=True, is_urgent=True,
          possible_title="Asystole or fault?"),
+    Kind("long_qtc", "Long QTc", "interval", is_lasting=True, gravity=4, critical=True),
     Kind("other", "Other rhythm", "other", rhythm=_OTHER, is_lasting=True, gravity=5),
 )  # fmt: skip
 
 EVENT_KINDS: Mapping[str, Kind] = {kind.key: kind for kind in _KINDS}
 # The gravest first.
 GRAVE_KINDS = tuple(sorted((kind for kind in _KINDS if kind.gravity), key=lambda kind: -kind.gravity))
+# Those that can explain a symptom.
+ARRHYTHMIA_KINDS = tuple(kind for kind in GRAVE_KINDS if kind.group != "interval")
 RHYTHMS: Mapping[str, Rhythm] = {
     rhythm.key: rhythm for rhythm in (SINUS, *(kind.rhythm for kind in _KINDS), UNREADABLE) if rhythm
 }

@@ -20,8 +20,9 @@ from holterui.study.findings.rhythm import rate_extremes
 from holterui.study.findings.st import signed_text
 from holterui.study.findings.symptoms import symptom_text
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import intervals
-from holterui.study.stages.events import events, rate, rhythm_rules
+from holterui.study.stages.events import rate, rhythm_rules
 from holterui.study.stages.measurements import detections
 from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import ecg_facts

@@ -20,7 +20,7 @@ from holterui.report.sketch import HAIR_MM, Sketch
 from holterui.report.thinning import extremes, simplified
 from holterui.study.graph import Results
 from holterui.study.stages.beats import beats, intervals
-from holterui.study.stages.display import is_vf_wave, lead_ranges_mv, read_strip
+from holterui.study.stages.display import is_vf_wave, lead_ranges_mv, p_marks, read_strip
 from holterui.study.stages.events import pacing
 from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import ecg_facts
@@ -30,16 +30,18 @@ from holterui.study.stages.rhythms import (
 from holterui.study.stages.timeline import clock, stamp
 
 _LEFT_MM = WIDTH_MM - STRIP_S * MM_PER_S
-_NAMES_MM, _LABELS_MM = 3.0, 7.0
+_NAMES_MM, _LABELS_MM = 2.5, 5.7
 _LETTER_MM = 1.25
 _PULSE_ROOM_MM = 15
 _PULSE_X_MM, _PULSE_MV = np.array([0.5, 2.5, 2.5, 7.5, 7.5, 9]), np.array([0, 0, 1, 1, 0, 0])
 _LETTERS_A_LINE = 140
 _CONTEXT_S = 60.0
-_CONTEXT_MM = 7.0
+_CONTEXT_MM = 5.4
 _CONTEXT_BINS, _CONTEXT_TOLERANCE_MM = 1500, 0.06
 # At the end of the clock's row, for the scale.
 _SCALE_ROOM_MM = 36
+# By whether it is conducted.
+_P_MARKS: dict[bool, tuple[str, Colour]] = {True: ("p", "muted"), False: ("p×", "critical")}
 _TINTS: dict[Colour, Colour] = {"af": "af_tint", "V": "critical_tint", "critical": "critical_tint"}
 
 
@@ -98,13 +100,13 @@ def draw_context(sketch: Sketch, results: Results, top_mm: float, shown: Spans, 
     time_s, lead_mv = extremes(time_s, mv[lead], _CONTEXT_BINS)
     sketch.line(*simplified(line.x(time_s), line.y(lead_mv), _CONTEXT_TOLERANCE_MM), "muted", HAIR_MM)
     for number, text in enumerate((results[ecg_facts].leads[lead][:7], "1 min,", "reduced")):
-        sketch.text(0, top_mm + 2 + 2.2 * number, text, size_pt=5.5)
+        sketch.text(0, top_mm + 1.4 + 2 * number, text, size_pt=5.5)
     return line.bottom
 
 
 def _draw_rhythms(row: Chart, results: Results) -> None:
     line = results[rhythms].between(*row.x_range)
-    row.sketch.text(0, row.bottom - 0.7, "Rhythm", "faint", size_pt=6)
+    row.sketch.text(0, row.bottom - 0.55, "Rhythm", "faint", size_pt=6)
     for at in range(len(line)):
         left_mm, right_mm = row.x([line.start_s[at], line.end_s[at]]).tolist()
         kind = EPISODE_KINDS.get(line.kind(at).key)
@@ -113,26 +115,29 @@ def _draw_rhythms(row: Chart, results: Results) -> None:
             row.marks([line.start_s[at]], [line.end_s[at]], _TINTS.get(colour, "panel"))
         names = (span_name(line, at), line.kind(at).short + "?" * (not line.certain[at]))
         name = next((name for name in names if _LETTER_MM * len(name) + 1 < right_mm - left_mm), "")
-        row.sketch.text(left_mm + 0.8, row.bottom - 0.7, name, colour, size_pt=6, bold=bool(kind))
+        row.sketch.text(left_mm + 0.8, row.bottom - 0.55, name, colour, size_pt=6, bold=bool(kind))
 
 
 def _draw_labels(row: Chart, results: Results) -> None:
     """Each beat's label, and between the labels each interval in ms."""
     sketch, found, rhythm = row.sketch, results[beats], results[intervals]
-    sketch.text(0, row.bottom - 1.1, "RR, ms", "faint", size_pt=6)
+    sketch.text(0, row.bottom - 0.8, "RR, ms", "faint", size_pt=6)
     shown = np.r_[found.between(*row.x_range)]
     shown = shown[~is_vf_wave(results, shown)]
     labels_mm = row.x(found.time_s[shown])
     for x_mm, code in zip(labels_mm.tolist(), found.code[shown].tolist(), strict=True):
-        sketch.text(x_mm, row.bottom - 1, LABEL_TEXTS[code], LABEL_COLOURS[code], "middle", 7.5, True)
+        sketch.text(x_mm, row.bottom - 0.6, LABEL_TEXTS[code], LABEL_COLOURS[code], "middle", 7.5, True)
     first, after = np.searchsorted(rhythm.time_s, row.x_range)
     for end_s, rr_s in zip(rhythm.time_s[first : after + 1], rhythm.rr_s[first : after + 1], strict=True):
         left_mm, right_mm = row.x([end_s - rr_s, end_s])
         is_clear = not (np.abs(labels_mm - (left_mm + right_mm) / 2) < 3).any()
         if right_mm - left_mm > 6 and is_clear:
             sketch.text(
-                (left_mm + right_mm) / 2, row.bottom - 1.1, f"{1000 * rr_s:.0f}", anchor="middle", size_pt=5.5
+                (left_mm + right_mm) / 2, row.bottom - 0.8, f"{1000 * rr_s:.0f}", anchor="middle", size_pt=5.5
             )
+    for peak_s, is_conducted in p_marks(results, *row.x_range):
+        mark, colour = _P_MARKS[is_conducted]
+        sketch.text(float(row.x(peak_s)), row.bottom + 2.2, mark, colour, "middle", 6, not is_conducted)
     if paced := results[pacing]:
         first, after = np.searchsorted(paced.spike_s, row.x_range)
         sketch.pointers(row.x(paced.spike_s[first:after]), row.bottom + 1.8, "P")

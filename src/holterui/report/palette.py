@@ -29,6 +29,7 @@ _GROUP_COLOURS: Mapping[Group, Colour] = {
     "slow": "critical",
     "pacing": "P",
     "signal": "critical",
+    "interval": "st",
     "other": "accent",
 }
 

@@ -8,7 +8,7 @@ from holterui.model.kinds import (
 )
 from holterui.model.wording import in_sentence, percent_text
 from holterui.study.graph import Results
-from holterui.study.stages.events import events
+from holterui.study.stages.all_events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.underlying import af_burden_pct

@@ -18,6 +18,7 @@ from holterui.study.criteria import Criteria
 from holterui.study.edits.analysis import SetCriteria
 from holterui.study.edits.beats import PlaceBeat, Relabel
 from holterui.study.edits.rhythm import MarkAf, MarkVf, NameRhythm
+from holterui.study.edits.waves import MarkPWave
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results
 from holterui.study.stages.noise import noise_marks
@@ -128,3 +129,9 @@ def check_lead_names(rules: Criteria, ecg: EcgFacts | None) -> None:
         for lead in leads:
             if ecg and lead not in ecg.leads:
                 raise InputError(f"{key}: there is no lead {lead!r}; the leads are {', '.join(ecg.leads)}")
+
+
+def add_p_wave(results: Results, time_s: float) -> MarkPWave:
+    if not 0 <= time_s < results[ecg_facts].duration_s:
+        raise InputError("that is outside the recording")
+    return MarkPWave(time_s, on=True)

@@ -18,8 +18,8 @@ from holterui.study.edits.base import Edit
 from holterui.study.edits.rhythm import JudgeEvent, MarkAf, MarkNoise, RejectRate
 from holterui.study.edits.st import JudgeStEpisode, JudgeStEpisodes
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beats
-from holterui.study.stages.events import events
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.st import StEvent
 

@@ -7,7 +7,10 @@ from contextlib import suppress
 from functools import partial
 
 from holterui.model.errors import InputError
+from holterui.model.version import VERSION
+from holterui.study.edits.analysis import Reanalyse
 from holterui.study.session import Session
+from holterui.study.stages.measurements import has_waves
 from holterui.study.stages.roots import has_ecg
 from holterui.tui.actions import Action, action, actions_of
 from holterui.tui.canvas import Canvas
@@ -46,6 +49,9 @@ class StudyView(View):
             self.review.move_to(last["cursor_s"])
         if session.read_only:
             shell.say(f"Read-only, as {session.read_only}", "warning")
+        elif self.review[has_ecg] and not self.review[has_waves] and not session.journal.signed:
+            offer = f"{shell.keymap.shown('reanalyse')} does so, and keeps every edit"
+            shell.say(f"AV block and intervals were not looked for: {offer}", "warning")
 
     @property
     def screen(self) -> Screen:
@@ -149,6 +155,12 @@ class StudyView(View):
     @action("export", "Export as CSV, JSON, WFDB, EDF or an archive")
     def export(self) -> None:
         ask_for_export(self.review)
+
+    @action("reanalyse", "Analyse the signal again with this release, keeping every edit")
+    def reanalyse(self) -> None:
+        if not self.review[has_ecg]:
+            raise InputError("This study has no ECG")
+        self.review.apply(Reanalyse(VERSION))
 
     @action("more", "More screens")
     def more(self) -> None:

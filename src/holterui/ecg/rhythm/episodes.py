@@ -7,6 +7,7 @@ import numpy as np
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.rhythm.events import SLACK_S
 from holterui.ecg.rhythm.rates import HeartRate
+from holterui.model.arrays import Bools, Floats
 from holterui.model.events import EventList, Events
 from holterui.model.kinds import AV_BLOCKS, EPISODE_KINDS, RUNS
 from holterui.model.rhythms import Rhythms
@@ -18,6 +19,9 @@ BEAT_MARGIN_S = 0.05
 _NAME_BEYOND_VT_S = 30.0
 # A tachycardia that ends this near the beat before a pause ended with that beat.
 _ENDS_WITHIN_S = 0.5
+_BEATS_BEFORE_ARREST = 4
+# From the peak of a P wave to its beat.
+_LONGEST_P_LEAD_S = 0.4
 
 
 def as_rhythms(kind: str, found: EventList, margin_s: float = BEAT_MARGIN_S) -> Rhythms:
@@ -26,7 +30,7 @@ def as_rhythms(kind: str, found: EventList, margin_s: float = BEAT_MARGIN_S) -> 
 
 
 def rhythm_episodes(
-    found: Events, underlying: Rhythms, named: Rhythms, heart: HeartRate, rules: RhythmCriteria
+    found: Events, underlying: Rhythms, named: Rhythms, heart: HeartRate, p_s: Floats, rules: RhythmCriteria
 ) -> dict[str, EventList]:
     """The kinds of `found` that the rhythm changes, and those that only it gives."""
     runs = _runs(found, underlying, named, heart, rules)
@@ -36,9 +40,10 @@ def rhythm_episodes(
             episodes[kind.key] = _measured(underlying.only(key), heart)
     vt, not_sinus = episodes["vt"], underlying.except_for("sinus").spans | runs.spans | found["paced"].spans
     length = np.where(vt.length_s >= rules.sustained_s - SLACK_S, "sustained", "non-sustained")
+    pauses = _pauses(found["pause"], named)
     return episodes | {
         "vt": replace(vt, text=np.where(vt.text == "", length.astype(object), vt.text)),
-        "pause": _with_causes(_pauses(found["pause"], named), underlying, runs),
+        "pause": _with_causes(pauses, underlying, runs, _is_arrest(pauses, heart.time_s, p_s)),
         "severe_bradycardia": _in_sinus(found["severe_bradycardia"], not_sinus, heart, rules),
     }
 
@@ -93,7 +98,7 @@ def _pauses(found: EventList, named: Rhythms) -> EventList:
     return replace(every, critical=is_named, accepted=is_named)
 
 
-def _with_causes(pauses: EventList, underlying: Rhythms, runs: Rhythms) -> EventList:
+def _with_causes(pauses: EventList, underlying: Rhythms, runs: Rhythms, is_arrest: Bools) -> EventList:
     if not len(pauses):
         return pauses
 
@@ -105,8 +110,20 @@ def _with_causes(pauses: EventList, underlying: Rhythms, runs: Rhythms) -> Event
         "in AF": sure.only("af").spans.contains(within_s),
         "in flutter": sure.only("flutter").spans.contains(within_s),
         "at the end of a tachycardia": fast.contains(before_s),
+        "sinus arrest": is_arrest & ~underlying.except_for("sinus").spans.contains(within_s),
     }
     return replace(pauses, text=np.select(list(causes.values()), list(causes), "").astype(object))
+
+
+def _is_arrest(pauses: EventList, beat_s: Floats, p_s: Floats) -> Bools:
+    """No P wave is in it. That counts only where the beats before it show theirs."""
+    last = np.searchsorted(beat_s, pauses.start_s, "right") - 1
+    if not len(beat_s):
+        return np.zeros(len(pauses), bool)
+    before_s = beat_s.take(last[:, None] - np.arange(_BEATS_BEFORE_ARREST), mode="clip")
+    has_p = np.searchsorted(p_s, before_s) > np.searchsorted(p_s, before_s - _LONGEST_P_LEAD_S)
+    inside = np.searchsorted(p_s, pauses.end_s - _LONGEST_P_LEAD_S) - np.searchsorted(p_s, pauses.start_s)
+    return np.asarray((inside == 0) & (has_p.mean(axis=1) > 0.5))
 
 
 def _in_sinus(slow: EventList, not_sinus: Spans, heart: HeartRate, rules: RhythmCriteria) -> EventList:

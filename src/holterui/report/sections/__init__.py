@@ -8,6 +8,7 @@ from holterui.report.sections.burdens import rhythm_blocks
 from holterui.report.sections.disclosure import disclosure_blocks
 from holterui.report.sections.front import front_blocks
 from holterui.report.sections.hrv import hrv_blocks
+from holterui.report.sections.intervals import interval_blocks
 from holterui.report.sections.ph import ph_blocks
 from holterui.report.sections.record import criteria_blocks, diary_blocks, edit_blocks
 from holterui.report.sections.rhythm import event_blocks, pacing_blocks
@@ -35,6 +36,7 @@ _OF_RESULTS: dict[str, Callable[[Results], Iterator[Block]]] = {
     "strips": strip_blocks,
     "classes": shape_blocks,
     "af": rhythm_blocks,
+    "intervals": interval_blocks,
     "st": st_blocks,
     "hrv": hrv_blocks,
     "pacing": pacing_blocks,

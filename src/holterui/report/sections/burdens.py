@@ -12,8 +12,10 @@ from holterui.report.sections.common import cut_short, figures, note, table, wei
 from holterui.report.sections.trends import draw_rhythm_tracks, draw_rr, whole_study
 from holterui.study.findings.episodes import burden_cells, review_text
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.burdens import burdens, main_episodes
-from holterui.study.stages.events import events, rate
+from holterui.study.stages.events import rate
+from holterui.study.stages.measurements import has_waves
 from holterui.study.stages.naming import named_rhythms
 from holterui.study.stages.timeline import stamp
 
@@ -31,7 +33,7 @@ def rhythm_blocks(results: Results) -> Iterator[Block]:
     text = "Shares are of the analysed time. AF, flutter and block include the runs and pauses within them."
     if named := results[named_rhythms].spans:
         text += f" The reviewer named the rhythm of {length_text(named.total_s)}."
-    yield note(text)
+    yield note(text + " AV block and flutter were not looked for." * (not results[has_waves]))
     if len(results[main_episodes]):
         stack = whole_study(results)
         draw_rr(stack, results, 26)

@@ -9,13 +9,14 @@ from holterui.ecg.hrv.measures import spectrum_middles_s
 from holterui.ecg.hrv.spectra import FREQUENCY_HZ
 from holterui.model.clock import HOUR_S, Clock
 from holterui.model.ticks import range_around
+from holterui.model.wording import capitalised
 from holterui.report.charts import TITLE_MM, TimeStack, number_ticks, side_by_side
 from holterui.report.document import Block, Figure, Paragraph
 from holterui.report.palette import Colour
 from holterui.report.sections.common import figures, note, table
 from holterui.report.sections.trends import whole_study
 from holterui.report.sketch import Sketch
-from holterui.study.findings.hrv import HRV_UNITS, hrv_cells, main_periods, usable_text
+from holterui.study.findings.hrv import HRV_UNITS, hrv_cells, main_periods, unmeasured_text, usable_text
 from holterui.study.graph import Results
 from holterui.study.stages.hrv import distributions, hrv, hrv_rules, hrv_segments, hrv_spectra
 
@@ -28,14 +29,14 @@ _BOX_MM = 34
 def hrv_blocks(results: Results) -> Iterator[Block]:
     whole = results[hrv]
     if whole.sdnn_ms is None:
-        yield Paragraph("Not measured: there is too little sinus rhythm.")
+        yield Paragraph(f"{capitalised(unmeasured_text(results))}.")
         return
     periods = main_periods(results)
     titles = (f"{name}, {unit}".removesuffix(", ") for name, unit in HRV_UNITS.items())
     yield table(["", *figures(*titles)], ((name, *hrv_cells(period).values()) for name, period in periods))
     dusk, dawn = (Clock().hm(hour * HOUR_S) for hour in results[hrv_rules].night_hours)
     night = f" Night is from {dusk} to {dawn}." * (len(periods) > 1)
-    yield note(f"From {usable_text(whole)}: those between two sinus beats, outside noise and AF.{night}")
+    yield note(f"From {usable_text(whole)}: those in sinus rhythm, without pauses.{night}")
     yield _distributions(results)
     segments = results[hrv_segments]
     if np.isfinite(segments.sdnn_ms).sum() > 1:

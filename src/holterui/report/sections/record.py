@@ -34,7 +34,7 @@ _DEFINITIONS = (
         "rhythm.run_beats",
     ),
     *("rhythm.vt_bpm", "rhythm.svt_bpm", "beats.s_early_pct", "af.min_episode_s"),
-    *("st.protocol", "st.episode_mv", "st.episode_s"),
+    *("intervals.first_degree_ms", "intervals.long_qtc_ms", "st.protocol", "st.episode_mv", "st.episode_s"),
     *("ph.acid_ph", "ph.recovery_ph", "ph.long_episode_s", "ph.exclude_meals", "ph.symptom_window_s"),
     "correlate.window_s",
 )

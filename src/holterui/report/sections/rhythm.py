@@ -17,8 +17,9 @@ from holterui.report.sections.common import figures, note, table, without_empty_
 from holterui.report.sections.trends import ecg_not_analysed, step_text, whole_study
 from holterui.study.findings.episodes import event_size, review_text
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beat_total, intervals, label_counts
-from holterui.study.stages.events import events, pacing, rate
+from holterui.study.stages.events import pacing, rate
 from holterui.study.stages.noise import analysed, vf_ruled_out
 from holterui.study.stages.timeline import stamp
 from holterui.study.stages.verdicts import verdicts

@@ -24,6 +24,9 @@ from holterui.study.stages.noise import usable
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import source
 from holterui.study.stages.timeline import clock, stamp
+from holterui.study.stages.waves import (
+    p_waves,
+)
 
 NO_RECORDING = Paragraph("The recording cannot be found, so no ECG can be printed.", "warning")
 
@@ -39,8 +42,9 @@ def strip_blocks(results: Results) -> Iterator[Block]:
         return
     legend = ", ".join(f"{label.text} {label.meaning}" for label in Label)
     spikes = " A blue pointer is a pacemaker spike." if results[pacing] else ""
+    waves = " Under them, p is a P wave and p× one that is not conducted." * bool(len(results[p_waves]))
     yield note(
-        f"Labels: {legend}; between them, the interval in ms.{spikes} The pulse is 1 mV. "
+        f"Labels: {legend}; between them, the interval in ms.{waves}{spikes} The pulse is 1 mV. "
         "Only baseline drift is filtered. Print at 100%."
     )
     for strip in report_strips(results):

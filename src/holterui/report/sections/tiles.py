@@ -10,8 +10,9 @@ from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.report.document import Tile, Tiles
 from holterui.study.findings.ph import demeester_verdict
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beat_total, label_counts
-from holterui.study.stages.events import events, rate
+from holterui.study.stages.events import rate
 from holterui.study.stages.ph import ph_is_by_days, ph_rules, ph_scores
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.timeline import has_ph, stamp

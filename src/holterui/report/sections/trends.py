@@ -17,8 +17,9 @@ from holterui.report.document import Block, Row
 from holterui.report.palette import LABEL_COLOURS, kind_colour
 from holterui.report.sections.common import figures, note, table
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import intervals
-from holterui.study.stages.events import events, hourly, rate
+from holterui.study.stages.events import hourly, rate
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.symptoms import diary_symptoms
@@ -90,11 +91,11 @@ def draw_symptom_track(stack: TimeStack, results: Results) -> None:
 
 def trend_blocks(results: Results) -> Iterator[Block]:
     stack, rhythm = whole_study(results), results[intervals]
-    draw_rate(stack, results, 30)
+    draw_rate(stack, results, 26)
     draw_rhythm_tracks(stack, results)
     draw_symptom_track(stack, results)
     stack.clock_axis()
-    draw_rr(stack, results, 22)
+    draw_rr(stack, results, 16)
     edges_s, step_s = stack.bin_edges(100)
     for label in (Label.V, Label.S):
         counts = np.histogram(rhythm.time_s[has_label(rhythm.code, label)], edges_s)[0]

@@ -13,6 +13,7 @@ SECTION_TITLES = {
     "events": "Beats and events",
     "strips": "ECG strips",
     "classes": "Class shapes",
+    "intervals": "PR, QRS and QT",
     "st": "ST segment",
     "hrv": "Heart-rate variability",
     "pacing": "Pacing",

@@ -3,6 +3,7 @@
 from holterui.study.findings.averaging import averaging_findings
 from holterui.study.findings.base import Finding
 from holterui.study.findings.hrv import hrv_findings
+from holterui.study.findings.intervals import interval_findings
 from holterui.study.findings.ph import ph_findings
 from holterui.study.findings.rhythm import rhythm_findings
 from holterui.study.findings.st import st_findings
@@ -22,6 +23,7 @@ def findings(results: Results) -> list[Finding]:
     with_ecg = results[has_ecg]
     subjects = (
         (rhythm_findings, with_ecg),
+        (interval_findings, with_ecg),
         (st_findings, with_ecg),
         (symptom_findings, True),
         (ph_findings, results[has_ph]),

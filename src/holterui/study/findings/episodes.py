@@ -10,8 +10,8 @@ from holterui.model.kinds import EVENT_KINDS, Kind
 from holterui.model.wording import capitalised, counted, percent_text
 from holterui.study.findings.base import Finding
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.burdens import Burden
-from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.timeline import stamp
 from holterui.study.stages.underlying import burden_pct
@@ -53,13 +53,14 @@ def _finding(results: Results, kind: Kind, found: EventList) -> Finding:
     time_s, size = float(found.start_s[at]), event_size(kind.key, found, at)
     if kind.rhythm and kind.is_lasting:
         share = f"{percent_text(burden_pct(found.spans, results[analysed]))} in " * certain
-        parts = [share + counted(len(found), "episode"), *_details(kind, found)]
-        example = f"{size} from {stamp(results, time_s)}"
+        count, example = share + counted(len(found), "episode"), f"{size} from {stamp(results, time_s)}"
     else:
-        parts = [f"{len(found):,}" if len(found) > 1 else "once", *_details(kind, found)]
+        count = f"{len(found):,}" if len(found) > 1 else "once"
         example = ", ".join(filter(None, [size, stamp(results, time_s)]))
+    if details := _details(kind, found):
+        count += f" ({', '.join(details)})"
     worst = f"{kind.worst}: " if found.text[at] and kind.is_lasting else f"{kind.worst} "
-    text = "possible: " * (not certain) + f"{', '.join(parts)}; {worst * (len(found) > 1)}{example}"
+    text = "possible: " * (not certain) + f"{count}; {worst * (len(found) > 1)}{example}"
     return Finding(kind.title_if(certain), text, time_s, bool(found.critical.any()), certain, kind.key)
 
 
@@ -68,7 +69,7 @@ def _details(kind: Kind, found: EventList) -> list[str]:
     if kind.key == "other" or (found.text == found.text[0]).all():
         return []
     counts = Counter(found.text.tolist())
-    return [f"{count:,} {text}" for text, count in counts.most_common(_MOST_DETAILS) if text]
+    return [f"{text} ×{count:,}" for text, count in counts.most_common(_MOST_DETAILS) if text]
 
 
 def burden_cells(burden: Burden) -> list[str]:

@@ -58,11 +58,14 @@ def usable_text(period: Hrv) -> str:
     return f"{length_text(period.usable_s)} of NN intervals ({percent_text(period.usable_pct)})"
 
 
+def unmeasured_text(results: Results) -> str:
+    return f"not measured: {results[hrv_refusal] or 'too few intervals between sinus beats'}"
+
+
 def hrv_findings(results: Results) -> list[Finding]:
     whole = results[hrv]
     if whole.sdnn_ms is None:
-        reason = results[hrv_refusal] or "too few intervals between sinus beats"
-        return [Finding("HRV", f"not measured: {reason}")]
+        return [Finding("HRV", unmeasured_text(results))]
     values = {"SDNN": whole.sdnn_ms, "SDANN": whole.sdann_ms, "rMSSD": whole.rmssd_ms}
     known = ", ".join(f"{name} {value:.0f} ms" for name, value in values.items() if value is not None)
     basis = f"{length_text(whole.usable_s)}, {percent_text(whole.usable_pct)} of the ECG"

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 from holterui.ecg.rhythm.rates import RateAt
 from holterui.model.clock import HOUR_S, length_text
-from holterui.model.kinds import EVENT_KINDS, GRAVE_KINDS, Group
+from holterui.model.kinds import ARRHYTHMIA_KINDS, EVENT_KINDS, GRAVE_KINDS, Group
 from holterui.model.labels import Label
 from holterui.model.wording import counted, number_text, percent_text
 from holterui.study.findings.base import Finding
 from holterui.study.findings.episodes import kind_findings
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beat_total, label_counts
-from holterui.study.stages.events import events, pacing, rate, rhythm_rules
+from holterui.study.stages.events import pacing, rate, rhythm_rules
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.rhythms import (
@@ -32,7 +33,7 @@ def rhythm_findings(results: Results) -> list[Finding]:
     share = percent_text(100 * analysed_s / duration_s)
     text = f"{length_text(analysed_s)} of {length_text(duration_s)} ({share})"
     time = Finding("ECG analysed", f"{text}; {counted(results[beat_total], 'beat')}")
-    grave = [finding for kind in GRAVE_KINDS for finding in kind_findings(results, kind)]
+    grave = [finding for kind in ARRHYTHMIA_KINDS for finding in kind_findings(results, kind)]
     if results[rate].mean_bpm is None:
         # With no interval to judge by, "no pause" and "no AF" would be claims without grounds.
         return [*grave, time, Finding("Rhythm", "could not be analysed")]

@@ -4,13 +4,15 @@ from holterui.ecg.recorder.calibration import span_to_fit
 from holterui.model.clock import length_text
 from holterui.model.wording import counted
 from holterui.study.findings.diary import diary_warnings
+from holterui.study.findings.intervals import NO_WAVES
 from holterui.study.findings.ph_doubts import ph_warnings
 from holterui.study.findings.st import st_warnings
 from holterui.study.findings.unused_files import unused_warnings
 from holterui.study.graph import Results
 from holterui.study.same_patient import JOINED_ANYWAY
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beat_total
-from holterui.study.stages.events import events
+from holterui.study.stages.measurements import has_waves
 from holterui.study.stages.noise import analysed, calibration_found
 from holterui.study.stages.recorder import ecg_facts, missing_warning, recorder_rules
 from holterui.study.stages.roots import facts, has_ecg, source
@@ -47,6 +49,7 @@ def _calibration_offer(results: Results) -> list[str]:
 
 def _ecg_warnings(results: Results) -> list[str]:
     warnings = [] if results[source] else [results[missing_warning]]
+    warnings += [] if results[has_waves] else [NO_WAVES]
     analysed_s, duration_s = results[analysed].total_s, results[ecg_facts].duration_s
     if not analysed_s:
         warnings.append("None of the ECG could be analysed: it is noise, or its leads are off")

@@ -11,7 +11,7 @@ from holterui.model.kinds import EPISODE_KINDS, RHYTHMS, Kind, Rhythm
 from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.study.graph import Results, stage, use
-from holterui.study.stages.events import events
+from holterui.study.stages.events import rhythm_events
 from holterui.study.stages.naming import named_rhythms
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.rhythms import rhythms
@@ -47,7 +47,7 @@ class Episodes:
 
 @stage
 def burdens(
-    line: Rhythms = use(rhythms), found: Events = use(events), clean: Spans = use(analysed)
+    line: Rhythms = use(rhythms), found: Events = use(rhythm_events), clean: Spans = use(analysed)
 ) -> tuple[Burden, ...]:
     """Of the rhythms that occur. A lasting one includes the runs and pauses within it."""
 
@@ -80,7 +80,7 @@ def _are_episodes(kind: Kind, found: EventList) -> Bools:
 
 
 @stage
-def main_episodes(found: Events = use(events), named: Rhythms = use(named_rhythms)) -> Episodes:
+def main_episodes(found: Events = use(rhythm_events), named: Rhythms = use(named_rhythms)) -> Episodes:
     """Those of the lasting arrhythmias and of VF, and whatever else the reviewer named."""
 
     def is_listed(key: str, kind: Kind) -> Bools:
@@ -92,7 +92,7 @@ def main_episodes(found: Events = use(events), named: Rhythms = use(named_rhythm
 
 
 def episodes_of(results: Results, rhythm: str) -> Episodes:
-    found = results[events]
+    found = results[rhythm_events]
     return _episodes(
         found, [_are_episodes(kind, found[kind.key]) & (key == rhythm) for key, kind in EPISODE_KINDS.items()]
     )

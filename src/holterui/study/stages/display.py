@@ -6,17 +6,26 @@ from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.labels import Label
 from holterui.model.measurements import Classification
 from holterui.model.recording import Recording
+from holterui.model.waves import AVERAGE_MS, Point
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results, stage, use
 from holterui.study.stages.beats import beats
-from holterui.study.stages.measurements import classification
+from holterui.study.stages.measurements import averages, classification
 from holterui.study.stages.noise import vf
 from holterui.study.stages.recorder import ecg_facts, polarity, shown_signal
+from holterui.study.stages.waves import (
+    interval_medians,
+    is_p_conducted,
+    p_waves,
+    point_ms,
+    trend,
+)
 
 _COMMON_CLASS_SHARE = 0.004
 _SMALLEST_RANGE_MV = (-0.25, 0.45)
 _RANGE_WITHOUT_BEATS_MV = (-1.0, 1.0)
 _RANGE_STEP_MV = 0.1
+_USUAL_QRS_ONSET_MS = -60
 # The baseline runs through the median of about this many samples of each block.
 _BASELINE_BLOCK_S, _BASELINE_POINTS = 2.0, 100
 
@@ -63,3 +72,46 @@ def _upper_medians(blocks: Floats) -> Floats:
     """Of the known values along the last axis; NaN where there is none."""
     middle = np.count_nonzero(~np.isnan(blocks), axis=-1, keepdims=True) // 2
     return np.take_along_axis(np.sort(blocks), middle, axis=-1)[..., 0]
+
+
+def p_marks(results: Results, start_s: float, end_s: float) -> list[tuple[float, bool]]:
+    """The peak of each P wave in a span, and whether it is conducted."""
+    shown = results[p_waves].between(start_s, end_s)
+    return list(
+        zip(results[p_waves].peak_s[shown].tolist(), results[is_p_conducted][shown].tolist(), strict=True)
+    )
+
+
+def averaged_leads_mv(results: Results, row: int) -> dict[int, Floats]:
+    """The averaged beat behind a row of the interval trend, by lead. The level before its QRS is 0."""
+    made, sign = results[averages], results[polarity]
+    onset_ms = np.nan_to_num(results[point_ms][row, Point.QRS_ONSET], nan=_USUAL_QRS_ONSET_MS)
+    mv = made.uv[row] / 1000
+    mv -= mv[:, [max(int(np.searchsorted(AVERAGE_MS, onset_ms)) - 1, 0)]]
+    return {lead: sign[lead] * each for lead, each in zip(made.lead.tolist(), mv, strict=True)}
+
+
+def averaged_span_ms(results: Results, row: int) -> tuple[float, float]:
+    """The part of an averaged beat that is worth drawing: its own waves, and little of the next beat."""
+    points_ms = results[point_ms][row]
+    first_ms = np.fmin(points_ms[Point.P_ONSET] - 60, -260)
+    last_ms = np.fmax(points_ms[Point.T_END] + 100, min(results[averages].rr_ms[row] - 250, 560))
+    return max(float(first_ms // 50 * 50), AVERAGE_MS[0]), min(float(-(-last_ms // 50) * 50), AVERAGE_MS[-1])
+
+
+def measured_row(results: Results, time_s: float, direction: int = 0) -> int | None:
+    """The nearest row of the interval trend that has any value; with a direction, the nearest that way."""
+    values = results[trend]
+    rows = np.flatnonzero(~np.isnan(np.fmin.reduce([values.pr_ms, values.qrs_ms, values.qt_ms])))
+    if direction:
+        rows = rows[direction * (values.time_s[rows] - time_s) > 0]
+    return int(rows[np.abs(values.time_s[rows] - time_s).argmin()]) if len(rows) else None
+
+
+def typical_row(results: Results) -> int | None:
+    """The row of the interval trend that lies nearest to all the medians."""
+    known = {key: ms for key, ms in vars(results[interval_medians]).items() if ms is not None}
+    off_ms = [
+        np.nan_to_num(np.abs(getattr(results[trend], key) - ms), nan=np.inf) for key, ms in known.items()
+    ]
+    return int(np.minimum(off_ms, 1e6).sum(axis=0).argmin()) if known else None

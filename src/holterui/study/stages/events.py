@@ -19,6 +19,7 @@ from holterui.model.measurements import Detections
 from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
+from holterui.model.waves import PWaves
 from holterui.study.edits.rhythm import RejectRate
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import stage, use
@@ -28,6 +29,7 @@ from holterui.study.stages.marks import Marks
 from holterui.study.stages.measurements import detections
 from holterui.study.stages.naming import named_rhythms
 from holterui.study.stages.noise import analysed, noise_marks, usable, vf
+from holterui.study.stages.p_waves import sure_p_waves
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.timeline import clock
@@ -97,27 +99,30 @@ def _events_of_beats(
 
 
 @stage
-def events(
+def rhythm_events(
     of_beats: dict[str, EventList] = use(_events_of_beats),
     rhythms: Rhythms = use(underlying),
     named: Rhythms = use(named_rhythms),
     heart: HeartRate = use(rate),
+    waves: PWaves = use(sure_p_waves),
     rules: RhythmCriteria = use(rhythm_rules),
     judged: Mapping[str, Verdicts] = use(verdicts),
 ) -> Events:
-    """Without those that the reviewer rejected."""
+    """Every kind but those of the intervals, without the events that the reviewer rejected."""
     found = dict(of_beats)
     for key, verdict in judged.items():
         # Rejected VF is gone already, unless it was marked again since.
         if key in found and key != "vf":
             found[key] = found[key].select(~verdict.rejected(found[key]))
-    found |= rhythm_episodes(found, rhythms, named, heart, rules)
+    found |= rhythm_episodes(found, rhythms, named, heart, waves.peak_s, rules)
     return {
-        key: _judged(kind, found[key], judged.get(key), named, rules) for key, kind in EVENT_KINDS.items()
+        key: judged_events(kind, found[key], judged.get(key), named, rules)
+        for key, kind in EVENT_KINDS.items()
+        if key in found
     }
 
 
-def _judged(
+def judged_events(
     kind: Kind, found: EventList, verdict: Verdicts | None, named: Rhythms, rules: RhythmCriteria
 ) -> EventList:
     """With the critical and the accepted ones flagged. To name an episode is to accept it."""
@@ -128,7 +133,7 @@ def _judged(
         critical |= found.length_s >= getattr(rules, kind.critical_from) - SLACK_S
     if kind.rhythm and len(own := named.only(kind.rhythm.key)):
         verdict = Verdicts(Marks(own.spans | verdict.marks.on if verdict else own.spans, Spans.of()))
-    if verdict and kind.rhythm and kind.is_lasting:
+    if verdict and kind.is_lasting and (kind.rhythm or kind.group == "interval"):
         accepted = verdict.mostly_accepted(found.start_s, found.end_s)
     if verdict:
         accepted = accepted | verdict.accepted(found)
@@ -139,7 +144,7 @@ def _judged(
 def hourly(
     rhythm: Intervals = use(intervals),
     heart: HeartRate = use(rate),
-    found: Events = use(events),
+    found: Events = use(rhythm_events),
     episodes: Spans = use(af),
     clean: Spans = use(analysed),
     wall: Clock = use(clock),

@@ -9,8 +9,8 @@ from holterui.model.events import EventList, Events
 from holterui.model.kinds import GRAVE_KINDS, Kind
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.graph import stage, use
+from holterui.study.stages.all_events import events
 from holterui.study.stages.classes import ClassDoubt, class_doubt
-from holterui.study.stages.events import events
 from holterui.study.stages.roots import edits_of
 from holterui.study.stages.st import StEvent, st_events
 

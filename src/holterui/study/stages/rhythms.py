@@ -14,7 +14,7 @@ from holterui.model.spans import INSTANT_S, Spans
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import stage, use
 from holterui.study.stages.beats import intervals
-from holterui.study.stages.events import events, rate, rejected_rates, rhythm_rules
+from holterui.study.stages.events import rate, rejected_rates, rhythm_events, rhythm_rules
 from holterui.study.stages.first_labels import timing
 from holterui.study.stages.naming import named_rhythms
 from holterui.study.stages.noise import analysed
@@ -27,7 +27,7 @@ def rhythms(
     ecg: EcgFacts = use(ecg_facts),
     clean: Spans = use(analysed),
     beats: Timing = use(timing),
-    found: Events = use(events),
+    found: Events = use(rhythm_events),
     beneath: Rhythms = use(underlying),
     named: Rhythms = use(named_rhythms),
     rules: RhythmCriteria = use(rhythm_rules),
@@ -48,7 +48,7 @@ def sinus_time(line: Rhythms = use(rhythms)) -> Spans:
 
 
 @stage
-def _not_sinus(sinus: Spans = use(sinus_time), found: Events = use(events)) -> Spans:
+def _not_sinus(sinus: Spans = use(sinus_time), found: Events = use(rhythm_events)) -> Spans:
     """With the middle of each pause and dropped beat."""
     middle_s = np.concatenate(
         [found[key].start_s + found[key].length_s / 2 for key in ("pause", "dropped_beat")]

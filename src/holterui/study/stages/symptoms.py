@@ -17,7 +17,7 @@ from holterui.model.arrays import Bools, Floats
 from holterui.model.diary import Diary, DiaryEntry
 from holterui.model.events import Events
 from holterui.model.kinds import (
-    GRAVE_KINDS,
+    ARRHYTHMIA_KINDS,
 )
 from holterui.model.naming import episode_name
 from holterui.model.rhythms import Rhythms
@@ -27,7 +27,7 @@ from holterui.ph.series import Levels
 from holterui.study.edits.report import WordSymptom
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Stage, only_if, stage, use
-from holterui.study.stages.events import events, rate
+from holterui.study.stages.events import rate, rhythm_events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.ph import ph_analysed, ph_excluded, ph_left_out, ph_levels, reflux, reflux_spans
 from holterui.study.stages.recorder import ecg_facts
@@ -109,15 +109,15 @@ def _st_signal(
 
 
 @stage
-def arrhythmia_time(found: Events = use(events)) -> Spans:
-    kinds = [found[kind.key] for kind in GRAVE_KINDS]
+def arrhythmia_time(found: Events = use(rhythm_events)) -> Spans:
+    kinds = [found[kind.key] for kind in ARRHYTHMIA_KINDS]
     start_s, end_s = np.concatenate([[each.start_s, each.end_s] for each in kinds], axis=1)
     return Spans.between(start_s, end_s + INSTANT_S)
 
 
 @stage
 def _arrhythmia_signal(
-    found: Events = use(events),
+    found: Events = use(rhythm_events),
     clean: Spans = use(analysed),
     ecg: EcgFacts = use(ecg_facts),
     symptoms: Diary = use(diary_symptoms),
@@ -125,11 +125,11 @@ def _arrhythmia_signal(
 ) -> Signal:
     """Only the episodes near a symptom. A critical one has a rank under 0."""
     near, episodes = Spans.of(window_around(entry, rules) for entry in symptoms).widened(1, 1), []
-    for kind in GRAVE_KINDS:
+    for kind in ARRHYTHMIA_KINDS:
         if not len(each := found[kind.key]):
             continue
         for at in np.flatnonzero(near.overlaps(each.start_s, each.end_s)).tolist():
-            rank = -kind.gravity + (not each.critical[at]) * GRAVE_KINDS[0].gravity
+            rank = -kind.gravity + (not each.critical[at]) * ARRHYTHMIA_KINDS[0].gravity
             span = float(each.start_s[at]), float(each.end_s[at])
             episodes.append(Episode(*span, episode_name(kind, each, at), rank, bool(each.certain[at])))
     return Signal(episodes, clean, (0, ecg.duration_s))
@@ -139,7 +139,7 @@ def _arrhythmia_signal(
 def _rhythms_at_symptoms(
     symptoms: Diary = use(diary_symptoms),
     line: Rhythms = use(rhythms),
-    found: Events = use(events),
+    found: Events = use(rhythm_events),
     heart: HeartRate = use(rate),
     rules: CorrelateCriteria = use(correlate_rules),
 ) -> list[RhythmAt | None]:

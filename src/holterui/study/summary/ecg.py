@@ -1,12 +1,14 @@
 """The `ecg` part of the summary."""
 
+from dataclasses import asdict
 from typing import Any
 
 from holterui.model.events import Events
 from holterui.model.wording import json_number
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beat_total, label_counts
-from holterui.study.stages.events import events, pacing, rate
+from holterui.study.stages.events import pacing, rate
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.rhythms import (
@@ -15,6 +17,9 @@ from holterui.study.stages.rhythms import (
     sinus_rate,
 )
 from holterui.study.stages.underlying import af, af_burden_pct
+from holterui.study.stages.waves import (
+    interval_medians,
+)
 from holterui.study.summary.hrv import hrv_summary
 from holterui.study.summary.st import st_summary
 
@@ -39,6 +44,7 @@ def ecg_summary(results: Results) -> dict[str, Any]:
             "sinus_max": json_number(sinus.highest.bpm if sinus.highest else None, 1),
         },
         "rhythms": rhythms_summary(results),
+        "intervals": {key: json_number(ms, 1) for key, ms in asdict(results[interval_medians]).items()},
         "event_counts": {kind: len(found) for kind, found in results[events].items()},
         "events": _listed(results[events]),
         "af": {

@@ -32,6 +32,7 @@ SCREENS = {
     "averaging": ScreenEntry("Averaging", "Signal averaging and the His potential", "AveragingScreen", True),
     "recorder": ScreenEntry("Recorder", "Recorder correction", "RecorderScreen", True),
     "criteria": ScreenEntry("Criteria", "Criteria", "CriteriaScreen", True),
+    "intervals": ScreenEntry("Intervals", "Intervals: PR, QRS, QT and QTc", "IntervalsScreen", True),
 }
 
 

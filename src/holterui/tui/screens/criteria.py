@@ -3,11 +3,9 @@
 from pathlib import Path
 
 from holterui.model.errors import InputError
-from holterui.model.version import VERSION
 from holterui.model.wording import counted
 from holterui.study.criteria import Criteria, criteria_from, parse_value, value_text
-from holterui.study.edits.analysis import Reanalyse
-from holterui.study.stages.roots import criteria, has_ecg
+from holterui.study.stages.roots import criteria
 from holterui.tui.actions import action
 from holterui.tui.canvas import WIDE_COLUMNS, Canvas
 from holterui.tui.dialogs.form import Field, Form, path_field
@@ -103,12 +101,6 @@ class CriteriaScreen(ListKeys, Screen):
             self.review.set_criteria(loaded, f"{counted(len(loaded), 'criterion', 'criteria')} set")
 
         self.review.shell.open(Form("Load criteria", [path_field("File")], read))
-
-    @action("reanalyse", "Analyse the signal again with this release, keeping every edit")
-    def reanalyse(self) -> None:
-        if not self.review[has_ecg]:
-            raise InputError("This study has no ECG")
-        self.review.apply(Reanalyse(VERSION))
 
     @property
     def _key(self) -> str:

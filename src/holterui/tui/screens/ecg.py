@@ -10,9 +10,15 @@ from holterui.model.labels import Label, has_label
 from holterui.model.spans import Spans
 from holterui.study import editing
 from holterui.study.edits.beats import DeleteBeats
+from holterui.study.edits.waves import MarkPWave
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beats, label_counts
-from holterui.study.stages.events import events
+from holterui.study.stages.display import p_marks
+from holterui.study.stages.p_waves import SAME_P_S
 from holterui.study.stages.recorder import ecg_facts
+from holterui.study.stages.waves import (
+    p_waves,
+)
 from holterui.tui.actions import action
 from holterui.tui.canvas import WIDE_COLUMNS, Canvas
 from holterui.tui.dialogs.form import Field, Form
@@ -21,7 +27,7 @@ from holterui.tui.review import Review
 from holterui.tui.screens.labelling import LABEL_HINT, LabellingScreen
 from holterui.tui.shell import Hint
 from holterui.tui.stepping import next_step
-from holterui.tui.widgets.beat_facts import beat_facts, caliper_reading
+from holterui.tui.widgets.beat_facts import beat_facts, caliper_reading, p_wave_facts
 from holterui.tui.widgets.disclosure import LINE_ROWS, draw_disclosure
 from holterui.tui.widgets.strip import READABLE_MS_PER_DOT, draw_strip, strip_seconds
 
@@ -39,12 +45,21 @@ _HINTS: tuple[Hint, ...] = (
     LABEL_HINT,
     ("next_v next_s next_event", "next"),
     ("view", "disclosure"),
+    ("pane", "P waves"),
     ("zoom_in zoom_out", "zoom"),
     ("mark", "measure"),
     ("go_to", "time"),
     ("insert", "insert"),
     ("delete", "delete"),
     ("keep_strip", "keep"),
+)
+_P_HINTS: tuple[Hint, ...] = (
+    ("left right", "P wave"),
+    ("nudge_left nudge_right", "dot"),
+    ("insert", "add P"),
+    ("delete", "remove P"),
+    ("pane", "beats"),
+    ("page_back page_on", "page"),
 )
 _SPAN_HINTS: tuple[Hint, ...] = (
     ("left right", "beat"),
@@ -59,6 +74,8 @@ _SPAN_HINTS: tuple[Hint, ...] = (
 class EcgScreen(LabellingScreen):
     """The strip, with each beat's label and the intervals in ms, or a full-disclosure page. Label keys act on
     the highlighted beat. Marking sets one end of the calipers and of a span, whose beats they then act on.
+    Beside the labels, p is a P wave and p× one that is not conducted. Switch to the P waves to step through
+    them, add one at the cursor or remove one.
     """
 
     def __init__(self, review: Review) -> None:
@@ -66,6 +83,7 @@ class EcgScreen(LabellingScreen):
         self._ms_per_dot: float = READABLE_MS_PER_DOT
         self._line_s: float = 20 if review.shell.size[0] > WIDE_COLUMNS else 10
         self._is_disclosure = False
+        self._on_p_waves = False
         self._anchor_s: float | None = None
         self._start_s = -np.inf
         self._width, self._lines = 78, 6
@@ -73,7 +91,9 @@ class EcgScreen(LabellingScreen):
 
     @property
     def hints(self) -> tuple[Hint, ...]:
-        return _HINTS if self._anchor_s is None else _SPAN_HINTS
+        if self._anchor_s is not None:
+            return _SPAN_HINTS
+        return _P_HINTS if self._on_p_waves else _HINTS
 
     def arrive(self) -> None:
         self._start_s = -np.inf
@@ -98,6 +118,8 @@ class EcgScreen(LabellingScreen):
         at = self._beat()
         if self._anchor_s is not None:
             status.part(width=end).pieces(0, 0, caliper_reading(review, self._anchor_s, review.cursor_s))
+        elif self._on_p_waves:
+            status.part(width=end).pieces(0, 0, p_wave_facts(review, self._p_wave()))
         elif at is not None:
             status.part(width=end).pieces(0, 0, beat_facts(review, at))
 
@@ -105,19 +127,29 @@ class EcgScreen(LabellingScreen):
         if self._anchor_s is not None:
             within = self.review[beats].between(*next(iter(self._highlight())))
             return np.arange(within.start, within.stop)
-        at = self._beat()
+        at = None if self._on_p_waves else self._beat()
         return np.array([] if at is None else [at], np.intp)
 
     def after_labelling(self) -> None:
         self._anchor_s = None
 
-    @action("left", "Previous beat")
+    @action("left", "Previous beat or P wave")
     def previous_beat(self) -> None:
-        self._step(self.review[beats].time_s, -1, "beat")
+        self._step_through_waves(-1)
 
-    @action("right", "Next beat")
+    @action("right", "Next beat or P wave")
     def next_beat(self) -> None:
-        self._step(self.review[beats].time_s, 1, "beat")
+        self._step_through_waves(1)
+
+    @action("pane", "Switch between working on the beats and on the P waves")
+    def switch_waves(self) -> None:
+        self._on_p_waves, self._is_disclosure, self._anchor_s = not self._on_p_waves, False, None
+        if self._on_p_waves and len(
+            near := p_marks(
+                self.review.results, self.review.cursor_s - _BEAT_REACH_S / 2, self.review.cursor_s
+            )
+        ):
+            self.review.move_to(near[-1][0])
 
     @action("nudge_left", "Cursor one dot earlier")
     def nudge_left(self) -> None:
@@ -203,23 +235,34 @@ class EcgScreen(LabellingScreen):
     @action("mark", "Calipers: set one end here and mark a span, or clear it")
     def mark(self) -> None:
         self._anchor_s = self.review.cursor_s if self._anchor_s is None else None
+        self._on_p_waves = False
 
-    @action("insert", "Insert a beat at the cursor")
+    @action("insert", "Insert a beat, or a P wave, at the cursor")
     def insert_beat(self) -> None:
+        if self._on_p_waves:
+            self.review.apply(editing.add_p_wave(self.review.results, self.review.cursor_s))
+            return
         counts = self.review[label_counts]
         usual = max((Label.N, Label.NB, Label.P), key=counts.__getitem__)
         self.review.apply(editing.place_beat(self.review.results, self.review.cursor_s, usual.text))
 
     @action("change", "Move the beat to the cursor; or name the rhythm of the marked span, or call it noise")
     def change(self) -> None:
+        if self._on_p_waves:
+            raise InputError("To move a P wave, remove it and add one where it belongs")
         if self._anchor_s is None:
             self._move_beat()
         else:
             ends_s = self.review.marked_ends(self._anchor_s)
             self.review.shell.open(span_menu(self.review, *ends_s, then=self.after_labelling))
 
-    @action("delete", "Delete the highlighted beats")
+    @action("delete", "Delete the highlighted beats, or the P wave")
     def delete_beats(self) -> None:
+        if self._on_p_waves:
+            if (at := self._p_wave()) is None:
+                raise InputError("There is no P wave at the cursor")
+            self.review.apply(MarkPWave(float(self.review[p_waves].peak_s[at]), on=False))
+            return
         chosen = self.chosen_beats()
         if not len(chosen):
             raise InputError("There is no beat here to delete")
@@ -257,6 +300,21 @@ class EcgScreen(LabellingScreen):
         at = found.nearest(cursor_s)
         return at if at is not None and abs(found.time_s[at] - cursor_s) <= _BEAT_REACH_S else None
 
+    def _p_wave(self) -> int | None:
+        found, cursor_s = self.review[p_waves], self.review.cursor_s
+        near = found.between(cursor_s - SAME_P_S, cursor_s + SAME_P_S)
+        return (
+            near.start + int(np.abs(found.peak_s[near] - cursor_s).argmin())
+            if near.stop > near.start
+            else None
+        )
+
+    def _step_through_waves(self, direction: int) -> None:
+        if self._on_p_waves:
+            self._step(self.review[p_waves].peak_s, direction, "P wave")
+        else:
+            self._step(self.review[beats].time_s, direction, "beat")
+
     def _span(self) -> Spans:
         if self._anchor_s is None:
             return Spans.of()
@@ -264,10 +322,11 @@ class EcgScreen(LabellingScreen):
         return Spans.of([(first_s - 0.001, last_s + 0.001)])
 
     def _highlight(self) -> Spans:
-        at = self._beat()
+        at = self._p_wave() if self._on_p_waves else self._beat()
         if self._anchor_s is not None or at is None:
             return self._span()
-        time_s, half_s = self.review[beats].time_s[at], 2 * self._ms_per_dot / 1000
+        time_s = (self.review[p_waves].peak_s if self._on_p_waves else self.review[beats].time_s)[at]
+        half_s = 2 * self._ms_per_dot / 1000
         return Spans.of([(time_s - half_s, time_s + half_s)])
 
     def _jump(self, time_s: float) -> None:

@@ -10,7 +10,7 @@ from holterui.model.kinds import (
     Kind,
 )
 from holterui.study.findings.episodes import event_size
-from holterui.study.stages.events import events
+from holterui.study.stages.all_events import events
 from holterui.study.verdicts import event_beats, judge_event
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas

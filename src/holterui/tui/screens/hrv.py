@@ -4,9 +4,9 @@ import numpy as np
 
 from holterui.model.arrays import Ints
 from holterui.model.wording import number_text, percent_text
-from holterui.study.findings.hrv import usable_text
+from holterui.study.findings.hrv import unmeasured_text, usable_text
 from holterui.study.graph import Results
-from holterui.study.stages.hrv import hrv, hrv_day_night, hrv_hourly
+from holterui.study.stages.hrv import hrv, hrv_day_night, hrv_hourly, hrv_refusal
 from holterui.tui.actions import Action, action, actions_of
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
@@ -20,7 +20,7 @@ from holterui.tui.stepping import following
 
 class HrvScreen(LabellingScreen):
     """Four views of the period that is chosen among the measures: the whole study, day, night, an hour or
-    a span of your own. Only intervals between two N or Nb beats count, outside noise and AF. A missed or
+    a span of your own. Only intervals between two N or Nb beats of sinus rhythm count. A missed or
     mislabelled beat lies at an end of the NN histogram, or far from the diagonal of the Poincaré plot:
     go there to see its ECG and relabel it, or open the ECG to insert it.
     """
@@ -66,6 +66,9 @@ class HrvScreen(LabellingScreen):
     def draw(self, canvas: Canvas) -> None:
         top, body = canvas.rows(1, None)
         self._draw_top(top)
+        if self.review[hrv_refusal]:
+            reason, body = body.rows(1, None)
+            reason.text(0, 0, f"HRV is {unmeasured_text(self.review.results)}.", "warning")
         if isinstance(self._view, BeatsView):
             self._view.draw(body)
         elif self._name == "Spectrum":

@@ -15,8 +15,9 @@ from holterui.model.naming import short_episode_name
 from holterui.model.wording import number_text, percent_text
 from holterui.study import editing
 from holterui.study.findings.episodes import burden_cells
+from holterui.study.stages.all_events import events
 from holterui.study.stages.burdens import Burden, Episodes, burdens, episodes_of, main_episodes
-from holterui.study.stages.events import events
+from holterui.study.stages.measurements import has_waves
 from holterui.study.stages.rhythms import (
     rhythms,
 )
@@ -98,7 +99,12 @@ class RhythmScreen(TimelineScreen, StripScreen):
         note = f"{RHYTHMS[shown].short} {percent_text(pct)}" * (pct is not None)
         side = side.titled(RHYTHMS[self._kind].short if self._kind else "Episodes", note)
         self._table.draw(
-            side, len(episodes), lambda at: self._row(episodes, at), empty="No AF, flutter or block."
+            side,
+            len(episodes),
+            lambda at: self._row(episodes, at),
+            empty="No AF, flutter or block."
+            if review[has_waves]
+            else "No AF. Block and flutter were not looked for.",
         )
         draw_context(strip, review, review.cursor_s)
 

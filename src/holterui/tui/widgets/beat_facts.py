@@ -13,6 +13,10 @@ from holterui.study.stages.classes import classes
 from holterui.study.stages.display import is_vf_wave
 from holterui.study.stages.measurements import classification
 from holterui.study.stages.recorder import ecg_facts, shown_signal
+from holterui.study.stages.waves import (
+    is_p_conducted,
+    p_waves,
+)
 from holterui.tui.canvas import Piece
 from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS
@@ -51,6 +55,17 @@ def beat_facts(review: Review, at: int) -> list[Piece]:
     if label in CONDUCTED_LABELS and row != UNMEASURED and not math.isnan(measured.pq_ms[row]):
         facts.append(f"PQ {measured.pq_ms[row]:.0f} ms")
     return [(f"{label.text} ", LABEL_INKS[label]), (" · ".join(facts), "text")]
+
+
+def p_wave_facts(review: Review, at: int | None) -> list[Piece]:
+    if at is None:
+        return [("P waves ", "key"), ("none at the cursor", "muted")]
+    found = review[p_waves]
+    facts = ["conducted" if review[is_p_conducted][at] else "not conducted"]
+    if at and (pp_s := found.peak_s[at] - found.peak_s[at - 1]) < _LONGEST_IN_MS_S:
+        facts.append(f"PP {1000 * pp_s:.0f} ms ({60 / pp_s:.0f}/min)")
+    facts.append("placed by the reviewer" if found.edited[at] else f"{sureness(found.score[at])} sure")
+    return [("P wave ", "key"), (" · ".join(facts), "text")]
 
 
 def caliper_reading(review: Review, anchor_s: float, cursor_s: float) -> list[Piece]:

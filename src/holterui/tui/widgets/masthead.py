@@ -9,8 +9,8 @@ from holterui.model.kinds import (
 from holterui.model.labels import Label
 from holterui.model.spans import Spans
 from holterui.study.findings.warnings import is_synthetic
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beat_total, label_counts
-from holterui.study.stages.events import events
 from holterui.study.stages.noise import analysed
 from holterui.study.stages.recorder import correction_note, ecg_facts
 from holterui.study.stages.roots import has_ecg

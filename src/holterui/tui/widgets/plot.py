@@ -14,6 +14,7 @@ from holterui.tui.theme import Ink, Shade
 
 Range = tuple[float, float]
 
+_FINE_STEPS = 2000
 _GLYPHS = np.array([chr(BRAILLE_BASE + bits) for bits in range(256)], CELL)
 
 
@@ -68,6 +69,12 @@ class Plot:
             return np.asarray(pick(inside, pick(at_edges[:-1], at_edges[1:])))
 
         self.band(extreme(np.fmin), extreme(np.fmax), ink)
+
+    def line_within(self, x: ArrayLike, y: ArrayLike, ink: Ink) -> None:
+        """A line that leaves the chart, rather than run along its edge like a saturated signal."""
+        fine_x = np.linspace(*self.x_range, _FINE_STEPS, endpoint=False)
+        fine_y = np.interp(fine_x, np.asarray(x, float), np.asarray(y, float))
+        self.line(fine_x, np.where(fine_y == fine_y.clip(*self.y_range), fine_y, np.nan), ink)
 
     def band(self, low: Floats, high: Floats, ink: Ink) -> None:
         """One pair of values for each dot column; NaN leaves a column empty."""

@@ -15,9 +15,9 @@ from holterui.study.edits.beats import ConfirmBeats
 from holterui.study.findings.episodes import event_size
 from holterui.study.findings.st import episode_reading, signed_text
 from holterui.study.graph import Results
+from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import class_doubt, classes
-from holterui.study.stages.events import events
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.review import ReviewItem
 from holterui.study.stages.st import StEvent, st_events
@@ -39,6 +39,8 @@ class QueueEntry:
         """Where it can be looked into further."""
         if self.item.subject == "event":
             kind = EVENT_KINDS[self.item.kind]
+            if kind.group == "interval":
+                return "intervals"
             return "af" if kind.rhythm and kind.is_lasting else "ecg"
         return {"class": "classes", "st": "st"}[self.item.subject]
 

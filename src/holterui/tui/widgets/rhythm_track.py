@@ -22,6 +22,7 @@ _GROUP_INKS: dict[Group, Ink] = {
     "slow": "warning",
     "pacing": "P",
     "signal": "noise",
+    "interval": "st",
     "other": "accent",
 }
 

@@ -17,9 +17,7 @@ from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.st import resting_row, st_averaged_beat, st_resting, st_row, st_rules, st_trend
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
-from holterui.tui.theme import Ink
 from holterui.tui.widgets.axes import chart, labelled_track, value_axis
-from holterui.tui.widgets.plot import Plot
 
 # By their names in `POINTS`: the title and the mark under the chart.
 MOVABLE_POINTS = {"isoelectric": ("isoelectric", "I"), "j": ("J", "J"), "level": ("ST", "S")}
@@ -70,8 +68,8 @@ def draw_averaged_beat(canvas: Canvas, review: Review, beat: ShownBeat, chosen: 
     plot = chart(area, _SHOWN_MS, range_around(1.2 * beat.mv[segment], *_LEAST_RANGE_MV, 0.05))
     plot.level(0, "rule")
     if beat.resting:
-        _draw_within(plot, *beat.resting, "faded")
-    _draw_within(plot.on_top(), time_ms, beat.mv, "st")
+        plot.line_within(*beat.resting, "faded")
+    plot.on_top().line_within(time_ms, beat.mv, "st")
     row = labelled_track(marks, "", _SHOWN_MS)
     for point, (_, mark) in MOVABLE_POINTS.items():
         at_ms, is_chosen = beat.point_ms(point), point == chosen
@@ -79,13 +77,6 @@ def draw_averaged_beat(canvas: Canvas, review: Review, beat: ShownBeat, chosen: 
         row.canvas.text(row.column(at_ms) - is_chosen, 0, f"‹{mark}›" if is_chosen else mark, "key")
     value_axis(axis, _SHOWN_MS, "ms")
     _draw_numbers(numbers, review, beat)
-
-
-def _draw_within(plot: Plot, time_ms: Floats, mv: Floats, ink: Ink) -> None:
-    """The QRS complex leaves the chart, rather than run along its edge like a saturated signal."""
-    fine_ms = np.arange(*_SHOWN_MS, 0.25)
-    fine_mv = np.interp(fine_ms, time_ms, mv)
-    plot.line(fine_ms, np.where(fine_mv == fine_mv.clip(*plot.y_range), fine_mv, np.nan), ink)
 
 
 def _draw_numbers(canvas: Canvas, review: Review, beat: ShownBeat) -> None:

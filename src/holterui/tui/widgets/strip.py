@@ -8,12 +8,12 @@ from holterui.model.arrays import Floats
 from holterui.model.labels import LABEL_TEXTS
 from holterui.model.spans import Spans
 from holterui.study.stages.beats import beats, intervals
-from holterui.study.stages.display import is_vf_wave, lead_ranges_mv, read_strip
+from holterui.study.stages.display import is_vf_wave, lead_ranges_mv, p_marks, read_strip
 from holterui.study.stages.events import pacing
 from holterui.study.stages.noise import usable, vf
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.underlying import af
-from holterui.tui.canvas import Canvas
+from holterui.tui.canvas import Canvas, Piece
 from holterui.tui.review import Review
 from holterui.tui.theme import LABEL_INKS
 from holterui.tui.widgets.axes import time_axis
@@ -27,6 +27,8 @@ _COARSEST_MS_PER_DOT = 48
 FEWEST_LEAD_ROWS = 4
 _SCALES_MV = (5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 _HEADROOM = 1.15
+# By whether it is conducted.
+_P_MARKS: dict[bool, Piece] = {True: ("p", "muted"), False: ("p×", "warning")}
 # From this height the rhythm has a row of its own, unless that would cost a lead.
 _NAMED_ROWS = 11
 
@@ -116,6 +118,9 @@ def _draw_labels(row: Plot, review: Review, marked: Spans) -> None:
     if paced := review[pacing]:
         first, after = np.searchsorted(paced.spike_s, row.x_range)
         row.ticks(paced.spike_s[first:after], "↓", "P")
+    for peak_s, is_conducted in p_marks(review.results, *row.x_range):
+        x, (mark, ink) = row.column(peak_s), _P_MARKS[is_conducted]
+        row.canvas.text(x, 0, mark[: row.canvas.width - x], ink)
     found = review[beats]
     shown = np.r_[found.between(*row.x_range)]
     if flutter := review[vf] & Spans.of([row.x_range]):

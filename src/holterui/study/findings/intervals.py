@@ -1,0 +1,87 @@
+"""PR, QRS, QT and QTc in words."""
+
+from dataclasses import replace
+
+from holterui.model.kinds import EVENT_KINDS
+from holterui.model.ticks import range_around
+from holterui.model.waves import Point
+from holterui.model.wording import number_text
+from holterui.study.findings.base import Finding
+from holterui.study.findings.episodes import kind_findings
+from holterui.study.graph import Results
+from holterui.study.stages.measurements import has_waves
+from holterui.study.stages.waves import interval_medians, interval_rules, trend
+
+NO_WAVES = (
+    "AV block, flutter and the intervals were not looked for, as an earlier release analysed this study. "
+    "To look for them, analyse the signal again in the console (Y); every edit is kept"
+)
+# By their names in the trend and the medians.
+INTERVAL_TITLES = {"pr_ms": "PR", "qrs_ms": "QRS", "qt_ms": "QT", "qtcf_ms": "QTc"}
+# By the criteria that move them.
+MOVED_POINTS = {
+    "p_onset_ms": (Point.P_ONSET, "P onset"),
+    "qrs_onset_ms": (Point.QRS_ONSET, "QRS onset"),
+    "qrs_end_ms": (Point.QRS_END, "QRS end"),
+    "t_end_ms": (Point.T_END, "T end"),
+}
+# A chart reaches at least this far on either side of the median.
+_LEAST_REACH_MS = 30
+_WIDE_QRS_MS = 120
+
+
+def interval_findings(results: Results) -> list[Finding]:
+    if not results[has_waves]:
+        return [Finding("Intervals", "not measured, and AV block was not looked for")]
+    found = []
+    medians, rules = results[interval_medians], results[interval_rules]
+    for finding in kind_findings(results, EVENT_KINDS["long_qtc"]):
+        text = f"median {number_text(medians.qtcf_ms)} ms" if _is_usually_long(results) else finding.text
+        if (medians.qrs_ms or 0) >= _WIDE_QRS_MS:
+            text += f"; the QRS of {medians.qrs_ms:.0f} ms adds to it"
+        found.append(replace(finding, text=text))
+    if medians.pr_ms and medians.pr_ms > rules.first_degree_ms:
+        text = f"first-degree AV block: median PR {_over(medians.pr_ms, rules.first_degree_ms)} ms"
+        found.append(Finding("1st-degree block", text, key="av_block_1"))
+    return [
+        *found,
+        Finding("Intervals", "; ".join(filter(None, [medians_text(results), moved_text(results)]))),
+    ]
+
+
+def medians_text(results: Results) -> str:
+    """Such as `median PR 160, QRS 92 ms; QT and QTc not measurable`."""
+    values = {title: getattr(results[interval_medians], key) for key, title in INTERVAL_TITLES.items()}
+    known = ", ".join(f"{title} {ms:.0f}" for title, ms in values.items() if ms is not None)
+    unknown = ", ".join(title for title, ms in values.items() if ms is None)
+    return "; ".join(filter(None, [known and f"median {known} ms", unknown and f"{unknown} not measurable"]))
+
+
+def moved_text(results: Results) -> str:
+    """Empty unless the reviewer moved a measuring point."""
+    shifts = {title: getattr(results[interval_rules], key) for key, (_, title) in MOVED_POINTS.items()}
+    moved = ", ".join(f"{title} {ms:+g} ms" for title, ms in shifts.items() if ms)
+    return moved and f"moved by hand: {moved}"
+
+
+def interval_limits_ms(results: Results) -> dict[str, float]:
+    """Of the intervals that have one."""
+    rules = results[interval_rules]
+    return {"pr_ms": rules.first_degree_ms, "qrs_ms": _WIDE_QRS_MS, "qtcf_ms": rules.long_qtc_ms}
+
+
+def trend_range_ms(results: Results, key: str) -> tuple[float, float]:
+    """For the chart of one interval."""
+    median_ms = getattr(results[interval_medians], key) or 2 * _LEAST_REACH_MS
+    return range_around(
+        getattr(results[trend], key), median_ms - _LEAST_REACH_MS, median_ms + _LEAST_REACH_MS, 20
+    )
+
+
+def _is_usually_long(results: Results) -> bool:
+    return round(results[interval_medians].qtcf_ms or 0) >= results[interval_rules].long_qtc_ms
+
+
+def _over(value: float, limit: float) -> str:
+    """So that it is not rounded down to the limit."""
+    return number_text(value, int(round(value) <= limit))
