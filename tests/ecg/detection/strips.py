@@ -5,6 +5,8 @@ import numpy as np
 from holterui.ecg.detection.criteria import NoiseCriteria
 from holterui.ecg.detection.noise import usable_time
 from holterui.ecg.detection.signal_pass import detect
+from holterui.ecg.rhythm.vf import vf_spans
+from holterui.model.labels import Label
 from holterui.model.recording import ArrayRecording
 from holterui.model.spans import Spans
 
@@ -64,9 +66,9 @@ class Analysis:
     def usable(self, noise=(), usable=(), **criteria):
         info, rules = self.info, NoiseCriteria(**criteria)
         marks = Spans.of(noise), Spans.of(usable)
-        artefact = np.zeros(len(self.beat_s), bool)
+        code, vf = np.full(len(self.beat_s), Label.N, np.uint8), vf_spans(self.detections.second_vf_score)
         return usable_time(
-            self.detections, artefact, info.leads, info.sampling_hz, info.duration_s, rules, *marks
+            self.detections, code, vf, info.leads, info.sampling_hz, info.duration_s, rules, *marks
         )
 
     def pauses_s(self, **choices):

@@ -5,6 +5,8 @@ from holterui.ecg.detection.chunks import read_chunk
 from holterui.ecg.detection.criteria import NoiseCriteria
 from holterui.ecg.detection.noise import minute_noise, usable_time
 from holterui.ecg.detection.quality import FLAT_PCT, MAX_NOISE_PCT, second_noise_mv
+from holterui.ecg.rhythm.vf import vf_spans
+from holterui.model.labels import Label
 from holterui.model.measurements import Detections
 from holterui.model.recording import ArrayRecording
 from holterui.model.spans import Spans
@@ -21,10 +23,14 @@ def measured(noise_pct, beat_s=EVERY_SECOND, certainty=1.0, vf=0.0):
     )
 
 
-def usable(detections, noise=(), usable=(), artefacts=(), **criteria):
+def usable(detections, noise=(), usable=(), artefacts=(), v=(), **criteria):
     rules = NoiseCriteria(**{"threshold_pct": 100} | criteria)
-    artefact = np.isin(detections.position / HZ, artefacts)
-    return usable_time(detections, artefact, ("I", "II"), HZ, 100, rules, Spans.of(noise), Spans.of(usable))
+    is_among = [np.isin((detections.position / HZ).round(3), np.round(each, 3)) for each in (artefacts, v)]
+    code, vf = (
+        np.select(is_among, [Label.ARTEFACT, Label.V], Label.N).astype(np.uint8),
+        vf_spans(detections.second_vf_score),
+    )
+    return usable_time(detections, code, vf, ("I", "II"), HZ, 100, rules, Spans.of(noise), Spans.of(usable))
 
 
 @pytest.fixture
@@ -83,6 +89,54 @@ def test_a_flat_line_is_unclear_but_plain_noise_and_gaps_are_not(noise):
     noise[10:20], noise[40:50], noise[70:80] = 300, FLAT_PCT, np.inf
     beat_s = EVERY_SECOND[noise[:, 0] == 10]
     assert list(usable(measured(noise, beat_s)).unclear) == [pytest.approx((40, 50), abs=0.2)]
+
+
+@pytest.mark.parametrize(
+    ("silence_pct", "after_vf", "is_listed"),
+    [
+        ([300] + [FLAT_PCT] * 19, False, False),
+        ([300] + [FLAT_PCT] * 19, True, True),
+        ([300] + [5] * 19, False, True),
+        ([90] * 20, False, False),
+        ([60] * 20, False, True),
+        ([5] * 5 + [300] * 15, False, True),
+    ],
+    ids=["leads torn off", "a shock", "a jolt, then a live lead", "noise", "less noise", "a convulsion"],
+)
+def test_a_silence_is_a_possible_asystole_unless_a_fault_explains_it(noise, silence_pct, after_vf, is_listed):
+    noise[40:60] = np.array(silence_pct)[:, None]
+    vf = after_vf & (EVERY_SECOND > 30) & (EVERY_SECOND < 40)
+    result = usable(measured(noise, outside(EVERY_SECOND, 40, 60), vf=vf))
+    assert (result.analysed.contains(50), result.unclear.contains(50)) == (False, is_listed)
+
+
+def test_a_lead_that_was_never_on_does_not_make_the_noise_of_the_other_an_asystole(noise):
+    noise[:, 1], noise[40:60, 0] = FLAT_PCT, 300
+    assert not len(usable(measured(noise, outside(EVERY_SECOND, 40, 60))).unclear)
+
+
+@pytest.mark.parametrize(
+    ("noise_pct", "doubts", "is_read"), [((60, 60), 10, False), ((60, 20), 10, True), ((60, 60), 3, True)]
+)
+def test_lasting_noise_with_many_doubtful_beats_is_not_analysed(noise, noise_pct, doubts, is_read):
+    noise[:] = noise_pct
+    certainty = np.ones(100)
+    certainty[np.linspace(5, 95, doubts, dtype=int)] = 0.7
+    assert usable(measured(noise, certainty=certainty)).analysed.contains(50) == is_read
+
+
+@pytest.mark.parametrize(("rr_s", "is_read"), [([0.35] * 6, True), ([0.25, 0.45] * 3, False)])
+def test_a_steady_run_of_v_beats_is_read_through_such_noise(noise, rr_s, is_read):
+    run_s = 50 + np.r_[0, np.cumsum(rr_s)]
+    beat_s = np.sort(np.r_[outside(EVERY_SECOND, 50, 52.2), run_s])
+    detections = measured(6 * noise, beat_s, np.where(beat_s % 10 == 5.5, 0.7, 1))
+    assert usable(detections, v=run_s).analysed.contains(run_s).tolist() == [is_read] * 7
+
+
+def test_a_quiet_pause_is_read_in_the_midst_of_such_noise(noise):
+    noise[:50], noise[56:], beat_s = 60, 60, outside(EVERY_SECOND, 50, 56)
+    analysed = usable(measured(noise, beat_s, np.where(beat_s % 10 == 7.5, 0.7, 1))).analysed
+    assert analysed.contains([45, 49.5, 53, 56.5, 60]).tolist() == [False, True, True, True, False]
 
 
 def test_a_stretch_of_guessed_beats_is_not_analysed(noise):

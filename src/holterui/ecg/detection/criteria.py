@@ -20,6 +20,12 @@ class NoiseCriteria:
     pause_threshold_pct: float = setting(
         50.0, "A stretch without beats counts only if a lead's noise stays under this", 1, MAX_THRESHOLD_PCT
     )
+    silence_threshold_pct: float = setting(
+        75.0, "Over this, a stretch without beats is noise and no possible asystole", 1, MAX_THRESHOLD_PCT
+    )
+    swamped_pct: float = setting(
+        40.0, "Lasting noise over this is unreadable if many beats in it are doubtful", 1, MAX_THRESHOLD_PCT
+    )
     longest_pause_s: float = setting(
         60.0, "A longer stretch without beats may be leads that came off, and is listed for review", 2, 86_400
     )

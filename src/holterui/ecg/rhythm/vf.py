@@ -4,9 +4,11 @@ import numpy as np
 
 from holterui.ecg.rhythm.vf_network import BEATS, FIBRILLATION, VF_HZ, WINDOW_S, read_windows
 from holterui.model.arrays import Bools, Floats
+from holterui.model.labels import is_sinus
+from holterui.model.measurements import Classification, Detections
 from holterui.model.spans import Spans
 
-__all__ = ["VF_HZ", "VF_MARGIN_S", "vf_scores", "vf_spans"]
+__all__ = ["VF_HZ", "VF_MARGIN_S", "conducted_time", "vf_scores", "vf_spans"]
 
 # A second's score depends on this much signal on either side.
 VF_MARGIN_S = WINDOW_S // 2
@@ -25,6 +27,13 @@ _MAX_CENTRE_HZ = 20.0
 _LIKELY, _SURE = 0.3, 0.7
 _MIN_SURE_S = 3
 _BRIDGE_S = 3
+
+# Waves of fibrillation are detected and labelled too. A conducted beat is a sure one that is true to a class
+# with this share of its members outside fibrillation, and that follows another such at a sinus interval.
+_SURE_BEAT, _MOST_ODDNESS, _LEAST_OUTSIDE_SHARE = 0.95, 2.0, 0.5
+_CONDUCTED_RR_S = (0.35, 1.5)
+# From before its QRS complex to its T wave.
+_BEAT_S = (0.1, 0.2)
 
 
 def vf_scores(mv: Floats) -> Floats:
@@ -53,9 +62,28 @@ def vf_scores(mv: Floats) -> Floats:
     return score
 
 
-def vf_spans(second_vf_score: Floats) -> Spans:
-    """The episodes in the scores of a whole recording."""
-    likely = Spans.where(second_vf_score > _LIKELY).bridged(_BRIDGE_S)
+def conducted_time(found: Detections, classes: Classification, sampling_hz: float) -> Spans:
+    """Where the patient's own beats come between bursts that would pass for one episode."""
+    episodes = vf_spans(found.second_vf_score)
+    if not len(episodes):
+        return episodes
+    beat_s = found.position / sampling_hz
+    is_outside = ~episodes.covers_sorted(beat_s)
+    outside_share = np.bincount(classes.fine_class, is_outside) / np.maximum(
+        np.bincount(classes.fine_class), 1
+    )
+    is_own = is_sinus(classes.code) & (found.certainty >= _SURE_BEAT) & (classes.oddness <= _MOST_ODDNESS)
+    is_own &= outside_share[classes.fine_class] >= _LEAST_OUTSIDE_SHARE
+    rr_s = np.diff(beat_s)
+    at = np.flatnonzero(
+        is_own[:-1] & is_own[1:] & (rr_s >= _CONDUCTED_RR_S[0]) & (rr_s <= _CONDUCTED_RR_S[1])
+    )
+    return Spans.between(beat_s[at] - _BEAT_S[0], beat_s[at + 1] + _BEAT_S[1]) & episodes
+
+
+def vf_spans(second_vf_score: Floats, conducted: Spans | None = None) -> Spans:
+    """The episodes in the scores of a whole recording. `conducted` beats end one."""
+    likely = Spans.where(second_vf_score > _LIKELY).bridged(_BRIDGE_S) - (conducted or Spans.of())
     sure_s = Spans.where(second_vf_score > _SURE).seconds_within(likely.start_s, likely.end_s)
     return likely.select(sure_s >= _MIN_SURE_S)
 

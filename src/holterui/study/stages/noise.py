@@ -4,9 +4,8 @@ from dataclasses import replace
 
 from holterui.ecg.detection.criteria import NoiseCriteria
 from holterui.ecg.detection.noise import before_the_patient, minute_noise, usable_time
-from holterui.ecg.rhythm.vf import vf_spans
+from holterui.ecg.rhythm.vf import conducted_time, vf_spans
 from holterui.model.arrays import Floats
-from holterui.model.labels import Label, has_label
 from holterui.model.measurements import Classification, Detections
 from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
@@ -57,20 +56,29 @@ def _vf_marks(
 
 
 @stage
-def vf(
+def _found_vf(
     found: Detections = use(detections),
+    classes: Classification = use(classification),
+    ecg: EcgFacts = use(ecg_facts),
+) -> Spans:
+    return vf_spans(found.second_vf_score, conducted_time(found, classes, ecg.sampling_hz))
+
+
+@stage
+def vf(
+    found: Spans = use(_found_vf),
     ecg: EcgFacts = use(ecg_facts),
     marks: Marks = use(_vf_marks),
     noise: Marks = use(noise_marks),
     calibration: Spans = use(calibration_span),
 ) -> Spans:
     recorded = Spans.of([(0, ecg.duration_s)])
-    return (marks.over(vf_spans(found.second_vf_score)) & recorded) - noise.on - calibration
+    return (marks.over(found) & recorded) - noise.on - calibration
 
 
 @stage
-def vf_ruled_out(found: Detections = use(detections), marks: Marks = use(_vf_marks)) -> Spans:
-    return vf_spans(found.second_vf_score) & marks.off
+def vf_ruled_out(found: Spans = use(_found_vf), marks: Marks = use(_vf_marks)) -> Spans:
+    return found & marks.off
 
 
 @stage
@@ -82,12 +90,14 @@ def usable(
     marks: Marks = use(noise_marks),
     calibrated: Spans = use(calibration_span),
     waves: Spans = use(calibration_found),
+    found_vf: Spans = use(_found_vf),
     flutter: Spans = use(vf),
 ) -> Usable:
     calibration = calibrated | waves
     noise, clean = marks.on | calibration, (marks.off | flutter) - calibration
-    artefact = has_label(classes.code, Label.ARTEFACT)
-    time = usable_time(found, artefact, ecg.leads, ecg.sampling_hz, ecg.duration_s, rules, noise, clean)
+    time = usable_time(
+        found, classes.code, found_vf, ecg.leads, ecg.sampling_hz, ecg.duration_s, rules, noise, clean
+    )
     unclear = time.unclear - noise - time.analysed
     return replace(time, unclear=unclear - before_the_patient(unclear, calibration, ecg.duration_s))
 
