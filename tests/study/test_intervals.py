@@ -53,15 +53,25 @@ def test_a_long_pr_is_first_degree_block_and_a_long_qtc_is_critical_until_reject
 
 
 @pytest.mark.parametrize(
-    ("long_rows", "expected"), [(5, []), (7, [(3000, 5100, False)]), (20, [(3000, 9000, True)])]
+    ("long_rows", "qrs_ms", "expected"),
+    [
+        (5, 90, []),
+        (7, 90, [(3000, 5100, False)]),
+        (20, 90, [(3000, 9000, True)]),
+        (20, 120, [(3000, 9000, False)]),
+    ],
 )
-def test_qtc_is_long_for_half_an_hour_or_by_its_median(long_rows, expected):
+def test_qtc_is_long_for_half_an_hour_or_by_its_median_and_certain_with_a_narrow_qrs(
+    long_rows, qrs_ms, expected
+):
     """A value for each 5 minutes of 2.5 hours."""
-    qtc_ms, time_s = np.full(30, 499.0), 150 + 300.0 * np.arange(30)
-    qtc_ms[10 : 10 + long_rows] = 500
-    found = long_qtc_episodes(
-        IntervalTrend(time_s, np.full(30, 300.0), *[qtc_ms] * 5), 9000, IntervalCriteria()
+    time_s, (weight_s, rr_ms, pr_ms, qrs, qtc_ms) = (
+        150 + 300.0 * np.arange(30),
+        np.tile([300.0, 1000, 160, qrs_ms, 499], (30, 1)).T,
     )
+    qtc_ms[10 : 10 + long_rows] = 500
+    trend = IntervalTrend(time_s, weight_s, rr_ms, pr_ms, qrs, qtc_ms, qtc_ms)
+    found = long_qtc_episodes(trend, 9000, IntervalCriteria())
     assert list(zip(found.start_s, found.end_s, found.certain, strict=True)) == expected
 
 

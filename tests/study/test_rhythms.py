@@ -206,6 +206,14 @@ def test_a_possible_block_is_worded_so_and_heads_the_queue_until_a_verdict(sessi
     assert (kinds_of(session, 401, 429), finding(session, "av_block_2")) == (["sinus"], [])
 
 
+def test_the_queue_starts_with_possible_block_and_then_three_lesser_possible_episodes(session, by_waves):
+    junctional = [("junctional", start_s, start_s + 20, False) for start_s in range(100, 300, 40)]
+    by_waves(*junctional, ("av_block_2", 400, 410, False))
+    kinds = [item.kind for item in session.results[review_queue]]
+    assert (kinds[:4], kinds.count("junctional")) == (["av_block_2", *["junctional"] * 3], 3)
+    assert session.results[unchecked]["Junctional rhythm"] == (5, 5)
+
+
 def test_a_slow_v_run_in_complete_block_is_its_escape_but_vt_is_not(session, by_waves):
     by_waves(("av_block_3", 480, 540))
     label(session, 485, 495, "V")

@@ -12,10 +12,11 @@ from holterui.model.spans import Spans
 # Single values stray, so a stretch goes on through this long under the limit.
 _BRIDGED_S = 300.0
 _LEAST_LONG_SHARE = 0.6
+WIDE_QRS_MS = 120
 
 
 def long_qtc_episodes(trend: IntervalTrend, duration_s: float, rules: IntervalCriteria) -> EventList:
-    """Certain if the study's median reaches the limit. If not, a stretch must last, and is only possible."""
+    """Unless the study's median reaches the limit, a stretch must last, and is only possible."""
     is_long = trend.qtcf_ms.round() >= rules.long_qtc_ms
     if not is_long.any():
         return EventList.over(np.empty(0), np.empty(0))
@@ -32,4 +33,11 @@ def long_qtc_episodes(trend: IntervalTrend, duration_s: float, rules: IntervalCr
     edges = np.searchsorted(trend.time_s, [spans.start_s, spans.end_s]).T.tolist()
     text = [f"{np.nanmedian(trend.qtcf_ms[first:after]):.0f} ms" for first, after in edges]
     found = EventList.over(spans.start_s, spans.end_s)
-    return replace(found, certain=np.full(len(spans), is_usual), text=np.array(text, object))
+    return replace(
+        found, certain=np.full(len(spans), is_usual and not has_wide_qrs(trend)), text=np.array(text, object)
+    )
+
+
+def has_wide_qrs(trend: IntervalTrend) -> bool:
+    """It lengthens QT by itself, so a long QTc is then only possible."""
+    return (trend.median(trend.qrs_ms) or 0) >= WIDE_QRS_MS

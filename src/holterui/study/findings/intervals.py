@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from holterui.ecg.waves.long_qtc import WIDE_QRS_MS, has_wide_qrs
 from holterui.model.kinds import EVENT_KINDS
 from holterui.model.ticks import range_around
 from holterui.model.waves import Point
@@ -27,7 +28,6 @@ MOVED_POINTS = {
 }
 # A chart reaches at least this far on either side of the median.
 _LEAST_REACH_MS = 30
-_WIDE_QRS_MS = 120
 
 
 def interval_findings(results: Results) -> list[Finding]:
@@ -36,8 +36,10 @@ def interval_findings(results: Results) -> list[Finding]:
     found = []
     medians, rules = results[interval_medians], results[interval_rules]
     for finding in kind_findings(results, EVENT_KINDS["long_qtc"]):
-        text = f"median {number_text(medians.qtcf_ms)} ms" if _is_usually_long(results) else finding.text
-        if (medians.qrs_ms or 0) >= _WIDE_QRS_MS:
+        text = finding.text
+        if _is_usually_long(results):
+            text = "possible: " * (not finding.certain) + f"median {number_text(medians.qtcf_ms)} ms"
+        if has_wide_qrs(results[trend]):
             text += f"; the QRS of {medians.qrs_ms:.0f} ms adds to it"
         found.append(replace(finding, text=text))
     if medians.pr_ms and medians.pr_ms > rules.first_degree_ms:
@@ -67,7 +69,7 @@ def moved_text(results: Results) -> str:
 def interval_limits_ms(results: Results) -> dict[str, float]:
     """Of the intervals that have one."""
     rules = results[interval_rules]
-    return {"pr_ms": rules.first_degree_ms, "qrs_ms": _WIDE_QRS_MS, "qtcf_ms": rules.long_qtc_ms}
+    return {"pr_ms": rules.first_degree_ms, "qrs_ms": WIDE_QRS_MS, "qtcf_ms": rules.long_qtc_ms}
 
 
 def trend_range_ms(results: Results, key: str) -> tuple[float, float]:

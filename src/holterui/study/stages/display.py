@@ -3,19 +3,21 @@
 import numpy as np
 
 from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.beats import Intervals
 from holterui.model.labels import Label
 from holterui.model.measurements import Classification
 from holterui.model.recording import Recording
 from holterui.model.waves import AVERAGE_MS, Point
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results, stage, use
-from holterui.study.stages.beats import beats
+from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.measurements import averages, classification
 from holterui.study.stages.noise import vf
 from holterui.study.stages.recorder import ecg_facts, polarity, shown_signal
+from holterui.study.stages.underlying import underlying
 from holterui.study.stages.waves import (
+    are_conducted,
     interval_medians,
-    is_p_conducted,
     p_waves,
     point_ms,
     trend,
@@ -26,6 +28,8 @@ _SMALLEST_RANGE_MV = (-0.25, 0.45)
 _RANGE_WITHOUT_BEATS_MV = (-1.0, 1.0)
 _RANGE_STEP_MV = 0.1
 _USUAL_QRS_ONSET_MS = -60
+# Longer than any PR interval.
+_P_REACH_S = 1.0
 # The baseline runs through the median of about this many samples of each block.
 _BASELINE_BLOCK_S, _BASELINE_POINTS = 2.0, 100
 
@@ -76,10 +80,12 @@ def _upper_medians(blocks: Floats) -> Floats:
 
 def p_marks(results: Results, start_s: float, end_s: float) -> list[tuple[float, bool]]:
     """The peak of each P wave in a span, and whether it is conducted."""
-    shown = results[p_waves].between(start_s, end_s)
-    return list(
-        zip(results[p_waves].peak_s[shown].tolist(), results[is_p_conducted][shown].tolist(), strict=True)
-    )
+    # Of the waves near the span alone, as a strip is drawn after every edit.
+    peak_s = results[p_waves].peak_s[results[p_waves].between(start_s, end_s + _P_REACH_S)]
+    near = slice(*np.searchsorted(results[intervals].time_s, [start_s, end_s + 2 * _P_REACH_S]))
+    rhythm = Intervals(*(column[near] for column in vars(results[intervals]).values()))
+    marks = zip(peak_s.tolist(), are_conducted(peak_s, rhythm, results[underlying]).tolist(), strict=True)
+    return [mark for mark in marks if mark[0] < end_s]
 
 
 def averaged_leads_mv(results: Results, row: int) -> dict[int, Floats]:

@@ -16,8 +16,8 @@ from holterui.study.stages.st import StEvent, st_events
 
 # Weights are in doubtful beats, as `review_weight` gives them for classes.
 _LEAST_CLASS_WEIGHT = 0.25
-_POSSIBLE_WEIGHT = 1e12
-_URGENT_WEIGHT = 1e9
+_PRESSING_WEIGHT = 1e12
+_POSSIBLE_WEIGHT = 1e9
 _WEIGHT_OF_GRAVITY = 0.3
 _ST_WEIGHT = 1.0
 # Beyond the worst few of a kind, events are stepped through on their own screen.
@@ -38,7 +38,7 @@ class ReviewItem:
 
 @stage
 def _queued_events(found: Events = use(events)) -> list[ReviewItem]:
-    """Every possible or urgent event, and the worst of each other kind that page one of the report names."""
+    """Every urgent or possibly critical event, and the worst of each kind that page one names."""
     items = []
     for kind in GRAVE_KINDS:
         of_kind = found[kind.key]
@@ -56,10 +56,12 @@ def _queued(kind: Kind, found: EventList) -> dict[int, float]:
     if kind.key == "vt" and (fastest := found.fastest()) not in worst:
         worst.append(fastest)
     weights = {at: _WEIGHT_OF_GRAVITY * kind.gravity / rank for rank, at in enumerate(worst, 1)}
-    waiting = order[((~found.certain | kind.is_urgent) & ~found.accepted)[order]][:_MOST_OF_A_KIND]
-    for rank, at in enumerate(waiting.tolist()):
-        least = _URGENT_WEIGHT if found.certain[at] else _POSSIBLE_WEIGHT
-        weights[at] = least + kind.gravity * _MOST_OF_A_KIND - rank
+    is_pressing = (~found.certain & found.critical) | kind.is_urgent
+    pressing = order[(is_pressing & ~found.accepted)[order]][:_MOST_OF_A_KIND]
+    possible = order[(~found.certain & ~is_pressing)[order]][:_WORST_OF_A_KIND]
+    for least, places in ((_POSSIBLE_WEIGHT, possible), (_PRESSING_WEIGHT, pressing)):
+        for rank, at in enumerate(places.tolist()):
+            weights[at] = least + kind.gravity * _MOST_OF_A_KIND - rank
     return weights
 
 

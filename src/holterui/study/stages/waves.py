@@ -46,7 +46,11 @@ def is_p_conducted(
     found: PWaves = use(p_waves), beats: Intervals = use(intervals), beneath: Rhythms = use(underlying)
 ) -> Bools:
     """For each of `p_waves`."""
-    beat = next_beats(found.peak_s, beats)
+    return are_conducted(found.peak_s, beats, beneath)
+
+
+def are_conducted(p_s: Floats, beats: Intervals, beneath: Rhythms) -> Bools:
+    beat = next_beats(p_s, beats)
     escapes = beneath.only("av_block_3", "junctional").spans.covers_sorted(beats.time_s)
     return ~np.append(escapes, True)[beat]
 

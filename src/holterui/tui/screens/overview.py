@@ -120,7 +120,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
         elif canvas.is_wide and canvas.height >= _ALL_PANES_ROWS:
             top, strip = canvas.rows(None, max(canvas.height * 3 // 11, 11) + 1)
             left, right = top.columns(None, max(canvas.width * 2 // 5, 72))
-            self._text_width = left.width - _TITLE_WIDTH - 5
+            self._text_width = left.width - self._fit_titles() - 5
             found, queue = left.rows(min(len(self._finding_lines()) + 2, left.height - 6), None)
             hours = min(len(self.review[hourly].start_s) + 2, right.height * 3 // 5)
             trend, table = right.rows(None, hours)
@@ -215,6 +215,13 @@ class OverviewScreen(ListKeys, LabellingScreen):
             self.review.move_to(shown[1].time_s)
             self.review.shell.say(f"The {shown[0]} rate, {shown[1].bpm:.0f}/min", "muted")
 
+    def _fit_titles(self) -> int:
+        """Widens the lists' first column for a long title, and returns the width."""
+        width = max([_TITLE_WIDTH, *(len(each.title) for each in self._findings(self.review.results))])
+        for pane in _PANES[:2]:
+            self._tables[pane].columns = [Column("", width + 2), Column("")]
+        return width
+
     def _finding_lines(self) -> list[tuple[Finding, bool, str]]:
         """Each finding's wrapped lines, with whether it is the first."""
         return [
@@ -239,7 +246,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
             self._draw_evidence(strip)
 
     def _draw_findings(self, canvas: Canvas) -> None:
-        self._text_width = canvas.width - _TITLE_WIDTH - 5
+        self._text_width = canvas.width - self._fit_titles() - 5
         lines = self._finding_lines()
 
         def row(index: int) -> list[Cell]:

@@ -7,12 +7,10 @@ import numpy as np
 from holterui.model.clock import HOUR_S, length_text
 from holterui.model.errors import InputError
 from holterui.model.kinds import (
-    RHYTHMS,
-    SINUS,
     Kind,
 )
 from holterui.model.naming import short_episode_name
-from holterui.model.wording import number_text, percent_text
+from holterui.model.wording import capitalised, number_text, percent_text
 from holterui.study import editing
 from holterui.study.findings.episodes import burden_cells
 from holterui.study.stages.all_events import events
@@ -94,10 +92,7 @@ class RhythmScreen(TimelineScreen, StripScreen):
             self._draw_burdens(summary.titled("Rhythms", "share of the analysed time"), shares)
         if len(episodes):
             self._table.index = review.nearest_span(episodes.spans)
-        shown = self._kind or (episodes[self._table.index][0].rhythm or SINUS).key if len(episodes) else "af"
-        pct = next((each.pct for each in shares if each.rhythm.key == shown and each.certain), None)
-        note = f"{RHYTHMS[shown].short} {percent_text(pct)}" * (pct is not None)
-        side = side.titled(RHYTHMS[self._kind].short if self._kind else "Episodes", note)
+        side = side.titled("Episodes", self._note(episodes, shares))
         self._table.draw(
             side,
             len(episodes),
@@ -224,10 +219,19 @@ class RhythmScreen(TimelineScreen, StripScreen):
         row.shade(self.marked, "selected")
         time_axis(axis, self.review.clock, span)
 
+    def _note(self, episodes: Episodes, shares: tuple[Burden, ...]) -> str:
+        """The chosen episode's rhythm, with its burden."""
+        rhythm = episodes[self._table.index][0].rhythm if len(episodes) else None
+        if rhythm is None:
+            return ""
+        burden = [percent_text(each.pct) for each in shares if each.rhythm is rhythm and each.pct is not None]
+        return " ".join([*["only"] * bool(self._kind), rhythm.short, *burden])
+
     def _draw_burdens(self, canvas: Canvas, shares: tuple[Burden, ...]) -> None:
         def row(index: int) -> list[Cell]:
             each = shares[index]
-            name, *figures = burden_cells(each)
+            name = capitalised(each.rhythm.name) + "?" * (not each.certain)
+            figures = burden_cells(each)[1:]
             return [
                 (each.rhythm.sign, rhythm_ink(each.rhythm)),
                 (name, "critical" if each.critical else "text"),

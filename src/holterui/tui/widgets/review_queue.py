@@ -80,8 +80,10 @@ class QueueEntry:
     def beats(self) -> Ints:
         if self.item.subject == "class":
             return self.results[classes].members(self.item.index)
-        # One key must not relabel the thousands of beats of a lasting rhythm.
-        if self.item.subject == "event" and not EVENT_KINDS[self.item.kind].is_lasting:
+        if self.screen == "af":
+            # One key must not relabel the thousands of beats of a lasting rhythm.
+            raise InputError("Accept or reject it, or open it to name another rhythm")
+        if self.screen == "ecg":
             return event_beats(self.results, self.item.kind, self.item.index)
         return np.empty(0, np.intp)
 
