@@ -23,6 +23,7 @@ from holterui.export.neutral_names import neutral_channels, neutral_symptoms
 from holterui.formats.ph import read_ph
 from holterui.model.diary import DiaryEntry
 from holterui.model.patient import Patient
+from holterui.model.ph_trace import ClockChange
 from holterui.study import editing
 from holterui.study.creation import Inputs, create_study
 from holterui.study.criteria import Criteria
@@ -198,6 +199,11 @@ def test_a_recorders_default_date_does_not_give_the_real_one_away(tmp_path):
         session.apply(SetStart("2031-07-19T08:00:00"))
         assert Anonymiser(session.results).cleaned(session.facts).start == "1998-12-31T09:00:00"
         assert edfio.read_edf(export(session, "edf", tmp_path, True)[0]).startdate == date(2000, 1, 1)
+
+
+def test_nor_does_a_change_to_summer_time(session):
+    trace = replace(session.facts.ph, clock_changes=(ClockChange(600, 3600),))
+    assert Anonymiser(session.results).cleaned(trace).clock_changes == ()
 
 
 def test_the_text_of_a_kind_of_edit_that_is_yet_to_be_written_goes_too(session):

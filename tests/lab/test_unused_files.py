@@ -122,6 +122,14 @@ def test_the_worklist_names_an_unused_file_until_the_study_is_given_it(lab, caps
     assert "symptoms.csv" not in console.text
 
 
+def test_a_late_diary_is_named_although_the_ph_recorder_gave_entries_of_its_own(lab):
+    ph = ph_file(lab, [("6,", 0.5), ("6,heartburn", 1 / 6), ("6,", 0.5)], columns="pH,event")
+    with holterui.analyze(lab / "REC001.hea", ph.rename(lab / "REC001_ph.csv")) as study:
+        assert study.summary()["symptoms"]
+    diary(lab, "REC001_diary.csv")
+    assert "REC001_diary.csv was not used" in worklist_of(lab).text
+
+
 def test_the_worklist_asks_before_it_joins_the_files_of_two_patients(lab):
     headed(ph_file(lab, [(6, 1)]), "name: Bob Reed").rename(lab / "REC001_ph.csv")
     console = worklist_of(lab).press("enter")

@@ -18,6 +18,7 @@ from holterui.model.kinds import EVENT_KINDS, RHYTHMS
 from holterui.model.labels import LABEL_TEXTS
 from holterui.model.names import words_of
 from holterui.model.patient import NOBODY, Patient
+from holterui.model.ph_trace import ClockChange
 from holterui.model.settings import as_data, field_types
 from holterui.ph.association import symptom_name
 from holterui.study.criteria import Criteria
@@ -75,6 +76,8 @@ class Anonymiser:
         match value:
             case Patient():
                 return NOBODY
+            case (ClockChange(), *_):  # only two nights of a year have one
+                return ()
             case DiaryEntry():
                 return replace(value, text=self._symptom(value) if value.kind == "symptom" else "")
             case str():

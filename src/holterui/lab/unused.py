@@ -26,7 +26,7 @@ def unused_beside(inputs: Inputs, study: Results | None = None) -> tuple[str, ..
         return tuple(unused_text(name, reason) for name, reason in inputs.unused_files.items())
     first = study[facts]
     # Format 1 does not say which file its diary came from.
-    has_unnamed_diary = not first.diary_file and any(entry.text != BUTTON_TEXT for entry in first.diary)
+    has_unnamed_diary = first.diary_file is None and any(entry.text != BUTTON_TEXT for entry in first.diary)
     screens = {"pH": inputs.ph, "Diary": None if has_unnamed_diary else inputs.diary}
     late = {
         path.name: f"the study was made without it; add it on the {screen} screen"

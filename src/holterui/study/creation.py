@@ -121,6 +121,7 @@ def _first_facts(
         criteria=inputs.criteria.values(),
         warnings=info.warnings if info else (),
         start_is_from_ph=bool(info and info.clock.start_time is None and clocks and inputs.start is None),
+        diary_file="",
         unused_files=inputs.unused_files,
     )
 

@@ -61,6 +61,6 @@ class Facts:
     criteria: Mapping[str, Any]  # all of them, so that a later release's defaults change nothing
     warnings: tuple[str, ...]
     start_is_from_ph: bool = False  # for want of one in the ECG
-    diary_file: str = ""  # its name; format 1 has none
+    diary_file: str | None = None  # its name, or empty for none; format 1 does not say
     diary_patient: Patient = NOBODY  # as that file says
     unused_files: Mapping[str, str] = field(default_factory=dict)  # beside the recording: each name, and why
