@@ -50,6 +50,11 @@ def labchart(after_s=0, channels="Belt\tECG"):
 SENSORS = {"column": ["nSeq", "I1", "O1", "A1", "A2"], "label": ["A1", "A2"], "sensor": ["RESP", "ECG"]}
 HEADS = {
     "lists": (labchart()[:6], "{s:g}\t{belt}\t{mv}", "ECG"),
+    "lists with a column of text": (
+        [*labchart()[:2], "ChannelTitle=\tECG\tBelt\tNotes", "UnitName=\tmV\tmV\t*"],
+        "{s:g}\t{mv}\t{belt}\tchecked",
+        "ECG",
+    ),
     "a line a channel": (
         ["Fs [kHz]: 0.25", "Channel 1: Resp (mV)", "Channel 2: V5 (uV)", f"Recorded on: {START}"],
         "{belt},{uv}",
@@ -221,6 +226,13 @@ def test_a_study_keeps_the_leads_that_release_0_3_read_from_its_table(tmp_path, 
     recording = reopen_recording(path, InputCriteria(sampling_hz=HZ), leads, len(MV))
     assert recording.info.leads == leads
     np.testing.assert_allclose(recording.read(0, len(MV)), [MV, BELT], atol=1e-6)
+
+
+def test_a_study_keeps_the_lines_that_release_0_3_took_for_samples(tmp_path):
+    above = ["Interval=\t0.004 s", "Range=\t10.000 V\t10.000 V", "UnitName=\tmV\tmV", "TopValue=\t9.0\t9.0"]
+    path = write_lines(tmp_path, above + rows("{s:g}\t{mv}\t{belt}"))
+    recording = reopen_recording(path, InputCriteria(), ["10.000 V", "10.000 V#2"], len(MV) + 1)
+    np.testing.assert_allclose(recording.read(0, len(MV) + 1), [[9, *MV], [9, *BELT]], atol=1e-6)
 
 
 @needs_shared

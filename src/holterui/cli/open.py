@@ -1,6 +1,6 @@
 """`holterui open`."""
 
-from functools import partial
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from holterui.cli.console import start_console
 from holterui.model.errors import InputError
 from holterui.study.session import Session
 from holterui.study.store import is_study_file
-from holterui.tui.opening import make_and_show_study, show_study
+from holterui.tui.opening import show_study
 
 
 @click.command("open")
@@ -28,12 +28,17 @@ def command(
     if not is_study_file(path):
         # These load every reader, which reopening a study does not need.
         from holterui.cli.inputs import inputs_from
-        from holterui.study.creation import create_study, existing_study, inputs_for
+        from holterui.formats.ecg import open_recording
+        from holterui.study.creation import existing_study, inputs_for
+        from holterui.tui.analysing import analyse_and_show
 
         inputs = inputs_for(path, inputs_from(None, **given))
         if out or not (found := existing_study(inputs)):
-            title, make = f"Analysing {path.name}", partial(create_study, inputs, out)
-            start_console(lambda shell: make_and_show_study(shell, title, make), theme, ascii_only)
+            if (
+                inputs.ecg and not sys.stdout.isatty()
+            ):  # a fault of the file says more than the missing terminal
+                open_recording(inputs.ecg, inputs.criteria.input)
+            start_console(lambda shell: analyse_and_show(shell, inputs, out), theme, ascii_only)
             return
         study = found
     if out or any(given.values()):

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from holterui.formats.common.criteria import FROM_THE_FILE
 from holterui.formats.ecg import open_recording
 from holterui.formats.ph import read_ph
 from holterui.lab.folder import origin
-from holterui.study.creation import Inputs
+from holterui.study.creation import Inputs, with_saved_layouts
 from holterui.study.findings import findings
 from holterui.study.session import Session
 from holterui.study.stages.timeline import clock, duration_s, patient
@@ -41,8 +40,9 @@ def study_digest(session: Session) -> Digest:
 
 
 def recording_digest(inputs: Inputs) -> Digest:
+    options = with_saved_layouts(inputs).criteria.input
     if inputs.ecg is None:
-        trace = read_ph(origin(inputs), FROM_THE_FILE)
+        trace = read_ph(origin(inputs), options)
         return Digest("not analysed", trace.patient.name, trace.patient.id, trace.clock.iso, trace.end_s)
-    info = open_recording(inputs.ecg).info
+    info = open_recording(inputs.ecg, options).info
     return Digest("not analysed", info.patient.name, info.patient.id, info.clock.iso, info.duration_s)

@@ -11,6 +11,7 @@ from holterui.formats.ecg import FileKind, recognise
 from holterui.lab.unused import is_no_input, why_unreadable
 from holterui.study.creation import Inputs
 from holterui.study.places import SUFFIX
+from holterui.study.saved_layouts import saved_kind
 
 SUMMARY_NAME = "summary.csv"  # of a batch
 
@@ -137,4 +138,6 @@ def _named_kind(path: Path) -> str | None:
 
 
 def _kind(path: Path) -> FileKind | None:
-    return recognise(path) or ("ecg" if path.suffix.lower() in _RECORDING_SUFFIXES else None)
+    return (
+        recognise(path) or saved_kind(path) or ("ecg" if path.suffix.lower() in _RECORDING_SUFFIXES else None)
+    )

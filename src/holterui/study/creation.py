@@ -8,8 +8,10 @@ from pathlib import Path
 
 from holterui.formats.common.atomic import written_whole
 from holterui.formats.common.times import parse_start
+from holterui.formats.detect import find_source
 from holterui.formats.ecg import open_recording, recognise, verify
 from holterui.formats.ph import has_ph_channel, read_ph
+from holterui.formats.unknown_table import Kind
 from holterui.model.clock import Clock
 from holterui.model.diary import BUTTON_TEXT, DiaryEntry
 from holterui.model.errors import InputError, cause_of
@@ -26,6 +28,7 @@ from holterui.study.graph import Memory
 from holterui.study.ph_files import ph_facts_of, read_study_diary, recorder_diary, store_ph, with_warnings
 from holterui.study.places import check_same, find_study, place_for_study
 from holterui.study.same_patient import compare_patients
+from holterui.study.saved_layouts import saved_kind, with_saved_layout
 from holterui.study.signal_pass import run_pass
 from holterui.study.sources import ChangedError, Source
 from holterui.study.stages.recorder import recorded
@@ -44,18 +47,31 @@ class Inputs:
     unused_files: Mapping[str, str] = field(default_factory=dict)  # as in `Facts`
     # Taken for their names alone. One that cannot be read is left out, and the study says so.
     guessed: frozenset[Path] = frozenset()
+    warnings: tuple[str, ...] = ()  # of how they are read
 
 
 def inputs_for(path: Path, others: Inputs) -> Inputs:
     """With one more file, which may be an ECG or a pH trace."""
     return (
-        replace(others, ph=path) if not others.ph and recognise(path) == "ph" else replace(others, ecg=path)
+        replace(others, ph=path)
+        if not others.ph and (recognise(path) or saved_kind(path)) == "ph"
+        else replace(others, ecg=path)
     )
+
+
+def with_saved_layouts(inputs: Inputs) -> Inputs:
+    files: dict[Kind, Path | None] = {"ecg": inputs.ecg, "ph": inputs.ph}
+    for kind, path in files.items():
+        if path:
+            options, warnings = with_saved_layout(path, kind, inputs.criteria.input)
+            criteria = replace(inputs.criteria, input=options)
+            inputs = replace(inputs, criteria=criteria, warnings=inputs.warnings + warnings)
+    return inputs
 
 
 def existing_study(inputs: Inputs) -> Path | None:
     """The study that an earlier analysis of these files left in its default place."""
-    origin = open_recording(inputs.ecg, inputs.criteria.input).info.files[0] if inputs.ecg else inputs.ph
+    origin = find_source(inputs.ecg).path if inputs.ecg else inputs.ph
     study = find_study(origin) if origin else None
     if study and origin:
         check_same(study, origin)
@@ -64,6 +80,7 @@ def existing_study(inputs: Inputs) -> Path | None:
 
 def create_study(inputs: Inputs, out: Path | None = None, progress: Progress = no_progress) -> Path:
     """Returns the new study's path. Every input is read and checked before the long signal pass."""
+    inputs = with_saved_layouts(inputs)
     recording = open_recording(inputs.ecg, inputs.criteria.input) if inputs.ecg else None
     origin = recording.info.files[0] if recording else inputs.ph
     if origin is None:
@@ -119,7 +136,7 @@ def _first_facts(
         patient=info.patient if info else Patient(),
         diary=tuple(DiaryEntry(time_s, None, "symptom", BUTTON_TEXT) for time_s in presses_s),
         criteria=inputs.criteria.values(),
-        warnings=info.warnings if info else (),
+        warnings=inputs.warnings + (info.warnings if info else ()),
         start_is_from_ph=bool(info and info.clock.start_time is None and clocks and inputs.start is None),
         diary_file="",
         unused_files=inputs.unused_files,

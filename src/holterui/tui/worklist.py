@@ -2,23 +2,18 @@
 
 import threading
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from holterui.lab.folder import origin
 from holterui.lab.worklist import WorkItem, worklist
 from holterui.model.clock import length_text
 from holterui.model.errors import InputError
-from holterui.model.progress import Progress
 from holterui.model.wording import DISCLAIMER, counted
-from holterui.study.creation import Inputs, create_study
+from holterui.study.creation import Inputs
 from holterui.study.criteria import criteria_from
-from holterui.study.same_patient import OtherPatientError
-from holterui.study.session import Session
 from holterui.tui.actions import Action, action, actions_of
+from holterui.tui.analysing import analyse_and_show
 from holterui.tui.canvas import WIDE_COLUMNS, Canvas, Piece, text_width, wrapped
 from holterui.tui.dialogs.form import Field, Form, path_field
-from holterui.tui.dialogs.same_patient import ask_if_same_patient
 from holterui.tui.opening import show_study
 from holterui.tui.screens.listing import ListKeys
 from holterui.tui.shell import Hint, Shell, View
@@ -207,21 +202,7 @@ class WorklistView(ListKeys, View):
         self._analyse(Inputs(ecg, ph, diary, start or None, criteria_from(None, settings.split())))
 
     def _analyse(self, inputs: Inputs) -> None:
-        def make(progress: Progress) -> Path | OtherPatientError:
-            try:
-                return create_study(inputs, None, progress)
-            except OtherPatientError as refusal:
-                return refusal
-
-        def show(made: Path | OtherPatientError) -> None:
-            if isinstance(made, Path):
-                show_study(self._shell, Session(made), self.appear)
-            else:
-                ask_if_same_patient(
-                    self._shell, made, lambda: self._analyse(replace(inputs, is_same_patient=True))
-                )
-
-        self._shell.run_job(f"Analysing {origin(inputs).name}", make, show)
+        analyse_and_show(self._shell, inputs, leave=self.appear)
 
     def _enter(self, folder: Path) -> None:
         self._folder, self._items, self._filter, self._table.index = folder, [], "", 0

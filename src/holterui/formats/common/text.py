@@ -8,6 +8,7 @@ from pathlib import Path
 
 from holterui.formats.common.files import opened, read_head, size_of
 from holterui.formats.common.limits import MAX_LINE_CHARACTERS, MAX_TEXT_BYTES
+from holterui.formats.languages import words
 from holterui.model.errors import InputError
 
 _SAMPLE_BYTES = 1 << 20
@@ -113,6 +114,8 @@ def _code_page(data: bytes) -> str:
             usual = set(letters + letters.upper() + _SIGNS)
             if all(c.isascii() or c in usual for c in text) and all(c in letters for c in inner):
                 return name
+    if re.search(words("facts", "name", "zh"), sample.decode("gb18030", "replace")):
+        return "gb18030"  # a short Chinese head passes for Korean as easily
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_OTHER_PAGES).best()

@@ -23,13 +23,13 @@ from holterui.model.errors import InputError
 from holterui.model.patient import Patient
 
 _HEADING_ROWS, _HEAD_BYTES, _LONGEST_TYPED_LINE = 40, 1 << 14, 500
-_TYPED_LINE = re.compile(
-    rf"\s*(?P<start>{START})(?:{UNTIL}(?P<end>{CLOCK})|\s+(?P<bare_end>\d\d?:\d\d))?[\s:–-]+(?P<rest>[^\W\d].*)",
-    re.I,
+_TYPED_LINE = (
+    rf"(?i)\s*(?P<start>{START})(?:{UNTIL}(?P<end>{CLOCK})|\s+(?P<bare_end>\d\d?:\d\d))?"
+    r"[\s:–-]+(?P<rest>[^\W\d].*)"
 )
 _TYPED_HEADINGS = ["start", "end", "kind", "text"]
-_UNTIL = re.compile(rf"(?P<rest>.*?)\s+{words('times', 'until')}\s+(?P<end>{CLOCK})\s*", re.I)
-_TIMED = re.compile(rf"\s*(\d.{{0,20}})?\d:\d\d|\s*{START}({UNTIL}{CLOCK})?\s*$", re.I)
+_UNTIL = rf"(?i)(?P<rest>.*?)\s+{words('times', 'until')}\s+(?P<end>{CLOCK})\s*"
+_TIMED = rf"(?i)\s*(\d.{{0,20}})?\d:\d\d|\s*{START}({UNTIL}{CLOCK})?\s*$"
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,10 @@ def sheet_lines(sheet: Sheet) -> list[str]:
     return text.split("\n")
 
 
+def _is_timed(cell: str) -> bool:
+    return bool(re.match(_TIMED, cell[:_LONGEST_TYPED_LINE]))
+
+
 def _is_known(text: str) -> bool:
     return bool(meaning(split_kind(text)[0])) or (is_denial(text) and not text.isdigit())
 
@@ -128,9 +132,7 @@ def _headed(path: Path, lines: Sequence[str], delimiters: Sequence[str]) -> Diar
 def _unheaded(path: Path, lines: Sequence[str], delimiters: Sequence[str]) -> DiaryTable | None:
     for delimiter in delimiters:
         records = _typed(lines) if delimiter == SPACES else _records(path, lines, delimiter)
-        timed = (
-            n for n, (_, cells) in enumerate(records[:_HEADING_ROWS]) if any(map(_TIMED.match, cells[:3]))
-        )
+        timed = (n for n, (_, cells) in enumerate(records[:_HEADING_ROWS]) if any(map(_is_timed, cells[:3])))
         first = next(timed, 0)
         if first and is_day("".join(records[first - 1][1])):
             first -= 1
@@ -151,11 +153,11 @@ def _typed(lines: Sequence[str]) -> Records:
 
 def _typed_cells(line: str) -> list[str]:
     """Of `12:30-13:00 lunch with wine`."""
-    match = _TYPED_LINE.fullmatch(line[:_LONGEST_TYPED_LINE])
+    match = re.fullmatch(_TYPED_LINE, line[:_LONGEST_TYPED_LINE])
     if not match or is_day(line):
         return ["", "", "", line]
     end, rest = match["end"] or match["bare_end"] or "", line[match.start("rest") :]
-    if not end and len(rest) < _LONGEST_TYPED_LINE and (until := _UNTIL.fullmatch(rest)):
+    if not end and len(rest) < _LONGEST_TYPED_LINE and (until := re.fullmatch(_UNTIL, rest)):
         rest, end = until["rest"], until["end"]
     return [match["start"], end, *split_kind(rest, loosely=True)]
 
@@ -167,7 +169,7 @@ def _heading(cell: str) -> str | None:
 def _is_heading(cells: Sequence[str]) -> bool:
     found = set(map(_heading, cells[:_HEADING_ROWS]))
     titled = found & {"start", "date", "elapsed"} and found & {"kind", "text", "symptom"}
-    return bool(titled) and not any(map(_TIMED.match, cells))
+    return bool(titled) and not any(map(_is_timed, cells))
 
 
 def _columns_by_content(records: Records) -> list[str]:
@@ -181,7 +183,7 @@ def _columns_by_content(records: Records) -> list[str]:
                 ":" not in cell and (bool(date_readings(cell)) or weekday(cell) is not None)
                 for cell in filled
             ),
-            "start" if "start" not in headings else "end": sum(bool(_TIMED.match(cell)) for cell in filled),
+            "start" if "start" not in headings else "end": sum(_is_timed(cell) for cell in filled),
             "kind": sum(map(_is_known, filled)),
         }
         if not filled:

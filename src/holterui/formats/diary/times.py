@@ -44,7 +44,7 @@ from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S, Clock
 from holterui.model.errors import InputError
 from holterui.model.ph_trace import ClockChange
 
-_RANGE = re.compile(rf"(?P<start>[^-]*?\d[^-]*?|\d{{4}}-\d\d-\d\d \d\d?:\d\d){UNTIL}(?P<end>{CLOCK})")
+_RANGE = rf"(?P<start>[^-]*?\d[^-]*?|\d{{4}}-\d\d-\d\d \d\d?:\d\d){UNTIL}(?P<end>{CLOCK})"
 _WEEK_DAYS = 7
 
 
@@ -161,7 +161,7 @@ def _summer_time_warnings(clock: Clock, duration_s: float) -> list[str]:
 def _plain(row: DiaryRow) -> DiaryRow:
     """With `12:30-13:00` in two cells, a day in a cell of its own, and no words around the times."""
     day, start = split_day(row.start)
-    span = None if row.end else _RANGE.fullmatch(folded(start))
+    span = None if row.end else re.fullmatch(_RANGE, folded(start))
     is_zone = span and re.search(r"\d:\d\d:\d\d$", span["start"]) and not re.search(r":\d\d:", span["end"])
     is_at = span and is_day(span["start"]) and not re.fullmatch(CLOCK, span["start"])  # `2 mars à 12h`
     start, end = (span["start"], span["end"]) if span and not (is_zone or is_at) else (start, row.end)

@@ -9,12 +9,13 @@ from holterui.formats.languages import is_word, words
 from holterui.model.diary import DIARY_KINDS, DiaryKind
 
 _any = partial(words, "diary")
+# These are long, so they are compiled only when first used.
 _OF = rf"(?: {_any('of')})?"
-_STARTS = re.compile(rf"^{_any('starts')}{_OF} | (?:{_any('starts')}|{_any('starts_after')})$")
-_ENDS = re.compile(rf"^{_any('ends')}{_OF} | (?:{_any('ends')}|{_any('ends_after')})$")
+_STARTS = rf"^{_any('starts')}{_OF} | (?:{_any('starts')}|{_any('starts_after')})$"
+_ENDS = rf"^{_any('ends')}{_OF} | (?:{_any('ends')}|{_any('ends_after')})$"
 _DENIALS = (
-    re.compile(rf"{_any('no')} (?:{_any('any')} )?(.*?)(?: {_any('at_all')})?"),
-    re.compile(rf"(.*?) {_any('none')}(?: {_any('at_all')})?"),
+    rf"{_any('no')} (?:{_any('any')} )?(.*?)(?: {_any('at_all')})?",
+    rf"(.*?) {_any('none')}(?: {_any('at_all')})?",
 )
 _MOST_KIND_WORDS = 5
 
@@ -31,13 +32,13 @@ class Meaning:
 def meaning(word: str) -> Meaning | None:
     """`lunch` is a meal, `lying down` supine, `heartburn` a symptom, and `got up` the end of supine."""
     phrase = _phrase(word)
-    if is_word("diary", "getting_up", _STARTS.sub("", phrase)):
+    if is_word("diary", "getting_up", re.sub(_STARTS, "", phrase)):
         return Meaning("supine", ends=True)
     if is_word("diary", "waking", phrase):
         return Meaning("supine", ends=True, wakes=True)
     if is_denial(phrase):
         return None
-    core, ends = _subject(phrase), bool(_ENDS.search(phrase))
+    core, ends = _subject(phrase), bool(re.search(_ENDS, phrase))
     for kind in DIARY_KINDS:
         if is_word("kinds_alone", kind, core):
             return Meaning(kind, ends)
@@ -74,7 +75,7 @@ def is_denial(text: str) -> bool:
         return True
     if re.search(rf"\b{_any('but')}\b", phrase):
         return False
-    denied = (match[1] for pattern in _DENIALS if (match := pattern.fullmatch(phrase)))
+    denied = (match[1] for pattern in _DENIALS if (match := re.fullmatch(pattern, phrase)))
     return any(all(map(_is_complaint, re.split(rf" {_any('or')} ", names))) for names in denied)
 
 
@@ -88,7 +89,7 @@ def is_start(text: str) -> bool:
 
 
 def says_end(text: str) -> bool:
-    return bool(_ENDS.search(_phrase(text)))
+    return bool(re.search(_ENDS, _phrase(text)))
 
 
 def is_later_meal(text: str) -> bool:
@@ -96,7 +97,7 @@ def is_later_meal(text: str) -> bool:
 
 
 def symptom_name(text: str) -> str:
-    return _STARTS.sub("", text.lower().rstrip(",;.!"))
+    return re.sub(_STARTS, "", text.lower().rstrip(",;.!"))
 
 
 def same_subject(end: str, start: str) -> bool:
@@ -132,7 +133,7 @@ def _is_complaint(name: str) -> bool:
 
 
 def _subject(phrase: str) -> str:
-    return _ENDS.sub("", _STARTS.sub("", phrase))
+    return re.sub(_ENDS, "", re.sub(_STARTS, "", phrase))
 
 
 def _phrase(text: str) -> str:

@@ -34,9 +34,11 @@ class EventColumns:
                 self._note(column, changes, block)
             yield block
 
-    def events(self, time_of: Callable[[int], float], end_s: float, warnings: list[str]) -> Iterator[Event]:
+    def events(
+        self, time_of: Callable[[int], float], last_line: int, end_s: float, warnings: list[str]
+    ) -> Iterator[Event]:
         for column, changes in self._changes.items():
-            title, lines = self.table.columns[column].name, list(changes)
+            title, lines = self.table.columns[column].name, [line for line in changes if line <= last_line]
             runs = [
                 (time_of(line), end_s if stop is None else time_of(stop), stop == line + 1, changes[line])
                 for line, stop in zip(lines, [*lines[1:], None], strict=False)

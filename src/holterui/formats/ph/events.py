@@ -48,7 +48,9 @@ def table_events(
     def time_of(line: int) -> float:
         return float(np.interp(line, samples.row_lines[order], samples.row_times_s[order]))
 
-    entries = _entries(path, list(columns.events(time_of, end_s, warnings)), end_s, warnings)
+    entries = _entries(
+        path, list(columns.events(time_of, int(samples.row_lines.max()), end_s, warnings)), end_s, warnings
+    )
     for sheet in lists:
         try:
             entries += _listed(sheet, source, samples, options, warnings)

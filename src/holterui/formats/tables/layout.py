@@ -25,6 +25,7 @@ from holterui.formats.tables.rows import (
 )
 from holterui.formats.tables.sheets import VALUES, Sheet, open_sheets, section_name
 from holterui.formats.tables.table import LONGEST_STAMP, Column, Content, Table, first_label
+from holterui.formats.tables.time_column import rises
 from holterui.model.errors import InputError
 
 # Only for a study that an earlier release made are the titles taken from anything but the facts.
@@ -92,7 +93,9 @@ def _table_of(sheet: Sheet, before: Sequence[str], options: InputCriteria, title
     rows = [split_line(line, delimiter) for line in lines]
     if max(map(len, rows)) > MAX_CHANNELS:
         raise InputError(f"{path}: it has over {MAX_CHANNELS} columns; each row must be one sample")
-    first = _first_values(path, rows, lines)
+    knows_facts = titles_from == "facts"
+    is_fact = [knows_facts and _states_a_fact(line) for line in lines]
+    first = _first_values(path, rows, lines, is_fact)
     pairs = zip(rows[first:], lines[first:], strict=True)
     body = [row for row, line in pairs if not is_comment(line) and not _states_a_fact(line)] or rows[first:]
     titles, title_lines = _titles(lines[:first] * (titles_from != "nowhere"), delimiter, body, titles_from)
@@ -100,14 +103,14 @@ def _table_of(sheet: Sheet, before: Sequence[str], options: InputCriteria, title
         raise InputError(f"{path}: spaces do not show which title is of which column; separate them by tabs")
     facts = [line for line in lines[:first] if line not in title_lines]
     details, columns = read_details([*facts, *before], options.date_order), _columns(titles, body)
-    if titles_from == "facts":
+    if knows_facts:
         columns = _named_from_above(columns, details)
     else:
         details = replace(
             details, values={key: v for key, v in details.values.items() if key in ("rate", "interval")}
         )
     _check_one_row_a_sample(path, columns)
-    labels = frozenset(map(first_label, facts)) - {""}
+    labels = frozenset(map(first_label, facts)) - {""} if knows_facts else None
     warnings = () if details.patient.name.isascii() else sheet.encoding_warnings
     fewest = min(map(len, body[:-1] or body))
     return Table(
@@ -124,20 +127,21 @@ def _table_of(sheet: Sheet, before: Sequence[str], options: InputCriteria, title
 
 
 def _named_from_above(columns: Sequence[Column], details: Details) -> tuple[Column, ...]:
-    """Lists above the table leave out the times, so they are of its last columns of numbers.
-
-    A title that says something stays.
-    """
+    """Lists above the table may leave out its times. A title that says something stays."""
     named = list(columns)
     numeric = [n for n, column in enumerate(columns) if column.content == "number"]
+    width = max(
+        (n for n, column in enumerate(columns, 1) if column.name or column.content != "missing"), default=0
+    )
+    starts_with_time = columns[0].content != "number" or rises(columns[0])
 
     def paired(items: Sequence[str]) -> Iterable[tuple[int, str]]:
-        places = range(len(columns)) if len(items) == len(columns) else numeric
+        places = range(width) if width - len(items) in (0, starts_with_time) else numeric
         return zip(reversed(places), reversed(items), strict=False) if len(items) <= len(places) else ()
 
-    unnamed = [n for n in numeric if role_by_title(columns[n].name) == "maybe_ecg"]
-    # One name over several columns may be that of the device, or of any of them.
-    for n, name in paired(details.channels) if len(details.channels) >= len(unnamed) - 1 else ():
+    unnamed = [n for n in numeric if role_by_title(columns[n].name) == "maybe_ecg" and not rises(columns[n])]
+    # Too few names do not tell which columns they are of.
+    for n, name in paired(details.channels) if len(details.channels) >= len(unnamed) else ():
         if role_by_title(named[n].name) == "maybe_ecg" and name.strip("*"):
             title = cells.split_title(name)
             named[n] = replace(named[n], name=title.name, unit=named[n].unit or title.unit)
@@ -219,12 +223,11 @@ def _has_decimal_commas(lines: Sequence[str]) -> bool:
     return "," not in title and len(title.split()) <= 2 and not is_comment(title)
 
 
-def _first_values(path: Path, rows: Sequence[Sequence[str]], lines: Sequence[str]) -> int:
+def _first_values(
+    path: Path, rows: Sequence[Sequence[str]], lines: Sequence[str], is_fact: Sequence[bool]
+) -> int:
     """The first row of the first run of values, or of the values that lie just above it."""
-    valued = [
-        _is_values(row) and not is_comment(line) and not _states_a_fact(line)
-        for row, line in zip(rows, lines, strict=True)
-    ]
+    valued = [_is_values(row) and not (is_comment(lines[n]) or is_fact[n]) for n, row in enumerate(rows)]
     first = next((n for n in range(len(rows)) if all(valued[n : n + 3])), None)
     if first is None and True in valued:
         first = valued.index(True)
@@ -234,7 +237,7 @@ def _first_values(path: Path, rows: Sequence[Sequence[str]], lines: Sequence[str
         gap = all(map(cells.is_missing, rows[above])) and not _DASHES.fullmatch(lines[above].strip())
         if (valued[above] or gap) and len(rows[above]) == len(rows[first]):
             first = above
-        elif _states_a_fact(lines[above]) or (not is_comment(lines[above]) and all(rows[above])):
+        elif is_fact[above] or (not is_comment(lines[above]) and all(rows[above])):
             break
     return first
 

@@ -56,7 +56,8 @@ class Table:
     columns: tuple[Column, ...]
     details: Details
     titles: frozenset[str]  # the lines that name the columns; some exports repeat them on every page
-    labels: frozenset[str]  # of the other lines above the values, which may be repeated too
+    # Of the other lines above the values, which may be repeated too. None skips only comments.
+    labels: frozenset[str] | None
     fewest_cells: int  # in any of the first rows
     warnings: tuple[str, ...] = ()
     unread: tuple[Sheet, ...] = ()  # the file's other tables
@@ -118,7 +119,9 @@ class Table:
     def _regular(self, text: str, line: int) -> Block | None:
         """The quick way, for lines that are all rows of values."""
         # Looking for one character first is far quicker.
-        if any(odd[-1] in text and odd in text for odd in ("#", "//", "```", *self.titles, *self.labels)):
+        if any(
+            odd[-1] in text and odd in text for odd in ("#", "//", "```", *self.titles, *(self.labels or ()))
+        ):
             return None
         columns, width = split_even_lines(text, self.delimiter), len(self.columns)
         if not columns or len(columns) < width or any(map(any, columns[width:])):
@@ -148,7 +151,7 @@ class Table:
     def _is_no_row(self, line: str) -> bool:
         if is_comment(line):
             return True
-        if not (label := first_label(line)) or self.columns[0].content == "text":
+        if self.labels is None or not (label := first_label(line)) or self.columns[0].content == "text":
             return False
         return label in self.labels or is_detail(line) or (len(self.columns) > 1 and bool(section_name(line)))
 

@@ -130,7 +130,7 @@ def _own_source(table: Table) -> TimeSource:
     counters = [
         n
         for n, column in enumerate(columns)
-        if column.content == "number" and _is_counter(column) and _rises(column)
+        if column.content == "number" and _is_counter(column) and rises(column)
     ]
     return TimeSource("counter", counters[0]) if counters and len(columns) > 1 else TimeSource("none")
 
@@ -182,10 +182,10 @@ def _number_source(columns: Sequence[Column]) -> TimeSource | None:
     untitled = [
         n
         for n in numeric
-        if len(columns) > 1 and not columns[n].name and _rises(columns[n])
+        if len(columns) > 1 and not columns[n].name and rises(columns[n])
         if np.median(np.diff(columns[n].sample_values)) != 1
     ]
-    found = sorted(titled, key=lambda n: not _rises(columns[n])) + untitled
+    found = sorted(titled, key=lambda n: not rises(columns[n])) + untitled
     return TimeSource("number", found[0], unit=columns[found[0]].unit) if found else None
 
 
@@ -223,7 +223,7 @@ def _is_one_day(column: Column) -> bool:
 def _is_counter(column: Column) -> bool:
     """A column titled `Sample` may as well hold the samples. A counter may wrap, but seldom falls."""
     if not _COUNTER_NAME.fullmatch(column.name):
-        return not column.name and _rises(column)
+        return not column.name and rises(column)
     steps = np.diff(column.sample_values)
     return bool(np.count_nonzero(steps < 0) <= len(steps) / 8)
 
@@ -259,6 +259,6 @@ def _with_colons(cell: str, no_seconds: bool) -> str:
     return f"{match[1] or ''} {match[2]}:{match[3]}:{match[4]}" if match else text
 
 
-def _rises(column: Column) -> bool:
+def rises(column: Column) -> bool:
     steps = np.diff(column.sample_values)
     return len(steps) > 1 and bool((steps >= 0).all() and (steps > 0).mean() > 0.9)
