@@ -20,12 +20,12 @@ def episode_name(kind: Kind, found: EventList, at: int) -> str:
     return _rhythm_name(kind.rhythm, certain, text) if kind.rhythm else in_sentence(kind.title)
 
 
-def short_episode_name(kind: Kind, found: EventList, at: int) -> str:
-    """For a narrow column, such as `Block 2, 2:1`."""
+def listed_name(kind: Kind, found: EventList, at: int, is_roomy: bool) -> str:
+    """For a column, such as `2nd-degree block, 2:1`, or with little room `Block 2, 2:1`."""
     text = str(found.text[at])
     if kind.key == "other" and text:
         return text
-    return (kind.rhythm.short if kind.rhythm else kind.title) + f", {text}" * bool(text)
+    return (kind.title if is_roomy or not kind.rhythm else kind.rhythm.short) + f", {text}" * bool(text)
 
 
 def _rhythm_name(rhythm: Rhythm, certain: bool, text: str) -> str:

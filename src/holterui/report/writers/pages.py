@@ -13,6 +13,7 @@ FOOTER_MM = 13.0  # from the bottom of the paper
 _FIRST_BODY_MM = TOP_MM + 17.5
 _BODY_MM = TOP_MM + 10.0
 _SHRINK_STEP = 0.96
+_LEAST_SCALE_FOR_TREND = 0.88
 # A section up to this tall is kept whole; a taller one needs at least this much room to begin.
 _WHOLE_SECTION_MM = 125.0
 _LEAST_ROOM_MM = 55.0
@@ -68,15 +69,18 @@ def _unbreakable(slices: list[Slice], room_mm: float) -> list[list[Slice]]:
 
 
 def _page_one(section: Section, fonts: Fonts, room_mm: float) -> Page:
-    """It always fits: first its spare figures go, then its type gets smaller."""
+    """It always fits: its spare figures go, the trend last, and its type gets smaller."""
     blocks, scale = list(section.blocks), 1.0
     while True:
         setter = Typesetter(fonts, WIDTH_MM / scale)
         slices = [each for block in blocks for each in setter.slices(block)]
         if height_mm(slices) * scale <= room_mm:
             break
-        if spare := [block for block in blocks if isinstance(block, Figure) and block.spare]:
+        spare = [block for block in blocks if isinstance(block, Figure) and block.spare]
+        # The first is the trend. A strip is never scaled.
+        if len(spare) > 1 or (spare and scale * _SHRINK_STEP < _LEAST_SCALE_FOR_TREND):
             blocks.remove(spare[-1])
+            scale = 1.0
         else:
             scale *= _SHRINK_STEP
     page = Page(_FIRST_BODY_MM, scale=scale, begun=[section.title])

@@ -9,7 +9,7 @@ from holterui.model.errors import InputError
 from holterui.model.kinds import (
     Kind,
 )
-from holterui.model.naming import short_episode_name
+from holterui.model.naming import listed_name
 from holterui.model.wording import capitalised, number_text, percent_text
 from holterui.study import editing
 from holterui.study.findings.episodes import burden_cells
@@ -92,11 +92,11 @@ class RhythmScreen(TimelineScreen, StripScreen):
             self._draw_burdens(summary.titled("Rhythms", "share of the analysed time"), shares)
         if len(episodes):
             self._table.index = review.nearest_span(episodes.spans)
-        side = side.titled("Episodes", self._note(episodes, shares))
+        side = side.titled("Episodes", self._note(episodes, shares, canvas.is_wide))
         self._table.draw(
             side,
             len(episodes),
-            lambda at: self._row(episodes, at),
+            lambda at: self._row(episodes, at, canvas.is_wide),
             empty="No AF, flutter or block."
             if review[has_waves]
             else "No AF. Block and flutter were not looked for.",
@@ -219,13 +219,13 @@ class RhythmScreen(TimelineScreen, StripScreen):
         row.shade(self.marked, "selected")
         time_axis(axis, self.review.clock, span)
 
-    def _note(self, episodes: Episodes, shares: tuple[Burden, ...]) -> str:
+    def _note(self, episodes: Episodes, shares: tuple[Burden, ...], is_roomy: bool) -> str:
         """The chosen episode's rhythm, with its burden."""
         rhythm = episodes[self._table.index][0].rhythm if len(episodes) else None
         if rhythm is None:
             return ""
         burden = [percent_text(each.pct) for each in shares if each.rhythm is rhythm and each.pct is not None]
-        return " ".join([*["only"] * bool(self._kind), rhythm.short, *burden])
+        return " ".join([*["only"] * bool(self._kind), rhythm.name if is_roomy else rhythm.short, *burden])
 
     def _draw_burdens(self, canvas: Canvas, shares: tuple[Burden, ...]) -> None:
         def row(index: int) -> list[Cell]:
@@ -242,13 +242,13 @@ class RhythmScreen(TimelineScreen, StripScreen):
         self._burdens.index = keys.index(self._kind) if self._kind else 0
         self._burdens.draw(canvas, len(shares), row, focused=False, pointer=bool(self._kind))
 
-    def _row(self, episodes: Episodes, index: int) -> list[Cell]:
+    def _row(self, episodes: Episodes, index: int, is_roomy: bool) -> list[Cell]:
         kind, at = episodes[index]
         found = self.review[events][kind.key]
         return [
             verdict_sign(found, at),
             self.review.stamp(found.start_s[at]),
-            (short_episode_name(kind, found, at), kind_ink(kind)),
+            (listed_name(kind, found, at, is_roomy), kind_ink(kind)),
             length_text(found.length_s[at]),
             number_text(found.rate_bpm[at]),
         ]
