@@ -16,7 +16,7 @@ from holterui.study.journal_records import record_of
 from holterui.study.rows import encoded
 from holterui.study.session import Session
 from holterui.study.stages.beats import beats
-from holterui.study.store import unfinished_write_of
+from holterui.study.store import has_unfinished_write
 from tests.processes import forked
 from tests.study.ph_studies import ecg_record
 
@@ -45,7 +45,7 @@ def kill_each(signed, rounds, seed):
             acts, before = _acts(session), _files(out)
         said = _killed(work, study, out, chance)
         outcomes[work.__name__[1:]] += 1
-        outcomes["in a transaction"] += unfinished_write_of(study).exists()
+        outcomes["in a transaction"] += has_unfinished_write(study)
         outcomes["in a file"] += any(out.glob(".*.part"))
         with Session(study) as session:
             assert not session.read_only

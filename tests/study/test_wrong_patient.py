@@ -139,6 +139,8 @@ def test_a_new_study_does_not_take_up_the_unfinished_write_of_an_earlier_one(bob
     bob.with_suffix(".holter-journal").write_bytes(b"pages of another patient")
     with pytest.raises(InputError, match=r"REC001\.holter-journal: belongs to an earlier study"):
         holterui.analyze(bob)
+    bob.with_suffix(".holter-journal").write_bytes(bytes(512))
+    holterui.analyze(bob).close()
 
 
 def files(folder, ecg, ph, diary):

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from holterui.formats.common.files import is_file, read_head
 from holterui.model.errors import InputError
 from holterui.model.settings import build
 from holterui.study.database import Database
@@ -44,6 +45,12 @@ def unfinished_write_of(study: Path) -> Path:
     return study.with_name(f"{study.name}-journal")
 
 
+def has_unfinished_write(study: Path) -> bool:
+    """A write that was cut short before it touched the study leaves that file empty or headed by zeros."""
+    left = unfinished_write_of(study)
+    return is_file(left) and any(read_head(left, 1))
+
+
 class Store:
     """Each write is one synced transaction. Every failure is an InputError that names the file."""
 
@@ -56,11 +63,11 @@ class Store:
     @classmethod
     def create(cls, draft: Path, path: Path, packed: bool = False) -> Store:
         """In an empty file that becomes `path` once it is whole, and so needs no journal or syncing."""
-        if (left := unfinished_write_of(path)).exists():
+        if has_unfinished_write(path):
             # SQLite would write that study's pages into this one.
             raise InputError(
-                f"{left}: belongs to an earlier study of this name, which was interrupted. "
-                "Put it beside that study, or delete it if that is gone"
+                f"{unfinished_write_of(path)}: belongs to an earlier study of this name, which was "
+                "interrupted. Put it beside that study, or delete it if that is gone"
             )
         store = cls(draft, path)
         store._rows.packs = packed
