@@ -7,7 +7,7 @@ With --folds, a record that a network was trained on is read by weights that lef
 """
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,7 +32,7 @@ def records(data: Path, folds: Path | None, *databases: str) -> Iterator[Path]:
         yield path
 
 
-def readings(paths: Iterator[Path]) -> list[tuple[Labels, Labels]]:
+def readings(paths: Iterable[Path]) -> list[tuple[Labels, Labels]]:
     pairs = []
     for path in paths:
         reference, _ = read_reference(path)
@@ -86,10 +86,20 @@ def end_to_end(database: str, skip_s: float, *keys: str):
     return part
 
 
+def held_back_vf(data: Path, folds: Path | None) -> None:
+    """The VF network never learns from every third record of cudb."""
+    pairs = readings(list(records(data, None, "cudb"))[2::3])
+    show("cudb: every third record", [score_record(*pair, 0) for pair in pairs], "vf_episodes")
+    both_s = sum((reference.vf & test.vf).total_s for reference, test in pairs)
+    labelled_s, listed_s = (sum(pair[side].vf.total_s for pair in pairs) for side in (0, 1))
+    print(f"{'':34}{'VF duration':16}{100 * both_s / labelled_s:6.2f} / {100 * both_s / listed_s:6.2f}")
+
+
 PARTS = {
     "mitdb": with_signal,
     "ltafdb": from_labels,
     "vfdb": end_to_end("vfdb", 0, "sustained_v", "vf_episodes"),
+    "cudb": held_back_vf,
     "svdb": end_to_end("svdb", 0, "vf_episodes", "paced"),
     "paced": end_to_end("mitdb-paced", LEARNING_S, "qrs", "paced"),
 }

@@ -1,4 +1,4 @@
-"""Train the VF network on vfdb, mitdb, svdb and the first two thirds of the noise records.
+"""Train the VF network on vfdb, mitdb, svdb, and two thirds of cudb, of alarms and of the noise records.
 
     python -m training.vf DATA_FOLDER                     writes the weights that ship
     python -m training.vf DATA_FOLDER --folds OUT_FOLDER  writes weights that each leave some patients out
@@ -6,6 +6,7 @@
 Needs torch.
 """
 
+import csv
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,9 @@ from training.vf_windows import Patient, Sampler
 
 CHANNELS = (2, 16, 16, 24, 24)
 STEPS, BATCH, POOL, FOLDS = 4000, 64, 60_000, 3
+# Of cudb and alarms, every third record is never learnt from.
+HELD_BACK = slice(2, None, 3)
+ALARM_S = 12
 
 
 class Network(nn.Module):
@@ -44,19 +48,23 @@ class Network(nn.Module):
         return {name: value.detach().contiguous().numpy() for name, value in found.items()}
 
 
-def train(patients: list[Patient], noise_mv: np.ndarray) -> dict[str, np.ndarray]:
+def train(
+    patients: list[Patient], noise_mv: np.ndarray, artefacts: list[np.ndarray]
+) -> dict[str, np.ndarray]:
     torch.manual_seed(0)
-    sampler = Sampler(patients, noise_mv, seed=0)
+    sampler = Sampler(patients, noise_mv, artefacts, seed=0)
     waves, kinds = zip(*(sampler.draw() for _ in range(POOL)), strict=True)
     inputs = torch.tensor(network.window_inputs(np.array(waves, np.float32))).permute(0, 2, 1)
     truth = torch.tensor(np.array(kinds))
+    # For each kind of window, the answers that are right; the last is for `NOT_FIBRILLATION`.
+    allowed = torch.cat([torch.eye(3), 1 - torch.eye(3)[[network.FIBRILLATION]]]).log()
     model = Network()
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, total_steps=STEPS, pct_start=0.1)
     for _ in range(STEPS):
         batch = torch.randint(POOL, (BATCH,))
         polarity = torch.randn(BATCH, 1, 1).sign()
-        loss = nn.functional.cross_entropy(model(inputs[batch] * polarity), truth[batch])
+        loss = -(model(inputs[batch] * polarity).log_softmax(1) + allowed[truth[batch]]).logsumexp(1).mean()
         optimiser.zero_grad()
         loss.backward()
         optimiser.step()
@@ -69,16 +77,34 @@ def read_signal(path: Path) -> np.ndarray:
     return resample(np.nan_to_num(record.p_signal.T), record.fs)
 
 
+def learnt_from(records: list) -> list:
+    return [each for each in records if each not in records[HELD_BACK]]
+
+
+def false_alarms(folder: Path) -> list[np.ndarray]:
+    """The seconds before each, lead by lead: artefact or beats, but not fibrillation."""
+    with (folder / "labels.csv").open() as file:
+        rows = [row for row in learnt_from(list(csv.DictReader(file))) if row["true"] == "False"]
+    leads = []
+    for row in rows:
+        end = round(float(row["alarm_s"]) * network.VF_HZ)
+        leads += list(read_signal(folder / f"{row['record']}.hea")[:, end - ALARM_S * network.VF_HZ : end])
+    return [lead for lead in leads if np.ptp(lead) > 0]
+
+
 def main() -> None:
     args = parse_arguments(__doc__)
     paths = label_files(args.data, "vfdb", "mitdb", "svdb")
     patients = {path: Patient(read_signal(path), read_reference(path)[0]) for path in paths}
+    for path in learnt_from(label_files(args.data, "cudb")):
+        patients[path] = Patient(read_signal(path), read_reference(path)[0], only_vf=True)
+    artefacts = false_alarms(args.data / "alarms")
     noise_mv = np.vstack([read_signal(args.data / "noise" / name) for name in ("em", "em", "ma")])
     noise_mv = noise_mv[:, : noise_mv.shape[1] * 2 // 3]
     if not args.folds:
-        np.savez_compressed(network.WEIGHTS_PATH, **train(list(patients.values()), noise_mv))
+        np.savez_compressed(network.WEIGHTS_PATH, **train(list(patients.values()), noise_mv, artefacts))
     else:
-        write_folds(args.folds / "vf", patients, FOLDS, lambda kept: train(kept, noise_mv))
+        write_folds(args.folds / "vf", patients, FOLDS, lambda kept: train(kept, noise_mv, artefacts))
 
 
 if __name__ == "__main__":

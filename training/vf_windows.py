@@ -12,6 +12,8 @@ from holterui.validate.scoring import VENTRICULAR_RHYTHMS
 
 POINTS = WINDOW_S * VF_HZ
 TIME_S = np.arange(POINTS) / VF_HZ
+# The kind of a window that may be beats or noise.
+NOT_FIBRILLATION = 3
 _HZ = np.fft.rfftfreq(2 * POINTS, 1 / VF_HZ)
 
 
@@ -19,6 +21,7 @@ _HZ = np.fft.rfftfreq(2 * POINTS, 1 / VF_HZ)
 class Patient:
     mv: np.ndarray  # leads × samples at VF_HZ
     labels: Labels
+    only_vf: bool = False  # its VT is not labelled, so nothing else of it is used
 
     def centres_s(self) -> dict[str, np.ndarray]:
         """Where a window of each kind can be cut."""
@@ -37,18 +40,26 @@ class Patient:
             "v": ventricular_s[beats.contains(ventricular_s)],
             "run": ventricular_s[in_run & beats.contains(ventricular_s)],
         }
-        return {kind: centre_s for kind, centre_s in found.items() if len(centre_s) >= 5}
+        kinds = ["vf"] if self.only_vf else found
+        return {kind: found[kind] for kind in kinds if len(found[kind]) >= 5}
 
 
 class Sampler:
-    def __init__(self, patients: list[Patient], noise_mv: np.ndarray, seed: int) -> None:
+    def __init__(
+        self, patients: list[Patient], noise_mv: np.ndarray, artefacts: list[np.ndarray], seed: int
+    ) -> None:
+        self.artefacts = artefacts
         self.rng, self.noise_mv, self.pools = np.random.default_rng(seed), noise_mv, {}
         for patient in patients:
             for kind, centre_s in patient.centres_s().items():
                 self.pools.setdefault(kind, []).append((patient.mv, centre_s))
 
     def draw(self) -> tuple[np.ndarray, int]:
-        kind = self.rng.choice([FIBRILLATION, BEATS, NOISE], p=[0.3, 0.45, 0.25])
+        kind = self.rng.choice([FIBRILLATION, BEATS, NOISE, NOT_FIBRILLATION], p=[0.29, 0.41, 0.22, 0.08])
+        if kind == NOT_FIBRILLATION:
+            lead = self.artefacts[self.rng.integers(len(self.artefacts))]
+            first = self.rng.integers(len(lead) - POINTS)
+            return _unit(lead[first : first + POINTS]), kind
         wave = _unit((self._fibrillation, self._beats, self._noise)[kind]()) * self.rng.choice([-1, 1])
         if kind == NOISE:
             return wave + self.rng.uniform(0, 0.35) * _unit(self._real("beats", 0.15)), kind
@@ -65,9 +76,8 @@ class Sampler:
         first = int(at.min())
         part = mv[:2, first : int(at.max()) + 2]
         angle = self.rng.choice([0, np.pi / 2, self.rng.uniform(0, np.pi)])
-        return np.interp(
-            at - first, np.arange(part.shape[1]), np.array([np.cos(angle), np.sin(angle)]) @ part
-        )
+        lead = np.array([np.cos(angle), np.sin(angle)]) @ part if len(part) > 1 else part[0]
+        return np.interp(at - first, np.arange(len(lead)), lead)
 
     def _pick(self, kind):
         mv, centre_s = self.pools[kind][self.rng.integers(len(self.pools[kind]))]
@@ -104,9 +114,9 @@ class Sampler:
 
     def _fibrillation(self):
         choice = self.rng.random()
-        if choice < 0.6:
+        if choice < 0.75:
             return self._real("vf", 0.2)[:: self.rng.choice([-1, 1])]
-        return self._swing(3, 8) if choice < 0.9 else self._tachycardia("v", 260, 330)
+        return self._swing(3, 8) if choice < 0.93 else self._tachycardia("v", 260, 330)
 
     def _beats(self):
         choice = self.rng.random()

@@ -24,7 +24,7 @@ _RESTING = 0.22
 _MAX_CENTRE_HZ = 20.0
 
 # An episode is a stretch of likely seconds, with short breaks, that holds enough sure ones.
-_LIKELY, _SURE = 0.3, 0.7
+_LIKELY, _SURE = 0.3, 0.9
 _MIN_SURE_S = 3
 _BRIDGE_S = 3
 
