@@ -13,7 +13,7 @@ from holterui.study.graph import Results
 from holterui.study.stages.all_events import events
 from holterui.study.stages.beats import beat_total, label_counts
 from holterui.study.stages.events import rate
-from holterui.study.stages.ph import ph_is_by_days, ph_rules, ph_scores
+from holterui.study.stages.ph import ph_days, ph_is_by_days, ph_rules, ph_scores
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.timeline import has_ph, stamp
 from holterui.study.stages.underlying import af, af_burden_pct
@@ -61,8 +61,9 @@ def _critical_text(results: Results, keys: Sequence[str]) -> str:
 def _ph_tiles(results: Results) -> Iterator[Tile]:
     scores = results[ph_scores]
     verdict = demeester_verdict(scores)
-    band = (scores.lyon or "") + " by day" * results[ph_is_by_days]
-    band = band if results[ph_rules].gives_verdicts else "on suppression"
+    band: str = (scores.lyon or "") if results[ph_rules].gives_verdicts else "on suppression"
+    if band == "abnormal" and results[ph_is_by_days]:
+        band = counted(sum(day.lyon == band for day in results[ph_days]), "abnormal day")
     yield Tile("Acid exposure", percent_text(scores.total_pct), band, scores.lyon == "abnormal")
     yield Tile("DeMeester", number_text(scores.demeester, 1), verdict, verdict == "abnormal")
     yield Tile("Acid, upright", percent_text(scores.upright_pct))

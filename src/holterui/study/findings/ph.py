@@ -56,7 +56,7 @@ def window_text(results: Results) -> str:
 
 def nearby_heading(results: Results) -> str:
     """Over the last of `reflux_cells`."""
-    return f"Symptoms ±{length_text(results[criteria].correlate.window_s)}"
+    return f"Felt ±{length_text(results[criteria].correlate.window_s)}"
 
 
 def conditions_text(results: Results) -> str:

@@ -64,6 +64,13 @@ def episode_reading(episode: StEpisode) -> str:
     return kind + reason + ", postural?" * episode.postural
 
 
+def brief_reading(episode: StEpisode) -> str:
+    """For a narrow column, where the reason must not be cut off."""
+    if not episode.confounder:
+        return episode_reading(episode)
+    return _reason(episode.confounder) + ", postural?" * episode.postural
+
+
 def _reason(confounder: str) -> str:
     return f"{'with' if confounder == QRS_CHANGE else 'during'} {confounder}"
 

@@ -252,7 +252,7 @@ class PhScreen(TimelineScreen):
     def _heading(self) -> tuple[str, str]:
         scores, sensors = self.review[ph.ph_scores], self.review[ph.ph_trace].sensors
         title = f"pH, {self.review[ph.ph_series].sensor}" if len(sensors) > 1 else "pH"
-        lyon = f", {scores.lyon}" * (scores.lyon is not None) + " by day" * self.review[ph.ph_is_by_days]
+        lyon = f", {scores.lyon}" * (scores.lyon is not None) + " by its days" * self.review[ph.ph_is_by_days]
         lyon += " on suppression" * (not self.review[ph.ph_rules].gives_verdicts)
         return title, f"acid {percent_text(scores.total_pct)}{lyon} · DeMeester {demeester_text(scores)}"
 

@@ -140,7 +140,8 @@ class DaysPane:
             *cells, score, lyon = words.scores_cells(scores)
             if index >= days:
                 return [name, *cells, "", ""]
-            return [name, *cells, score, (lyon, _LYON_INKS.get(scores.lyon, "text"))]
+            (analysed, total, *others), ink = cells, _LYON_INKS.get(scores.lyon, "text")
+            return [name, analysed, (total, ink), *others, score, (lyon, ink)]
 
         title = "Days" + " and sensors" * (len(rows) > days)
         note = f"24 h each from {review.clock.hm(review[ph_scores].start_s)}"

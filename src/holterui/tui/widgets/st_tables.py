@@ -8,7 +8,7 @@ from holterui.ecg.st.shape import is_ischaemic, st_shape
 from holterui.model.clock import MINUTE_S
 from holterui.model.labels import LABEL_TEXTS
 from holterui.model.wording import number_text
-from holterui.study.findings.st import episode_reading, signed_text
+from holterui.study.findings.st import brief_reading, signed_text
 from holterui.study.stages.beats import intervals
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.roots import has_ecg
@@ -63,7 +63,7 @@ def draw_episodes(canvas: Canvas, review: Review, table: Table, focused: bool, e
             _SHORT_SHAPES[episode.shape],
         )
         ink: Ink = "muted" if is_rejected else "text"
-        reading: Piece = (episode_reading(episode), "critical" if episode.ischaemic else "text")
+        reading: Piece = (brief_reading(episode), "critical" if episode.ischaemic else "text")
         marked = [_VERDICT_MARKS[verdicts[index]], *((cell, ink) for cell in cells)]
         return [*marked, ("rejected", ink) if is_rejected else reading]
 
