@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from holterui.ecg.detection.noise import PLAIN_BEAT_CERTAINTY
+from holterui.ecg.detection.silences import PLAIN_BEAT_CERTAINTY
 from holterui.ecg.labelling.criteria import BeatCriteria
 from holterui.ecg.labelling.timing import apply_criteria
 from holterui.ecg.rhythm.intervals import beat_timing

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from holterui.ecg.detection.criteria import NoiseCriteria
-from holterui.ecg.detection.noise import before_the_patient, minute_noise, usable_time
+from holterui.ecg.detection.noise import minute_noise, usable_time
+from holterui.ecg.detection.silences import before_the_patient
 from holterui.ecg.rhythm.vf import conducted_time, vf_spans
 from holterui.model.arrays import Floats
 from holterui.model.measurements import Classification, Detections
