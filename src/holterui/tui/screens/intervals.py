@@ -10,12 +10,12 @@ from holterui.study.findings.intervals import INTERVAL_TITLES, MOVED_POINTS, NO_
 from holterui.study.graph import Results
 from holterui.study.stages.display import measured_row, typical_row
 from holterui.study.stages.measurements import has_waves
-from holterui.study.stages.roots import criteria
 from holterui.study.stages.waves import interval_medians, interval_rules, point_ms, trend
 from holterui.tui.actions import action
 from holterui.tui.canvas import Canvas
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import StripScreen
+from holterui.tui.screens.points import MOVING_HINTS, PointsScreen
 from holterui.tui.screens.timeline import TimelineScreen
 from holterui.tui.shell import Hint
 from holterui.tui.stepping import following
@@ -23,7 +23,7 @@ from holterui.tui.widgets.axes import time_axis
 from holterui.tui.widgets.strip import draw_context
 from holterui.tui.widgets.wave_charts import draw_average, draw_interval_trend, draw_qt_against_rr
 
-_POINT_STEP_MS = 4
+_POINT_TITLES = {key: title for key, (_, title) in MOVED_POINTS.items()}
 _HINTS: tuple[Hint, ...] = (
     ("left right", "move"),
     ("up down", "average"),
@@ -35,16 +35,9 @@ _HINTS: tuple[Hint, ...] = (
     ("delete", "points back"),
     ("show", "ECG"),
 )
-_MOVING_HINTS: tuple[Hint, ...] = (
-    ("decrease increase", "move the point"),
-    ("accept", "apply"),
-    ("reject", "discard"),
-    ("pane", "next point"),
-    ("left right", "move"),
-)
 
 
-class IntervalsScreen(TimelineScreen, StripScreen):
+class IntervalsScreen(TimelineScreen, StripScreen, PointsScreen):
     """Each dot is measured on one averaged beat, in ms. QTc is by Fridericia's rule. The averaged beat at the
     cursor shows where it was read: P is the onset of the P wave, Q and J the onset and end of the QRS
     complex, and T the end of the T wave. A point that you move is tried out, and once you accept it, it
@@ -53,15 +46,16 @@ class IntervalsScreen(TimelineScreen, StripScreen):
 
     zooms_s = (600, 1800, 3600, 4 * 3600, 24 * 3600, math.inf)
     first_zoom_s = math.inf
+    point_titles = _POINT_TITLES
+    first_point = "t_end_ms"
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
-        self._point, self._view = "t_end_ms", "trends"
-        self._moved: dict[str, float] = {}
+        self._view = "trends"
 
     @property
     def hints(self) -> tuple[Hint, ...]:
-        return _MOVING_HINTS if self._moved else _HINTS
+        return MOVING_HINTS if self.moved else _HINTS
 
     def lacks(self) -> Sequence[str]:
         if lacking := super().lacks():
@@ -81,7 +75,7 @@ class IntervalsScreen(TimelineScreen, StripScreen):
         }
 
     def arrive(self) -> None:
-        self._moved = {}
+        self.moved = {}
         if not self.review.cursor_s and (row := typical_row(self.review.results)) is not None:
             self.review.move_to(self.review[trend].time_s[row])
         super().arrive()
@@ -104,7 +98,7 @@ class IntervalsScreen(TimelineScreen, StripScreen):
                 scatter, strip = main.rows(None, None)
                 draw_qt_against_rr(scatter, results, row)
                 draw_context(strip.titled("ECG"), review, review.cursor_s)
-        draw_average(beat, results, row, review.shown_leads, self._point)
+        draw_average(beat, results, row, review.shown_leads, self.point)
 
     @action("up", "Previous averaged beat")
     def previous_average(self) -> None:
@@ -118,38 +112,24 @@ class IntervalsScreen(TimelineScreen, StripScreen):
     def switch_view(self) -> None:
         self._view = following(("trends", "scatter"), self._view)
 
-    @action("pane", "Choose the next measuring point")
-    def next_point(self) -> None:
-        self._point = following(MOVED_POINTS, self._point)
-        self.review.shell.say(f"The {MOVED_POINTS[self._point][1]} is chosen", "muted")
-
-    @action("decrease", "Move the chosen point earlier")
-    def point_earlier(self) -> None:
-        self._move_point(-_POINT_STEP_MS)
-
-    @action("increase", "Move the chosen point later")
-    def point_later(self) -> None:
-        self._move_point(_POINT_STEP_MS)
-
     @action("accept", "Apply the moved points to the whole study")
     def accept(self) -> None:
-        moved, self._moved = self._moved, {}
+        moved, self.moved = self.moved, {}
         self.review.set_criteria(moved, "Points moved")
 
     @action("reject", "Discard the moved points")
     def reject(self) -> None:
-        self._moved = {}
-        self.review.shell.say("The points are as they were", "muted")
+        self.discard_points()
 
     @action("delete", "Put the measuring points back where they were found")
     def reset_points(self) -> None:
-        self._moved = {}
+        self.moved = {}
         self.review.set_criteria({f"intervals.{key}": 0 for key in MOVED_POINTS}, "Points as they were found")
 
     def _tried(self) -> Results:
-        if not self._moved:
+        if not self.moved:
             return self.review.results
-        return self.review.session.preview(editing.set_criteria(self.review.results, self._moved))
+        return self.review.session.preview(editing.set_criteria(self.review.results, self.moved))
 
     def _draw_trends(self, canvas: Canvas, results: Results) -> None:
         *areas, axis = canvas.rows(*[None] * len(INTERVAL_TITLES), 1)
@@ -163,15 +143,10 @@ class IntervalsScreen(TimelineScreen, StripScreen):
             raise InputError(f"There is no {'later' if direction > 0 else 'earlier'} averaged beat")
         self.review.move_to(self.review[trend].time_s[row])
 
-    def _move_point(self, step_ms: int) -> None:
-        review, key, (point, title) = self.review, f"intervals.{self._point}", MOVED_POINTS[self._point]
-        review.session.check_editable()
+    def move_point(self, step_ms: int) -> None:
+        review, key, (point, title) = self.review, f"intervals.{self.point}", MOVED_POINTS[self.point]
         row = measured_row(review.results, review.cursor_s) or 0
         if math.isnan(review[point_ms][row, point]):
             raise InputError(f"The {title} was not found in this beat")
-        shift_ms = self._moved.get(key, getattr(review[interval_rules], self._point)) + step_ms
-        review[criteria].changed({key: shift_ms}, "The point cannot go there")
-        self._moved[key] = shift_ms
-        keys = review.shell.keymap
-        advice = f"{keys.shown('accept')} applies it to the whole study, {keys.shown('reject')} discards it"
-        review.shell.say(f"Trying the {title} at {shift_ms:+g} ms: {advice}", "warning")
+        shift_ms = self.moved.get(key, getattr(review[interval_rules], self.point)) + step_ms
+        self.try_point(key, shift_ms, f"{shift_ms:+g} ms")

@@ -32,6 +32,7 @@ from holterui.tui.dialogs.choice import Choice
 from holterui.tui.dialogs.st_forms import resting_level_form
 from holterui.tui.review import Review
 from holterui.tui.screens.labelling import StripScreen
+from holterui.tui.screens.points import MOVING_HINTS, POINT_STEP_MS, PointsScreen
 from holterui.tui.screens.timeline import NOW_IN_VIEW, TimelineScreen
 from holterui.tui.shell import Hint
 from holterui.tui.stepping import following
@@ -46,9 +47,9 @@ from holterui.tui.widgets.strip import draw_context
 
 _FEWEST_LEAD_ROWS = 6
 _WIDE_COLUMNS = 120
-_POINT_STEP_MS = 4
 # Measuring a longer study again is worth a progress bar.
 _QUICK_S = 4 * HOUR_S
+_POINT_TITLES = {name: title for name, (title, _) in MOVABLE_POINTS.items()}
 _FOUND_POINTS = {f"st.{name}_ms": None for name in MOVABLE_POINTS}
 _HINTS: tuple[Hint, ...] = (
     ("accept", "accept"),
@@ -63,16 +64,9 @@ _HINTS: tuple[Hint, ...] = (
     ("resting_level", "rest"),
     ("show", "ECG"),
 )
-_MOVING_HINTS: tuple[Hint, ...] = (
-    ("decrease increase", "move the point"),
-    ("accept", "apply"),
-    ("reject", "discard"),
-    ("pane", "next point"),
-    ("left right", "move"),
-)
 
 
-class StScreen(TimelineScreen, StripScreen):
+class StScreen(TimelineScreen, StripScreen, PointsScreen):
     """Each lead's ST level in mV from the isoelectric line, one value for 30 s. The resting level is dotted,
     ▼ and ▲ mark episodes, and ░ what could not be measured. The averaged beat shows where it was read: I is
     the isoelectric point, J the end of the QRS complex and S the ST level. A point that you move is tried on
@@ -81,20 +75,20 @@ class StScreen(TimelineScreen, StripScreen):
 
     zooms_s = (600, 1800, 3600, 4 * 3600, 24 * 3600, math.inf)
     first_zoom_s = math.inf
+    point_titles = _POINT_TITLES
+    first_point = "j"
     needs = (st_trend,)
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
         self._episodes, self._beats = episode_table(review), beat_table(review)
         self._view, self._is_roomy = "episodes", True
-        self._point = "j"
-        self._moved: dict[str, float] = {}
         self._shown_beat = lru_cache(1)(ShownBeat.of)
 
     @property
     def hints(self) -> tuple[Hint, ...]:
         row = "beat" if self._view == "beats" else "episode"
-        return _MOVING_HINTS if self._moved else (("up down", row), *_HINTS)
+        return MOVING_HINTS if self.moved else (("up down", row), *_HINTS)
 
     def figures(self, results: Results) -> dict[str, str]:
         time = results[ischaemic_time]
@@ -104,7 +98,7 @@ class StScreen(TimelineScreen, StripScreen):
         return {"ST episodes": str(len(results[st_episodes])), "ischaemic time": ischaemic}
 
     def arrive(self) -> None:
-        self._moved = {}
+        self.moved = {}
         if self.review[found_st_episodes] and not self.review.cursor_s:
             self._go_to_episode(0)
         self._show_lead_of_episode_at_cursor()
@@ -123,7 +117,7 @@ class StScreen(TimelineScreen, StripScreen):
         self._draw_charts(charts)
         if roomy or self._view == "episodes":
             self._draw_episodes(episodes)
-            draw_averaged_beat(beat, self.review, self._beat, self._point)
+            draw_averaged_beat(beat, self.review, self._beat, self.point)
         if self._view == "beats":
             title = f"{self.review.lead_name} beat by beat"
             note = "mV" + " · at: ms from the R peak" * roomy
@@ -148,31 +142,17 @@ class StScreen(TimelineScreen, StripScreen):
 
     @action("accept", "Accept the episode and go on, or apply the moved points")
     def accept(self) -> None:
-        if self._moved:
-            self._measure_with(self._moved, "Points moved")
+        if self.moved:
+            self._measure_with(self.moved, "Points moved")
         else:
             self._judge(True)
 
     @action("reject", "Reject the episode and go on, or discard the moved points")
     def reject(self) -> None:
-        if self._moved:
-            self._moved = {}
-            self.review.shell.say("The points are as they were", "muted")
+        if self.moved:
+            self.discard_points()
         else:
             self._judge(False)
-
-    @action("pane", "Choose the next measuring point")
-    def next_point(self) -> None:
-        self._point = following(MOVABLE_POINTS, self._point)
-        self.review.shell.say(f"The {MOVABLE_POINTS[self._point][0]} point is chosen", "muted")
-
-    @action("decrease", "Move the chosen point earlier")
-    def point_earlier(self) -> None:
-        self._move_point(-_POINT_STEP_MS)
-
-    @action("increase", "Move the chosen point later")
-    def point_later(self) -> None:
-        self._move_point(_POINT_STEP_MS)
 
     @action("delete", "Put the measuring points back where the protocol has them")
     def reset_points(self) -> None:
@@ -198,9 +178,7 @@ class StScreen(TimelineScreen, StripScreen):
     @property
     def _beat(self) -> ShownBeat:
         review = self.review
-        reading = (
-            review[criteria].changed(self._moved).st.reading if self._moved else review[st_rules].reading
-        )
+        reading = review[criteria].changed(self.moved).st.reading if self.moved else review[st_rules].reading
         return self._shown_beat(
             review.results, self.review.lead, review[st_trend].row_at(review.cursor_s), reading
         )
@@ -260,22 +238,17 @@ class StScreen(TimelineScreen, StripScreen):
         self.review.apply(JudgeStEpisode(lead, episode.start_s, episode.end_s, on))
         self._go_to_episode(min(self._episodes.index + 1, len(self.review[found_st_episodes]) - 1))
 
-    def _move_point(self, step_ms: int) -> None:
-        self.review.session.check_editable()
+    def move_point(self, step_ms: int) -> None:
         if not self._beat.is_measured:
             raise InputError("Put the cursor where ST is measured first")
-        at_ms = _POINT_STEP_MS * round(self._beat.point_ms(self._point) / _POINT_STEP_MS) + step_ms
-        moved = {**self._moved, f"st.{self._point}_ms": at_ms}
-        self.review[criteria].changed(moved, "The point cannot go there")
-        self._moved, self._view = moved, self._view if self._is_roomy else "episodes"
-        keys, title = self.review.shell.keymap, MOVABLE_POINTS[self._point][0]
-        advice = f"{keys.shown('accept')} applies it to the whole study, {keys.shown('reject')} discards it"
-        self.review.shell.say(f"Trying {title} at R{at_ms:+d} ms: {advice}", "warning")
+        at_ms = POINT_STEP_MS * round(self._beat.point_ms(self.point) / POINT_STEP_MS) + step_ms
+        self.try_point(f"st.{self.point}_ms", at_ms, f"R{at_ms:+d} ms")
+        self._view = self._view if self._is_roomy else "episodes"
 
     def _measure_with(self, changes: dict[str, Any], saying: str) -> None:
         review, edit = self.review, editing.set_criteria(self.review.results, changes)
         review.session.check_editable()
-        self._moved = {}
+        self.moved = {}
         if review.duration_s < _QUICK_S or not edit.changes:
             review.set_criteria(changes, saying)
         else:
