@@ -268,3 +268,15 @@ def test_every_made_device_file_gives_its_expected_values(tmp_path):
         assert np.ptp(recording.read(0, recording.info.length)[0]) == pytest.approx(
             expected["swing_mv"], abs=0.011
         )
+
+
+def test_times_that_start_again_are_refused_at_their_own_line(tmp_path):
+    with pytest.raises(InputError, match=r"line 1502: its time is 6\.0 s before that of line 1501"):
+        read(tmp_path, ["time (s),II (mV)", *rows("{s},{mv}"), *rows("{s},{belt}")])
+
+
+def test_commas_under_the_name_of_one_channel_are_decimal_commas(tmp_path):
+    body = [f"{1000 * mv + 0.25:.2f}".replace(".", ",") for mv in MV + 1]
+    info, mv = read(tmp_path, ["Messrate,250 Hertz", "Ableitung,Ableitung I", "Einheit,µV", *body])
+    assert (info.leads, info.warnings) == (("Ableitung I",), ())
+    np.testing.assert_allclose(mv, [MV + 1.00025], atol=1e-6)

@@ -25,7 +25,7 @@ def read(tmp_path, text, hours=24, start="2026-03-02T09:00"):
 @pytest.mark.parametrize(
     "text",
     [
-        "time,symptom / 13:00,pain free / 14:00,fine / 15:00,OK / 16:00,asymptomatic / 17:00,feeling well",
+        "time,symptom / 13:00,pain free / 14:00,fine / 15:00,OK / 16:00,asymptomatic / 17:00,feels well",
         "15:00 dizzy no / 16:00 heartburn none / 17:00 pain free / 18:00 not dizzy / 19:00 chest pain: 0/10",
         "time,kind,text / 10:00,symptom,denies chest pain / 11:00,heartburn,no / 12:00,symptom,pain-free",
         "10:00 kein Sodbrennen / 11:00 beschwerdefrei / 12:00 pas de douleur / 13:00 sin dolor / "

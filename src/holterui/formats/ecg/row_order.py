@@ -20,6 +20,7 @@ class RowOrder:
     def __init__(self, is_clock: bool) -> None:
         self._is_clock = is_clock
         self._mended_lines: list[int] = []
+        self._is_at_start = True
 
     @property
     def warnings(self) -> list[str]:
@@ -38,7 +39,7 @@ class RowOrder:
             if held[1].shape[1] > 3 * _REACH_ROWS:
                 held = self._mended(held, held[1].shape[1] - _REACH_ROWS)
                 yield _select(held, slice(-2 * _REACH_ROWS))
-                held = _select(held, slice(-2 * _REACH_ROWS, None))
+                held, self._is_at_start = _select(held, slice(-2 * _REACH_ROWS, None)), False
         if held:
             yield self._mended(held, held[1].shape[1])
 
@@ -55,7 +56,8 @@ class RowOrder:
             first = max(at - _REACH_ROWS, 0)
             near = order[first : at + _REACH_ROWS]
             new = _placed(times[near], values[:, near], at - first, least_step) if at else None
-            if new is None:
+            # A place above the rows in reach is not known, unless they are the table's first.
+            if new is None or (new[0] and (first or not self._is_at_start)):
                 break
             order = np.r_[order[:first], near[new], order[first + len(near) :]]
             self._mended_lines.append(int(stamps.lines[row]))
@@ -74,7 +76,7 @@ def _placed(times: Floats, values: Floats, late: int, least_step: float) -> Ints
     ):
         return np.delete(rows, run)
     run = run[times[run] <= times[place] - least_step]
-    fits = len(run) and (times[late] - times[place - 1] >= least_step if place else late < _REACH_ROWS)
+    fits = len(run) and (not place or times[late] - times[place - 1] >= least_step)
     return np.r_[rows[:place], run, np.delete(rows, run)[place:]] if fits else None
 
 

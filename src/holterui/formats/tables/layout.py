@@ -219,7 +219,8 @@ def _has_decimal_commas(lines: Sequence[str]) -> bool:
         return True
     title = lines[first - 1] if first else ","
     if _states_a_fact(title) and len(read_details(lines[:first], None).channels) == 1:
-        return not all("," in line for line in lines[first:]) or title.count(",") < lines[first].count(",")
+        wholes = [cells.number(line.partition(",")[0]) or 0 for line in lines[first:]]
+        return wholes != sorted(set(wholes))  # one channel is named, so a second column could only be a count
     return "," not in title and len(title.split()) <= 2 and not is_comment(title)
 
 
