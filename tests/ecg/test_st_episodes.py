@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 
+from holterui.ecg.st.confounders import with_confounder
 from holterui.ecg.st.criteria import StCriteria
 from holterui.ecg.st.episodes import find_episodes
 from holterui.ecg.st.resting import resting_levels
 from holterui.ecg.st.shape import st_shape
 from holterui.model.diary import DiaryEntry
 from holterui.model.measurements import WINDOW_MS
+from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.study.stages.st import ischaemic_time
 from tests.ecg.st_beats import beat_uv, drawn_trend, source_of, trend_of
@@ -141,6 +143,15 @@ def test_a_shift_with_which_the_qrs_changes_is_not_ischaemic(uv, confounder):
 def test_a_qrs_change_that_outlasts_the_shift_does_not_explain_it():
     (episode,) = of_beats(beat_uv(-750) * 0.4, after_uv=beat_uv() * 0.4)
     assert episode.ischaemic
+
+
+@pytest.mark.parametrize(
+    ("svt_s", "confounder"), [((500, 595), "recovery from SVT"), ((585, 595), ""), ((300, 530), "")]
+)
+def test_a_shift_that_a_tachycardia_leaves_behind_is_not_ischaemic(svt_s, confounder):
+    (shift,) = episodes(drawn_trend((600, 780, -0.2)))
+    episode = with_confounder(shift, Rhythms.of("svt", Spans.of([svt_s])), source_of(beat_uv()).rhythm, 30)
+    assert (episode.confounder, episode.ischaemic) == (confounder, not confounder)
 
 
 def test_a_jump_of_the_measuring_points_on_an_unchanged_beat_is_no_episode():
