@@ -22,7 +22,7 @@ def restated(lines: Sequence[str]) -> Restated:
 def _acqknowledge(lines: Sequence[str]) -> Restated | None:
     """Biopac: the interval, a count of channels, two lines for each, the titles, and a row of lengths."""
     for at, line in enumerate(lines[1:_SEARCHED_LINES], 1):
-        interval = re.match(r'"?([\d.,]+ ?\w+)/sample', lines[at - 1])
+        interval = re.match(r'"?([\d.,]{1,24} ?\w{1,12})/sample', lines[at - 1])
         count = re.match(r'"?(\d{1,3}) channels?\W*$', line)
         if interval and count:
             end = at + 1 + 2 * int(count[1])
