@@ -20,7 +20,9 @@ from training.augment import log_uniform, sign
 from training.waves.layers import Layer, parse_arguments, train
 from training.waves.records import Record, load_records, wave_marks
 
-CHANNELS, BATCH = 28, 48
+CHANNELS, PAIRS = 28, 24
+# QTDB has one set of marks for both leads, and is drawn twice as often as it has fewer patients.
+_SHARED_MARKS_ALONE = 0.3
 _LUDB_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 # Where each wave's peak may lie, in samples from its beat, and the points that its marks give.
 _WAVES = {"P": (-55, -4, (0, 1, 2)), "QRS": (-13, 13, (0, 2)), "T": (14, 85, (1, 2))}
@@ -69,15 +71,24 @@ def marked_beats(record: Record) -> list[Marked]:
     return found
 
 
-def _one_lead(rng: Generator, beat: Marked) -> tuple[Floats, Floats]:
-    """Mostly a lead with its own marks, and otherwise a mix of two."""
-    first, second = rng.choice(len(beat.mv), 2, replace=False)
-    if len(beat.mv) > 2 and rng.random() < 0.25:
-        first = _LUDB_LEADS.index("ii")
-    share = rng.uniform(0, 0.6) if rng.random() < 0.4 else 0.0
-    mv = beat.mv[first] + sign(rng) * share * beat.mv[second]
-    blended_ms = (beat.point_ms[first] + share * beat.point_ms[second]) / (1 + share)
-    return sign(rng) * mv, np.where(np.isnan(blended_ms), beat.point_ms[first], blended_ms)
+def _two_leads(rng: Generator, beat: Marked) -> tuple[Floats, Floats]:
+    """Each is mostly a lead with its own marks, and otherwise a mix of two."""
+    own, other = (rng.choice(len(beat.mv), 2, replace=False) for _ in range(2))
+    if len(beat.mv) > 2 and rng.random() < 0.4:
+        own[0] = _LUDB_LEADS.index("ii")
+    share = (rng.uniform(0, 0.6, 2) * (rng.random(2) < 0.4))[:, None]
+    mv = beat.mv[own] + sign(rng) * share * beat.mv[other]
+    blended_ms = (beat.point_ms[own] + share * beat.point_ms[other]) / (1 + share)
+    return rng.choice([-1, 1], (2, 1)) * mv, np.where(np.isnan(blended_ms), beat.point_ms[own], blended_ms)
+
+
+def _with_u_wave(rng: Generator, mv: Floats, point_ms: Floats) -> Floats:
+    if np.isnan(point_ms[Point.T_END]) or rng.random() > 0.3:
+        return mv
+    t_mv = np.diff(np.interp(point_ms[[Point.T_END, Point.T_PEAK]], AVERAGE_MS, mv))[0]
+    since_ms = AVERAGE_MS - point_ms[Point.T_END] - rng.uniform(60, 110)
+    u_wave = np.exp(-0.5 * (since_ms / np.where(since_ms < 0, 32, rng.uniform(40, 65))) ** 2)
+    return mv + np.nan_to_num(t_mv) * rng.normal(0.1, 0.2) * u_wave
 
 
 def _rescaled(rng: Generator, mv: Floats, point_ms: Floats) -> tuple[Floats, Floats]:
@@ -97,19 +108,19 @@ def _rescaled(rng: Generator, mv: Floats, point_ms: Floats) -> tuple[Floats, Flo
 
 
 def _warped(rng: Generator, mv: Floats, point_ms: Floats, rr_ms: float) -> tuple[Floats, Floats, float]:
-    """Each part of the beat gets a length of its own, the PR segment most of all."""
-    onset_ms = np.nan_to_num(point_ms[Point.QRS_ONSET], nan=-45)
-    end_ms = np.nan_to_num(point_ms[Point.QRS_END], nan=45)
-    p_end_ms = np.fmin(point_ms[Point.P_END], onset_ms - 20)
+    """Each part of the beat gets a length of its own, the PR segment most of all. There are two leads."""
+    onset_ms = np.nan_to_num(np.fmin(*point_ms[:, Point.QRS_ONSET]), nan=-45)
+    end_ms = np.nan_to_num(np.fmax(*point_ms[:, Point.QRS_END]), nan=45)
+    p_end_ms = np.fmin(np.fmax(*point_ms[:, Point.P_END]), onset_ms - 20)
     old_ms = np.array([-2000, p_end_ms, onset_ms - 8, onset_ms, max(end_ms, onset_ms + 8), 2000])
-    steps_ms = np.diff(old_ms) * np.exp(rng.normal(0, (0.12, 0.3, 0.05, 0.12, 0.14)))
+    steps_ms = np.diff(old_ms) * np.exp(rng.normal(0, (0.12, 0.3, 0.05, 0.12, 0.12)))
     steps_ms[1] += rng.uniform(0, 200) * (rng.random() < 0.15)
     new_ms = np.r_[0, steps_ms.cumsum()]
     new_ms += rng.normal(0, 12) - np.interp(0, old_ms, new_ms)
-    fine = np.fft.irfft(np.fft.rfft(np.r_[mv, mv[::-1]]), 8 * len(mv))[: 4 * len(mv)] * 4
-    fine_ms = AVERAGE_MS[0] + np.arange(len(fine)) * WINDOW_STEP_MS / 4
-    mv = np.interp(np.interp(AVERAGE_MS, new_ms, old_ms), fine_ms, fine)
-    return mv, np.interp(point_ms, old_ms, new_ms), float(np.interp(rr_ms, old_ms, new_ms))
+    fine = np.fft.irfft(np.fft.rfft(np.hstack([mv, mv[:, ::-1]])), 8 * len(AVERAGE_MS)) * 4
+    fine_ms = AVERAGE_MS[0] + np.arange(4 * len(AVERAGE_MS)) * WINDOW_STEP_MS / 4
+    mv = [np.interp(np.interp(AVERAGE_MS, new_ms, old_ms), fine_ms, lead[: len(fine_ms)]) for lead in fine]
+    return np.array(mv), np.interp(point_ms, old_ms, new_ms), float(np.interp(rr_ms, old_ms, new_ms))
 
 
 def _disturbed(rng: Generator, mv: Floats) -> Floats:
@@ -125,14 +136,27 @@ def _disturbed(rng: Generator, mv: Floats) -> Floats:
     return mv + size * (noise * log_uniform(rng, 0.0003, 0.01) + wander)
 
 
-def batch(rng: Generator, patients: list[list[Marked]]) -> tuple[Tensor, Tensor]:
+def batch(rng: Generator, patients: list[list[Marked]]) -> tuple[Tensor, Tensor, Tensor]:
+    """Pairs of leads, their marks, and how far those hold for each lead alone."""
     rows = []
-    for patient in rng.integers(len(patients), size=BATCH):
+    for patient in rng.integers(len(patients), size=PAIRS):
         beat = patients[patient][rng.integers(len(patients[patient]))]
-        mv, point_ms, rr_ms = _warped(rng, *_rescaled(rng, *_one_lead(rng, beat)), beat.rr_ms)
-        rows.append((_disturbed(rng, mv), point_ms, rr_ms))
-    mv, point_ms, rr_ms = map(np.array, zip(*rows, strict=True))
-    return torch.from_numpy(network_inputs(mv, rr_ms)), torch.from_numpy(point_ms).float()
+        leads = zip(*_two_leads(rng, beat), strict=True)
+        leads = [_rescaled(rng, _with_u_wave(rng, mv, point_ms), point_ms) for mv, point_ms in leads]
+        mv, point_ms, rr_ms = _warped(rng, *map(np.array, zip(*leads, strict=True)), beat.rr_ms)
+        alone = 1.0 if len(beat.mv) > 2 else _SHARED_MARKS_ALONE
+        rows += [(_disturbed(rng, mv[lead]), point_ms[lead], rr_ms, alone) for lead in range(2)]
+    mv, point_ms, rr_ms, alone = map(np.array, zip(*rows, strict=True))
+    return torch.from_numpy(network_inputs(mv, rr_ms)), *(
+        torch.from_numpy(a).float() for a in (point_ms, alone)
+    )
+
+
+def _surprise(logits: Tensor, point_ms: Tensor) -> Tensor:
+    """Rows × points; 0 where a point is unmarked."""
+    apart_ms = torch.from_numpy(AVERAGE_MS).float()[:, None] - point_ms.nan_to_num()[:, None]
+    surprise = -((-0.5 * (apart_ms / 6) ** 2).softmax(1) * logits.log_softmax(1)).sum(1)
+    return surprise * ((point_ms > AVERAGE_MS[0]) & (point_ms < AVERAGE_MS[-1]))
 
 
 class Delineator(nn.Module):
@@ -145,25 +169,25 @@ class Delineator(nn.Module):
             | {f"layer{layer}": Layer(CHANNELS, CHANNELS, 3, step) for layer, step in enumerate(DILATIONS)}
         )
 
-    def losses(self, inputs: Tensor, point_ms: Tensor) -> dict[str, Tensor]:
+    def losses(self, inputs: Tensor, point_ms: Tensor, alone: Tensor) -> dict[str, Tensor]:
         with torch.autocast("cpu"):
             x = self.layers["first"](inputs)
             for layer in range(len(DILATIONS)):
                 x = x + self.layers[f"layer{layer}"](x)
         out = self.layers["points"](x.float())
-        apart_ms = torch.from_numpy(AVERAGE_MS).float()[:, None] - point_ms.nan_to_num()[:, None]
-        wanted = (-0.5 * (apart_ms / 6) ** 2).softmax(1)
-        surprise = -(wanted * out[..., :-1].log_softmax(1)).sum(1)
-        has_p = point_ms[:, Point.P_PEAK].isfinite().float()
+        logits, has_p = out[..., :-1], point_ms[:, Point.P_PEAK].isfinite().float()
+        pairs = logits.unflatten(0, (-1, 2)).mean(1), point_ms.unflatten(0, (-1, 2)).nanmean(1)
         return {
-            "points": surprise[(point_ms > AVERAGE_MS[0]) & (point_ms < AVERAGE_MS[-1])].mean(),
+            "alone": (_surprise(logits, point_ms) * alone[:, None]).mean(),
+            "together": 0.7 * _surprise(*pairs).mean(),
             "p": 0.3 * functional.binary_cross_entropy_with_logits(out[..., -1].amax(1), has_p),
         }
 
 
 if __name__ == "__main__":
-    arguments = parse_arguments(__doc__, steps=6000)
+    arguments = parse_arguments(__doc__, steps=4000)
     records = [r for r in load_records(arguments.data, arguments.work) if r.database in ("ludb", "qtdb")]
     patients = [beats for r in records if r.fold != arguments.leave_out and (beats := marked_beats(r))]
+    patients += [beats for beats in patients if len(beats[0].mv) == 2]
     rng, network = np.random.default_rng(arguments.seed), Delineator()
     train(network, lambda: network.losses(*batch(rng, patients)), arguments)

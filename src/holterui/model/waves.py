@@ -16,6 +16,8 @@ AVERAGE_MS = np.arange(-480, 800, WINDOW_STEP_MS)
 NONE = -1
 # A stored probability of 1.
 CERTAIN = 255
+# The score from which a P wave is shown. A fainter one only helps to judge block.
+SURE_P = 0.5
 
 
 class Point(IntEnum):

@@ -2,16 +2,24 @@
 
 import numpy as np
 
-from holterui.ecg.detection.resample import WORKING_HZ, interpolate_rows
 from holterui.model.arrays import Floats
+from holterui.model.measurements import WINDOW_STEP_MS
 from holterui.model.waves import AVERAGE_MS
 
+_TAPS = np.arange(-3, 5)
+_SAMPLES = AVERAGE_MS[0] // WINDOW_STEP_MS + _TAPS[0] + np.arange(len(AVERAGE_MS) + len(_TAPS) - 1)
 _RAMP = np.linspace(-1, 1, len(AVERAGE_MS), dtype=np.float32)
 
 
 def long_windows(mv: Floats, at: Floats) -> Floats:
     """Beats × leads × points at the times `AVERAGE_MS`, around fractional samples at the working rate."""
-    return interpolate_rows(mv, WORKING_HZ, at + AVERAGE_MS[0] * WORKING_HZ / 1000, len(AVERAGE_MS))
+    whole = np.floor(at)
+    distance = _TAPS - (at - whole)[:, None]
+    kernel = np.sinc(distance) * np.sinc(distance / _TAPS[-1])  # Lanczos's
+    kernel = (kernel / kernel.sum(axis=1, keepdims=True)).astype(np.float32)
+    samples = mv.take(whole.astype(int)[:, None] + _SAMPLES, axis=1, mode="clip").transpose(1, 0, 2)
+    shifted = np.lib.stride_tricks.sliding_window_view(samples, len(AVERAGE_MS), axis=2)
+    return np.asarray(np.einsum("bt,bltp->blp", kernel, shifted))
 
 
 def averaged(windows: Floats) -> tuple[Floats, Floats]:

@@ -21,8 +21,6 @@ INPUTS = 5
 _QRS = slice(*np.searchsorted(AVERAGE_MS, [-80, 81]))
 _LEAST_SIZE_MV = 0.02
 _NEIGHBOUR_MS = 40
-# A lead counts by the inverse square of its spread, plus this much that no lead can do better than.
-_LEAST_SPREAD_MS = 8.0
 # Where the P wave is known to be, each of its points is looked for this far before and after its peak.
 _P_REACH_MS = {Point.P_ONSET: (-130, 0), Point.P_PEAK: (-50, 50), Point.P_END: (0, 130)}
 _RULED_OUT = 20.0
@@ -56,13 +54,12 @@ def delineate(mv: Floats, rr_ms: Floats, p_peak_ms: Floats, weights: Weights) ->
     since_peak_ms = AVERAGE_MS - p_peak_ms[:, None, None]
     for point, (earliest_ms, latest_ms) in _P_REACH_MS.items():
         logits[:, :, point] -= _RULED_OUT * ((since_peak_ms < earliest_ms) | (since_peak_ms > latest_ms))
-    odds, p_seen = shares(logits), p_seen.reshape(beats, leads)
-    early_ms, late_ms = _quantile_ms(odds, 0.25), _quantile_ms(odds, 0.75)
-    weight = (np.ptp(mv, axis=2) > 0)[..., None] / np.square(late_ms - early_ms + _LEAST_SPREAD_MS) + 1e-12
-    weight[:, :, : Point.QRS_ONSET] *= p_seen[..., None] + 1e-3
-    weight /= weight.sum(axis=1, keepdims=True)
-    pooled = (odds * weight[..., None]).sum(axis=1)
-    return Delineation(_quantile_ms(pooled, 0.5), ((late_ms - early_ms) * weight).sum(axis=1), p_seen)
+    # The leads are trained to agree by the mean of their logits, so one that shows little has little say.
+    is_live = np.ptp(mv, axis=2) > 0
+    weight = (is_live / np.maximum(is_live.sum(axis=1, keepdims=True), 1)).astype(np.float32)
+    odds = shares(np.einsum("bl,blpt->bpt", weight, logits))
+    early_ms, middle_ms, late_ms = (_quantile_ms(odds, share) for share in (0.25, 0.5, 0.75))
+    return Delineation(middle_ms, late_ms - early_ms, p_seen.reshape(beats, leads))
 
 
 def _read(inputs: Floats, weights: Weights) -> tuple[Floats, Floats]:

@@ -11,26 +11,27 @@ from enum import IntEnum
 
 import numpy as np
 
-from holterui.ecg.waves.pieces import Piece, TrueBeats
+from holterui.ecg.waves.pieces import AVERAGE_EVERY_S, Piece, Span, TrueBeats
 from holterui.model.arrays import Bools, Floats, Ints
-from holterui.model.labels import Label, has_label, is_conducted, is_sinus
+from holterui.model.labels import Label, has_label, is_sinus
 from holterui.model.spans import runs
 from holterui.model.waves import Reading
 
-CELL_S = 12
+CELL_S = 8
 # A recording up to this long is read whole.
 WHOLE_S = 2 * 3600
-_PROBE_CELLS = 25
-_PIECE_CELLS = 5
+_PROBE_CELLS = AVERAGE_EVERY_S // CELL_S
+_PIECE_CELLS = 7
 # How far each round reaches out from a rhythm that is not plain.
-_SPREAD_CELLS = (1, 3, _PROBE_CELLS)
+_SPREAD_CELLS = (1, 2, 6, _PROBE_CELLS)
 # The rhythm at the edge of a cell is that of so many beats, and plain if one reading has this share.
 EDGE_BEATS, _PLAIN_SHARE = 5, 0.6
-# A P wave may have been blocked in an interval this much longer than the last sinus one, or, after an
-# ectopic beat, where the two intervals around it are this much longer than one.
-_LONG_INTERVAL, _LONG_PAIR = 1.35, 2.55
+# A P wave may have been blocked in an interval this many times the last sinus one: after a sinus beat, after
+# an ectopic one, and counted with the interval before an S beat, as which the labeller may read Wenckebach.
+_LONG_INTERVAL, _LONG_AFTER_ECTOPIC, _LONG_PAIR = 1.35, 1.8, 2.45
 _ANY_RHYTHM_PAUSE_S = 2.5
-_RUN_BEATS = 3
+# Shorter runs of S beats are left to the labeller.
+_S_RUN_BEATS, _LOST_P_BEATS = 6, 3
 # A beat has lost its P wave under this share of the likeness that beats usually have.
 _LOST_P_SHARE = 0.4
 # Under this median change from one interval to the next a rhythm is regular, and over the second irregular.
@@ -55,17 +56,15 @@ _PLAIN = {
 class Search:
     """Take the spans of each of `rounds()`, and `add` what was read in them before asking for the next."""
 
-    def __init__(
-        self, duration_s: float, beats: TrueBeats, p_score: Floats, whole_s: float = WHOLE_S
-    ) -> None:
+    def __init__(self, duration_s: float, beats: TrueBeats, p_score: Floats) -> None:
         self._beats, self._p_score = beats, p_score
         self._cells = math.ceil(duration_s / CELL_S)
-        self._is_whole = duration_s <= whole_s
+        self._is_whole = duration_s <= WHOLE_S
         self._first_beat = np.searchsorted(beats.time_s, np.arange(self._cells + 1) * CELL_S)
         # At the start and at the end of each cell.
         self._state = np.zeros((self._cells, 2), np.uint8)
 
-    def rounds(self) -> Iterator[list[tuple[int, int]]]:
+    def rounds(self) -> Iterator[list[Span]]:
         cell = np.arange(self._cells)
         yield self._spans(self._is_whole | (cell % _PROBE_CELLS == 0) | (cell == self._cells - 1))
         if not self._is_whole:
@@ -73,11 +72,10 @@ class Search:
             for reach in _SPREAD_CELLS:
                 yield self._spans(self._beside_other(reach))
 
-    def add(self, piece: Piece) -> None:
-        first, after = piece.start_s // CELL_S, math.ceil(piece.end_s / CELL_S)
-        self._state[first:after] = [
-            _state_of(piece.reading[edge]) for edge in np.s_[:EDGE_BEATS, -EDGE_BEATS:]
-        ]
+    def add(self, pieces: list[Piece]) -> None:
+        for piece in pieces:
+            cells = slice(piece.start_s // CELL_S, math.ceil(piece.end_s / CELL_S))
+            self._state[cells] = _state_of(piece.reading[:EDGE_BEATS]), _state_of(piece.reading[-EDGE_BEATS:])
 
     def steady_state(self) -> Ints:
         """For each beat in a cell that was not read, the state on both sides of it; otherwise `UNREAD`."""
@@ -85,8 +83,8 @@ class Search:
         steady = (self._state[:, 0] == State.UNREAD) & (before == after)
         return np.where(steady, before, State.UNREAD).repeat(np.diff(self._first_beat))
 
-    def _spans(self, wanted: Bools) -> list[tuple[int, int]]:
-        spans: list[tuple[int, int]] = []
+    def _spans(self, wanted: Bools) -> list[Span]:
+        spans: list[Span] = []
         for first, after in zip(*runs(wanted & (self._state[:, 0] == State.UNREAD)), strict=True):
             edges = np.linspace(first, after, -(-(after - first) // _PIECE_CELLS) + 1).round().astype(int)
             spans += zip((CELL_S * edges[:-1]).tolist(), (CELL_S * edges[1:]).tolist(), strict=True)
@@ -110,10 +108,8 @@ class Search:
         code, rr_s = self._beats.code, np.diff(self._beats.time_s, prepend=0)
         before, after, _, _ = self._neighbours()
         change = self._median_change(rr_s)
-        is_ectopic = has_label(code, Label.S)
-        in_sinus = self._holding(
-            _is_long(code, rr_s) | _in_run(is_ectopic) | _in_run(has_label(code, Label.V)) | self._lost_p()
-        )
+        s_runs = _in_run(has_label(code, Label.S), _S_RUN_BEATS)
+        in_sinus = self._holding(_is_long(code, rr_s) | s_runs | self._lost_p())
         # Flutter that conducts by a fixed ratio shows its end by a step in the rate.
         in_flutter = (change > _IRREGULAR) | self._holding(_steps(rr_s))
         return np.asarray(
@@ -125,11 +121,11 @@ class Search:
         )
 
     def _holding(self, is_marked: Bools) -> Bools:
-        """The cells of these beats and of the beats before them."""
-        cells = np.zeros(self._cells, bool)
-        for back in (0, 1):
-            time_s = self._beats.time_s[(np.flatnonzero(is_marked) - back).clip(0)]
-            cells[(time_s // CELL_S).astype(int)] = True
+        """The cells of these beats, and of the P waves that may lie in the intervals before them."""
+        cells, marked = np.zeros(self._cells, bool), np.flatnonzero(is_marked)
+        time_s = self._beats.time_s
+        for at_s in (time_s[marked], (time_s[marked] + 2 * time_s[(marked - 1).clip(0)]) / 3):
+            cells[(at_s // CELL_S).astype(int)] = True
         return cells
 
     def _median_change(self, rr_s: Floats) -> Floats:
@@ -140,11 +136,11 @@ class Search:
         return ranked[np.where(after > first, (first + after) // 2, -1)]
 
     def _lost_p(self) -> Bools:
-        judged = np.flatnonzero(is_conducted(self._beats.code) & ~np.isnan(self._p_score))
+        judged = np.flatnonzero(is_sinus(self._beats.code) & ~np.isnan(self._p_score))
         lost = np.zeros(len(self._p_score), bool)
         if len(judged):
             score = self._p_score[judged]
-            lost[judged] = _in_run(score < _LOST_P_SHARE * np.quantile(score, 0.75))
+            lost[judged] = _in_run(score < _LOST_P_SHARE * np.quantile(score, 0.75), _LOST_P_BEATS)
         return lost
 
 
@@ -159,9 +155,8 @@ def _is_long(code: Ints, rr_s: Floats) -> Bools:
     after_sinus = np.roll(is_sinus(code), 1)
     last_sinus = np.maximum.accumulate(np.where(after_sinus & is_sinus(code), np.arange(len(code)), 0))
     usual_s = np.roll(rr_s[last_sinus], 1)
-    return np.where(
-        after_sinus, rr_s > _LONG_INTERVAL * usual_s, rr_s + np.roll(rr_s, 1) > _LONG_PAIR * usual_s
-    )
+    after_s = np.roll(has_label(code, Label.S), 1) & (rr_s + np.roll(rr_s, 1) > _LONG_PAIR * usual_s)
+    return np.asarray(after_s | (rr_s > np.where(after_sinus, _LONG_INTERVAL, _LONG_AFTER_ECTOPIC) * usual_s))
 
 
 def _steps(rr_s: Floats) -> Bools:
@@ -169,8 +164,8 @@ def _steps(rr_s: Floats) -> Bools:
     return np.maximum(rr_s, before_s) > _LONG_INTERVAL * np.minimum(rr_s, before_s)
 
 
-def _in_run(is_one: Bools) -> Bools:
+def _in_run(is_one: Bools, beats: int) -> Bools:
     first, after = runs(is_one)
     in_run = np.zeros(len(is_one), bool)
-    in_run[is_one] = (after - first >= _RUN_BEATS).repeat(after - first)
+    in_run[is_one] = (after - first >= beats).repeat(after - first)
     return in_run

@@ -1,14 +1,13 @@
 """Finding the waves of a recording whose beats are labelled."""
 
 from contextlib import closing
-from dataclasses import dataclass
-from pathlib import Path
+from operator import attrgetter
 
 import numpy as np
 
 from holterui.ecg.waves import atrial_network, delineation
-from holterui.ecg.waves.pieces import Average, Piece, PieceReader, TrueBeats
-from holterui.ecg.waves.search import EDGE_BEATS, WHOLE_S, Search, State
+from holterui.ecg.waves.pieces import Piece, PieceReader, TrueBeats
+from holterui.ecg.waves.search import EDGE_BEATS, Search, State
 from holterui.ecg.weights import Weights, load_weights
 from holterui.model.arrays import Floats, Ints
 from holterui.model.labels import Label, has_label, is_conducted, is_sinus
@@ -28,36 +27,34 @@ _LIKE_USUAL_P = 0.3
 _SAME_P_S = 0.1
 
 
-@dataclass(frozen=True)
-class Networks:
-    atrial: Path = atrial_network.WEIGHTS_PATH
-    delineator: Path = delineation.WEIGHTS_PATH
-
-
 def find_waves(
     recording: Recording,
     found: Detections,
     classes: Classification,
     progress: Progress = no_progress,
-    networks: Networks | None = None,
-    whole_s: float = WHOLE_S,
 ) -> tuple[AtrialActivity, Averages]:
-    """With the shipped networks by default. A recording of over `whole_s` is read only where it changes."""
-    info, networks = recording.info, networks or Networks()
+    """A long recording is read only where it changes, as `search` says."""
+    info = recording.info
     true = np.flatnonzero(~has_label(classes.code, Label.ARTEFACT))
     shape = classes.main_class[classes.fine_class]
     beats = TrueBeats(found.position[true] / info.sampling_hz, classes.code[true], shape[true])
-    leads, delineator = _clearest_leads(found, classes), load_weights(networks.delineator)
-    read = PieceReader(
-        recording, leads, beats, recording.pacing_marks(), load_weights(networks.atrial), delineator
+    leads, delineator = _clearest_leads(found, classes), load_weights(delineation.WEIGHTS_PATH)
+    reader = PieceReader(
+        recording,
+        leads,
+        beats,
+        found,
+        load_weights(atrial_network.WEIGHTS_PATH),
+        delineator,
     )
-    search, pieces = Search(info.duration_s, beats, classes.p_score[true], whole_s), []
+    search, pieces = Search(info.duration_s, beats, classes.p_score[true]), []
     for number, spans in enumerate(search.rounds()):
-        with closing(in_order(read, spans)) as results:
-            for done, piece in enumerate(results, 1):
-                search.add(piece)
-                pieces.append(piece)
-                progress(1 - 0.5**number * (1 - done / len(spans) / 2))
+        with closing(in_order(reader.read, batches := reader.batches(spans))) as results:
+            for done, batch in enumerate(results, 1):
+                search.add(batch)
+                pieces += batch
+                # Each round takes half of what is left of the bar.
+                progress(1 - 0.5**number * (1 - done / len(batches) / 2))
     pieces.sort(key=lambda piece: piece.start_s)
 
     averages = _averages(pieces, leads, found.position / info.sampling_hz, classes, delineator)
@@ -106,14 +103,14 @@ def _readings(pieces: list[Piece], steady: Ints) -> tuple[Ints, Ints]:
 def _averages(
     pieces: list[Piece], leads: Ints, beat_s: Floats, classes: Classification, delineator: Weights
 ) -> Averages:
-    made: list[Average] = [piece.average for piece in pieces if piece.average]
+    made = [piece.average for piece in pieces if piece.average]
     start_s, end_s = np.array([(p.start_s, p.end_s) for p in pieces if p.average], float).reshape(-1, 2).T
 
     def column(name: str, *shape: int) -> Floats:
-        return np.array([getattr(each, name) for each in made], np.float32).reshape(-1, *shape)
+        return np.array([*map(attrgetter(name), made)], np.float32).reshape(-1, *shape)
 
     shape, of_beat = classes.main_class[classes.fine_class], np.full(len(beat_s), NONE, np.int32)
-    for each in np.unique(shapes := column("shape")):
+    for each in np.unique(shapes := column("beat.shape")):
         rows, own = (
             np.flatnonzero((shape == each) & is_conducted(classes.code)),
             np.flatnonzero(shapes == each),
@@ -122,10 +119,10 @@ def _averages(
     return Averages(
         start_s=start_s,
         end_s=end_s,
-        beats=column("beats").astype(np.int32),
-        rr_ms=column("rr_ms"),
+        beats=column("beat.beats").astype(np.int32),
+        rr_ms=column("beat.rr_ms"),
         lead=leads,
-        uv=np.rint(1000 * column("mv", len(leads), len(AVERAGE_MS)).clip(-32, 32)).astype(np.int16),
+        uv=np.rint(1000 * column("beat.mv", len(leads), len(AVERAGE_MS)).clip(-32, 32)).astype(np.int16),
         point_ms=column("point_ms", len(Point)),
         spread_ms=column("spread_ms", len(Point)),
         t_uv=1000 * column("t_mv"),

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from holterui.ecg.waves.pieces import SURE_P
 from holterui.model.arrays import Floats
 from holterui.model.spans import Spans
-from holterui.model.waves import AtrialActivity, PWaves
+from holterui.model.waves import SURE_P, AtrialActivity, PWaves
 from holterui.study.edits.waves import MarkPWave
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import stage, use
