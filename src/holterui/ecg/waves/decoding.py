@@ -20,7 +20,7 @@ def likeliest_families(odds: Floats) -> Ints:
     costs = _STAY - np.log(by_family + odds[:, [Reading.NOISE]] + _LEAST_ODDS)
     cheapest = costs.argmin(axis=1).astype(np.uint8)
     if (cheapest == cheapest[:1]).all() and (len(odds) >= _SETTLED_BEATS or not cheapest.any()):
-        return cheapest
+        return np.asarray(cheapest)
     total, switch, came_from = (costs[0] + _SWITCH / 2).tolist(), _SWITCH.tolist(), []
     for cost in costs[1:].tolist():
         leaving, best = min((each + switch[family], family) for family, each in enumerate(total))
