@@ -185,7 +185,7 @@ class Delineator(nn.Module):
 
 
 if __name__ == "__main__":
-    arguments = parse_arguments(__doc__, steps=4000)
+    arguments = parse_arguments(__doc__, steps=3000)
     records = [r for r in load_records(arguments.data, arguments.work) if r.database in ("ludb", "qtdb")]
     patients = [beats for r in records if r.fold != arguments.leave_out and (beats := marked_beats(r))]
     patients += [beats for beats in patients if len(beats[0].mv) == 2]

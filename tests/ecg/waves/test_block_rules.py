@@ -23,7 +23,7 @@ def atria(p_s, beat_s, ventricular=(), odds=None):
     is_marked = np.full(count, odds is None)
     odds = np.zeros((count, len(Reading))) if odds is None else odds
     waves = PWaves(p_s, np.ones(len(p_s)), np.ones(len(p_s), bool))
-    return Atria(beats, odds, likeliest_families(odds), waves, is_marked)
+    return Atria(beats, odds, likeliest_families(odds, beat_s), waves, is_marked)
 
 
 def blocks(*given, **more):
@@ -79,4 +79,4 @@ def test_doubt_between_two_rhythms_is_not_read_as_sinus_and_one_odd_beat_changes
     odds = np.zeros((30, len(Reading)))
     odds[:, [Reading.SINUS, Reading.SVT, Reading.FLUTTER]] = 0.05, 0.5, 0.45
     odds[7, [Reading.SVT, Reading.FLUTTER]] = 0.25, 0.7
-    assert set(likeliest_families(odds)) == {Family.ECTOPIC_ATRIAL}
+    assert set(likeliest_families(odds, P_S)) == {Family.ECTOPIC_ATRIAL}

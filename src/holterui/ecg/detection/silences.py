@@ -26,6 +26,7 @@ _SHORT_CALM_S = 2
 _FIRST_CALM_S = 4
 # A flat line is a fault if it began this soon after a jolt, or this long before the beats ended.
 _JOLT_S, _DEAD_S = 2, 3
+_SLOW_INTERVAL_S = 3.0
 
 
 def doubtful_silences(
@@ -59,7 +60,8 @@ def doubtful_silences(
         quiet |= ~(hiding | noisy.overlaps(*inner))
     # The detector saw a beat there, and only the labeller says otherwise.
     quiet &= np.searchsorted(disputed_s, middle[0]) == np.searchsorted(disputed_s, middle[1])
-    closed = (long > 0) & (long < len(beat_s))
+    # The recording may start or end within an ordinary interval of a slow rhythm.
+    closed = ((long > 0) & (long < len(beat_s))) | (end_s - start_s < _SLOW_INTERVAL_S)
     believed = quiet & closed & (end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s)
     return Spans.between(inner[0][~believed], inner[1][~believed]).bridged(_BETWEEN_SILENCES_S)
 

@@ -5,12 +5,12 @@ import numpy as np
 from holterui.ecg.rhythm.af_criteria import AfCriteria
 from holterui.ecg.rhythm.af_network import LONGEST_STEP_S, REACH_S, af_log_odds
 from holterui.ecg.rhythm.atria import readings_of
-from holterui.model.arrays import Floats, Ints
+from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.beats import Intervals, per_beat
-from holterui.model.labels import is_conducted
+from holterui.model.labels import Label, has_label, is_conducted
 from holterui.model.measurements import Classification
 from holterui.model.spans import Spans
-from holterui.model.waves import Reading
+from holterui.model.waves import FAMILIES, Family, Reading
 
 __all__ = ["AfCriteria", "af_episodes", "af_evidence", "evidence_windows"]
 
@@ -25,8 +25,13 @@ _P_LIMITS = (-6.0, 1.0)
 # Between these intervals the last T wave, which keeps step with the beats even in AF, uncovers the P wave.
 _P_UNCOVERED_S = (0.4, 0.6)
 
-# The share of the evidence that the atrial network gives, whose odds are the more cautious.
-_READING_WEIGHT, _READING_GAIN, _LEAST_ODDS = 0.65, 1.5, 0.004
+# The share of the evidence that the atrial network gives: where it is surer of AF than the timing is, and
+# where it is less sure, as it is of coarse waves that pass for P waves. Its odds are the more cautious.
+_WEIGHT_FOR, _WEIGHT_AGAINST = 0.8, 0.45
+_READING_GAIN, _LEAST_ODDS = 1.5, 0.004
+
+# A V beat hides the atria, and coarse AF may be read as an atrial rhythm, so those readings say nothing.
+_AGAINST_AF = [Reading.SINUS, Reading.JUNCTIONAL, Reading.SVT, *FAMILIES[Family.AV_BLOCK], Reading.NOISE]
 
 # No second counts for more than this, for or against.
 _MAX_LOG_ODDS = 6.0
@@ -61,8 +66,10 @@ def af_evidence(
     if classification is not None:
         p_score = per_beat(classification.p_score, intervals.row[near], np.nan)
         log_odds += _p_wave_log_odds(time_s, rr_s, code, p_score)
-    if reading is not None:
-        log_odds = _with_reading(log_odds, readings_of(reading, intervals.row[near]))
+    if reading is not None and len(reading):
+        log_odds = _with_reading(
+            log_odds, readings_of(reading, intervals.row[near]), _is_near_paced(time_s, code)
+        )
     log_odds[~(rr_s <= LONGEST_STEP_S)] = np.nan
     second_s = start_s[:, None] + np.arange(WINDOW_S) + 0.5
     beat = np.searchsorted(time_s, second_s)
@@ -95,18 +102,20 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     return episodes.select(analysed.seconds_within(episodes.start_s, episodes.end_s) >= rules.min_episode_s)
 
 
-def _with_reading(log_odds: Floats, odds: Floats) -> Floats:
+def _with_reading(log_odds: Floats, odds: Floats, is_paced: Bools) -> Floats:
     """The atrial network has its say where it read. Flutter counts as AF, and is parted from it later."""
-    either = odds[:, Reading.AF] + odds[:, Reading.FLUTTER]
-    # A V beat or noise hides the atria, and says nothing against AF.
-    other = odds[:, : Reading.AF].sum(axis=1) + odds[:, Reading.WENCKEBACH : Reading.IDIOVENTRICULAR].sum(
-        axis=1
-    )
-    by_waves = np.log((either + _LEAST_ODDS) / (other + _LEAST_ODDS))
-    weight = _READING_WEIGHT * (either + other)
-    return np.asarray(
-        (1 - weight) * log_odds.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS) + weight * _READING_GAIN * by_waves
-    )
+    either = odds[:, FAMILIES[Family.AF_OR_FLUTTER]].sum(axis=1)
+    other = odds[:, _AGAINST_AF].sum(axis=1)
+    by_waves = _READING_GAIN * np.log((either + _LEAST_ODDS) / (other + _LEAST_ODDS))
+    weight = np.where(by_waves > log_odds, _WEIGHT_FOR, _WEIGHT_AGAINST) * (either + other)
+    both = (1 - weight) * log_odds.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS) + weight * by_waves
+    # A pacemaker that comes and goes makes any rhythm irregular, so there only the atria can show AF.
+    return np.where(is_paced, np.minimum(both, by_waves - _REACH_LOG_ODDS), both)
+
+
+def _is_near_paced(time_s: Floats, code: Ints) -> Bools:
+    paced_s = time_s[has_label(code, Label.P)]
+    return Spans.between(paced_s - _P_REACH_S, paced_s + _P_REACH_S).covers_sorted(time_s)
 
 
 def _p_wave_log_odds(time_s: Floats, rr_s: Floats, code: Ints, p_score: Floats) -> Floats:

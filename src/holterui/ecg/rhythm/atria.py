@@ -13,7 +13,7 @@ from holterui.model.waves import CERTAIN, FAMILIES, NONE, AtrialActivity, Family
 
 # The rules look this far from a beat that the network doubts, or from a P wave that the reviewer marked.
 _REACH_S = 30.0
-_BY_RULES = [Family.JUNCTIONAL, Family.AV_BLOCK]
+_BY_RULES = [Family.JUNCTIONAL, Family.AV_BLOCK, Family.VENTRICULAR]
 _LEAST_DOUBT = 0.2
 _PAST_BEAT_S = 0.05
 # A change of the interval by this share, about, is a step in the rate.
@@ -28,7 +28,7 @@ def readings_of(reading: Ints, row: Ints) -> Floats:
 
 
 def doubted_time(activity: AtrialActivity, beat_s: Floats) -> Spans:
-    """Around the detections that may be in a junctional rhythm, flutter or block."""
+    """Around the detections that may be in a junctional or ventricular rhythm, flutter or block."""
     doubt = activity.reading[:, [Reading.FLUTTER, *FAMILIES[Family.AV_BLOCK]]].sum(axis=1)
     return around(
         beat_s[: len(doubt)][(doubt >= _LEAST_DOUBT * CERTAIN) | np.isin(activity.family, _BY_RULES)]

@@ -26,7 +26,7 @@ _REFRACTORY_S, _FORESTALLED_S = 0.6, 0.35
 _SHORTEST_PP_S = 0.33
 # A blocked P wave counts by the odds that it is one, times the network's odds of block.
 _LIKELY, _LIKELY_ALONE = 0.4, 0.55
-_STEADY_BEATS, _STEADY_REACH_S = 6, 20.0
+_STEADY_BEATS, _STEADY_REACH_S, _RULED_OUT = 6, 20.0, 0.03
 # An episode is certain with so many blocked P waves at these odds, or one at the last.
 _SURE_DROPS, _SURE, _SURE_ALONE = 2, 0.7, 0.85
 # With no P wave seen to be blocked, the network alone must be sure of so many beats.
@@ -48,7 +48,9 @@ def av_blocks(atria: Atria, rules: RhythmCriteria) -> Rhythms:
     # Block neither starts nor ends without a step in the rate, so steady beats are judged together.
     steady_share, steady_beats = atria.steady_mean(share, _STEADY_REACH_S)
     is_read = (atria.family == Family.AV_BLOCK) | (drops >= _LIKELY_ALONE)
-    is_in = np.where(steady_beats >= _STEADY_BEATS, steady_share >= _LIKELY, is_read)
+    is_in = np.where(
+        steady_beats >= _STEADY_BEATS, (steady_share >= _LIKELY) & (share >= _RULED_OUT), is_read
+    )
     is_in = np.where(atria.is_marked, blocked > 0, is_in) & ~np.isnan(beats.rr_s)
     first, last = atria.stretches(is_in & ~has_label(beats.code, Label.P), _GAP_BEATS)
     is_seen = (sums(drops >= _LIKELY, first, last) > 0) | (

@@ -54,8 +54,8 @@ def _runs(
     layer = {key: as_rhythms(key, found[EPISODE_KINDS[key].key]) for key in RUNS}
     # A slow V run in complete block is its escape rhythm.
     slow_v = layer["idioventricular"].without(underlying.only("av_block_3").spans)
-    junctional = underlying.only("junctional")
-    automatic = Rhythms.stacked(layer["atrial"], layer["svt"], junctional, slow_v, layer["vt"]).without(
+    by_waves = underlying.only("junctional", "vt")
+    automatic = Rhythms.stacked(layer["atrial"], layer["svt"], by_waves, slow_v, layer["vt"]).without(
         named.spans
     )
     automatic = automatic.select(heart.beats_within(automatic.start_s, automatic.end_s) >= rules.run_beats)

@@ -8,7 +8,7 @@ from holterui.model.labels import Label, has_label, is_conducted
 from holterui.model.rhythms import Rhythms
 from holterui.model.waves import Family, Reading
 
-_SURE = 0.8
+_SURE, _SURE_FLUTTER = 0.8, 0.7
 _FLUTTER_GAP_BEATS, _JUNCTIONAL_GAP_BEATS = 4, 2
 # From the peak of a P wave to its beat, at a PR interval of about 120 ms.
 _SHORTEST_CONDUCTION_S = 0.1
@@ -19,7 +19,7 @@ def flutter(atria: Atria) -> Rhythms:
     """Where the atria flutter or fibrillate, and more likely the first."""
     af, regular = atria.smoothed(atria.odds[:, [Reading.AF, Reading.FLUTTER]], _FLUTTER_REACH_S).T
     first, last = atria.stretches((atria.family == Family.AF_OR_FLUTTER) & (regular > af), _FLUTTER_GAP_BEATS)
-    certain = means(atria.share(Reading.AF, Reading.FLUTTER), first, last) >= _SURE
+    certain = means(atria.share(Reading.FLUTTER), first, last) >= _SURE_FLUTTER
     return Rhythms.of("flutter", atria.spans(first, last), certain)
 
 

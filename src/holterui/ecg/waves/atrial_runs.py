@@ -11,7 +11,8 @@ from holterui.model.spans import runs
 from holterui.model.waves import CERTAIN, FAMILIES, AtrialActivity, Family, Reading
 
 _RUN_BEATS = 3
-_SURELY_SINUS = 0.9
+_BY_SINUS_NODE = [Reading.SINUS, *FAMILIES[Family.AV_BLOCK]]
+_MAY_BE_SINUS, _SURELY_SINUS = 0.4, 0.93
 # A run is new if the network gives it these odds: with a step in the rate at one end, and without.
 _LIKELY_WITH_STEP, _LIKELY = 0.4, 0.8
 _STEP = 0.12
@@ -22,8 +23,8 @@ def with_atrial_runs(classes: Classification, activity: AtrialActivity, position
     rows = np.flatnonzero(~has_label(classes.code, Label.ARTEFACT))
     code, confidence, odds = classes.code[rows], classes.confidence[rows], activity.reading[rows]
     ectopic = (odds[:, FAMILIES[Family.ECTOPIC_ATRIAL]].sum(axis=1) / CERTAIN).clip(max=1)
-    sinus, is_s = odds[:, Reading.SINUS] / CERTAIN, has_label(code, Label.S)
-    lost = _in_runs(is_s, sinus, np.full(len(rows), _SURELY_SINUS))
+    sinus, is_s = (odds[:, _BY_SINUS_NODE].sum(axis=1) / CERTAIN).clip(max=1), has_label(code, Label.S)
+    lost = _in_runs(is_s & (sinus >= _MAY_BE_SINUS), sinus, np.full(len(rows), _SURELY_SINUS))
     is_read = is_conducted(code) & (activity.family[rows] == Family.ECTOPIC_ATRIAL)
     least = np.where(_near_step(position[rows]), _LIKELY_WITH_STEP, _LIKELY)
     gained = _in_runs(is_read, ectopic, least) & ~is_s

@@ -10,26 +10,32 @@ from holterui.model.waves import FAMILIES, Reading
 _SWITCH = np.array([0.0, 1.5, 1.5, 2.5, 1.0, 1.0])
 _STAY = np.array([0.0, 0.0, 0.4, 0.0, 0.0, 0.0])
 _LEAST_ODDS = 0.01
+# A fast rhythm seldom gives way to another without a step in the rate, so there a switch costs more.
+_FAST_S, _STEP, _STEADY_SWITCH = 0.6, 0.1, 4.0
+# In a steady fast rhythm, the network too readily takes T and P waves for flutter waves.
+_STEADY_FLUTTER = 0.5
 # So many beats that all agree need no search.
 _SETTLED_BEATS = 10
 
 
-def likeliest_families(odds: Floats) -> Ints:
+def likeliest_families(odds: Floats, time_s: Floats) -> Ints:
     """The Viterbi path through beats × readings. Noise speaks for no family."""
+    rr_s = np.diff(time_s, prepend=np.nan)
+    is_steady = (rr_s < _FAST_S) & (np.abs(np.diff(rr_s, prepend=np.nan)) < _STEP * rr_s)
+    odds = odds.copy()
+    odds[is_steady, Reading.FLUTTER] *= _STEADY_FLUTTER
     by_family = np.column_stack([odds[:, readings].sum(axis=1) for readings in FAMILIES.values()])
     costs = _STAY - np.log(by_family + odds[:, [Reading.NOISE]] + _LEAST_ODDS)
-    cheapest = costs.argmin(axis=1).astype(np.uint8)
+    cheapest: Ints = costs.argmin(axis=1).astype(np.uint8)
     if (cheapest == cheapest[:1]).all() and (len(odds) >= _SETTLED_BEATS or not cheapest.any()):
-        return np.asarray(cheapest)
-    total, switch, came_from = (costs[0] + _SWITCH / 2).tolist(), _SWITCH.tolist(), []
-    for cost in costs[1:].tolist():
+        return cheapest
+    switches = np.outer(np.where(is_steady & np.roll(is_steady, 1), _STEADY_SWITCH, 1), _SWITCH)
+    total, came_from = (costs[0] + _SWITCH / 2).tolist(), []
+    for cost, switch in zip(costs[1:].tolist(), switches[1:].tolist(), strict=True):
         leaving, best = min((each + switch[family], family) for family, each in enumerate(total))
-        came_from.append(
-            [family if total[family] <= leaving + switch[family] else best for family in range(len(cost))]
-        )
-        total = [
-            min(each, leaving + enter) + own for each, enter, own in zip(total, switch, cost, strict=True)
-        ]
+        entering = [leaving + each for each in switch]
+        came_from.append([family if each <= entering[family] else best for family, each in enumerate(total)])
+        total = [min(each, enter) + own for each, enter, own in zip(total, entering, cost, strict=True)]
     path = [int(np.argmin(total + _SWITCH / 2))]
     for step in reversed(came_from):
         path.append(step[path[-1]])

@@ -14,9 +14,11 @@ _MOST_SPREAD_MS = {
     Point.P_END: 50,
     Point.QRS_ONSET: 40,
     Point.QRS_END: 50,
-    Point.T_END: 70,
+    Point.T_END: 48,
 }
-_LEAST_T_OVER_NOISE = 4
+_LEAST_T_OVER_NOISE = 3
+# Medians are no finer than this, so that no diagnosis rests on a millisecond that cannot be measured.
+_RESOLUTION_MS = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,8 @@ class IntervalMedians:
 
     @classmethod
     def of(cls, trend: IntervalTrend) -> "IntervalMedians":
-        return cls(*map(trend.median, (trend.pr_ms, trend.qrs_ms, trend.qt_ms, trend.qtcf_ms)))
+        medians = map(trend.median, (trend.pr_ms, trend.qrs_ms, trend.qt_ms, trend.qtcf_ms))
+        return cls(*(ms and _RESOLUTION_MS * round(ms / _RESOLUTION_MS) for ms in medians))
 
 
 def measured_points_ms(averages: Averages, rules: IntervalCriteria) -> Floats:

@@ -129,7 +129,10 @@ class PieceReader:
         (start_s, end_s), p_s = strip.span, strip.first_s + p_at / WORKING_HZ
         is_own = (p_s >= start_s) & (p_s < end_s) & ~strip.off.all(axis=0).take(p_at.astype(int), mode="clip")
         start, stop = np.searchsorted(self.beats.time_s, strip.span).tolist()
-        own, family = slice(start - strip.rows.start, stop - strip.rows.start), likeliest_families(odds)
+        own, family = (
+            slice(start - strip.rows.start, stop - strip.rows.start),
+            likeliest_families(odds, strip.at / WORKING_HZ),
+        )
         until_s = min(end_s, self.recording.info.duration_s)
         return Piece(
             start_s, until_s, p_s[is_own], score[is_own], slice(start, stop), odds[own], family[own], average

@@ -30,6 +30,7 @@ EDGE_BEATS, _PLAIN_SHARE = 5, 0.6
 # an ectopic one, and counted with the interval before an S beat, as which the labeller may read Wenckebach.
 _LONG_INTERVAL, _LONG_AFTER_ECTOPIC, _LONG_PAIR = 1.35, 1.8, 2.45
 _ANY_RHYTHM_PAUSE_S = 2.5
+_VT_BEATS, _VT_INTERVAL_S = 3, 0.7
 # Shorter runs of S beats are left to the labeller.
 _S_RUN_BEATS, _LOST_P_BEATS = 6, 3
 # A beat has lost its P wave under this share of the likeness that beats usually have.
@@ -108,6 +109,8 @@ class Search:
         code, rr_s = self._beats.code, np.diff(self._beats.time_s, prepend=0)
         before, after, _, _ = self._neighbours()
         change = self._median_change(rr_s)
+        is_v = has_label(code, Label.V)
+        is_fast_v = is_v & np.roll(is_v, 1) & (rr_s < _VT_INTERVAL_S)
         s_runs = _in_run(has_label(code, Label.S), _S_RUN_BEATS)
         in_sinus = self._holding(_is_long(code, rr_s) | s_runs | self._lost_p())
         # Flutter that conducts by a fixed ratio shows its end by a step in the rate.
@@ -116,7 +119,7 @@ class Search:
             (in_sinus & ((before == State.SINUS) | (after == State.SINUS)))
             | ((change < _REGULAR) & ((before == State.AF) | (after == State.AF)))
             | (in_flutter & ((before == State.FLUTTER) | (after == State.FLUTTER)))
-            | self._holding(rr_s >= _ANY_RHYTHM_PAUSE_S)
+            | self._holding((rr_s >= _ANY_RHYTHM_PAUSE_S) | _in_run(is_fast_v, _VT_BEATS - 1))
             | (np.diff(self._first_beat) == 0)
         )
 

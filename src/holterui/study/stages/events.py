@@ -11,7 +11,8 @@ from holterui.ecg.rhythm.events import SLACK_S, label_events, open_silences, tim
 from holterui.ecg.rhythm.hourly import Hourly, hourly_table
 from holterui.ecg.rhythm.pacing import Pacing, analyse_pacing
 from holterui.ecg.rhythm.rates import HeartRate, heart_rate
-from holterui.model.beats import Intervals, Timing
+from holterui.ecg.rhythm.wide_complex import is_surely_vt
+from holterui.model.beats import Beats, Intervals, Timing
 from holterui.model.clock import Clock
 from holterui.model.events import EventList, Events
 from holterui.model.kinds import EVENT_KINDS, Kind
@@ -19,14 +20,14 @@ from holterui.model.measurements import Detections
 from holterui.model.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.model.usable import Usable
-from holterui.model.waves import PWaves
+from holterui.model.waves import AtrialActivity, PWaves
 from holterui.study.edits.rhythm import RejectRate
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import stage, use
-from holterui.study.stages.beats import intervals
+from holterui.study.stages.beats import beats, intervals
 from holterui.study.stages.first_labels import timing
 from holterui.study.stages.marks import Marks
-from holterui.study.stages.measurements import detections
+from holterui.study.stages.measurements import atrial_activity, detections
 from holterui.study.stages.naming import named_rhythms
 from holterui.study.stages.noise import analysed, noise_marks, usable, vf
 from holterui.study.stages.p_waves import sure_p_waves
@@ -91,11 +92,14 @@ def _events_of_beats(
     rhythms: Rhythms = use(underlying),
     others: dict[str, EventList] = use(_events_whatever_the_labels),
     paced: Pacing | None = use(pacing),
+    labelled: Beats = use(beats),
+    atria: AtrialActivity = use(atrial_activity),
     rules: RhythmCriteria = use(rhythm_rules),
 ) -> dict[str, EventList]:
     no_capture_s = paced.no_capture_s if paced else np.empty(0)
     found = label_events(rhythm, rhythms.only("af", "flutter").spans, rules) | others
-    return found | {"no_capture": EventList.over(no_capture_s, no_capture_s)}
+    vt = replace(found["vt"], certain=is_surely_vt(found["vt"], labelled, atria.reading))
+    return found | {"vt": vt, "no_capture": EventList.over(no_capture_s, no_capture_s)}
 
 
 @stage

@@ -4,6 +4,7 @@ from holterui.ecg.rhythm.atria import Atria, around, doubted_time
 from holterui.ecg.rhythm.av_block import av_blocks
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.rhythm.supraventricular import flutter, junctional
+from holterui.ecg.rhythm.wide_complex import unexplained_tachycardias
 from holterui.model.arrays import Floats
 from holterui.model.beats import Intervals
 from holterui.model.measurements import Detections
@@ -44,7 +45,9 @@ def atria(
 
 @stage
 def wave_rhythms(seen: Atria = use(atria), rules: RhythmCriteria = use(_rules)) -> Rhythms:
-    """Junctional rhythm, flutter and AV block."""
+    """Junctional rhythm, flutter, AV block, and the possible VT that no V labels show."""
     if not len(seen.beats):
         return Rhythms.none()
-    return Rhythms.stacked(junctional(seen, rules), flutter(seen), av_blocks(seen, rules))
+    return Rhythms.stacked(
+        unexplained_tachycardias(seen, rules), junctional(seen, rules), flutter(seen), av_blocks(seen, rules)
+    )
