@@ -4,7 +4,8 @@
 
 FOLDS_FOLDER holds `detector0.npz` and `detector1.npz`, and `labeller0.npz` to `labeller3.npz`. A noisy
 folder holds altered copies of mitdb records under their own names. Everything after the two networks is
-the product's own stage graph with default criteria.
+the product's own stage graph with default criteria, and without the atrial network, which has folds of
+its own.
 """
 
 import argparse
@@ -22,7 +23,7 @@ from holterui.study.graph import Memory, Results
 from holterui.study.stages import roots
 from holterui.study.stages.beats import beats
 from holterui.study.stages.classes import classes
-from holterui.study.stages.measurements import beat_windows, classification, detections
+from holterui.study.stages.measurements import beat_windows, classification, detections, has_waves, pass_name
 from holterui.study.stages.noise import vf
 from holterui.study.stages.recorder import ecg_facts
 from holterui.study.stages.review import review_queue
@@ -46,7 +47,9 @@ def left_out_results(record: corpus.Record, folds: Path) -> Results:
     ecg = EcgFacts(record.name, info.leads, info.sampling_hz, info.length, False)
     facts = Facts(ecg, None, None, Patient(), (), Criteria().values(), ())
     given = {roots.facts: facts, roots.edits: (), ecg_facts: ecg, detections: found, classification: labelled}
-    return Results(given | {beat_windows: windows}, Memory())
+    return Results(
+        given | {beat_windows: windows, has_waves: False, roots.store: None, pass_name: ""}, Memory()
+    )
 
 
 def labels_of(results: Results, code: np.ndarray) -> Labels:

@@ -39,7 +39,7 @@ def test_a_pause_nearby_does_not_hide_the_af_that_the_patient_was_in(session):
     session.apply(SetCriteria({"rhythm.asystole_s": 2.5}))
     line = symptom_line(session.results, session.results[diary_symptoms][-1])
     assert re.search(r": AF 10\d since 1 min before", line)
-    assert "then pause of 2.8 s 9 min after" in line
+    assert re.search(r"then pause of 2.8 s \(sinus arrest\) 9 min after", line)
 
 
 def test_noise_over_a_symptom_makes_the_heart_unknown_and_leaves_the_gullet(session):

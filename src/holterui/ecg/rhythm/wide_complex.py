@@ -25,7 +25,9 @@ def unexplained_tachycardias(atria: Atria, rules: RhythmCriteria) -> Rhythms:
     """
     first, last = atria.stretches(atria.family == Family.VENTRICULAR)
     length_s = atria.beats.time_s[last] - atria.beats.time_s[first]
-    is_fast = (last - first + 1 >= _FEWEST_UNEXPLAINED) & (60 * (last - first) >= rules.tachycardia_bpm * length_s)
+    is_fast = (last - first + 1 >= _FEWEST_UNEXPLAINED) & (
+        60 * (last - first) >= rules.tachycardia_bpm * length_s
+    )
     is_unexplained = means(is_conducted(atria.beats.code), first, last) > 0.5
     is_kept = is_fast & is_unexplained & (means(atria.share(Reading.SINUS), first, last) < _MOST_SINUS)
     return Rhythms.of("vt", atria.spans(first[is_kept], last[is_kept]), certain=False)
