@@ -152,9 +152,9 @@ def test_rejections_are_noted_each_with_what_it_did(session, monkeypatch):
     def notes():
         return " ".join(block.text for block in blocks_of(session, "events", Paragraph))
 
+    monkeypatch.setattr(noise, "vf_spans", lambda *_: Spans.of([(200, 230)]))
     session.apply(MarkVf(100, 110, False))
     assert "reviewer" not in notes()
-    monkeypatch.setattr(noise, "vf_spans", lambda *_: Spans.of([(200, 230)]))
     session.apply(MarkVf(190, 220, False))
     assert "ruled out 20 s that was found as flutter or VF" in notes()
     session.apply(judge_event(session.results, "vt", 0, accept=False))

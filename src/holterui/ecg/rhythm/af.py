@@ -28,6 +28,7 @@ _P_UNCOVERED_S = (0.4, 0.6)
 # The share of the evidence that the atrial network gives: where it is surer of AF than the timing is, and
 # where it is less sure, as it is of coarse waves that pass for P waves. Its odds are the more cautious.
 _WEIGHT_FOR, _WEIGHT_AGAINST = 0.8, 0.45
+_TACHYCARDIA_ODDS, _GOING_ON_LOG_ODDS = 0.7, -1.25
 _READING_GAIN, _LEAST_ODDS = 1.5, 0.004
 
 # A V beat hides the atria, and coarse AF may be read as an atrial rhythm, so those readings say nothing.
@@ -109,6 +110,8 @@ def _with_reading(log_odds: Floats, odds: Floats, is_paced: Bools) -> Floats:
     by_waves = _READING_GAIN * np.log((either + _LEAST_ODDS) / (other + _LEAST_ODDS))
     weight = np.where(by_waves > log_odds, _WEIGHT_FOR, _WEIGHT_AGAINST) * (either + other)
     both = (1 - weight) * log_odds.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS) + weight * by_waves
+    # AF may end as a regular tachycardia. That starts no episode, but one lasts until the sinus node is back.
+    both = np.where(either + odds[:, Reading.SVT] >= _TACHYCARDIA_ODDS, both.clip(_GOING_ON_LOG_ODDS), both)
     # A pacemaker that comes and goes makes any rhythm irregular, so there only the atria can show AF.
     return np.where(is_paced, np.minimum(both, by_waves - _REACH_LOG_ODDS), both)
 

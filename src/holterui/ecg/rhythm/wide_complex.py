@@ -19,7 +19,7 @@ _FEWEST_UNEXPLAINED, _MOST_SINUS = 10, 0.15
 
 
 def unexplained_tachycardias(atria: Atria, rules: RhythmCriteria) -> Rhythms:
-    """Fast stretches that the network reads as ventricular, though most of their beats are labelled conducted.
+    """Fast stretches that the network reads as ventricular, though their beats are labelled conducted.
 
     A tachycardia that fills a recording is the labeller's usual beat, and must not pass for sinus rhythm.
     """

@@ -68,7 +68,13 @@ def _found_rhythms(
         return spans.select(spans.length_s < rules.min_episode_s)
 
     by_waves = by_waves.without(beatless)
-    by_waves = by_waves.without(too_short(by_waves.only("flutter").spans))
+    flutter = by_waves.only("flutter")
+    # Coarse AF passes for flutter at times, so a possible flutter stands only where it fills most of the AF.
+    mostly_af = fibrillation.select(
+        flutter.spans.seconds_within(fibrillation.start_s, fibrillation.end_s) < fibrillation.length_s / 2
+    )
+    coarse_af = flutter.select(~flutter.certain).spans & mostly_af
+    by_waves = by_waves.without(coarse_af | too_short(flutter.spans - coarse_af))
     found = Rhythms.stacked(Rhythms.of("af", fibrillation - beatless), by_waves)
     return found.without(too_short(found.only("af", "flutter").spans))
 
