@@ -7,6 +7,7 @@ import wfdb
 import holterui
 from holterui.ecg.waves import search
 from holterui.model.kinds import AV_BLOCKS
+from holterui.model.spans import Spans
 from holterui.simulate.build import simulate
 from holterui.study.edits.waves import MarkPWave
 from holterui.study.session import Session
@@ -66,6 +67,15 @@ def test_twelve_minutes_of_two_to_one_block_in_a_real_record_are_one_critical_ep
     assert {span["text"] for span in spans_of(summary) if span["kind"] in AV_BLOCKS} == {"2:1"}
     assert [each["critical"] for each in summary["findings"] if each["key"] == "av_block_2"] == [True]
     assert "S" not in labels
+
+
+@needs_shared
+def test_block_is_followed_to_its_end_wherever_in_a_searched_piece_it_starts(tmp_path, monkeypatch):
+    monkeypatch.setattr(search, "WHOLE_S", 0)
+    header, dropped_s = real_record_with(tmp_path, True, *((80 + 161 * step, 70, "x.") for step in range(8)))
+    with holterui.analyze(header) as study:
+        blocks = [span for span in spans_of(study.summary()) if span["kind"] == "av_block_2"]
+    assert Spans.of((span["start_s"], span["end_s"]) for span in blocks).contains(dropped_s).all()
 
 
 @needs_shared

@@ -82,14 +82,15 @@ class Atria:
         total = np.cumsum(np.insert(values, 0, 0, axis=0), axis=0, dtype=float)
         return np.asarray(((total[after] - total[first]).T / (after - first)).T)
 
-    def steady_mean(self, values: Floats, reach_s: float) -> tuple[Floats, Ints]:
-        """The mean and number of the beats within `reach_s` that no step in the rate parts from each."""
+    def steady_mean(self, values: Floats, reach_s: float) -> tuple[Floats, Floats]:
+        """The mean and number of the read beats within `reach_s` that no step in the rate parts from each."""
         time_s, rr_s = self.beats.time_s, self.beats.rr_s
         is_step = ~(np.abs(np.diff(np.log(rr_s), prepend=np.nan)) < _STEP)
         edges, stretch = np.append(np.flatnonzero(is_step), len(rr_s)), is_step.cumsum()
         first = np.maximum(np.searchsorted(time_s, time_s - reach_s), edges[stretch - 1])
         after = np.minimum(np.searchsorted(time_s, time_s + reach_s), edges[stretch])
-        return means(values, first, after - 1), after - first
+        count = sums(self.odds.any(axis=1) | self.is_marked, first, after - 1)
+        return sums(values, first, after - 1) / np.maximum(count, 1), count
 
     def stretches(self, is_in: Bools, gap_beats: int = 0) -> tuple[Ints, Ints]:
         """The first and last beat of each run of True. It goes on over a gap, but not over noise."""

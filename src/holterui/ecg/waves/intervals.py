@@ -16,7 +16,7 @@ _MOST_SPREAD_MS = {
     Point.QRS_END: 50,
     Point.T_END: 48,
 }
-_LEAST_T_OVER_NOISE = 3
+_LEAST_T_OVER_NOISE = 5
 # Medians are no finer than this, so that no diagnosis rests on a millisecond that cannot be measured.
 _RESOLUTION_MS = 4.0
 

@@ -29,6 +29,7 @@ EDGE_BEATS, _PLAIN_SHARE = 5, 0.6
 # A P wave may have been blocked in an interval this many times the last sinus one: after a sinus beat, after
 # an ectopic one, and counted with the interval before an S beat, as which the labeller may read Wenckebach.
 _LONG_INTERVAL, _LONG_AFTER_ECTOPIC, _LONG_PAIR = 1.35, 1.8, 2.45
+_SLOW_RHYTHM = 1.6
 _ANY_RHYTHM_PAUSE_S = 2.5
 _VT_BEATS, _VT_INTERVAL_S = 3, 0.7
 # Shorter runs of S beats are left to the labeller.
@@ -76,7 +77,7 @@ class Search:
     def add(self, pieces: list[Piece]) -> None:
         for piece in pieces:
             cells = slice(piece.start_s // CELL_S, math.ceil(piece.end_s / CELL_S))
-            self._state[cells] = _state_of(piece.reading[:EDGE_BEATS]), _state_of(piece.reading[-EDGE_BEATS:])
+            self._state[cells] = _state_of(piece.reading), _state_of(piece.reading[::-1])
 
     def steady_state(self) -> Ints:
         """For each beat in a cell that was not read, the state on both sides of it; otherwise `UNREAD`."""
@@ -112,7 +113,7 @@ class Search:
         is_v = has_label(code, Label.V)
         is_fast_v = is_v & np.roll(is_v, 1) & (rr_s < _VT_INTERVAL_S)
         s_runs = _in_run(has_label(code, Label.S), _S_RUN_BEATS)
-        in_sinus = self._holding(_is_long(code, rr_s) | s_runs | self._lost_p())
+        in_sinus = self._holding(_is_long(code, rr_s) | _ends_slow_rhythm(rr_s) | s_runs | self._lost_p())
         # Flutter that conducts by a fixed ratio shows its end by a step in the rate.
         in_flutter = (change > _IRREGULAR) | self._holding(_steps(rr_s))
         return np.asarray(
@@ -148,10 +149,20 @@ class Search:
 
 
 def _state_of(reading: Floats) -> State:
+    """From the edge inwards. A rhythm may start at the very edge, so the outermost beat has a veto."""
     if not len(reading):
         return State.OTHER
-    mean = reading.mean(axis=0)
-    return next((state for state, kinds in _PLAIN.items() if mean[kinds].sum() >= _PLAIN_SHARE), State.OTHER)
+    mean = reading[:EDGE_BEATS].mean(axis=0)
+    for state, kinds in _PLAIN.items():
+        if min(mean[kinds].sum(), reading[0, kinds].sum()) >= _PLAIN_SHARE:
+            return state
+    return State.OTHER
+
+
+def _ends_slow_rhythm(rr_s: Floats) -> Bools:
+    """Two long intervals, and then two short ones: the end of a block whose start was lost in noise."""
+    longer_s = np.maximum(np.roll(rr_s, -1), np.roll(rr_s, -2))
+    return np.asarray(np.minimum(rr_s, np.roll(rr_s, 1)) > _SLOW_RHYTHM * longer_s)
 
 
 def _is_long(code: Ints, rr_s: Floats) -> Bools:
