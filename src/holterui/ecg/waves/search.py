@@ -28,7 +28,7 @@ _SPREAD_CELLS = (1, 2, 6, _PROBE_CELLS)
 EDGE_BEATS, _PLAIN_SHARE = 5, 0.6
 # A P wave may have been blocked in an interval this many times the last sinus one: after a sinus beat, after
 # an ectopic one, and counted with the interval before an S beat, as which the labeller may read Wenckebach.
-_LONG_INTERVAL, _LONG_AFTER_ECTOPIC, _LONG_PAIR = 1.35, 1.8, 2.45
+_LONG_INTERVAL, _LONG_AFTER_ECTOPIC, _LONG_PAIR = 1.35, 2.2, 2.45
 _SLOW_RHYTHM = 1.6
 _ANY_RHYTHM_PAUSE_S = 2.5
 _VT_BEATS, _VT_INTERVAL_S = 3, 0.7
@@ -140,7 +140,9 @@ class Search:
         return ranked[np.where(after > first, (first + after) // 2, -1)]
 
     def _lost_p(self) -> Bools:
-        judged = np.flatnonzero(is_sinus(self._beats.code) & ~np.isnan(self._p_score))
+        sinus = is_sinus(self._beats.code)
+        # The T wave of an ectopic beat may hide the next P wave.
+        judged = np.flatnonzero(sinus & np.roll(sinus, 1) & ~np.isnan(self._p_score))
         lost = np.zeros(len(self._p_score), bool)
         if len(judged):
             score = self._p_score[judged]
