@@ -2,8 +2,8 @@
 
     python -m benchmarks.wave_accuracy DATA TOOLS FOLDS [PART ...]
 
-TOOLS holds score_rhythms.py and score_waves.py. FOLDS holds `atrial0.npz`, and `delineator0.npz` to
-`delineator2.npz`, each trained with `--leave-out` and that number.
+TOOLS holds score_rhythms.py and score_waves.py. FOLDS holds `delineator0.npz` to `delineator2.npz`, each
+trained with `--leave-out` and that number. The atrial network that ships left out fold 0.
 """
 
 import argparse
@@ -18,7 +18,7 @@ import numpy as np
 import wfdb
 
 import holterui
-from holterui.ecg.waves import atrial_network, delineation, search
+from holterui.ecg.waves import delineation, search
 from holterui.model.kinds import AV_BLOCKS
 from holterui.model.spans import Spans
 from tests.ecg.waves.dropped_beats import dropping, with_beats_dropped
@@ -39,7 +39,6 @@ DROPS = {
 class Bench:
     def __init__(self, data: Path, folds: Path, scratch: Path) -> None:
         self.data, self.folds, self.scratch, self.fold_of = data, folds, scratch, folds_of(data)
-        atrial_network.WEIGHTS_PATH = folds / "atrial0.npz"
 
     def leave_out(self, name: str) -> None:
         """`name` is DATABASE/RECORD."""

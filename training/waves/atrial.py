@@ -115,7 +115,7 @@ class AtrialNetwork(nn.Module):
 
 
 if __name__ == "__main__":
-    arguments = parse_arguments(__doc__, steps=24_000)
+    arguments = parse_arguments(__doc__, steps=18_000)
     sources = load_sources(arguments.data, arguments.work, load_weights(delineation.WEIGHTS_PATH))
     rng, network = np.random.default_rng(arguments.seed), AtrialNetwork()
     batches = Batches(Examples(arguments.data, sources, arguments.leave_out, rng))

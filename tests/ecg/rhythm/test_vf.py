@@ -87,3 +87,9 @@ def test_real_flutter_and_vf_are_found(name, floor):
 )
 def test_real_noise_and_real_tachycardias_are_not_vf(name):
     assert not len(found_in(name))
+
+
+def test_a_wandering_baseline_without_beats_is_not_fibrillation():
+    time_s = np.arange(30 * VF_HZ) / VF_HZ
+    mv = 1.5 * np.sin(2 * np.pi * 0.55 * time_s) + 0.6 * np.sin(2 * np.pi * 0.9 * time_s + 1)
+    assert not vf_scores(mv[None].astype(np.float32)).any()

@@ -113,7 +113,7 @@ def _with_reading(log_odds: Floats, odds: Floats, is_paced: Bools) -> Floats:
     # AF may end as a regular tachycardia. That starts no episode, but one lasts until the sinus node is back.
     both = np.where(either + odds[:, Reading.SVT] >= _TACHYCARDIA_ODDS, both.clip(_GOING_ON_LOG_ODDS), both)
     # A pacemaker that comes and goes makes any rhythm irregular, so there only the atria can show AF.
-    return np.where(is_paced, np.minimum(both, by_waves - _REACH_LOG_ODDS), both)
+    return np.asarray(np.where(is_paced, np.minimum(both, by_waves - _REACH_LOG_ODDS), both))
 
 
 def _is_near_paced(time_s: Floats, code: Ints) -> Bools:

@@ -20,6 +20,8 @@ _LIVE_MV_S, _FIBRILLATING_MV_S = 0.8, 2.2
 _MIN_RESTLESSNESS = 0.42
 # Below this a lead plainly rests between beats, so the heart is not fibrillating.
 _RESTING = 0.22
+# A wave that ends each half second further off than this share of its path is a wandering baseline.
+_MOST_DRIFT = 0.45
 # The slope's centre frequency; muscle noise and mains hum lie above it.
 _MAX_CENTRE_HZ = 20.0
 
@@ -95,6 +97,9 @@ def _screen(mv: Floats) -> tuple[Bools, Bools, Bools]:
     lagged = _window_mean(np.vecdot(slope[..., 1:], slope[..., :-1]) / (slope.shape[-1] - 1))
     size = _window_mean(np.abs(slope, out=slope) @ np.full(slope.shape[-1], 1 / slope.shape[-1], slope.dtype))
     live, large = (power > (least * 2 / VF_HZ) ** 2 for least in (_LIVE_MV_S, _FIBRILLATING_MV_S))
+    half = VF_HZ // 2
+    drift = _window_mean(np.abs(mv[..., half] - mv[..., 0]) + np.abs(mv[..., -1] - mv[..., half]))
+    large &= drift < _MOST_DRIFT * size * half
     slow = lagged > power * np.cos(2 * np.pi * _MAX_CENTRE_HZ / VF_HZ)
     restless, resting = size**2 > _MIN_RESTLESSNESS * power, size**2 < _RESTING * power
     return live, large, (large & slow & restless).any(0) & (2 * (live & resting).sum(0) < live.sum(0))
