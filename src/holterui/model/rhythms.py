@@ -15,6 +15,12 @@ _BY_CODE = tuple(RHYTHMS.values())
 RHYTHM_CODES = {key: code for code, key in enumerate(RHYTHMS)}
 
 
+def _edges(*times_s: Floats) -> Floats:
+    """Each time once, in order. A stable sort is quick on parts that are in order already."""
+    every_s = np.sort(np.concatenate(times_s), kind="stable")
+    return every_s.compress(np.r_[True, every_s[1:] != every_s[:-1]][: len(every_s)])
+
+
 @dataclass(frozen=True, eq=False)
 class Rhythms:
     """Half-open spans as columns, in order of time. They may touch or leave gaps, but never overlap."""
@@ -50,10 +56,10 @@ class Rhythms:
         if not filled:
             return cls.none()
         every = cls(*map(np.concatenate, zip(*(vars(layer).values() for layer in filled), strict=True)))
-        edges_s = np.unique(np.concatenate([every.start_s, every.end_s]))
+        edges_s = _edges(every.start_s, every.end_s)
         top, offset = np.full(len(edges_s) - 1, -1), 0
         for layer in filled:
-            at = layer.at(edges_s[:-1])
+            at = layer._at_sorted(edges_s[:-1])
             top = np.where(at >= 0, at + offset, top)
             offset += len(layer)
         pieces = np.flatnonzero(top >= 0)
@@ -107,11 +113,18 @@ class Rhythms:
         begun = np.searchsorted(self.start_s, times_s, "right")
         return np.where(begun > np.searchsorted(self.end_s, times_s, "right"), begun - 1, -1)
 
+    def _at_sorted(self, time_s: Floats) -> Ints:
+        """`at` for ascending times, which is far faster for a layer of few spans."""
+        edges = np.searchsorted(time_s, np.column_stack([self.start_s, self.end_s]).ravel())
+        numbers = np.full(len(edges) + 1, -1)
+        numbers[1::2] = np.arange(len(self))
+        return numbers.repeat(np.diff(np.maximum.accumulate(edges), prepend=0, append=len(time_s)))
+
     def within(self, spans: Spans) -> Rhythms:
         """Cut to `spans`."""
-        edges_s = np.unique(np.concatenate([self.start_s, self.end_s, spans.edges_s]))
-        at = self.at(edges_s[:-1])
-        pieces = np.flatnonzero((at >= 0) & spans.contains(edges_s[:-1]))
+        edges_s = _edges(self.start_s, self.end_s, spans.edges_s)
+        at = self._at_sorted(edges_s[:-1])
+        pieces = np.flatnonzero((at >= 0) & spans.covers_sorted(edges_s[:-1]))
         return replace(self.select(at[pieces]), start_s=edges_s[pieces], end_s=edges_s[pieces + 1])
 
     def without(self, spans: Spans) -> Rhythms:

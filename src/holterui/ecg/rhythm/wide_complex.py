@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from holterui.ecg.rhythm.atria import Atria, means, readings_of
+from holterui.ecg.rhythm.atria import Atria, means
 from holterui.ecg.rhythm.criteria import RhythmCriteria
-from holterui.model.arrays import Bools, Ints
-from holterui.model.beats import Beats
+from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.beats import Beats, per_beat
 from holterui.model.events import EventList
 from holterui.model.labels import is_conducted
 from holterui.model.rhythms import Rhythms
 from holterui.model.spans import INSTANT_S, Spans
-from holterui.model.waves import FAMILIES, Family, Reading
+from holterui.model.waves import CERTAIN, FAMILIES, Family, Reading
 
 _OTHER_CAUSES = [*FAMILIES[Family.ECTOPIC_ATRIAL], *FAMILIES[Family.AF_OR_FLUTTER], Reading.NOISE]
 # A run is in doubt where the network gives those this share, and a ventricular rhythm under the second.
@@ -33,14 +33,19 @@ def unexplained_tachycardias(atria: Atria, rules: RhythmCriteria) -> Rhythms:
     return Rhythms.of("vt", atria.spans(first[is_kept], last[is_kept]), certain=False)
 
 
-def is_surely_vt(runs: EventList, beats: Beats, reading: Ints) -> Bools:
+def run_odds(reading: Ints) -> tuple[Floats, Floats]:
+    """For each detection, the odds of another cause of wide beats, and those of a ventricular rhythm."""
+    other, ventricular = (
+        reading[:, kinds].sum(axis=1) / CERTAIN for kinds in (_OTHER_CAUSES, FAMILIES[Family.VENTRICULAR])
+    )
+    return other, ventricular
+
+
+def is_surely_vt(runs: EventList, beats: Beats, odds: tuple[Floats, Floats]) -> Bools:
     """The reviewer settles a run by labelling most of its beats."""
     rows = np.flatnonzero(Spans(runs.start_s, runs.end_s + INSTANT_S).covers_sorted(beats.time_s))
-    time_s, odds = beats.time_s[rows], readings_of(reading, beats.row[rows])
+    time_s, row = beats.time_s[rows], beats.row[rows]
     first, last = np.searchsorted(time_s, runs.start_s), np.searchsorted(time_s, runs.end_s, "right") - 1
-    other, ventricular = (
-        means(odds[:, readings].sum(axis=1), first, last)
-        for readings in (_OTHER_CAUSES, FAMILIES[Family.VENTRICULAR])
-    )
+    other, ventricular = (means(per_beat(column, row, 0), first, last) for column in odds)
     is_chosen = means(beats.edited[rows], first, last) > 0.5
     return np.asarray(is_chosen | (other < _LEAST_OTHER) | (ventricular > _MOST_VENTRICULAR))

@@ -11,7 +11,8 @@ from holterui.ecg.rhythm.events import SLACK_S, label_events, open_silences, tim
 from holterui.ecg.rhythm.hourly import Hourly, hourly_table
 from holterui.ecg.rhythm.pacing import Pacing, analyse_pacing
 from holterui.ecg.rhythm.rates import HeartRate, heart_rate
-from holterui.ecg.rhythm.wide_complex import is_surely_vt
+from holterui.ecg.rhythm.wide_complex import is_surely_vt, run_odds
+from holterui.model.arrays import Floats
 from holterui.model.beats import Beats, Intervals, Timing
 from holterui.model.clock import Clock
 from holterui.model.events import EventList, Events
@@ -87,18 +88,23 @@ def rate(
 
 
 @stage
+def _run_odds(atria: AtrialActivity = use(atrial_activity)) -> tuple[Floats, Floats]:
+    return run_odds(atria.reading)
+
+
+@stage
 def _events_of_beats(
     rhythm: Intervals = use(intervals),
     rhythms: Rhythms = use(underlying),
     others: dict[str, EventList] = use(_events_whatever_the_labels),
     paced: Pacing | None = use(pacing),
     labelled: Beats = use(beats),
-    atria: AtrialActivity = use(atrial_activity),
+    odds: tuple[Floats, Floats] = use(_run_odds),
     rules: RhythmCriteria = use(rhythm_rules),
 ) -> dict[str, EventList]:
     no_capture_s = paced.no_capture_s if paced else np.empty(0)
     found = label_events(rhythm, rhythms.only("af", "flutter").spans, rules) | others
-    vt = replace(found["vt"], certain=is_surely_vt(found["vt"], labelled, atria.reading))
+    vt = replace(found["vt"], certain=is_surely_vt(found["vt"], labelled, odds))
     return found | {"vt": vt, "no_capture": EventList.over(no_capture_s, no_capture_s)}
 
 
