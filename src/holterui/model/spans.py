@@ -21,6 +21,14 @@ def runs(mask: Bools) -> tuple[Ints, Ints]:
     return edges[::2], edges[1::2]
 
 
+def in_long_runs(mask: Bools, fewest: int) -> Bools:
+    """Where `mask` is True at least `fewest` times in a row."""
+    first, after = runs(mask)
+    is_long = np.zeros(len(mask), bool)
+    is_long[mask] = (after - first >= fewest).repeat(after - first)
+    return is_long
+
+
 @dataclass(frozen=True, eq=False)
 class Spans:
     """Sorted, separate, half-open spans in seconds. Build them with `of`, `between` or `where`."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from holterui.ecg.rhythm.af_criteria import AfCriteria
 from holterui.ecg.rhythm.af_network import LONGEST_STEP_S, REACH_S, af_log_odds
-from holterui.ecg.rhythm.atria import readings_of
+from holterui.ecg.rhythm.atria import PAST_BEAT_S, readings_of
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.beats import Intervals, per_beat
 from holterui.model.labels import Label, has_label, is_conducted
@@ -44,8 +44,6 @@ _PARTING_EVIDENCE = 30.0
 _UNKNOWN_LOG_ODDS = -0.25
 # An episode needs this much evidence over the threshold.
 _EPISODE_EVIDENCE = 45.0
-# An edge lies just after a beat, so that the last sinus beat is outside and the last AF beat inside.
-_PAST_BEAT_S = 0.05
 
 
 def evidence_windows(duration_s: float) -> tuple[Floats, Floats]:
@@ -99,7 +97,7 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     opening = np.searchsorted(intervals.time_s, found.start_s[first[sure]] + 0.5)
     closing = np.searchsorted(intervals.time_s, found.end_s[last[sure]] - 0.5)
     start_s, end_s = (intervals.time_s.take(beat, mode="clip") for beat in (opening - 1, closing))
-    episodes = Spans.between(start_s + _PAST_BEAT_S, end_s + _PAST_BEAT_S)
+    episodes = Spans.between(start_s + PAST_BEAT_S, end_s + PAST_BEAT_S)
     return episodes.select(analysed.seconds_within(episodes.start_s, episodes.end_s) >= rules.min_episode_s)
 
 

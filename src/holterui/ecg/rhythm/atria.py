@@ -15,7 +15,8 @@ from holterui.model.waves import CERTAIN, FAMILIES, NONE, AtrialActivity, Family
 _REACH_S = 30.0
 _BY_RULES = [Family.JUNCTIONAL, Family.AV_BLOCK, Family.VENTRICULAR]
 _LEAST_DOUBT = 0.2
-_PAST_BEAT_S = 0.05
+# An edge lies just after a beat, so that the last sinus beat is outside and the rhythm's last beat inside.
+PAST_BEAT_S = 0.05
 # A change of the interval by this share, about, is a step in the rate.
 _STEP = 0.15
 
@@ -113,8 +114,8 @@ class Atria:
         time_s, is_first = self.beats.time_s, np.isnan(self.beats.rr_s)
         before = np.where(is_first[first], first, first - 1)
         return Spans(
-            time_s[before] + np.where(is_first[before], -_PAST_BEAT_S, _PAST_BEAT_S),
-            time_s[last] + _PAST_BEAT_S,
+            time_s[before] + np.where(is_first[before], -PAST_BEAT_S, PAST_BEAT_S),
+            time_s[last] + PAST_BEAT_S,
         )
 
 

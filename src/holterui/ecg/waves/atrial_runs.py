@@ -7,7 +7,7 @@ import numpy as np
 from holterui.model.arrays import Bools, Floats
 from holterui.model.labels import Label, has_label, is_conducted
 from holterui.model.measurements import Classification
-from holterui.model.spans import runs
+from holterui.model.spans import in_long_runs, runs
 from holterui.model.waves import CERTAIN, FAMILIES, AtrialActivity, Family, Reading
 
 _RUN_BEATS = 3
@@ -45,9 +45,9 @@ def _near_step(position: Floats) -> Bools:
 
 def _in_runs(is_one: Bools, share: Floats, least_mean: Floats) -> Bools:
     """The runs whose mean share reaches `least_mean` at their first or their last beat."""
-    first, after = runs(is_one)
+    in_run = in_long_runs(is_one, _RUN_BEATS)
+    first, after = runs(in_run)
     total, beats = np.r_[0, share.cumsum()], after - first
     is_likely = total[after] - total[first] >= np.minimum(least_mean[first], least_mean[after - 1]) * beats
-    in_run = is_one.copy()
-    in_run[is_one] = ((beats >= _RUN_BEATS) & is_likely).repeat(beats)
+    in_run[np.flatnonzero(in_run)] = is_likely.repeat(beats)
     return in_run

@@ -14,7 +14,7 @@ import numpy as np
 from holterui.ecg.waves.pieces import AVERAGE_EVERY_S, Piece, Span, TrueBeats
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.labels import Label, has_label, is_sinus
-from holterui.model.spans import runs
+from holterui.model.spans import in_long_runs, runs
 from holterui.model.waves import Reading
 
 CELL_S = 8
@@ -112,7 +112,7 @@ class Search:
         change = self._median_change(rr_s)
         is_v = has_label(code, Label.V)
         is_fast_v = is_v & np.roll(is_v, 1) & (rr_s < _VT_INTERVAL_S)
-        s_runs = _in_run(has_label(code, Label.S), _S_RUN_BEATS)
+        s_runs = in_long_runs(has_label(code, Label.S), _S_RUN_BEATS)
         in_sinus = self._holding(_is_long(code, rr_s) | _ends_slow_rhythm(rr_s) | s_runs | self._lost_p())
         # Flutter that conducts by a fixed ratio shows its end by a step in the rate.
         in_flutter = (change > _IRREGULAR) | self._holding(_steps(rr_s))
@@ -120,7 +120,7 @@ class Search:
             (in_sinus & ((before == State.SINUS) | (after == State.SINUS)))
             | ((change < _REGULAR) & ((before == State.AF) | (after == State.AF)))
             | (in_flutter & ((before == State.FLUTTER) | (after == State.FLUTTER)))
-            | self._holding((rr_s >= _ANY_RHYTHM_PAUSE_S) | _in_run(is_fast_v, _VT_BEATS - 1))
+            | self._holding((rr_s >= _ANY_RHYTHM_PAUSE_S) | in_long_runs(is_fast_v, _VT_BEATS - 1))
             | (np.diff(self._first_beat) == 0)
         )
 
@@ -146,7 +146,7 @@ class Search:
         lost = np.zeros(len(self._p_score), bool)
         if len(judged):
             score = self._p_score[judged]
-            lost[judged] = _in_run(score < _LOST_P_SHARE * np.quantile(score, 0.75), _LOST_P_BEATS)
+            lost[judged] = in_long_runs(score < _LOST_P_SHARE * np.quantile(score, 0.75), _LOST_P_BEATS)
         return lost
 
 
@@ -178,10 +178,3 @@ def _is_long(code: Ints, rr_s: Floats) -> Bools:
 def _steps(rr_s: Floats) -> Bools:
     before_s = np.roll(rr_s, 1)
     return np.maximum(rr_s, before_s) > _LONG_INTERVAL * np.minimum(rr_s, before_s)
-
-
-def _in_run(is_one: Bools, beats: int) -> Bools:
-    first, after = runs(is_one)
-    in_run = np.zeros(len(is_one), bool)
-    in_run[is_one] = (after - first >= beats).repeat(after - first)
-    return in_run
