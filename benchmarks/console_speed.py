@@ -29,7 +29,7 @@ from holterui.study.stages.labelling.beats import beats
 _QUIET_S = 0.35
 _END_OF_FRAME_S = 0.02
 _TARGET_CLASS_BEATS = 50_000
-_SETTLED_S, _PATIENCE_S = 3, 30
+_SETTLED_S, _WAIT_S = 3, 30
 _TABS = {"Overview": "1", "ECG": "2", "Classes": "3", "Events": "4", "AF": "5", "Noise": "6", "ST": "7"}
 _TABS |= {"pH": "8", "Diary": "9", "Report": "0"}
 _CELL_PX = (10, 20)
@@ -106,7 +106,7 @@ class Terminal:
     def wait_for(self, text: str) -> None:
         seen = b""
         while text.encode() not in seen:
-            seen += self.read(_PATIENCE_S) or sys.exit(f"{text!r} never appeared")
+            seen += self.read(_WAIT_S) or sys.exit(f"{text!r} never appeared")
 
     def press(self, keys: str) -> Answer:
         start = time.perf_counter()
@@ -122,7 +122,7 @@ class Terminal:
                 first_ms = first_ms or last_ms
             # The heading is sent only when it changes, and it changes when UPDATING goes.
             is_unfinished = b"UPDATING" in frame.rpartition(b"\x1b[1;1H")[2] or "Working…".encode() in frame
-            wait_s = _PATIENCE_S if is_unfinished else _QUIET_S
+            wait_s = _WAIT_S if is_unfinished else _QUIET_S
         return Answer(first_ms or last_ms, last_ms, size)
 
     def typical(self, what: str, keys: str, before: str = "", after: str = "") -> Figure:

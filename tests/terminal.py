@@ -12,7 +12,7 @@ import time
 
 from tests.emulator import Emulator
 
-_PATIENCE_S = 60
+_WAIT_S = 60
 
 
 class Terminal:
@@ -89,14 +89,14 @@ class Terminal:
         return len(self.output) - before
 
     def wait_for(self, text):
-        deadline = time.monotonic() + _PATIENCE_S
+        deadline = time.monotonic() + _WAIT_S
         while text not in self.text:
             assert time.monotonic() < deadline, f"{text!r} never appeared on:\n{self.text}"
             assert self.read(0.2) or self.process.poll() is None, f"it ended with:\n{self.text}"
         return self
 
     def wait_for_exit(self):
-        deadline = time.monotonic() + _PATIENCE_S
+        deadline = time.monotonic() + _WAIT_S
         while self.process.poll() is None:
             assert time.monotonic() < deadline, "it never ended"
             self.read(0.05) if self.master is not None else time.sleep(0.05)

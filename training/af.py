@@ -12,14 +12,14 @@ from torch import nn
 
 from holterui.ecg.rhythm.fibrillation import af_network as network
 from holterui.validate.reference import read_reference
-from training.af_rhythms import CODE, RR, TRUTH, Sampler, doubt_unexplained, stretch_of
+from training.af_rhythms import CODE, RR, TRUTH, AfSampler, doubt_unexplained, stretch_of
 from training.folds import label_files, parse_arguments, write_weights
 
 CHANNELS, STEPS, BATCH, LENGTH, FOLDS = 24, 3000, 16, 320, 2
 POOL = 16_000  # stretches; making one costs more than learning from it
 
 
-class Network(nn.Module):
+class AfNetwork(nn.Module):
     def __init__(self, inputs: int) -> None:
         super().__init__()
         self.layers = nn.ModuleList(
@@ -47,11 +47,11 @@ class Network(nn.Module):
 
 def train(patients: list[np.ndarray], seed: int) -> dict[str, np.ndarray]:
     torch.manual_seed(seed)
-    sampler = Sampler(patients, seed)
+    sampler = AfSampler(patients, seed)
     stretches = [sampler.draw(LENGTH) for _ in range(POOL)]
     inputs = torch.tensor(np.array([network.step_inputs(beats[RR], beats[CODE]) for beats in stretches]))
     truth = torch.tensor(np.array([beats[TRUTH] for beats in stretches], np.float32))
-    model = Network(inputs.shape[1])
+    model = AfNetwork(inputs.shape[1])
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, total_steps=STEPS, pct_start=0.1)
     for _ in range(STEPS):

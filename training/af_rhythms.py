@@ -32,7 +32,7 @@ def doubt_unexplained(beats: np.ndarray) -> None:
     beats[TRUTH, np.convolve(uneven, np.ones(21), "same") > 0] = np.nan
 
 
-class Sampler:
+class AfSampler:
     """Draws each patient about equally often, and hard stretches more often than easy ones."""
 
     def __init__(self, patients: list[np.ndarray], seed: int) -> None:
@@ -71,7 +71,7 @@ class Sampler:
         if kind != "mimic":
             part = self._real(kind, length)
             if kind == "af" and rng.random() < 0.25:
-                _add_ventricular(part, rng)
+                _add_pvcs(part, rng)
             if kind == "af" and rng.random() < 0.06:
                 _add_pacing(part, rng)
             return part
@@ -79,10 +79,10 @@ class Sampler:
         if not (part[TRUTH] == 0).all():
             return part
         mimics = (
-            _add_atrial,
+            _add_pacs,
             _add_sinus_arrhythmia,
             _add_erratic_sinus,
-            _add_ventricular,
+            _add_pvcs,
             _add_block,
             _add_pacing,
         )
@@ -91,8 +91,8 @@ class Sampler:
         return part
 
 
-def _add_atrial(beats, rng):
-    """Early beats, singly, in patterns or in runs, each time followed by a reset of the sinus node."""
+def _add_pacs(beats, rng):
+    """PACs, singly, in patterns or in runs, each time followed by a reset of the sinus node."""
     sinus = beats[RR].copy()
     coupling, spread = rng.uniform(0.45, 0.85), rng.uniform(0.01, 0.09)
     pause, every = rng.uniform(1.0, 1.35), rng.choice([1, 2, 3, 0, 0, 0])
@@ -106,7 +106,7 @@ def _add_atrial(beats, rng):
         beat = max(after, beat)
 
 
-def _add_ventricular(beats, rng):
+def _add_pvcs(beats, rng):
     coupling_s = np.median(beats[RR]) * rng.uniform(0.5, 0.8)
     early = np.flatnonzero(rng.random(beats.shape[1] - 1) < rng.uniform(0.03, 0.45))
     if rng.random() < 0.7:
@@ -133,8 +133,8 @@ def _add_erratic_sinus(beats, rng):
     """An old sinus node wavers by a few percent, out of step with breathing."""
     count = beats.shape[1]
     beats[RR] *= rng.uniform(0.8, 1.25) / np.median(beats[RR])
-    waver = np.convolve(rng.standard_t(6, count + 1), [1, rng.uniform(-0.3, 0.8)], "valid")
-    beats[RR] *= np.exp(rng.uniform(0.015, 0.045) * waver)
+    variation = np.convolve(rng.standard_t(6, count + 1), [1, rng.uniform(-0.3, 0.8)], "valid")
+    beats[RR] *= np.exp(rng.uniform(0.015, 0.045) * variation)
 
 
 def _add_block(beats, rng):

@@ -52,8 +52,8 @@ def coloured_noise(rng: Generator, count: int) -> Floats:
 def hum(rng: Generator, count: int) -> Floats:
     """Mains hum whose strength wavers, with an amplitude of about 1."""
     time_s = np.arange(count) / WORKING_HZ
-    waver = 1 + rng.random() * np.sin(rng.uniform(0, 8) * time_s)
-    return waver * np.sin(2 * np.pi * rng.choice([50, 60]) * rng.normal(1, 0.003) * time_s)
+    variation = 1 + rng.random() * np.sin(rng.uniform(0, 8) * time_s)
+    return variation * np.sin(2 * np.pi * rng.choice([50, 60]) * rng.normal(1, 0.003) * time_s)
 
 
 def electrode_pops(rng: Generator, count: int) -> Floats:

@@ -36,7 +36,7 @@ LABELLED = {
 
 
 @dataclass(frozen=True)
-class Finding:
+class ScoredFinding:
     record: str
     kind: str
     is_true: bool
@@ -78,7 +78,7 @@ def _critical(events: Events, keys: Iterable[str], only_certain: bool = False) -
     return spans.widened(0.5, 0.5)
 
 
-def findings_of(record: str, labels: Labels, events: Events) -> list[Finding]:
+def findings_of(record: str, labels: Labels, events: Events) -> list[ScoredFinding]:
     """A true finding is shown if an event meets one of its episodes. Any other that is shown is false."""
     truth, findings = true_episodes(labels), []
     for kind in LABELLED[record.partition("/")[0]]:
@@ -91,11 +91,11 @@ def findings_of(record: str, labels: Labels, events: Events) -> list[Finding]:
             listed = {how: spans & truth[kind] for how, spans in listed.items()}
         shown = next((how for how, spans in listed.items() if len(spans)), "not")
         if len(truth[kind]) or shown != "not":
-            findings.append(Finding(record, kind, bool(len(truth[kind])), shown))
+            findings.append(ScoredFinding(record, kind, bool(len(truth[kind])), shown))
     return findings
 
 
-def findings_text(findings: list[Finding], ecg_s: float) -> str:
+def findings_text(findings: list[ScoredFinding], ecg_s: float) -> str:
     lines = [f"Critical findings in {ecg_s / 3600:.1f} hours of ECG"]
     for kind in (*SHOWN_BY, "All"):
         own = [each for each in findings if kind in (each.kind, "All")]

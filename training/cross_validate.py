@@ -45,7 +45,7 @@ from holterui.study.stages.signal.noise import vf
 from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.validate.labels import Labels
 from holterui.validate.output import scores_text
-from holterui.validate.records import Outcome
+from holterui.validate.records import RecordScores
 from holterui.validate.scoring import LEARNING_S, MATCH_WINDOW_S, MEASURES, gross, score_beats, score_record
 from training import corpus
 from training.critical_findings import LABELLED, findings_of, findings_text
@@ -214,7 +214,7 @@ def main() -> None:
         skip_s, scored = 0 if name == "cpsc2021" else LEARNING_S, []
         for record, (results, truth) in zip(records, analysed[name], strict=True):
             scored.append(
-                Outcome(
+                RecordScores(
                     record.path.name, score_record(truth, labels_of(results, results[beats].code), skip_s)
                 )
             )

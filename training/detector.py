@@ -15,14 +15,14 @@ from holterui.ecg.detection.network import (
     FILTER_STEP,
     FILTER_TAPS,
     FRAME_SAMPLES,
-    OFF_DISTRUST,
+    OFF_LEAD_PENALTY,
     PEAK_REACH,
     RHYTHM_DILATIONS,
     WEIGHTS_PATH,
 )
 from holterui.ecg.detection.resample import WORKING_HZ
 from training import command, corpus
-from training.detector_examples import SAMPLES, Examples
+from training.detector_examples import SAMPLES, QrsExamples
 
 FOLDS = 2
 FILTERS, CHANNELS = 16, 16
@@ -31,7 +31,7 @@ STEPS, BATCH, HIGHEST_RATE = 36_000, 20, 0.008
 HIT_FRAMES, CLEAR_FRAMES = 0.95, 1.6
 
 
-class Layer(nn.Module):
+class QrsLayer(nn.Module):
     """A convolution over time, batch-normalised while it learns. Tensors are batch × channels × 1 × time."""
 
     def __init__(self, inputs: int, outputs: int, taps: int = 3, dilation: int = 1, stride: int = 1) -> None:
@@ -54,7 +54,7 @@ def as_matrix(weight: Tensor, bias: Tensor) -> Tensor:
     return torch.cat([weight[:, :, 0].transpose(1, 2).flatten(1), bias[:, None]], 1)
 
 
-class Network(nn.Module):
+class QrsNetwork(nn.Module):
     """The twin of `holterui.ecg.detection.network`, which describes it."""
 
     def __init__(self) -> None:
@@ -62,12 +62,12 @@ class Network(nn.Module):
         self.bank = nn.Parameter(wavelets())
         self.layers = nn.ModuleDict(
             {
-                "shape1": Layer(FILTERS, CHANNELS, taps=4, stride=2),
-                "shape2": Layer(CHANNELS, CHANNELS),
-                "context1": Layer(2 * CHANNELS, CHANNELS, taps=5),
-                "context2": Layer(CHANNELS, CHANNELS, taps=5, dilation=3),
+                "shape1": QrsLayer(FILTERS, CHANNELS, taps=4, stride=2),
+                "shape2": QrsLayer(CHANNELS, CHANNELS),
+                "context1": QrsLayer(2 * CHANNELS, CHANNELS, taps=5),
+                "context2": QrsLayer(CHANNELS, CHANNELS, taps=5, dilation=3),
             }
-            | {f"rhythm{i}": Layer(CHANNELS, CHANNELS, dilation=d) for i, d in enumerate(RHYTHM_DILATIONS)}
+            | {f"rhythm{i}": QrsLayer(CHANNELS, CHANNELS, dilation=d) for i, d in enumerate(RHYTHM_DILATIONS)}
         )
         self.lead = nn.Linear(CHANNELS, CHANNELS + 1, bias=False)
         self.lead_context = nn.Linear(CHANNELS, CHANNELS + 1)
@@ -92,7 +92,7 @@ class Network(nn.Module):
         x = self.lead(x.permute(0, 2, 3, 1)).view(strips, leads, -1, CONTEXT_FRAMES, CHANNELS + 1)
         x = x + self.lead_context(context.permute(0, 2, 3, 1)).view(strips, leads, -1, 1, CHANNELS + 1)
         x, trust = x.flatten(2, 3).split(CHANNELS, 3)
-        share = (trust - OFF_DISTRUST * ~on[:, :, None, None]).softmax(1)
+        share = (trust - OFF_LEAD_PENALTY * ~on[:, :, None, None]).softmax(1)
         x = (x.relu() * share).sum(1, keepdim=True).permute(0, 3, 1, 2)
         for index in range(len(RHYTHM_DILATIONS)):
             x = x + layers[f"rhythm{index}"](x)
@@ -116,7 +116,7 @@ def wavelets() -> Tensor:
     return bank / bank.norm(dim=1, keepdim=True)
 
 
-def draw_batch(examples: Examples) -> tuple[Tensor, ...]:
+def draw_batch(examples: QrsExamples) -> tuple[Tensor, ...]:
     """Signals, the leads that are on, the frames without a beat, and each beat's strip and frame."""
     signal, on, strips = examples.draw(BATCH)
     frames = np.arange(SAMPLES // FRAME_SAMPLES)
@@ -141,7 +141,7 @@ def loss_per_beat(logits: Tensor, clear: Tensor, rows: Tensor, places: Tensor) -
     return (missed.sum() + false.sum() + 0.05 * misplaced.sum()) / len(places)
 
 
-def train(network: Network, examples: Examples, steps: int) -> None:
+def train(network: QrsNetwork, examples: QrsExamples, steps: int) -> None:
     rate, compiled = HIGHEST_RATE, torch.compile(network)
     optimiser = torch.optim.AdamW(network.parameters(), rate, weight_decay=0.02, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
@@ -169,8 +169,8 @@ def main() -> None:
     records = [
         record for record in corpus.labelled_records(args.data, FOLDS) if record.fold != args.leave_out
     ]
-    network = Network().to(memory_format=torch.channels_last)
-    train(network, Examples(args.data, records, np.random.default_rng(args.seed)), args.steps)
+    network = QrsNetwork().to(memory_format=torch.channels_last)
+    train(network, QrsExamples(args.data, records, np.random.default_rng(args.seed)), args.steps)
     names = [*(record.name for record in records), *corpus.NOISE_RECORDS]
     command.save_weights(args.out, network.weights(), args, names)
 

@@ -23,7 +23,7 @@ _BURST_SHARE = 0.09
 
 
 @dataclass(frozen=True)
-class Source:
+class QrsSource:
     mv: Floats
     beats: Floats
     unlabelled: Bools  # in flutter, or beyond the first or last label
@@ -35,14 +35,14 @@ class Source:
 
 
 @dataclass
-class Strip:
+class QrsStrip:
     mv: Floats  # in units of the QRS size
     beats: Floats
     unlabelled: Bools
     least_scale: Floats = field(default_factory=lambda: np.zeros(2))
 
 
-def load_source(record: corpus.Record) -> Source:
+def load_source(record: corpus.Record) -> QrsSource:
     recording, labels = record.recording(), record.labels()
     mv = resample(recording.mv, recording.info.sampling_hz)
     time_s = np.arange(mv.shape[1]) / WORKING_HZ
@@ -57,7 +57,7 @@ def load_source(record: corpus.Record) -> Source:
         beats = (pull * near).sum(axis=1) / pull.sum(axis=1)
     energy[near] = 0
     between = smooth(energy[None], np.ones(WORKING_HZ))[0, ::WORKING_HZ]
-    return Source(
+    return QrsSource(
         mv,
         beats,
         labels.vf.widened(0.2, 0.2).contains(time_s)
@@ -71,7 +71,7 @@ def load_source(record: corpus.Record) -> Source:
     )
 
 
-class Examples:
+class QrsExamples:
     def __init__(self, data: Path, records: list[corpus.Record], rng: Generator) -> None:
         self.rng = rng
         self.sources = [load_source(record) for record in records]
@@ -79,12 +79,12 @@ class Examples:
         self.shares = weights / weights.sum()
         self.ventricular = [source.ventricular for source in self.sources if len(source.ventricular)]
         self.electrode_noise, self.muscle_noise = (corpus.training_noise(data, name) for name in ("em", "ma"))
-        self.strips: list[Strip] = []
+        self.strips: list[QrsStrip] = []
         self.noise = np.array([self._noise() for _ in range(6000)], np.float32)
         self.faint_noise = np.array([augment.coloured_noise(rng, SAMPLES) for _ in range(500)], np.float32)
         self.envelopes = np.array([augment.bursts(rng, SAMPLES) for _ in range(1000)], np.float32)
 
-    def draw(self, count: int) -> tuple[Floats, Bools, list[Strip]]:
+    def draw(self, count: int) -> tuple[Floats, Bools, list[QrsStrip]]:
         """Noisy signals, scaled about as the signal pass would; which leads are on; and their strips."""
         rng = self.rng
         # Making strips and noise costs more than learning from them, so each is used several times.
@@ -98,15 +98,15 @@ class Examples:
         scale = np.maximum(scale, _LEAST_SCALE) * np.exp(rng.normal(0, 0.25, scale.shape))
         return mv / scale[:, :, None].astype(np.float32), on, strips
 
-    def _strip(self) -> Strip:
+    def _strip(self) -> QrsStrip:
         rng, kind = self.rng, self.rng.random()
         if kind < 0.77:
             strip = self._real()
         elif kind < 0.98:
             make = synthetic.made_up_rhythm if kind < 0.94 else synthetic.made_up_tachycardia
-            strip = Strip(*make(rng, SAMPLES), np.zeros(SAMPLES, bool))
+            strip = QrsStrip(*make(rng, SAMPLES), np.zeros(SAMPLES, bool))
         else:
-            strip = Strip(np.zeros((2, SAMPLES)), np.empty(0), np.zeros(SAMPLES, bool))
+            strip = QrsStrip(np.zeros((2, SAMPLES)), np.empty(0), np.zeros(SAMPLES, bool))
         strip.least_scale = 0.3 * _usual_peak(strip.mv)
         if len(strip.beats) > 3 and rng.random() < _BURST_SHARE:
             self._splice_burst(strip)
@@ -118,7 +118,7 @@ class Examples:
         strip.mv = (strip.mv - strip.mv.mean(axis=1, keepdims=True)).astype(np.float32)
         return strip
 
-    def _real(self) -> Strip:
+    def _real(self) -> QrsStrip:
         rng = self.rng
         source = self.sources[rng.choice(len(self.sources), p=self.shares)]
         speed = 1.0 if rng.random() < 0.3 else augment.random_speed(rng, 0.72, 1.4)
@@ -129,14 +129,14 @@ class Examples:
         mv = augment.replayed(source.mv, first, SAMPLES, speed) / source.size_mv[:, None]
         beats = (source.beats - first) / speed
         beats = beats[(beats > -WORKING_HZ) & (beats < SAMPLES + WORKING_HZ)]
-        strip = Strip(mv, beats, source.unlabelled[first + (np.arange(SAMPLES) * speed).astype(int)])
+        strip = QrsStrip(mv, beats, source.unlabelled[first + (np.arange(SAMPLES) * speed).astype(int)])
         if rng.random() < 0.2:
             strip.mv = augment.mixed_leads(rng, mv)
         if len(beats) > 3:
             self._change_waves(strip)
         return strip
 
-    def _change_waves(self, strip: Strip) -> None:
+    def _change_waves(self, strip: QrsStrip) -> None:
         """Taller T and P waves, and beats that fail to come."""
         rng, beats = self.rng, strip.beats
         rr_s = float(np.median(np.diff(beats))) / WORKING_HZ
@@ -146,8 +146,8 @@ class Examples:
                 size = sign(rng) * log_uniform(rng, 0.2, 1.5)
                 lead += synthetic.repeated(synthetic.t_wave(rng, rr_s), beats, SAMPLES, size)
             if tall_p:
-                shape = synthetic.p_wave(rng, -rng.uniform(0.13, 0.26))
-                lead += synthetic.repeated(shape, beats, SAMPLES, rng.uniform(0.1, 0.4))
+                waveform = synthetic.p_wave(rng, -rng.uniform(0.13, 0.26))
+                lead += synthetic.repeated(waveform, beats, SAMPLES, rng.uniform(0.1, 0.4))
         if rng.random() < 0.1:
             first = rng.integers(len(beats) - 1)
             after = min(first + rng.choice([1, 1, 2, 4, 10]), len(beats) - 1)
@@ -157,8 +157,8 @@ class Examples:
                 bridge(strip.mv, np.array([gone, gone]))
                 strip.beats = np.r_[beats[:first], beats[after:]]
 
-    def _splice_burst(self, strip: Strip) -> None:
-        """A run of VT, often fast and of changing shape, in place of some of the strip's own beats."""
+    def _splice_burst(self, strip: QrsStrip) -> None:
+        """A run of VT, often fast and of changing morphology, in place of some of the strip's own beats."""
         rng, beats = self.rng, strip.beats
         last_own = beats[rng.integers(len(beats) - 2)]
         patient = self.ventricular[rng.integers(len(self.ventricular))]
@@ -171,7 +171,7 @@ class Examples:
             strip.mv = strip.mv + mv
             strip.beats = np.r_[beats[beats <= last_own], burst, later]
 
-    def _reshape(self, strip: Strip) -> None:
+    def _reshape(self, strip: QrsStrip) -> None:
         """Pacing spikes, swings of amplitude, clipping and other recorders."""
         rng = self.rng
         if rng.random() < 0.08:
@@ -179,9 +179,9 @@ class Examples:
             at = (strip.beats - rng.uniform(5, 10), strip.beats - rng.uniform(18, 30), stray)
             at = np.concatenate([times for times in at if rng.random() < 0.55] + [np.empty(0)])
             for lead in strip.mv:
-                shape = synthetic.wave(-0.002, 0.002) - rng.uniform(0, 0.7) * synthetic.wave(0.006, 0.003)
+                waveform = synthetic.wave(-0.002, 0.002) - rng.uniform(0, 0.7) * synthetic.wave(0.006, 0.003)
                 sizes = sign(rng) * log_uniform(rng, 0.1, 3) * rng.uniform(0.4, 1, len(at))
-                lead += synthetic.repeated(shape, at, SAMPLES, sizes)
+                lead += synthetic.repeated(waveform, at, SAMPLES, sizes)
         if rng.random() < 0.15:
             envelope = augment.bursts(rng, SAMPLES)
             gain = np.exp(rng.uniform(-1.9, 1.2) + rng.normal(0, 0.3, (2, 1))) ** envelope
@@ -190,7 +190,7 @@ class Examples:
             level = np.median(strip.mv, axis=1, keepdims=True)
             strip.mv = np.clip(strip.mv - level, -rng.uniform(0.15, 0.6), rng.uniform(0.15, 0.6))
 
-    def _cut_gap(self, strip: Strip) -> None:
+    def _cut_gap(self, strip: QrsStrip) -> None:
         """A gap, bridged as the signal pass bridges it, that often starts or ends close to a beat."""
         rng = self.rng
         near = rng.choice(strip.beats) if len(strip.beats) else SAMPLES / 2
@@ -202,7 +202,7 @@ class Examples:
         strip.beats = strip.beats[(strip.beats < start - 4) | (strip.beats > end + 4)]
         strip.unlabelled = strip.unlabelled | (np.abs(samples - start) < 12) | (np.abs(samples - end) < 12)
 
-    def _with_noise(self, strip: Strip, on: Bools) -> Floats:
+    def _with_noise(self, strip: QrsStrip, on: Bools) -> Floats:
         rng, kind = self.rng, self.rng.random()
         faint, noise = (pool[rng.integers(len(pool), size=2)] for pool in (self.faint_noise, self.noise))
         mv = strip.mv + log_uniform(rng, 0.001, 0.02) * faint

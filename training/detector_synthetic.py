@@ -1,4 +1,4 @@
-"""Made-up rhythms and shapes that the labelled recordings have too few of."""
+"""Made-up rhythms and morphologies that the labelled recordings have too few of."""
 
 import numpy as np
 from numpy.random import Generator
@@ -9,22 +9,22 @@ from training import augment
 from training.augment import log_uniform, sign
 
 LEADS = 2
-_SHAPE_S = np.arange(-0.45, 0.75, 1 / WORKING_HZ)
-_CENTRE = int(np.abs(_SHAPE_S).argmin())
+_WAVEFORM_S = np.arange(-0.45, 0.75, 1 / WORKING_HZ)
+_CENTRE = int(np.abs(_WAVEFORM_S).argmin())
 
 
 def wave(at_s: float, rise_s: float, fall_s: float | None = None) -> Floats:
     """A bump of height 1 on the time axis of a beat, whose flanks are Gaussian with these SDs."""
-    since = _SHAPE_S - at_s
+    since = _WAVEFORM_S - at_s
     return np.exp(-0.5 * (since / np.where(since < 0, rise_s, fall_s or rise_s)) ** 2)
 
 
-def repeated(shape: Floats, at: Floats, count: int, sizes: Floats | float = 1.0) -> Floats:
-    """One lead with `shape` at each of the samples `at`."""
+def repeated(waveform: Floats, at: Floats, count: int, sizes: Floats | float = 1.0) -> Floats:
+    """One lead with `waveform` at each of the samples `at`."""
     impulses = np.zeros(count + 2 * WORKING_HZ)
     inside = (at > -WORKING_HZ) & (at < count + WORKING_HZ - 1)
     impulses[np.rint(at[inside]).astype(int) + WORKING_HZ] = np.broadcast_to(sizes, at.shape)[inside]
-    return np.convolve(impulses, shape)[_CENTRE + WORKING_HZ :][:count]
+    return np.convolve(impulses, waveform)[_CENTRE + WORKING_HZ :][:count]
 
 
 def p_wave(rng: Generator, at_s: float) -> Floats:
@@ -115,9 +115,9 @@ def cut_complexes(mv: Floats, beats: Floats, is_wanted: Bools, most: int = 40) -
     is_clear = (np.diff(beats, append=-np.inf) > 0.6 * WORKING_HZ) & (beats > WORKING_HZ)
     at = np.rint(beats[is_wanted & is_clear]).astype(int)
     at = at[:: len(at) // most + 1]
-    waves = mv.take(at[:, None] + np.arange(len(_SHAPE_S)) - _CENTRE, axis=1, mode="clip").swapaxes(0, 1)
-    first, last = np.searchsorted(_SHAPE_S, [-0.12, 0.45])
-    share = (np.arange(len(_SHAPE_S)) - first) / (last - first)
+    waves = mv.take(at[:, None] + np.arange(len(_WAVEFORM_S)) - _CENTRE, axis=1, mode="clip").swapaxes(0, 1)
+    first, last = np.searchsorted(_WAVEFORM_S, [-0.12, 0.45])
+    share = (np.arange(len(_WAVEFORM_S)) - first) / (last - first)
     line = waves[..., first, None] * (1 - share) + waves[..., last, None] * share
     return np.nan_to_num((waves - line) * ((share >= 0) & (share <= 1)))
 
@@ -129,18 +129,24 @@ def ventricular_burst(rng: Generator, after: float, real: Floats, count: int) ->
     rr_s[0] = rng.uniform(0.28, 0.55)
     beats = after + np.cumsum(rr_s.clip(0.18)) * WORKING_HZ
     if rng.random() < 0.6:
-        shapes = real[rng.integers(len(real), size=2)]
-        shapes = np.array([augment.mixed_leads(rng, shape) for shape in shapes])
+        waveforms = real[rng.integers(len(real), size=2)]
+        waveforms = np.array([augment.mixed_leads(rng, waveform) for waveform in waveforms])
     else:
-        shapes = np.array([[_complex(rng, rng.uniform(0.14, 0.24), 0.6) for _ in range(LEADS)] for _ in "ab"])
+        waveforms = np.array(
+            [[_complex(rng, rng.uniform(0.14, 0.24), 0.6) for _ in range(LEADS)] for _ in "ab"]
+        )
     # The faster the run, the sooner each T wave comes.
-    squeezed_s = np.where(_SHAPE_S > 0.06, 0.06 + (_SHAPE_S - 0.06) * max(0.45 / cycle_s, 1), _SHAPE_S)
-    shapes = np.apply_along_axis(lambda shape: np.interp(squeezed_s, _SHAPE_S, shape), 2, shapes)
-    shapes /= np.ptp(shapes, axis=2, keepdims=True) + 1e-3
+    squeezed_s = np.where(
+        _WAVEFORM_S > 0.06, 0.06 + (_WAVEFORM_S - 0.06) * max(0.45 / cycle_s, 1), _WAVEFORM_S
+    )
+    waveforms = np.apply_along_axis(
+        lambda waveform: np.interp(squeezed_s, _WAVEFORM_S, waveform), 2, waveforms
+    )
+    waveforms /= np.ptp(waveforms, axis=2, keepdims=True) + 1e-3
     angle = np.cumsum(rng.normal(rng.choice([0, 0.3]), rng.choice([0.03, 0.3, 0.8]), length))
     size = log_uniform(rng, 0.6, 3) * np.exp(rng.normal(0, 0.45, LEADS))
     mv = [
         gain * (repeated(first, beats, count, np.cos(angle)) + repeated(second, beats, count, np.sin(angle)))
-        for gain, first, second in zip(size, *shapes, strict=True)
+        for gain, first, second in zip(size, *waveforms, strict=True)
     ]
     return np.array(mv), beats

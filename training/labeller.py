@@ -17,8 +17,8 @@ from torch import Tensor
 from holterui.ecg.labelling import networks
 from holterui.ecg.labelling.beat_labels import true_rows
 from holterui.ecg.labelling.blocks import read_block
+from holterui.ecg.labelling.features.morphology_features import MorphologyFeatures, morphology_features
 from holterui.ecg.labelling.features.rhythm_features import rhythm_features
-from holterui.ecg.labelling.features.shape_features import ShapeFeatures, shape_features
 from holterui.ecg.labelling.morphology.dominant import (
     BlockClasses,
     conducted_score,
@@ -31,12 +31,12 @@ from holterui.model.ecg.labels import Label, has_label
 from training import command, corpus
 from training.labeller_calibration import UNCALIBRATED, calibration, left_out_outcomes
 from training.labeller_examples import FOLDS, Example, examples
-from training.labeller_networks import RhythmNetwork, ShapeNetwork, fit
+from training.labeller_networks import MorphologyNetwork, RhythmNetwork, fit
 
 # Member m leaves out fold m % TEAMS. The last team's fold is empty, and its members ship.
-TEAMS = FOLDS + 1
-SHAPE_MEMBERS, RHYTHM_MEMBERS = 4 * TEAMS, 3 * TEAMS
-SHAPE_STEPS, SHAPE_BATCH = 3000, 192
+ENSEMBLES = FOLDS + 1
+MORPHOLOGY_MEMBERS, RHYTHM_MEMBERS = 4 * ENSEMBLES, 3 * ENSEMBLES
+MORPHOLOGY_STEPS, MORPHOLOGY_BATCH = 3000, 192
 RHYTHM_STEPS, RHYTHM_BATCH, RHYTHM_BEATS = 4500, 16, 32
 KIND_WEIGHT = {"real": 2.0, "altered": 1.0, "invented": 0.2, "misleading": 0.3}
 # Those in which cardiologists checked every beat.
@@ -44,11 +44,11 @@ _CHECKED_DATABASES = ("mitdb", "mitdb-paced", "svdb", "svdb-more")
 
 # For each reference label, how far each output counts as right. The cardiologists of one database call
 # N what those of another call S or V, so the small shares keep such beats from ruling the fit.
-SHAPE_CREDIT = np.zeros((len(Label), 4), np.float32)
-SHAPE_CREDIT[[Label.N, Label.NB, Label.S]] = 1, 0.005, 0.005, 0.001
-SHAPE_CREDIT[Label.V] = 0.005, 1, 0.01, 0.001
-SHAPE_CREDIT[Label.F] = 0.05, 0.05, 1, 0.001
-SHAPE_CREDIT[Label.ARTEFACT] = 0.005, 0.005, 0.005, 1
+MORPHOLOGY_CREDIT = np.zeros((len(Label), 4), np.float32)
+MORPHOLOGY_CREDIT[[Label.N, Label.NB, Label.S]] = 1, 0.005, 0.005, 0.001
+MORPHOLOGY_CREDIT[Label.V] = 0.005, 1, 0.01, 0.001
+MORPHOLOGY_CREDIT[Label.F] = 0.05, 0.05, 1, 0.001
+MORPHOLOGY_CREDIT[Label.ARTEFACT] = 0.005, 0.005, 0.005, 1
 RHYTHM_CREDIT = np.zeros((len(Label) + 1, 2), np.float32)
 RHYTHM_CREDIT[[Label.N, Label.NB]] = 1, 0.06
 RHYTHM_CREDIT[Label.S] = 0.03, 1
@@ -58,27 +58,27 @@ RHYTHM_CREDIT[CONDUCTED_IN_AF] = 1, 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class Prepared:
     """An example as the labeller reads it."""
 
     example: Example
     classes: BlockClasses
-    features: ShapeFeatures
+    features: MorphologyFeatures
 
     def rhythm_inputs(self, weights: Weights) -> tuple[np.ndarray, np.ndarray]:
         """The rows of the true beats, and their features."""
-        shares = networks.shape_shares(self.features, weights)
+        shares = networks.morphology_shares(self.features, weights)
         time_s = self.example.detections.position / self.example.sampling_hz
         rows = true_rows(time_s, shares)
         return rows, rhythm_features(time_s, shares, rows, self.classes, self.features)
 
 
-def lesson_of(example: Example) -> Lesson:
+def prepare(example: Example) -> Prepared:
     block = read_block(example.detections, example.windows, example.sampling_hz, slice(None))
     classes = describe_classes(block, find_classes(block))
-    features = shape_features(block, classes, classes.wave[conducted_score(block, classes).argmax()])
+    features = morphology_features(block, classes, classes.wave[conducted_score(block, classes).argmax()])
     features = replace(features, leads=features.leads.astype(np.float16))
-    return Lesson(example if example.kind == "real" else replace(example, windows=None), classes, features)
+    return Prepared(example if example.kind == "real" else replace(example, windows=None), classes, features)
 
 
 def label_weight(example: Example) -> np.ndarray:
@@ -99,7 +99,8 @@ def joined(parts: list[tuple[np.ndarray, ...]]) -> tuple[Tensor, ...]:
 def draw_rows(odds: Tensor, fold: Tensor, members: int, steps: int, batch: int) -> Tensor:
     """Steps × members × batch, never from a member's own fold."""
     rows = [
-        torch.multinomial(odds * (fold != member % TEAMS), steps * batch, True) for member in range(members)
+        torch.multinomial(odds * (fold != member % ENSEMBLES), steps * batch, True)
+        for member in range(members)
     ]
     return torch.stack(rows).unflatten(1, (steps, batch)).transpose(0, 1)
 
@@ -111,14 +112,14 @@ def credit_loss(logits: Tensor, credit: Tensor) -> Tensor:
 
 
 def fold_weights(weights: Weights, fold: int) -> Weights:
-    return {name: layer[fold::TEAMS] for name, layer in weights.items()}
+    return {name: layer[fold::ENSEMBLES] for name, layer in weights.items()}
 
 
-def train_shape(lessons: list[Lesson]) -> Weights:
+def train_morphology(all_prepared: list[Prepared]) -> Weights:
     parts = []
-    for lesson in lessons:
-        example, features = lesson.example, lesson.features
-        credit = SHAPE_CREDIT[example.truth[features.rows]]
+    for prepared in all_prepared:
+        example, features = prepared.example, prepared.features
+        credit = MORPHOLOGY_CREDIT[example.truth[features.rows]]
         # A noisy record's many conducted beats count for less each, as ectopic beats do.
         conducted = credit[:, CONDUCTED] == 1
         odds = KIND_WEIGHT[example.kind] * label_weight(example)[features.rows] * credit.any(axis=1)
@@ -128,37 +129,37 @@ def train_shape(lessons: list[Lesson]) -> Weights:
         log_weight = np.pad(np.log(features.lead_weight), padding, constant_values=-60)
         parts.append((leads, log_weight, features.beats, credit, odds, np.full(len(odds), example.fold)))
     leads, log_weight, beats, credit, odds, fold = joined(parts)
-    draws = draw_rows(odds, fold, SHAPE_MEMBERS, SHAPE_STEPS, SHAPE_BATCH)
+    draws = draw_rows(odds, fold, MORPHOLOGY_MEMBERS, MORPHOLOGY_STEPS, MORPHOLOGY_BATCH)
     sample = draws[:10].flatten()
-    network = ShapeNetwork(SHAPE_MEMBERS, leads[sample, 0], beats[sample])
+    network = MorphologyNetwork(MORPHOLOGY_MEMBERS, leads[sample, 0], beats[sample])
 
     def loss_at(step: int) -> Tensor:
         rows = draws[step]
         return credit_loss(network(leads[rows], log_weight[rows], beats[rows]), credit[rows]).mean()
 
-    return fit(network, loss_at, SHAPE_STEPS, decay=0.2)
+    return fit(network, loss_at, MORPHOLOGY_STEPS, decay=0.2)
 
 
-def train_rhythm(lessons: list[Lesson], shape_weights: Weights) -> Weights:
-    """Each beat is read first by the shape networks that never saw its patient."""
+def train_rhythm(all_prepared: list[Prepared], morphology_weights: Weights) -> Weights:
+    """Each beat is read first by the morphology networks that never saw its patient."""
     parts = []
-    for lesson in lessons:
-        example = lesson.example
-        rows, inputs = lesson.rhythm_inputs(fold_weights(shape_weights, example.fold))
+    for prepared in all_prepared:
+        example = prepared.example
+        rows, inputs = prepared.rhythm_inputs(fold_weights(morphology_weights, example.fold))
         truth = example.truth[rows]
         credit = RHYTHM_CREDIT[np.where(example.in_af[rows] & (truth <= Label.S), CONDUCTED_IN_AF, truth)]
         # Stretches are drawn mostly around ectopic beats and what might pass for them.
-        lively = (
-            (truth >= Label.S) | (inputs[:, CONDUCTED] < -0.1) | (lesson.features.p_waves.score[rows] < 0.3)
+        is_unusual = (
+            (truth >= Label.S) | (inputs[:, CONDUCTED] < -0.1) | (prepared.features.p_waves.score[rows] < 0.3)
         )
-        odds = KIND_WEIGHT[example.kind] * (0.05 + lively / (1 + lively.sum() / 100) ** 0.6)
+        odds = KIND_WEIGHT[example.kind] * (0.05 + is_unusual / (1 + is_unusual.sum() / 100) ** 0.6)
         parts.append((inputs, credit, label_weight(example)[rows], odds, np.full(len(rows), example.fold)))
     inputs, credit, weight, odds, fold = joined(parts)
     draws = draw_rows(odds, fold, RHYTHM_MEMBERS, RHYTHM_STEPS, RHYTHM_BATCH)
     network = RhythmNetwork(RHYTHM_MEMBERS, inputs[draws.flatten()[:20_000]])
     reach = sum(networks.DILATIONS)
     along = torch.arange(-reach, RHYTHM_BEATS + reach) - RHYTHM_BEATS // 2
-    left_out = (torch.arange(RHYTHM_MEMBERS) % TEAMS)[:, None, None]
+    left_out = (torch.arange(RHYTHM_MEMBERS) % ENSEMBLES)[:, None, None]
 
     def loss_at(step: int) -> Tensor:
         read = (draws[step, :, :, None] + along).clamp(0, len(inputs) - 1)
@@ -182,7 +183,7 @@ def save(weights: Weights, real: list[Example], args: argparse.Namespace) -> Non
         write(fold, UNCALIBRATED)
     checked = [example for example in real if example.name.split("/")[0] in _CHECKED_DATABASES]
     seen = [(example.fold, left_out_outcomes(example, paths[example.fold])) for example in checked]
-    for fold in range(TEAMS):
+    for fold in range(ENSEMBLES):
         write(fold, calibration([outcomes for other, outcomes in seen if other != fold]))
 
 
@@ -190,10 +191,12 @@ def main() -> None:
     parser = command.new_parser(__doc__, networks.WEIGHTS_PATH)
     parser.add_argument("folds", type=Path, help="where to write each fold's weights")
     args = command.start(parser)
-    lessons = [lesson_of(example) for example in examples(args.data, np.random.default_rng(args.seed))]
-    shape_weights = train_shape([lesson for lesson in lessons if lesson.example.kind != "misleading"])
-    real = [lesson.example for lesson in lessons if lesson.example.kind == "real"]
-    save({**shape_weights, **train_rhythm(lessons, shape_weights)}, real, args)
+    all_prepared = [prepare(example) for example in examples(args.data, np.random.default_rng(args.seed))]
+    morphology_weights = train_morphology(
+        [prepared for prepared in all_prepared if prepared.example.kind != "misleading"]
+    )
+    real = [prepared.example for prepared in all_prepared if prepared.example.kind == "real"]
+    save({**morphology_weights, **train_rhythm(all_prepared, morphology_weights)}, real, args)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from training.labeller_synthesis import SAMPLING_HZ, donor_of, play
 
 FOLDS = 4
 ALTERED_COPIES = 6
-# How each kind of invented record is made, and how many each patient lends their shapes to.
+# How each kind of invented record is made, and how many each patient lends their morphologies to.
 _INVENTIONS = {"invented": (invent_rhythm, 6), "misleading": (invent_misleading_rhythm, 3)}
 EXCERPT_S, INVENTED_BEATS = 600, 600
 # Records without this many ectopic beats are altered once only.

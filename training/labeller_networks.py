@@ -45,7 +45,7 @@ class Standardised(Linear):
         return torch.cat([weight, self.bias - (self.mean @ weight)[:, None]], 1)
 
 
-class ShapeNetwork(nn.Module):
+class MorphologyNetwork(nn.Module):
     def __init__(self, members: int, lead_sample: Tensor, beat_sample: Tensor) -> None:
         super().__init__()
         pooled_sample = torch.randn(len(beat_sample), POOLED_CHANNELS)

@@ -1,6 +1,6 @@
 """Invented rhythms for the labeller's training: those that the labelled records hold too few of.
 
-A rhythm is a list of `Beat`s. The shapes that play it come from real patients (`labeller_synthesis`).
+A rhythm is a list of `Beat`s. The morphologies that play it come from real patients (`labeller_synthesis`).
 """
 
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ import numpy as np
 from holterui.model.ecg.labels import Label
 
 _FUSING_S = 0.05
-FOCI = 4  # ventricular shapes; the first two are common
+FOCI = 4  # ventricular morphologies; the first two are common
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,13 @@ class Beat:
     label: Label
     p_wave: str | None  # "sinus", "ectopic", "fibrillation" or None
     qrs: str = "own"  # or "blocked" (bundle branch block), "aberrant", "ventricular", "fusion"
-    focus: int = 0  # which ectopic P wave or ventricular shape
+    focus: int = 0  # which ectopic P wave or ventricular morphology
     lost_p: bool = False  # a P wave that was not conducted lies in the interval
     share: float = 0.0  # how aberrant it is, how much of a fusion is ventricular, or of a V beat conducted
     p_late_s: float = 0.0  # how much later than usual, against the QRS complex, the sinus P wave comes
 
 
-class Heart:
+class InventedHeart:
     """One invented patient: a sinus rate that wanders, and habits that last."""
 
     def __init__(self, rng: np.random.Generator) -> None:
@@ -73,7 +73,7 @@ class Heart:
         share = min(0.25 + 6 * (1 - rr_s / limit_s), 1) if rr_s < limit_s else 0
         self.beats.append(Beat(rr_s, label, p_wave, "aberrant" if share else "own", focus, share=share))
 
-    def _atrial_burst(self, length: int, focus: int, refractory_s: float = 0) -> None:
+    def _pac_burst(self, length: int, focus: int, refractory_s: float = 0) -> None:
         rng, sinus_s = self.rng, self.sinus_s()
         rr_s = min(self._about(self.coupling_s[0, focus], 0.08), 0.9 * sinus_s)
         if length > 5:
@@ -85,10 +85,10 @@ class Heart:
 
     def atrial_ectopy(self, count: int) -> None:
         for length in self._bursts(count):
-            self._atrial_burst(length, int(self.rng.random() < 0.2), self.refractory_s)
+            self._pac_burst(length, int(self.rng.random() < 0.2), self.refractory_s)
 
     def atrial_tachycardia(self, count: int) -> None:
-        self._atrial_burst(count, int(self.rng.integers(2)), 0.9 * self.refractory_s)
+        self._pac_burst(count, int(self.rng.integers(2)), 0.9 * self.refractory_s)
 
     def sustained_svt(self, count: int) -> None:
         """Minutes of it, at a rate that drifts, with a V beat here and there."""
@@ -155,7 +155,7 @@ class Heart:
                 rr_s += 0.15 * (last.label == Label.V)
                 self._conducted(rr_s, Label.N, "fibrillation", 0, refractory_s)
 
-    def _ventricular_burst(self, length: int, focus: int) -> None:
+    def _pvc_burst(self, length: int, focus: int) -> None:
         rng, sinus_s = self.rng, self.sinus_s()
         first_s = min(self._about(self.coupling_s[1, focus], 0.05), 0.9 * sinus_s)
         rr_s = rng.uniform(0.24 if length > 2 else 0.3, 0.6)
@@ -163,10 +163,10 @@ class Heart:
         if length > 2 and rng.random() < 0.2:
             first_s = sinus_s * rng.uniform(0.8, 1)
         for at in range(length):
-            shape = int(rng.integers(FOCI)) if is_multiform else focus
+            morphology = int(rng.integers(FOCI)) if is_multiform else focus
             # Within a run, a beat may be partly conducted.
             own_share = rng.uniform(0.2, 0.55) * (is_multiform and rng.random() < 0.3)
-            beat = Beat(first_s, Label.V, "sinus", "ventricular", shape, share=own_share)
+            beat = Beat(first_s, Label.V, "sinus", "ventricular", morphology, share=own_share)
             if at:
                 beat = replace(beat, rr_s=self._about(rr_s, 0.13 if is_multiform else 0.04), p_wave=None)
             self.beats.append(replace(beat, p_late_s=sinus_s - first_s))
@@ -180,10 +180,10 @@ class Heart:
 
     def ventricular_ectopy(self, count: int) -> None:
         for length in self._bursts(count):
-            self._ventricular_burst(length, int(self.rng.random() < 0.25))
+            self._pvc_burst(length, int(self.rng.random() < 0.25))
 
     def ventricular_tachycardia(self, count: int) -> None:
-        self._ventricular_burst(count, int(self.rng.integers(2)))
+        self._pvc_burst(count, int(self.rng.integers(2)))
 
     def idioventricular(self, count: int) -> None:
         rr_s = self.sinus_s() * self.rng.uniform(0.8, 1.6)
@@ -221,58 +221,58 @@ class Heart:
             self.sinus(rng.geometric(0.03))
 
 
-_HABITS = {
-    Heart.atrial_ectopy: 4,
-    Heart.atrial_tachycardia: 2,
-    Heart.sustained_svt: 0.8,
-    Heart.sick_sinus: 1.2,
-    Heart.junctional: 1,
-    Heart.heart_block: 1,
-    Heart.bundle_branch_block: 1.5,
-    Heart.fibrillation: 2.5,
-    Heart.ventricular_ectopy: 4,
-    Heart.ventricular_tachycardia: 1.5,
-    Heart.idioventricular: 0.7,
-    Heart.late_ventricular: 2.5,
-    Heart.isorhythmic: 0.8,
+_PATTERNS = {
+    InventedHeart.atrial_ectopy: 4,
+    InventedHeart.atrial_tachycardia: 2,
+    InventedHeart.sustained_svt: 0.8,
+    InventedHeart.sick_sinus: 1.2,
+    InventedHeart.junctional: 1,
+    InventedHeart.heart_block: 1,
+    InventedHeart.bundle_branch_block: 1.5,
+    InventedHeart.fibrillation: 2.5,
+    InventedHeart.ventricular_ectopy: 4,
+    InventedHeart.ventricular_tachycardia: 1.5,
+    InventedHeart.idioventricular: 0.7,
+    InventedHeart.late_ventricular: 2.5,
+    InventedHeart.isorhythmic: 0.8,
 }
 _LASTING = (
-    Heart.sick_sinus,
-    Heart.fibrillation,
-    Heart.atrial_ectopy,
-    Heart.ventricular_ectopy,
-    Heart.late_ventricular,
+    InventedHeart.sick_sinus,
+    InventedHeart.fibrillation,
+    InventedHeart.atrial_ectopy,
+    InventedHeart.ventricular_ectopy,
+    InventedHeart.late_ventricular,
 )
 
 
 # In these the timing misleads: most beats are S, or many only seem early. The records hold next to none.
 _MISLEADING = {
-    Heart.sick_sinus: 3,
-    Heart.heart_block: 1.5,
-    Heart.atrial_tachycardia: 0.7,
-    Heart.sustained_svt: 0.7,
-    Heart.junctional: 0.5,
+    InventedHeart.sick_sinus: 3,
+    InventedHeart.heart_block: 1.5,
+    InventedHeart.atrial_tachycardia: 0.7,
+    InventedHeart.sustained_svt: 0.7,
+    InventedHeart.junctional: 0.5,
 }
 
 
 def invent_misleading_rhythm(count: int, rng: np.random.Generator) -> list[Beat]:
     """About `count` beats of a patient with one such habit."""
-    heart = Heart(rng)
+    heart = InventedHeart(rng)
     odds = np.array(list(_MISLEADING.values()))
-    habit = rng.choice(list(_MISLEADING), p=odds / odds.sum())
-    most_sinus = rng.choice([1, 1, 100]) if habit is Heart.sick_sinus else 150
+    pattern = rng.choice(list(_MISLEADING), p=odds / odds.sum())
+    most_sinus = rng.choice([1, 1, 100]) if pattern is InventedHeart.sick_sinus else 150
     heart.sinus(3)
     while len(heart.beats) < count:
-        habit(heart, int(rng.integers(20, 150)))
+        pattern(heart, int(rng.integers(20, 150)))
         heart.sinus(int(rng.integers(most_sinus)))
     return heart.beats
 
 
 def invent_rhythm(count: int, rng: np.random.Generator) -> list[Beat]:
     """About `count` beats of a patient with a few habits. Some have hardly any plain sinus rhythm."""
-    heart = Heart(rng)
-    odds = np.array(list(_HABITS.values()))
-    habits = rng.choice(list(_HABITS), 3, replace=False, p=odds / odds.sum())
+    heart = InventedHeart(rng)
+    odds = np.array(list(_PATTERNS.values()))
+    habits = rng.choice(list(_PATTERNS), 3, replace=False, p=odds / odds.sum())
     lasting = habits[0] in _LASTING and rng.random() < 0.6
     heart.sinus(3)
     while len(heart.beats) < count:

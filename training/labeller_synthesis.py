@@ -25,7 +25,7 @@ class Donor:
 
     p_wave: np.ndarray
     own: np.ndarray
-    ventricular: list[np.ndarray]  # one set for each shape
+    ventricular: list[np.ndarray]  # one set for each morphology
 
 
 def _piece(waves, start_ms, end_ms, fade_ms):
@@ -51,17 +51,17 @@ def donor_of(
     if len(own) < 4 * _KEPT:
         return None
     own = waves(own[len(own) // 2 :][:_KEPT])
-    shapes = []
+    morphologies = []
     clear = np.flatnonzero((code == Label.V) & (after_s > 0.6) & (before_s > 0.4))[:200]
     left = _piece(waves(clear), -100, 428, 60) if len(clear) else own[:0]
-    while len(left) > 3 and len(shapes) < 3:
+    while len(left) > 3 and len(morphologies) < 3:
         near = np.corrcoef(left[:, :, 110:230].reshape(len(left), -1)) > 0.9
         alike = near[near.sum(axis=1).argmax()]
         if alike.sum() > 2:
-            shapes.append(left[alike][:_KEPT])
+            morphologies.append(left[alike][:_KEPT])
         left = left[~alike]
     p_wave = _piece(np.median(own, axis=0)[None], -270, _ONSET_MS, 12)
-    return Donor(p_wave, _piece(own, _ONSET_MS, 428, 40), shapes)
+    return Donor(p_wave, _piece(own, _ONSET_MS, 428, 40), morphologies)
 
 
 def _bump(at_ms, sigma_ms):
@@ -128,12 +128,12 @@ class _Ventricles:
         self, donor: Donor, others: list[Donor], usual_rr_s: float, rng: np.random.Generator
     ) -> None:
         self.rng, self.usual_rr_s = rng, usual_rr_s
-        lent = [shape for other in others for shape in other.ventricular]
+        lent = [morphology for other in others for morphology in other.ventricular]
         size = np.ptp(donor.own.mean(axis=0), axis=1).max()
 
         def borrowed():
-            shape = (np.eye(2) + rng.normal(0, 0.4, (2, 2))) @ self._any(lent)
-            return shape * size * rng.uniform(0.7, 1.8) / np.ptp(shape.mean(axis=0), axis=1).max()
+            morphology = (np.eye(2) + rng.normal(0, 0.4, (2, 2))) @ self._any(lent)
+            return morphology * size * rng.uniform(0.7, 1.8) / np.ptp(morphology.mean(axis=0), axis=1).max()
 
         self.foci = [
             self._any(donor.ventricular) if donor.ventricular and rng.random() < 0.6 else borrowed()
@@ -174,7 +174,7 @@ class _Ventricles:
 
 
 def play(rhythm: list[Beat], donor: Donor, others: list[Donor], rng: np.random.Generator):
-    """Two leads in mV at `SAMPLING_HZ`, and each beat's sample. `others` lend their ventricular shapes."""
+    """Two leads in mV at `SAMPLING_HZ`, and each beat's sample. `others` lend their PVC morphologies."""
     ventricles = _Ventricles(donor, others, np.median([beat.rr_s for beat in rhythm]), rng)
     ectopic_p = [_ectopic_p(donor.p_wave[0], rng) for _ in range(2)]
     time_s = 1 + np.cumsum([beat.rr_s for beat in rhythm])

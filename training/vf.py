@@ -17,7 +17,7 @@ from holterui.ecg.rhythm.fibrillation import vf_network as network
 from holterui.validate.reference import read_reference
 from training.corpus import NOISE_RECORDS
 from training.folds import label_files, parse_arguments, write_weights
-from training.vf_windows import Patient, Sampler
+from training.vf_windows import VfPatient, VfSampler
 
 CHANNELS = (2, 16, 16, 24, 24)
 STEPS, BATCH, POOL, FOLDS = 4000, 64, 60_000, 3
@@ -26,7 +26,7 @@ HELD_BACK = slice(2, None, 3)
 ALARM_S = 12
 
 
-class Network(nn.Module):
+class VfNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.layers = nn.ModuleList(
@@ -48,16 +48,16 @@ class Network(nn.Module):
 
 
 def train(
-    patients: list[Patient], noise_mv: np.ndarray, artefacts: list[np.ndarray], seed: int
+    patients: list[VfPatient], noise_mv: np.ndarray, artefacts: list[np.ndarray], seed: int
 ) -> dict[str, np.ndarray]:
     torch.manual_seed(seed)
-    sampler = Sampler(patients, noise_mv, artefacts, seed)
+    sampler = VfSampler(patients, noise_mv, artefacts, seed)
     waves, kinds = zip(*(sampler.draw() for _ in range(POOL)), strict=True)
     inputs = torch.tensor(network.window_inputs(np.array(waves, np.float32))).permute(0, 2, 1)
     truth = torch.tensor(np.array(kinds))
     # For each kind of window, the answers that are right; the last is for `NOT_FIBRILLATION`.
     allowed = torch.cat([torch.eye(3), 1 - torch.eye(3)[[network.FIBRILLATION]]]).log()
-    model = Network()
+    model = VfNetwork()
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, total_steps=STEPS, pct_start=0.1)
     for _ in range(STEPS):
@@ -97,9 +97,9 @@ def before_alarms(folder: Path, rows: list[dict[str, str]]) -> list[np.ndarray]:
 def main() -> None:
     args = parse_arguments(__doc__, network.WEIGHTS_PATH)
     paths = label_files(args.data, "vfdb", "mitdb", "svdb")
-    patients = {path: Patient(read_signal(path), read_reference(path)[0]) for path in paths}
+    patients = {path: VfPatient(read_signal(path), read_reference(path)[0]) for path in paths}
     for path in learnt_from(label_files(args.data, "cudb")):
-        patients[path] = Patient(read_signal(path), read_reference(path)[0], only_vf=True)
+        patients[path] = VfPatient(read_signal(path), read_reference(path)[0], only_vf=True)
     alarms = false_alarms(args.data / "alarms")
     artefacts = before_alarms(args.data / "alarms", alarms)
     noise_mv = np.vstack([read_signal(args.data / "noise" / name) for name in ("em", "em", "ma")])

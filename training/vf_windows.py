@@ -18,7 +18,7 @@ _HZ = np.fft.rfftfreq(2 * POINTS, 1 / VF_HZ)
 
 
 @dataclass(frozen=True)
-class Patient:
+class VfPatient:
     mv: np.ndarray  # leads × samples at VF_HZ
     labels: Labels
     only_vf: bool = False  # its VT is not labelled, so nothing else of it is used
@@ -44,9 +44,9 @@ class Patient:
         return {kind: found[kind] for kind in kinds if len(found[kind]) >= 5}
 
 
-class Sampler:
+class VfSampler:
     def __init__(
-        self, patients: list[Patient], noise_mv: np.ndarray, artefacts: list[np.ndarray], seed: int
+        self, patients: list[VfPatient], noise_mv: np.ndarray, artefacts: list[np.ndarray], seed: int
     ) -> None:
         self.artefacts = artefacts
         self.rng, self.noise_mv, self.pools = np.random.default_rng(seed), noise_mv, {}

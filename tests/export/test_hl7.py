@@ -12,7 +12,7 @@ from hl7apy.parser import parse_message
 import holterui
 from holterui.cli import run
 from holterui.export import export
-from holterui.export.hl7.figures import Figure
+from holterui.export.hl7.figures import Observation
 from holterui.model.patient import Patient
 from holterui.report.signing import prepare_signing
 from holterui.study.creation import Inputs, create_study
@@ -191,7 +191,7 @@ def test_what_is_not_known_has_no_figure(small, tmp_path):
 
 
 def test_a_small_burden_is_not_rounded_to_none():
-    assert [Figure("", "", value, "%", 1).text for value in (0, 0.0041, 0.26)] == ["0.0", "0.004", "0.3"]
+    assert [Observation("", "", value, "%", 1).text for value in (0, 0.0041, 0.26)] == ["0.0", "0.004", "0.3"]
 
 
 def test_a_study_that_another_release_signed_sends_only_what_was_signed(tmp_path):

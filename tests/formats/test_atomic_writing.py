@@ -2,7 +2,7 @@ import errno
 import os
 import signal
 
-from holterui.formats.common.atomic import written_whole
+from holterui.formats.disk.atomic import written_whole
 from tests.processes import forked
 
 

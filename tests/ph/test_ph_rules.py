@@ -11,7 +11,7 @@ from scipy.stats import fisher_exact
 from holterui.model.clock import Clock
 from holterui.model.diary import DiaryEntry
 from holterui.model.spans import Spans
-from holterui.ph.alignment import Alignment, align
+from holterui.ph.alignment import PhAlignment, align
 from holterui.ph.association import associations, fisher_greater
 from holterui.ph.calibration import calibrated, calibration_of
 from holterui.ph.criteria import PhCriteria
@@ -282,12 +282,12 @@ def test_an_hour_at_a_gastric_ph_suggests_the_stomach_until_it_is_excluded():
 @pytest.mark.parametrize(
     ("ecg", "ecg_h", "ph", "expected"),
     [
-        ("2026-03-01T09:00", 24, "2026-03-01T08:30", Alignment(-1800, "dates")),
-        ("2026-03-01T09:00", 24, "2026-03-03T09:00", Alignment(2 * DAY, "dates")),
-        ("1985-01-01T09:00", 24, "2026-03-01T08:30", Alignment(2 * DAY - 1800, "far apart")),
-        ("23:50", 24, "2026-03-01T00:10", Alignment(1200, "times of day")),
-        ("03:00", 1, "09:00", Alignment(-18 * HOUR, "times of day")),
-        ("09:00", 24, None, Alignment(0, "no clock")),
+        ("2026-03-01T09:00", 24, "2026-03-01T08:30", PhAlignment(-1800, "dates")),
+        ("2026-03-01T09:00", 24, "2026-03-03T09:00", PhAlignment(2 * DAY, "dates")),
+        ("1985-01-01T09:00", 24, "2026-03-01T08:30", PhAlignment(2 * DAY - 1800, "far apart")),
+        ("23:50", 24, "2026-03-01T00:10", PhAlignment(1200, "times of day")),
+        ("03:00", 1, "09:00", PhAlignment(-18 * HOUR, "times of day")),
+        ("09:00", 24, None, PhAlignment(0, "no clock")),
     ],
 )
 def test_two_recorders_align_by_their_clocks(ecg, ecg_h, ph, expected):

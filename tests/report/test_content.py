@@ -13,7 +13,7 @@ from holterui.report.choice import report_strips
 from holterui.report.compose import compose
 from holterui.report.document import Figure, Paragraph, Table, Tiles
 from holterui.report.sections import section_blocks
-from holterui.report.sections.strips import strip_figures
+from holterui.report.sections.ecg.strips import strip_figures
 from holterui.simulate.build import write_simulated
 from holterui.study.config import Config, config_folders
 from holterui.study.creation import Inputs, create_study

@@ -13,7 +13,7 @@ from holterui.report import compose as composing
 from holterui.report.compose import compose
 from holterui.report.document import Figure, Table
 from holterui.report.sections import section_blocks
-from holterui.report.sections.strips import strip_figures
+from holterui.report.sections.ecg.strips import strip_figures
 from holterui.simulate.build import write_simulated
 from holterui.study.config import Config
 from holterui.study.creation import Inputs, create_study

@@ -6,7 +6,7 @@ import pytest
 from holterui.model.runtime.shipped import shipped_folder
 from holterui.model.spans import Spans
 from holterui.simulate.ecg_record import EcgRecord
-from holterui.simulate.gullet import ph_trace
+from holterui.simulate.oesophagus import ph_trace
 from holterui.simulate.recipe import read_recipe
 from holterui.simulate.timeline import diary_spans, plan
 from tests.simulate.signals import recipe_of

@@ -22,7 +22,7 @@ from holterui.model.ecg.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.report.choice import report_strips
 from holterui.report.document import Paragraph, Table
-from holterui.report.sections.front import front_blocks
+from holterui.report.sections.page_one.front import front_blocks
 from holterui.study.editing import ecg_editing
 from holterui.study.editing.verdicts import judge_event
 from holterui.study.edits.analysis import SetCriteria

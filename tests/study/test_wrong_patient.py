@@ -11,7 +11,7 @@ import holterui
 from holterui import InputError
 from holterui.cli import run
 from holterui.export import EXPORTS, export
-from holterui.formats.common.cache import cached_copy
+from holterui.formats.disk.cache import cached_copy
 from holterui.model.patient import Patient
 from holterui.report.output import write_report
 from holterui.report.signing import prepare_signing

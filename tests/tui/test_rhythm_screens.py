@@ -9,7 +9,7 @@ from holterui.model.ecg.labels import Label
 from holterui.study.edits.rhythm import MarkAf
 from holterui.study.session import Session
 from holterui.study.stages.labelling.beats import beat_total, beats, label_counts
-from holterui.study.stages.labelling.classes import class_doubt, classes
+from holterui.study.stages.labelling.classes import class_confidence, classes
 from holterui.study.stages.review import kept_strips, review_queue, unchecked
 from holterui.study.stages.rhythm.all_events import events
 from holterui.study.stages.rhythm.underlying import af
@@ -156,7 +156,7 @@ def test_a_span_marked_as_noise_is_not_quietly_left_so_when_called_vf(console):
 def test_accepting_a_class_ticks_it(console):
     console.press("3 home")
     chosen = class_at_cursor(console)
-    assert console.press("a").review[class_doubt].unreviewed[chosen] == 0
+    assert console.press("a").review[class_confidence].unreviewed[chosen] == 0
     assert "✓" in console.text
 
 

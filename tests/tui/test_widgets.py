@@ -8,7 +8,7 @@ from rich.color import ColorSystem
 from holterui.tui.themes import load_theme
 from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.painter import Painter
-from holterui.tui.toolkit.theme import INKS, SHADES
+from holterui.tui.toolkit.theme import INK_CODES, SHADE_CODES
 from holterui.tui.toolkit.widgets.plot import Plot
 from holterui.tui.toolkit.widgets.table import Column, Table
 from holterui.tui.toolkit.widgets.text_field import TextField, complete_path, words_completer
@@ -69,8 +69,8 @@ def test_a_terminal_that_is_sent_only_the_changes_shows_every_canvas_in_its_colo
     for _ in range(40):
         canvas = Canvas(canvas.chars.copy(), canvas.inks.copy(), canvas.shades.copy())
         part = canvas.part(rng.integers(12), rng.integers(4), 4, 1)
-        part.text(0, 0, "a─ b", rng.choice(INKS))
-        part.shade(rng.choice(SHADES))
+        part.text(0, 0, "a─ b", rng.choice(list(INK_CODES)))
+        part.shade(rng.choice(list(SHADE_CODES)))
         stream.feed(painter.paint(canvas, theme))
         assert screen.display == [line.translate(stand_ins) for line in canvas.lines()]
         for (y, x), character in np.ndenumerate(canvas.chars):

@@ -6,7 +6,7 @@ from holterui.model.ecg.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.validate.labels import labels_from_marks
 from holterui.validate.output import scores_json, scores_text
-from holterui.validate.records import Outcome
+from holterui.validate.records import RecordScores
 from holterui.validate.rhythms import score_rhythms
 from holterui.validate.scoring import Tally
 
@@ -28,7 +28,7 @@ def test_each_kind_is_scored_in_the_time_whose_label_is_known():
 
 
 def test_the_figures_are_pooled_in_the_json_and_the_text():
-    outcomes = [Outcome(name, rhythms=score_rhythms(REFERENCE, LINE, 50)) for name in "ab"]
+    outcomes = [RecordScores(name, rhythms=score_rhythms(REFERENCE, LINE, 50)) for name in "ab"]
     duration = scores_json(outcomes, 50, {})["gross_rhythms"]["av_block_2"]["duration"]
     assert (duration["se_pct"], duration["found"]) == (66.67, 160)
     assert "2nd-degree AV block 50.00 100.00 4 66.67 88.89 240 s" in " ".join(

@@ -115,8 +115,8 @@ class AtrialNetwork(nn.Module):
         odds = rhythm_logits[labelled].float().log_softmax(1)
         # Slow rhythms have few beats, and must not count the less for it.
         weight = (labelled / labelled.sum(1, keepdim=True).clamp(min=8))[labelled]
-        surprise = -odds.masked_fill(~allowed[labelled], -1e4).logsumexp(1)
-        return {"p": 12 * (p_loss * p_known).mean(), "rhythm": (surprise * weight).sum() / len(inputs)}
+        cross_entropy = -odds.masked_fill(~allowed[labelled], -1e4).logsumexp(1)
+        return {"p": 12 * (p_loss * p_known).mean(), "rhythm": (cross_entropy * weight).sum() / len(inputs)}
 
 
 if __name__ == "__main__":

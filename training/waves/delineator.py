@@ -15,7 +15,7 @@ from holterui.ecg.waves.averages import averaged, long_windows
 from holterui.ecg.waves.delineation import DILATIONS, INPUTS, WEIGHTS_PATH, network_inputs
 from holterui.model.arrays import Floats
 from holterui.model.ecg.measurements import WINDOW_STEP_MS
-from holterui.model.ecg.waves import AVERAGE_MS, Point
+from holterui.model.ecg.waves import AVERAGE_MS, Fiducial
 from training.augment import log_uniform, sign
 from training.command import save_weights
 from training.waves.layers import Layer, parse_arguments, train
@@ -32,7 +32,7 @@ _GROUP_BEATS = 10
 
 @dataclass(frozen=True, eq=False)
 class Marked:
-    """An averaged beat of one shape."""
+    """An averaged beat of one morphology."""
 
     mv: Floats  # leads × points
     point_ms: Floats  # leads × points; NaN where unmarked
@@ -62,7 +62,7 @@ def _agreed(offsets_ms: Floats) -> Floats:
 def marked_beats(record: Record) -> list[Marked]:
     suffixes = _LUDB_LEADS if record.database == "ludb" else ("q1c", "q1c")
     offsets_ms = np.stack([_offsets_ms(wave_marks(record.path, suffix), record.at) for suffix in suffixes], 1)
-    is_marked = np.isfinite(offsets_ms[:, :, Point.QRS_ONSET]).any(axis=1)
+    is_marked = np.isfinite(offsets_ms[:, :, Fiducial.QRS_ONSET]).any(axis=1)
     rr_ms, found = np.gradient(record.at) * WINDOW_STEP_MS, []
     for shape in np.unique(record.shape[is_marked]):
         beats = np.flatnonzero(is_marked & (record.shape == shape))
@@ -79,15 +79,15 @@ def _two_leads(rng: Generator, beat: Marked) -> tuple[Floats, Floats]:
         own[0] = _LUDB_LEADS.index("ii")
     share = (rng.uniform(0, 0.6, 2) * (rng.random(2) < 0.4))[:, None]
     mv = beat.mv[own] + sign(rng) * share * beat.mv[other]
-    blended_ms = (beat.point_ms[own] + share * beat.point_ms[other]) / (1 + share)
-    return rng.choice([-1, 1], (2, 1)) * mv, np.where(np.isnan(blended_ms), beat.point_ms[own], blended_ms)
+    mixed_ms = (beat.point_ms[own] + share * beat.point_ms[other]) / (1 + share)
+    return rng.choice([-1, 1], (2, 1)) * mv, np.where(np.isnan(mixed_ms), beat.point_ms[own], mixed_ms)
 
 
 def _with_u_wave(rng: Generator, mv: Floats, point_ms: Floats) -> Floats:
-    if np.isnan(point_ms[Point.T_END]) or rng.random() > 0.3:
+    if np.isnan(point_ms[Fiducial.T_END]) or rng.random() > 0.3:
         return mv
-    t_mv = np.diff(np.interp(point_ms[[Point.T_END, Point.T_PEAK]], AVERAGE_MS, mv))[0]
-    since_ms = AVERAGE_MS - point_ms[Point.T_END] - rng.uniform(60, 110)
+    t_mv = np.diff(np.interp(point_ms[[Fiducial.T_END, Fiducial.T_PEAK]], AVERAGE_MS, mv))[0]
+    since_ms = AVERAGE_MS - point_ms[Fiducial.T_END] - rng.uniform(60, 110)
     u_wave = np.exp(-0.5 * (since_ms / np.where(since_ms < 0, 32, rng.uniform(40, 65))) ** 2)
     return mv + np.nan_to_num(t_mv) * rng.normal(0.1, 0.2) * u_wave
 
@@ -95,13 +95,13 @@ def _with_u_wave(rng: Generator, mv: Floats, point_ms: Floats) -> Floats:
 def _rescaled(rng: Generator, mv: Floats, point_ms: Floats) -> tuple[Floats, Floats]:
     """With other sizes of P and T, and sometimes no P."""
     point_ms = point_ms.copy()
-    for first, last in ((Point.P_ONSET, Point.P_END), (Point.QRS_END, Point.T_END)):
+    for first, last in ((Fiducial.P_ONSET, Fiducial.P_END), (Fiducial.QRS_END, Fiducial.T_END)):
         if np.isfinite(point_ms[[first, last]]).all():
             ends_ms = np.add(point_ms[[first, last]], (-8, 8))
             chord = np.interp(AVERAGE_MS, ends_ms, np.interp(ends_ms, AVERAGE_MS, mv))
             gain = np.exp(rng.normal(0, 0.35))
-            if first == Point.P_ONSET and rng.random() < 0.08:
-                gain, point_ms[: Point.QRS_ONSET] = 0, np.nan
+            if first == Fiducial.P_ONSET and rng.random() < 0.08:
+                gain, point_ms[: Fiducial.QRS_ONSET] = 0, np.nan
             mv = np.where(
                 (ends_ms[0] < AVERAGE_MS) & (ends_ms[1] > AVERAGE_MS), chord + gain * (mv - chord), mv
             )
@@ -110,9 +110,9 @@ def _rescaled(rng: Generator, mv: Floats, point_ms: Floats) -> tuple[Floats, Flo
 
 def _warped(rng: Generator, mv: Floats, point_ms: Floats, rr_ms: float) -> tuple[Floats, Floats, float]:
     """Each part of the beat gets a length of its own, the PR segment most of all. There are two leads."""
-    onset_ms = np.nan_to_num(np.fmin(*point_ms[:, Point.QRS_ONSET]), nan=-45)
-    end_ms = np.nan_to_num(np.fmax(*point_ms[:, Point.QRS_END]), nan=45)
-    p_end_ms = np.fmin(np.fmax(*point_ms[:, Point.P_END]), onset_ms - 20)
+    onset_ms = np.nan_to_num(np.fmin(*point_ms[:, Fiducial.QRS_ONSET]), nan=-45)
+    end_ms = np.nan_to_num(np.fmax(*point_ms[:, Fiducial.QRS_END]), nan=45)
+    p_end_ms = np.fmin(np.fmax(*point_ms[:, Fiducial.P_END]), onset_ms - 20)
     old_ms = np.array([-2000, p_end_ms, onset_ms - 8, onset_ms, max(end_ms, onset_ms + 8), 2000])
     steps_ms = np.diff(old_ms) * np.exp(rng.normal(0, (0.12, 0.3, 0.05, 0.12, 0.12)))
     steps_ms[1] += rng.uniform(0, 200) * (rng.random() < 0.15)
@@ -153,11 +153,11 @@ def batch(rng: Generator, patients: list[list[Marked]]) -> tuple[Tensor, Tensor,
     )
 
 
-def _surprise(logits: Tensor, point_ms: Tensor) -> Tensor:
+def _cross_entropy(logits: Tensor, point_ms: Tensor) -> Tensor:
     """Rows × points; 0 where a point is unmarked."""
     apart_ms = torch.from_numpy(AVERAGE_MS).float()[:, None] - point_ms.nan_to_num()[:, None]
-    surprise = -((-0.5 * (apart_ms / 6) ** 2).softmax(1) * logits.log_softmax(1)).sum(1)
-    return surprise * ((point_ms > AVERAGE_MS[0]) & (point_ms < AVERAGE_MS[-1]))
+    cross_entropy = -((-0.5 * (apart_ms / 6) ** 2).softmax(1) * logits.log_softmax(1)).sum(1)
+    return cross_entropy * ((point_ms > AVERAGE_MS[0]) & (point_ms < AVERAGE_MS[-1]))
 
 
 class Delineator(nn.Module):
@@ -166,7 +166,10 @@ class Delineator(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.layers = nn.ModuleDict(
-            {"first": Layer(INPUTS, CHANNELS), "points": Layer(CHANNELS, len(Point) + 1, 1, rectified=False)}
+            {
+                "first": Layer(INPUTS, CHANNELS),
+                "points": Layer(CHANNELS, len(Fiducial) + 1, 1, rectified=False),
+            }
             | {f"layer{layer}": Layer(CHANNELS, CHANNELS, 3, step) for layer, step in enumerate(DILATIONS)}
         )
 
@@ -176,11 +179,11 @@ class Delineator(nn.Module):
             for layer in range(len(DILATIONS)):
                 x = x + self.layers[f"layer{layer}"](x)
         out = self.layers["points"](x.float())
-        logits, has_p = out[..., :-1], point_ms[:, Point.P_PEAK].isfinite().float()
+        logits, has_p = out[..., :-1], point_ms[:, Fiducial.P_PEAK].isfinite().float()
         pairs = logits.unflatten(0, (-1, 2)).mean(1), point_ms.unflatten(0, (-1, 2)).nanmean(1)
         return {
-            "alone": (_surprise(logits, point_ms) * alone[:, None]).mean(),
-            "together": 0.7 * _surprise(*pairs).mean(),
+            "alone": (_cross_entropy(logits, point_ms) * alone[:, None]).mean(),
+            "together": 0.7 * _cross_entropy(*pairs).mean(),
             "p": 0.3 * functional.binary_cross_entropy_with_logits(out[..., -1].amax(1), has_p),
         }
 

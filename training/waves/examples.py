@@ -17,7 +17,7 @@ from training.augment import log_uniform, sign
 from training.corpus import training_noise
 from training.waves.shapes import Heart, Wave
 from training.waves.strips import ANY, SINUS, Source, Sources, Strip, allowing
-from training.waves.timing import Focus, Origin, Score, random_score
+from training.waves.timing import BeatSource, Focus, Score, random_score
 
 _COMPOSED_SHARE, _EDITED_SHARE = 0.56, 0.08
 _DATABASE_WEIGHT = {"cinc2017": 9, "chapman": 5, "ludb": 2, "mitdb": 3, "svdb": 3, "svdb-more": 1.5}
@@ -161,19 +161,19 @@ class Examples:
         leads = self._leads(wave.mv, count)
         return wave.on_leads(leads, 1 / wave.size_mv[leads])
 
-    def _shape_of(self, origin: Origin, qrst: Wave) -> Wave:
+    def _morphology_of(self, origin: BeatSource, qrst: Wave) -> Wave:
         rng, count = self.rng, len(qrst.mv)
         every, signs = np.arange(count), rng.choice([-1, 1], count)
-        if origin == Origin.CONDUCTED:
+        if origin == BeatSource.CONDUCTED:
             return qrst
-        if origin in (Origin.JUNCTION, Origin.ABERRANT) and rng.random() < (
-            0.4 if origin == Origin.ABERRANT else 0.1
+        if origin in (BeatSource.JUNCTION, BeatSource.ABERRANT) and rng.random() < (
+            0.4 if origin == BeatSource.ABERRANT else 0.1
         ):
             other = self._other(self._draw("qrst").heart.qrst, count).widened(rng.uniform(1, 1.4))
             return other.on_leads(every, qrst.size_mv)
-        if origin == Origin.JUNCTION:
+        if origin == BeatSource.JUNCTION:
             return qrst.on_leads(every, np.exp(rng.normal(0, 0.12, count)))
-        if origin == Origin.ABERRANT:
+        if origin == BeatSource.ABERRANT:
             return qrst.widened(rng.uniform(1.2, 1.6)).on_leads(every, np.exp(rng.normal(0, 0.2, count)))
         if rng.random() < 0.75:
             wave = self._ventricular[rng.integers(len(self._ventricular))]
@@ -192,10 +192,10 @@ class Examples:
         origins, mv, found = np.array([beat.origin for beat in score.beats]), 0, at.copy()
         lengthening = rng.normal(1, 0.07) * rng.normal(1, 0.01, len(at))
         for origin in dict.fromkeys(origins):
-            wave, rows = self._shape_of(origin, qrst), origins == origin
+            wave, rows = self._morphology_of(origin, qrst), origins == origin
             stretch = ((recent / wave.rr) ** 0.45 * lengthening)[rows].clip(0.45, 1.45)
             mv = mv + wave.played(at[rows], samples, gain[:, rows], stretch)
-            found[rows] += rng.normal(0, 0.7 if origin == Origin.CONDUCTED else 1.2)
+            found[rows] += rng.normal(0, 0.7 if origin == BeatSource.CONDUCTED else 1.2)
         return mv, found + rng.normal(0, 0.15, len(at))
 
     def _atria(self, score: Score, p: Wave, qrs_mv: Floats, samples: int) -> Floats:

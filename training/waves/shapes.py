@@ -10,7 +10,7 @@ from holterui.ecg.waves.delineation import Delineation
 from holterui.model.arrays import Floats, Ints
 from holterui.model.ecg.labels import Label, has_label
 from holterui.model.ecg.measurements import WINDOW_STEP_MS
-from holterui.model.ecg.waves import AVERAGE_MS, Point
+from holterui.model.ecg.waves import AVERAGE_MS, Fiducial
 from training.waves.records import Record
 
 # Waves are kept this many times finer than the working rate, so that they can start between samples.
@@ -22,7 +22,7 @@ _U_WAVE_MS = 170
 @dataclass(frozen=True, eq=False)
 class Wave:
     mv: Floats  # leads × fine points, 0 at both ends
-    zero: int  # the point of its beat's position, or of its peak
+    zero: int  # the point of its beat's fiducial point, or of its peak
     rigid: int = 0  # the points after `zero` that keep their length at any rate
     rr: float = WORKING_HZ  # the interval at which it was seen, in samples
 
@@ -66,7 +66,7 @@ class Heart:
 
     qrst: Wave
     p: Wave | None
-    p_lead: float  # from the P wave's peak to the beat's position, in samples
+    p_lead: float  # from the P wave's peak to the beat's fiducial point, in samples
     pr_excess_s: float  # how much longer the PR interval is than that
     at: Floats  # where it occurs in its strip
 
@@ -84,21 +84,23 @@ def cut_heart(
 ) -> Heart | None:
     """None where the waves are noisy, unclear or run into one another."""
     ms = found.point_ms[0]
-    next_ms = rr * WINDOW_STEP_MS + (ms[Point.P_ONSET] if has_p else -150) - 24
-    clear = np.median(noise / (np.ptp(mean, axis=1) + 1e-6)) < 0.02 and found.spread_ms[0, Point.T_END] < 60
-    if not (clear and ms[Point.QRS_ONSET] < 0 < ms[Point.QRS_END] < ms[Point.T_END] < next_ms):
+    next_ms = rr * WINDOW_STEP_MS + (ms[Fiducial.P_ONSET] if has_p else -150) - 24
+    clear = (
+        np.median(noise / (np.ptp(mean, axis=1) + 1e-6)) < 0.02 and found.spread_ms[0, Fiducial.T_END] < 60
+    )
+    if not (clear and ms[Fiducial.QRS_ONSET] < 0 < ms[Fiducial.QRS_END] < ms[Fiducial.T_END] < next_ms):
         return None
-    end_ms = min(ms[Point.T_END] + _U_WAVE_MS, next_ms)
-    qrst = replace(_cut(mean, ms[Point.QRS_ONSET] - 12, end_ms, rigid_ms=ms[Point.QRS_END] + 10), rr=rr)
-    p_end_ms = min(ms[Point.P_END] + 30, ms[Point.QRS_ONSET] - 8)
-    has_p = has_p and ms[Point.P_ONSET] + 10 < ms[Point.P_PEAK] < p_end_ms - 10
-    p = _cut(mean, ms[Point.P_ONSET] - 16, p_end_ms, ms[Point.P_PEAK]) if has_p else None
-    excess_ms = ms[Point.QRS_ONSET] - ms[Point.P_ONSET] + ms[Point.P_PEAK]
-    return Heart(qrst, p, -ms[Point.P_PEAK] / WINDOW_STEP_MS, excess_ms / 1000, at)
+    end_ms = min(ms[Fiducial.T_END] + _U_WAVE_MS, next_ms)
+    qrst = replace(_cut(mean, ms[Fiducial.QRS_ONSET] - 12, end_ms, rigid_ms=ms[Fiducial.QRS_END] + 10), rr=rr)
+    p_end_ms = min(ms[Fiducial.P_END] + 30, ms[Fiducial.QRS_ONSET] - 8)
+    has_p = has_p and ms[Fiducial.P_ONSET] + 10 < ms[Fiducial.P_PEAK] < p_end_ms - 10
+    p = _cut(mean, ms[Fiducial.P_ONSET] - 16, p_end_ms, ms[Fiducial.P_PEAK]) if has_p else None
+    excess_ms = ms[Fiducial.QRS_ONSET] - ms[Fiducial.P_ONSET] + ms[Fiducial.P_PEAK]
+    return Heart(qrst, p, -ms[Fiducial.P_PEAK] / WINDOW_STEP_MS, excess_ms / 1000, at)
 
 
 def cut_ventricular(record: Record, code: Ints) -> list[Wave]:
-    """Each shape of V or paced beat that is often followed by a long enough rest."""
+    """Each morphology of V or paced beat that is often followed by a long enough rest."""
     code = np.where(code == Label.UNKNOWN, record.code, code)
     lone = has_label(code, Label.V, Label.P) & (np.diff(record.at, append=0) > 0.75 * WORKING_HZ)
     waves = []

@@ -14,7 +14,7 @@ from holterui.ecg.weights import Weights
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.ecg.labels import Label, has_label, is_sinus
 from holterui.model.ecg.measurements import WINDOW_STEP_MS
-from holterui.model.ecg.waves import Point, Reading
+from holterui.model.ecg.waves import Fiducial, Reading
 from holterui.model.spans import runs
 from holterui.validate.reference import read_reference
 from training.corpus import patient_of
@@ -156,7 +156,7 @@ def _source(record: Record, allowed: Bools, code: Ints, first: int, delineator: 
         rr = float(np.median(np.diff(at)))
         found = delineate(mean[None], np.array([rr * WINDOW_STEP_MS]), np.full(1, np.nan), delineator)
         has_p = allowed[usual, R.SINUS].all() and found.p_seen.max() > 0.9
-        has_p = has_p and found.spread_ms[0, Point.P_PEAK] < 14
+        has_p = has_p and found.spread_ms[0, Fiducial.P_PEAK] < 14
         heart = cut_heart(mean, noise, found, has_p, rr, at[usual])
         if has_p and not allowed[:, R.AV_BLOCK_2].any():
             p_at, p_known = _conducted_p_waves(at, usual, found.point_ms[0], len(p_known))
@@ -175,7 +175,7 @@ def _conducted_p_waves(at: Floats, usual: Bools, point_ms: Floats, samples: int)
     """Each usual beat that is on time has the averaged beat's P wave, and no other since the last such."""
     rr = np.diff(at, prepend=np.nan)
     on_time = usual & (np.abs(np.log(rr / np.nanmedian(rr))) < 0.2)
-    p_at, known = at + point_ms[Point.P_PEAK] / WINDOW_STEP_MS, np.zeros(samples, bool)
+    p_at, known = at + point_ms[Fiducial.P_PEAK] / WINDOW_STEP_MS, np.zeros(samples, bool)
     for beat in np.flatnonzero(on_time):
         known[max(int(at[beat - 1] if usual[beat - 1] else p_at[beat] - 10), 0) : int(at[beat])] = True
     return p_at[on_time], known

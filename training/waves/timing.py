@@ -22,7 +22,7 @@ class Focus(Enum):
     RETROGRADE = auto()
 
 
-class Origin(Enum):
+class BeatSource(Enum):
     CONDUCTED = auto()
     JUNCTION = auto()
     ABERRANT = auto()
@@ -31,9 +31,9 @@ class Origin(Enum):
 
 
 @dataclass(frozen=True)
-class Beat:
+class TimedBeat:
     time_s: float
-    origin: Origin
+    origin: BeatSource
     readings: tuple[Reading, ...]  # any of these is right
 
 
@@ -43,7 +43,7 @@ class Score:
 
     rng: Generator
     pr_excess_s: float  # how much longer a PR interval is than from the P wave's peak to the beat
-    beats: list[Beat] = field(default_factory=list)
+    beats: list[TimedBeat] = field(default_factory=list)
     p_waves: list[tuple[float, Focus]] = field(default_factory=list)
     fibrillating: list[tuple[float, float]] = field(default_factory=list)
     fluttering: list[tuple[float, float, float]] = field(default_factory=list)  # with the length of a wave
@@ -58,7 +58,7 @@ class Score:
         )
         self.swing = log_uniform(rng, 0.004, 0.22 * min(self.pp_s, 1) ** 2)
         self.breath_s, self.drift = rng.uniform(2.8, 9), rng.normal(0, 0.006)
-        self.beat(-4 - rng.random(), Origin.CONDUCTED, R.SINUS)
+        self.beat(-4 - rng.random(), BeatSource.CONDUCTED, R.SINUS)
         self.p_waves.append((self.last_s - 0.12, Focus.SINUS))
         self.due_s = self.last_s - 0.12 + self.pp_s  # the next sinus P wave
 
@@ -69,8 +69,8 @@ class Score:
     def last_s(self) -> float:
         return self.beats[-1].time_s
 
-    def beat(self, time_s: float, origin: Origin, *readings: Reading) -> None:
-        self.beats.append(Beat(time_s, origin, readings))
+    def beat(self, time_s: float, origin: BeatSource, *readings: Reading) -> None:
+        self.beats.append(TimedBeat(time_s, origin, readings))
 
     def cycle_s(self) -> float:
         swing = self.swing * np.sin(2 * np.pi * self.due_s / self.breath_s) + self.drift * (self.due_s - 8)
@@ -86,7 +86,7 @@ class Score:
         """Unless the ventricles are still refractory."""
         time_s = p_s + pr_s - self.pr_excess_s + self.rng.normal(0, 0.003)
         if conducts := time_s > self.last_s + 0.22 + 0.12 * min(self.pp_s, 1.2):
-            self.beat(time_s, Origin.CONDUCTED, *readings)
+            self.beat(time_s, BeatSource.CONDUCTED, *readings)
         return conducts
 
     def sinus_p_until(self, time_s: float) -> None:
@@ -98,8 +98,8 @@ class Score:
 
     def sinus(self, end_s: float) -> None:
         rng = self.rng
-        mishaps = (self._atrial_beat, self._blocked_atrial_beat, self._ventricular_beat, self._sinus_pause)
-        mishap = mishaps[rng.choice(4, p=(0.33, 0.14, 0.35, 0.18))]
+        disturbances = (self._pac, self._blocked_pac, self._pvc, self._sinus_pause)
+        disturbance = disturbances[rng.choice(4, p=(0.33, 0.14, 0.35, 0.18))]
         every, share = rng.choice([0, 0, 0, 0, 1, 1, 2, 3]), rng.choice([0, 0, 0.06, 0.12, 0.3])
         if self.last_s > -3 and self.chance(0.7):
             every, share = 0, 0.03
@@ -107,8 +107,8 @@ class Score:
         while self.due_s < end_s:
             if self.conduct(self.sinus_p(), self.pr_s, R.SINUS):
                 count += 1
-                if (count % every == 0 and mishap != self._sinus_pause) if every else self.chance(share):
-                    mishap(coupling + rng.normal(0, 0.015 if every else 0.06))
+                if (count % every == 0 and disturbance != self._sinus_pause) if every else self.chance(share):
+                    disturbance(coupling + rng.normal(0, 0.015 if every else 0.06))
 
     def _early_p(self, coupling: float) -> float:
         time_s = self.p_waves[-1][0] + max(coupling * min(self.pp_s, 1.1), 0.27)
@@ -116,17 +116,17 @@ class Score:
         self.due_s = time_s + self.cycle_s() * self.rng.uniform(1, 1.3)
         return time_s
 
-    def _atrial_beat(self, coupling: float) -> None:
+    def _pac(self, coupling: float) -> None:
         for _ in range(1 + self.chance(0.15)):
             pr_s = self.pr_s * self.rng.uniform(0.85, 1.25)
             if self.conduct(self._early_p(coupling), pr_s, R.SINUS) and self.chance(0.1):
-                self.beat(self.beats.pop().time_s, Origin.ABERRANT, R.SINUS)
+                self.beat(self.beats.pop().time_s, BeatSource.ABERRANT, R.SINUS)
 
-    def _blocked_atrial_beat(self, coupling: float) -> None:
+    def _blocked_pac(self, coupling: float) -> None:
         self._early_p(coupling * 0.72)
 
-    def _ventricular_beat(self, coupling: float, *readings: Reading) -> None:
-        origin = Origin.VENTRICLE if self.chance(0.85) else Origin.SECOND_VENTRICLE
+    def _pvc(self, coupling: float, *readings: Reading) -> None:
+        origin = BeatSource.VENTRICLE if self.chance(0.85) else BeatSource.SECOND_VENTRICLE
         for _ in range(1 + self.chance(0.12)):
             time_s = self.last_s + max(coupling * min(self.pp_s, 1.05), 0.3)
             self.sinus_p_until(time_s + 0.1)
@@ -142,7 +142,7 @@ class Score:
         )
         if self.due_s > self.last_s + 1.9 and self.chance(0.3):
             escape_s = self.rng.uniform(self.last_s + 1.2, self.due_s - 0.5)
-            self.beat(escape_s, Origin.JUNCTION, R.SINUS, R.JUNCTIONAL)
+            self.beat(escape_s, BeatSource.JUNCTION, R.SINUS, R.JUNCTIONAL)
 
     def _ectopic_atrial(self, end_s: float, cycle_s: float, reading: Reading) -> None:
         rng = self.rng
@@ -153,7 +153,7 @@ class Score:
         )
         if cycle_s > self.pp_s:
             time_s += cycle_s - self.pp_s
-        origin = Origin.ABERRANT if reading == R.SVT and self.chance(0.1) else Origin.CONDUCTED
+        origin = BeatSource.ABERRANT if reading == R.SVT and self.chance(0.1) else BeatSource.CONDUCTED
         for count in range(400):
             self.p_waves.append((time_s, Focus.ECTOPIC))
             self.beat(max(time_s + pr_s - self.pr_excess_s, self.last_s + 0.23), origin, reading)
@@ -172,13 +172,13 @@ class Score:
         if cycle_s > 0.46 or self.chance(0.55):
             return self._ectopic_atrial(end_s, cycle_s, R.SVT)
         echo_s = self.rng.choice([np.nan, self.rng.uniform(0.04, 0.14)])
-        return self._paced_by(end_s, cycle_s, Origin.CONDUCTED, R.SVT, echo_s)
+        return self._paced_by(end_s, cycle_s, BeatSource.CONDUCTED, R.SVT, echo_s)
 
     def _paced_by(
         self,
         end_s: float,
         cycle_s: float,
-        origin: Origin,
+        origin: BeatSource,
         reading: Reading,
         echo_s: float | None,
     ) -> None:
@@ -192,8 +192,10 @@ class Score:
                 self.sinus_p_until(time_s + 0.25 * min(cycle_s, 1))
             elif np.isfinite(echo_s):
                 self.p_waves.append((time_s + echo_s, Focus.RETROGRADE))
-            shape = Origin.SECOND_VENTRICLE if reading == R.VT and self.chance(scatter * 4) else origin
-            self.beat(time_s, shape, reading)
+            morphology = (
+                BeatSource.SECOND_VENTRICLE if reading == R.VT and self.chance(scatter * 4) else origin
+            )
+            self.beat(time_s, morphology, reading)
         if echo_s is None:
             self.sinus_p_until(self.last_s + 0.35)
         else:
@@ -203,12 +205,12 @@ class Score:
         rng, kind = self.rng, self.rng.random()
         cycle_s = float(np.clip(self.pp_s * rng.uniform(0.7, 1.6), 0.6, 1.9))
         if kind < 0.3 and self.pp_s > 0.6:
-            return self._isorhythmic(end_s, Origin.JUNCTION, R.JUNCTIONAL)
+            return self._isorhythmic(end_s, BeatSource.JUNCTION, R.JUNCTIONAL)
         if kind > 0.9:
             return self._escape_and_capture(end_s)
         before_s = self.pr_excess_s - rng.uniform(0.06, 0.11)
         echo_s = np.nan if kind < 0.65 else before_s if kind < 0.8 else rng.uniform(0.05, 0.22)
-        return self._paced_by(end_s, cycle_s, Origin.JUNCTION, R.JUNCTIONAL, echo_s)
+        return self._paced_by(end_s, cycle_s, BeatSource.JUNCTION, R.JUNCTIONAL, echo_s)
 
     def _escape_and_capture(self, end_s: float) -> None:
         """The sinus node is slower than the junction, and now and then gets a beat through."""
@@ -220,7 +222,7 @@ class Score:
         while self.last_s < end_s:
             escape_s = self.last_s + cycle_s * self.rng.normal(1, 0.015)
             if self.due_s > escape_s - 0.12:
-                self.beat(escape_s, Origin.JUNCTION, R.JUNCTIONAL)
+                self.beat(escape_s, BeatSource.JUNCTION, R.JUNCTIONAL)
             else:
                 self.conduct(self.sinus_p(), self.pr_s + 0.03, R.JUNCTIONAL, R.SINUS)
         self.pp_s = pp_s
@@ -230,18 +232,18 @@ class Score:
         if self.chance(0.5):
             self.due_s += self.rng.uniform(0.3, 4)
             return
-        self.beat(self.last_s + self.rng.uniform(1.3, 4), Origin.JUNCTION, R.SINUS, R.JUNCTIONAL)
+        self.beat(self.last_s + self.rng.uniform(1.3, 4), BeatSource.JUNCTION, R.SINUS, R.JUNCTIONAL)
         self.restart_sinus()
         if self.chance(0.6):
             self._paced_by(
                 self.last_s + 6,
                 self.rng.uniform(1.1, 2),
-                Origin.JUNCTION,
+                BeatSource.JUNCTION,
                 R.JUNCTIONAL,
                 np.nan,
             )
 
-    def _isorhythmic(self, end_s: float, origin: Origin, reading: Reading) -> None:
+    def _isorhythmic(self, end_s: float, origin: BeatSource, reading: Reading) -> None:
         """The sinus P waves drift into the QRS complexes, and out again."""
         start_s, depth_s = self.last_s, self.rng.uniform(0.03, 0.3)
         end_s, cycle_s = max(end_s, start_s + 3.6 * self.pp_s), self.pp_s * self.rng.uniform(0.97, 1.1)
@@ -253,14 +255,14 @@ class Score:
 
     def idioventricular(self, end_s: float) -> None:
         if self.pp_s > 0.62 and self.chance(0.3):
-            return self._isorhythmic(end_s, Origin.VENTRICLE, R.IDIOVENTRICULAR)
+            return self._isorhythmic(end_s, BeatSource.VENTRICLE, R.IDIOVENTRICULAR)
         echo_s = (None, np.nan, self.rng.uniform(0.12, 0.25))[self.rng.integers(3)]
         cycle_s = max(self.pp_s * self.rng.uniform(0.6, 1.05 if echo_s is None else 1.7), 0.61)
-        return self._paced_by(end_s, cycle_s, Origin.VENTRICLE, R.IDIOVENTRICULAR, echo_s)
+        return self._paced_by(end_s, cycle_s, BeatSource.VENTRICLE, R.IDIOVENTRICULAR, echo_s)
 
     def vt(self, end_s: float) -> None:
         echo_s = None if self.chance(0.7) else self.rng.uniform(0.12, 0.2)
-        self._paced_by(end_s, self.rng.uniform(0.25, 0.59), Origin.VENTRICLE, R.VT, echo_s)
+        self._paced_by(end_s, self.rng.uniform(0.25, 0.59), BeatSource.VENTRICLE, R.VT, echo_s)
 
     def wenckebach(self, end_s: float) -> None:
         rng = self.rng
@@ -279,7 +281,7 @@ class Score:
             self.sinus_p()
             self.due_s += vagal * self.pp_s * rng.random()
             if max(escape_s, 1.2) < self.due_s - self.last_s + 0.05:
-                self.beat(self.last_s + max(escape_s, 1.2), Origin.JUNCTION, R.WENCKEBACH)
+                self.beat(self.last_s + max(escape_s, 1.2), BeatSource.JUNCTION, R.WENCKEBACH)
             first = False
         self.conduct(self.sinus_p(), first_s, R.WENCKEBACH)
 
@@ -298,7 +300,7 @@ class Score:
             self.due_s += phasic_s
             self.conduct(self.sinus_p(), self.pr_s - rng.uniform(0, 0.012), R.AV_BLOCK_2)
             if self.chance(0.04):
-                self._ventricular_beat(rng.uniform(0.5, 0.8), R.AV_BLOCK_2, R.SINUS)
+                self._pvc(rng.uniform(0.5, 0.8), R.AV_BLOCK_2, R.SINUS)
             for _ in range(
                 rng.integers(1, 7) if kind in ("mobitz", "standstill") or self.chance(0.06) else 0
             ):
@@ -306,14 +308,14 @@ class Score:
 
     def av_block_3(self, end_s: float) -> None:
         rng = self.rng
-        origin = Origin.VENTRICLE if self.chance(0.4) else Origin.JUNCTION
+        origin = BeatSource.VENTRICLE if self.chance(0.4) else BeatSource.JUNCTION
         cycle_s = max(rng.uniform(1.0, 2.4), self.pp_s * rng.uniform(1.2, 1.5))
         scatter = log_uniform(rng, 0.003, 0.03)
         end_s = max(end_s, self.last_s + 3 * cycle_s)
         while self.last_s < end_s:
             self.beat(self.last_s + cycle_s * rng.normal(1, scatter), origin, R.AV_BLOCK_3)
             if self.chance(0.04):
-                self.beat(self.last_s + rng.uniform(0.45, 0.8), Origin.SECOND_VENTRICLE, R.AV_BLOCK_3)
+                self.beat(self.last_s + rng.uniform(0.45, 0.8), BeatSource.SECOND_VENTRICLE, R.AV_BLOCK_3)
         self.sinus_p_until(self.last_s + 0.4)
 
     def af(self, end_s: float) -> None:
@@ -323,9 +325,11 @@ class Score:
         while self.last_s < max(end_s, start_s + 3):
             rr_s = shortest_s + (mean_s - shortest_s) * np.exp(rng.normal(0, scatter))
             origin = (
-                rng.choice([Origin.ABERRANT, Origin.VENTRICLE]) if self.chance(wide) else Origin.CONDUCTED
+                rng.choice([BeatSource.ABERRANT, BeatSource.VENTRICLE])
+                if self.chance(wide)
+                else BeatSource.CONDUCTED
             )
-            if origin != Origin.CONDUCTED:
+            if origin != BeatSource.CONDUCTED:
                 rr_s = min(rr_s, rng.uniform(0.4, 0.55))
             self.beat(self.last_s + rr_s, origin, R.AF)
         self.fibrillating.append((start_s, self.last_s))
@@ -342,7 +346,7 @@ class Score:
             # A long interval lets the node recover, and the next wave passes sooner.
             recovery_s = (len(ratio) > 1) * (rng.normal(0, scatter_s) - 0.02 * (step - 2))
             time_s = start_s + waves * wave_s + delay_s + recovery_s + rng.normal(0, 0.003)
-            self.beat(max(time_s, self.last_s + 0.28), Origin.CONDUCTED, R.FLUTTER)
+            self.beat(max(time_s, self.last_s + 0.28), BeatSource.CONDUCTED, R.FLUTTER)
         self.fluttering.append((start_s, self.last_s, wave_s))
         self.restart_sinus()
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from holterui.cli.common import PATH, progress_bar
-from holterui.formats.common.files import is_file
+from holterui.formats.disk.files import is_file
 from holterui.model.runtime.shipped import shipped_folder
 from holterui.model.wording import plain_text
 from holterui.simulate.build import simulate

@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
-from holterui.formats.common.atomic import written_whole
-from holterui.formats.common.files import read_head
+from holterui.formats.disk.atomic import written_whole
+from holterui.formats.disk.files import read_head
 from holterui.model.errors import InputError
 from holterui.model.runtime.progress import Progress
 from holterui.report.document import Document

@@ -10,8 +10,8 @@ from holterui.export.content import Content
 from holterui.formats.edf.writer import (
     EdfLayout,
     EdfNote,
-    EdfSignal,
     EdfSubject,
+    SignalToWrite,
     finest_step,
     record_for,
     write_edf_plus,
@@ -52,12 +52,12 @@ def write_edf(content: Content, folder: Path, progress: Progress) -> list[Path]:
     ph_per_record = math.ceil(record_s)
     # Whole records of lead-in, where the pH trace began before the ECG.
     early = math.ceil(-results[first_s] / record_s)
-    signals = [EdfSignal(_ph_label(series), "pH", _STEP_PH, ph_per_record) for series in sensors]
+    signals = [SignalToWrite(_ph_label(series), "pH", _STEP_PH, ph_per_record) for series in sensors]
     if recording:
         peaks_mv = _peaks_mv(recording, part(progress, 0, _SCAN_SHARE))
         leads = zip(recording.info.leads, peaks_mv.tolist(), strict=True)
         signals[:0] = [
-            EdfSignal(lead, "mV", finest_step(peak, _STEPS_MV), per_record) for lead, peak in leads
+            SignalToWrite(lead, "mV", finest_step(peak, _STEPS_MV), per_record) for lead, peak in leads
         ]
 
     def read(first: int, after: int) -> list[Floats]:
@@ -119,7 +119,7 @@ def _notes(results: Results) -> list[EdfNote]:
 def _event_notes(results: Results) -> Iterator[EdfNote]:
     for kind in EVENT_KINDS.values():
         found = results[events][kind.key]
-        if kind.gravity or kind.rhythm:
+        if kind.severity or kind.rhythm:
             columns = (found.start_s, found.length_s, found.certain, found.text)
             for start_s, length_s, certain, text in zip(*(each.tolist() for each in columns), strict=True):
                 detail = f": {text}" * bool(text and kind.is_lasting)

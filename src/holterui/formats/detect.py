@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Literal
 
 from holterui.formats.common.criteria import InputCriteria
-from holterui.formats.common.files import is_file, read_head, size_of
 from holterui.formats.common.signals import Signals
 from holterui.formats.common.text import check_not_a_document, find_encoding, is_workbook
+from holterui.formats.disk.files import is_file, read_head, size_of
 from holterui.formats.edf.header import is_edf
 from holterui.formats.edf.record import open_edf
 from holterui.formats.foreign import check_not_foreign, foreign_xml
@@ -25,41 +25,45 @@ _HEADER_SUFFIXES = (".hea", ".HEA")
 
 
 @dataclass(frozen=True)
-class Source:
+class DetectedFile:
     format: Literal["wfdb", "edf", "ishne", "dicom", "aecg", "text"]  # a workbook counts as text
     path: Path
 
 
-def find_source(path: Path) -> Source:
+def find_source(path: Path) -> DetectedFile:
     path = path.absolute()
     if not is_file(path):
         bare_names = [
             Path(f"{base}{suffix}") for base in (path, path / path.name) for suffix in _HEADER_SUFFIXES
         ]
-        if header := next(filter(is_file, bare_names), None) or (path.suffix == ".dat" and _namesake(path)):
-            return Source("wfdb", header)
+        if header := next(filter(is_file, bare_names), None) or (
+            path.suffix == ".dat" and _header_beside(path)
+        ):
+            return DetectedFile("wfdb", header)
     head = read_head(path, _HEAD_BYTES)
     if marked := _marked_source(path, head):
         return marked
     if path.suffix in _HEADER_SUFFIXES or is_header(head.decode("latin-1")):
-        return Source("wfdb", path)
-    namesake = _namesake(path)
-    if namesake and path.name.lower() in _files_named_by(namesake):
-        return Source("wfdb", namesake)
+        return DetectedFile("wfdb", path)
+    header_beside = _header_beside(path)
+    if header_beside and path.name.lower() in _files_named_by(header_beside):
+        return DetectedFile("wfdb", header_beside)
     if not head:
         raise InputError(f"{path}: it is empty")
     if is_workbook(head) or _is_text(path, head):
         return _text_source(path, head)
     if header := parent_header(path):
-        return Source("wfdb", header)
+        return DetectedFile("wfdb", header)
     check_not_foreign(path, head, size_of(path))
-    if namesake:
-        raise InputError(f"{path}: not a recording; it may hold annotations of {namesake.name}, which is one")
+    if header_beside:
+        raise InputError(
+            f"{path}: not a recording; it may hold annotations of {header_beside.name}, which is one"
+        )
     hint = f". A WFDB signal file needs its header, {path.stem}.hea" * (path.suffix.lower() == ".dat")
     raise InputError(f"{path}: not a WFDB, EDF, BDF, ISHNE, DICOM or aECG recording, nor a table{hint}")
 
 
-def open_binary(source: Source, options: InputCriteria) -> Signals:
+def open_binary(source: DetectedFile, options: InputCriteria) -> Signals:
     if source.format == "dicom":
         from holterui.formats.waveforms.dicom import open_dicom
 
@@ -89,25 +93,25 @@ def _parents(folder: Path, _changed_ns: int) -> dict[str, Path]:
     }
 
 
-def _marked_source(path: Path, head: bytes) -> Source | None:
+def _marked_source(path: Path, head: bytes) -> DetectedFile | None:
     if head.startswith(ISHNE_MARK):
-        return Source("ishne", path)
+        return DetectedFile("ishne", path)
     if is_edf(head):
-        return Source("edf", path)
+        return DetectedFile("edf", path)
     if head.startswith(ISHNE_ANNOTATIONS_MARK):
         raise InputError(f"{path}: it holds ISHNE annotations, not a signal; open the recording's .ecg file")
     is_dicom = head[128:132] == b"DICM" or head.startswith(b"\x08\0")  # some lack the preamble
-    return Source("dicom", path) if is_dicom and _DICOM_WAVEFORMS in head[:1024] else None
+    return DetectedFile("dicom", path) if is_dicom and _DICOM_WAVEFORMS in head[:1024] else None
 
 
-def _text_source(path: Path, head: bytes) -> Source:
+def _text_source(path: Path, head: bytes) -> DetectedFile:
     text = head.replace(b"\0", b"").decode("latin-1").lstrip("\xef\xbb\xbf\xff\xfe \t\r\n")
     if not _XML_START.match(text):
-        return Source("text", path)
+        return DetectedFile("text", path)
     root = re.search(r"<(?:[\w.-]+:)?([\w.-]+)", re.sub(r"(?s)<!--.*?(-->|$)|<!ENTITY[^>]*>", "", text))
     if root and root[1] != "AnnotatedECG":
         raise foreign_xml(path, root[1])
-    return Source("aecg", path)
+    return DetectedFile("aecg", path)
 
 
 def _files_named_by(header: Path) -> set[str]:
@@ -117,7 +121,7 @@ def _files_named_by(header: Path) -> set[str]:
         return set()
 
 
-def _namesake(path: Path) -> Path | None:
+def _header_beside(path: Path) -> Path | None:
     return next(filter(is_file, (path.parent / f"{path.stem}{suffix}" for suffix in _HEADER_SUFFIXES)), None)
 
 

@@ -7,11 +7,11 @@ from datetime import date, time
 from pathlib import Path
 
 from holterui.formats.common.details import field_text
-from holterui.formats.common.files import read_head, size_of
 from holterui.formats.common.limits import MAX_HEADER_BYTES, check_duration, rate_error
 from holterui.formats.common.packing import INT16
 from holterui.formats.common.signals import Channel, Signals, scale_counts
 from holterui.formats.common.times import FIRST_YEAR, LAST_YEAR
+from holterui.formats.disk.files import read_head, size_of
 from holterui.model.arrays import Floats
 from holterui.model.clock import Clock, length_text
 from holterui.model.errors import InputError

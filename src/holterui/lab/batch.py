@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from holterui.formats.common.atomic import written_whole
+from holterui.formats.disk.atomic import written_whole
 from holterui.formats.tables.csv_writer import from_rows, write_csv
 from holterui.lab.folder import SUMMARY_NAME, origin
 from holterui.lab.unused import unused_beside

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from holterui.formats.common.folders import visible_paths
+from holterui.formats.disk.folders import visible_paths
 from holterui.formats.ecg import FileKind, recognise
 from holterui.lab.unused import is_no_input, why_unreadable
 from holterui.study.creation import Inputs

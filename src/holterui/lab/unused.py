@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from holterui.formats.common.files import read_head
 from holterui.formats.detect import find_source, parent_header
+from holterui.formats.disk.files import read_head
 from holterui.model.diary import BUTTON_TEXT
 from holterui.model.errors import InputError, cause_of
 from holterui.model.wording import DISCLAIMER

@@ -68,7 +68,7 @@ class WorkItem:
 
 
 def by_urgency(items: Iterable[WorkItem], today: date) -> list[WorkItem]:
-    """The unsigned first: the critical by their gravity, and then the longest waiting."""
+    """The unsigned first: the critical by their severity, and then the longest waiting."""
 
     def key(item: WorkItem) -> tuple[bool, bool, int, int]:
         known = item.entry or WorklistEntry("")

@@ -27,7 +27,7 @@ class WorklistEntry:
     duration_s: float | None = None
     critical: tuple[str, ...] = ()  # the titles of the critical findings
     problem: str = ""
-    gravity: int = 0  # of the gravest critical finding
+    gravity: int = 0  # the `severity` of the worst critical finding, under its stored name
     referrer: str = ""
     handed_on: str = ""  # the date on which it was marked as ready or sent back
     hand_over: str = ""  # that act in words, with its note
@@ -57,7 +57,7 @@ def study_entry(session: Session) -> WorklistEntry:
         results[clock].iso,
         results[duration_s],
         tuple(each.title for each in critical),
-        gravity=max((EVENT_KINDS[each.key].gravity for each in critical), default=0),
+        gravity=max((EVENT_KINDS[each.key].severity for each in critical), default=0),
         referrer=who.referrer,
         handed_on=handed_over.at.date().isoformat() if handed_over else "",
         hand_over=session.journal.hand_over_text,

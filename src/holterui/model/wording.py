@@ -38,7 +38,7 @@ def percent_text(share_pct: float | None) -> str:
     return number_text(share_pct, 1, "%")
 
 
-def sureness(confidence: float) -> str:
+def confidence_word(confidence: float) -> str:
     """An automatic label is never shown as certain."""
     return f"{min(100 * float(confidence), 99):.0f}%"
 

@@ -16,7 +16,7 @@ Pair = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Calibration:
+class BufferReadings:
     """One sensor's readings in the two buffers, at the start and at the end of its trace."""
 
     buffers_ph: Pair
@@ -26,7 +26,7 @@ class Calibration:
     offset: float  # what the body adds to a reading
 
 
-def calibration_of(sensor: int, unit: Literal["pH", "mV"], rules: PhCriteria) -> Calibration | None:
+def calibration_of(sensor: int, unit: Literal["pH", "mV"], rules: PhCriteria) -> BufferReadings | None:
     """None where the criteria hold no readings of that sensor, counted from 0.
 
     A recorder that gives pH has made its own corrections, and was right at the start unless told otherwise.
@@ -36,12 +36,12 @@ def calibration_of(sensor: int, unit: Literal["pH", "mV"], rules: PhCriteria) ->
     if latest is None:
         return None
     if unit == "pH":
-        return Calibration(rules.buffers_ph, before or rules.buffers_ph, latest, 1.0, 0.0)
+        return BufferReadings(rules.buffers_ph, before or rules.buffers_ph, latest, 1.0, 0.0)
     warmer = (rules.body_c + _ZERO_C_IN_K) / (rules.buffer_c + _ZERO_C_IN_K)
-    return Calibration(rules.buffers_ph, before or latest, latest, warmer, rules.skin_offset_mv)
+    return BufferReadings(rules.buffers_ph, before or latest, latest, warmer, rules.skin_offset_mv)
 
 
-def calibrated(readings: Floats, elapsed_share: Floats, calibration: Calibration) -> Floats:
+def calibrated(readings: Floats, elapsed_share: Floats, calibration: BufferReadings) -> Floats:
     """pH from the line through the two buffers, whose slope grows with absolute temperature (Nernst).
 
     `elapsed_share` runs from 0 at the first calibration to 1 at the second; drift between them is linear.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from holterui.model.ecg.events import EventList
-from holterui.model.ecg.kinds import EVENT_KINDS, GRAVE_KINDS, Kind
+from holterui.model.ecg.kinds import EVENT_KINDS, KINDS_BY_SEVERITY, Kind
 from holterui.model.ecg.naming import span_name
 from holterui.model.wording import capitalised
 from holterui.ph.association import symptom_name
@@ -59,7 +59,7 @@ _NEEDED, _RHYTHM, _SYMPTOM, _RATE, _LESSER, _FULL_ONLY = range(6)
 
 
 @dataclass(frozen=True)
-class Strip:
+class ChosenStrip:
     role: str  # stored in the edit that drops it
     title: str
     detail: str
@@ -89,13 +89,13 @@ class Strip:
         return ChooseStrip(self.role, self.start_s, self.place != "short")
 
 
-def report_strips(results: Results, most: int = MOST_STRIPS) -> list[Strip]:
+def report_strips(results: Results, most: int = MOST_STRIPS) -> list[ChosenStrip]:
     """In the order of printing, the reviewer's own first, and the dropped automatic ones among them."""
     automatic = [*sorted(_events(results), key=lambda strip: not strip.critical), *_st(results)]
     automatic += _symptoms(results, {strip.start_s for strip in automatic})
     automatic += [*_rates(results), _usual(results)]
     choices, kept = results[strip_choices], [_kept(results, each) for each in results[kept_strips]]
-    places: dict[Strip, Place] = dict.fromkeys(kept, "short")
+    places: dict[ChosenStrip, Place] = dict.fromkeys(kept, "short")
     for strip in automatic:
         if (is_on := choices.get((strip.role, strip.start_s))) is not None:
             places[strip] = "short" if is_on else "out"
@@ -109,31 +109,31 @@ def report_strips(results: Results, most: int = MOST_STRIPS) -> list[Strip]:
     return [replace(strip, place=places[strip]) for strip in [*kept, *automatic]]
 
 
-def front_strip(results: Results, strips: Sequence[Strip]) -> Strip | None:
-    """The reviewer's choice; or else the gravest critical one, a kept one, or the most telling."""
+def front_strip(results: Results, strips: Sequence[ChosenStrip]) -> ChosenStrip | None:
+    """The reviewer's choice; or else the most severe critical one, a kept one, or the most telling."""
 
-    def unfitness(strip: Strip) -> tuple[bool, ...]:
+    def drawbacks(strip: ChosenStrip) -> tuple[bool, ...]:
         is_finding = strip.item is not None and strip.rank <= _RHYTHM
         is_captioned = bool(strip.kept and strip.kept.caption)
         fits = (strip.critical, is_captioned, bool(strip.kept), is_finding, strip.rank == _SYMPTOM)
         lesser = (strip.item is not None and strip.item.subject == "event", strip.role == USUAL)
         return strip.time_s != results[front_strip_s], *(not each for each in (*fits, *lesser))
 
-    return min((strip for strip in strips if strip.place == "short"), key=unfitness, default=None)
+    return min((strip for strip in strips if strip.place == "short"), key=drawbacks, default=None)
 
 
-def _middle_s(strip: Strip) -> float:
+def _middle_s(strip: ChosenStrip) -> float:
     return (strip.start_s + strip.end_s) / 2
 
 
-def _moment(role: str, title: str, detail: str, time_s: float, rank: int) -> Strip:
-    return Strip(role, title, detail, round(float(time_s), 2), round(float(time_s), 2), rank=rank)
+def _moment(role: str, title: str, detail: str, time_s: float, rank: int) -> ChosenStrip:
+    return ChosenStrip(role, title, detail, round(float(time_s), 2), round(float(time_s), 2), rank=rank)
 
 
-def _kept(results: Results, kept: KeepStrip) -> Strip:
+def _kept(results: Results, kept: KeepStrip) -> ChosenStrip:
     """Kept at any moment of a pause or a run, it shows that whole, unless it must show measurements."""
     start_s = end_s = kept.time_s
-    for kind in (kind for kind in GRAVE_KINDS if not (kind.is_lasting or kept.measurements)):
+    for kind in (kind for kind in KINDS_BY_SEVERITY if not (kind.is_lasting or kept.measurements)):
         found = results[events][kind.key]
         slack_s = (STRIP_S - WHOLE_S) / 2
         is_here = (found.start_s - slack_s <= kept.time_s) & (kept.time_s <= found.end_s + slack_s)
@@ -141,7 +141,7 @@ def _kept(results: Results, kept: KeepStrip) -> Strip:
             start_s, end_s = float(found.start_s[here[-1]]), float(found.end_s[here[-1]])
             break
     detail = " · ".join([_KEPT_TEXT.lower()] * bool(kept.caption) + [each.text for each in kept.measurements])
-    return Strip(KEPT, kept.caption or _KEPT_TEXT, detail, start_s, end_s, kept=kept)
+    return ChosenStrip(KEPT, kept.caption or _KEPT_TEXT, detail, start_s, end_s, kept=kept)
 
 
 def _rhythm_text(results: Results, time_s: float) -> str:
@@ -151,7 +151,7 @@ def _rhythm_text(results: Results, time_s: float) -> str:
     return ", ".join(names[:3]) + ", …" * (len(names) > 3)
 
 
-def _usual(results: Results) -> Strip:
+def _usual(results: Results) -> ChosenStrip:
     """Any edit may move it, so once it is dropped it stays at the dropped moment."""
     dropped_s = [time_s for (role, time_s), on in results[strip_choices].items() if role == USUAL and not on]
     if results[rate].mean_bpm is None:
@@ -192,7 +192,7 @@ def _most_usual_s(results: Results) -> float:
     return float(start_s[best[0]]) + STRIP_S / 2
 
 
-def _rates(results: Results) -> Iterator[Strip]:
+def _rates(results: Results) -> Iterator[ChosenStrip]:
     """A sinus extreme has a strip where it is not the overall one."""
     overall = rate_extremes(results, "heart_rate")
     sinus = {word: at for word, at in rate_extremes(results, "sinus_rate").items() if at != overall[word]}
@@ -209,39 +209,39 @@ def worst_word(key: str) -> str:
     return "most premature" if key.endswith("single") else EVENT_KINDS[key].worst
 
 
-def _events(results: Results) -> Iterator[Strip]:
-    """The gravest first. The strips of the lowest and highest rate stand for plain slow and fast rates."""
+def _events(results: Results) -> Iterator[ChosenStrip]:
+    """By severity. The strips of the lowest and highest rate stand for plain slow and fast rates."""
     found = results[events]
-    grave = [
+    severe = [
         kind
-        for kind in GRAVE_KINDS
+        for kind in KINDS_BY_SEVERITY
         if (kind.rhythm and len(found[kind.key])) or found[kind.key].critical.any()
     ]
-    for kind in grave:
+    for kind in severe:
         for is_one in finding_groups(kind, found[kind.key]):
             yield from _of_kind(results, kind, np.flatnonzero(is_one).tolist())
     for keys in _LESSER_STRIPS:
         key = next((key for key in keys if len(found[key])), None)
-        if key and EVENT_KINDS[key] not in grave:
+        if key and EVENT_KINDS[key] not in severe:
             yield from _of_kind(results, EVENT_KINDS[key], list(range(len(found[key]))))
 
 
-def _of_kind(results: Results, kind: Kind, places: list[int]) -> Iterator[Strip]:
+def _of_kind(results: Results, kind: Kind, places: list[int]) -> Iterator[ChosenStrip]:
     """`places` are those of one finding's events, among all of their kind."""
     found = results[events][kind.key].select(np.array(places))
 
-    def strip(role: str, word: str, at: int) -> Strip:
+    def strip(role: str, word: str, at: int) -> ChosenStrip:
         one = found.select(slice(at, at + 1))
         start_s, end_s = round(float(one.start_s[0]), 2), round(float(one.end_s[0]), 2)
-        size = size_and_rate(kind, one, 0) if kind.gravity else event_size(kind.key, one, 0)
+        size = size_and_rate(kind, one, 0) if kind.severity else event_size(kind.key, one, 0)
         detail = f"the {word} of {len(found):,}: " * (len(found) > 1) + size
         is_critical, item = bool(one.critical[0]), ReviewItem("event", kind.key, places[at], 0)
-        is_main = kind.gravity > 1 or kind.key == "paced"
+        is_main = kind.severity > 1 or kind.key == "paced"
         rank = _NEEDED if is_critical else _RHYTHM if is_main else _LESSER
-        if not (kind.gravity or kind.is_lasting):
+        if not (kind.severity or kind.is_lasting):
             end_s = min(end_s, start_s + WHOLE_S - 1)  # of a pattern, its start is enough
         title = _title(results, kind, one)
-        return Strip(
+        return ChosenStrip(
             role, title, detail.removesuffix(": "), start_s, end_s, None, "full", is_critical, rank, item
         )
 
@@ -260,7 +260,7 @@ def _title(results: Results, kind: Kind, one: EventList) -> str:
     return title + f" ({text})" * bool(text and kind.is_lasting)
 
 
-def _parts_of_episode(results: Results, kind: Kind, whole: Strip) -> Iterator[Strip]:
+def _parts_of_episode(results: Results, kind: Kind, whole: ChosenStrip) -> Iterator[ChosenStrip]:
     """Its onset where that was seen and shows what it is, or else a telling moment in it; and its end."""
 
     def is_seen(edge_s: float) -> bool:
@@ -289,7 +289,7 @@ def _clear_moment_s(results: Results, span_s: tuple[float, float], telling_s: Se
     return round(float(time_s[np.lexsort((np.abs(time_s - middle_s), -seen_s))[0]]), 2)
 
 
-def _st(results: Results) -> Iterator[Strip]:
+def _st(results: Results) -> Iterator[ChosenStrip]:
     for sign, role, title in (
         (-1, "st_low", "Deepest ST depression"),
         (1, "st_high", "Highest ST elevation"),
@@ -321,7 +321,7 @@ def telling_symptoms(results: Results, places: Sequence[int], most: int) -> list
     return sorted(sorted(places, key=weight)[:most])
 
 
-def _symptoms(results: Results, printed_s: set[float]) -> Iterator[Strip]:
+def _symptoms(results: Results, printed_s: set[float]) -> Iterator[ChosenStrip]:
     """At the diary's time, and then the critical event that came with it, unless that has a strip already."""
     every, places = results[symptom_signs], symptoms_on_ecg(results)
     by_name: dict[str, list[int]] = {}
@@ -340,4 +340,4 @@ def _symptoms(results: Results, printed_s: set[float]) -> Iterator[Strip]:
         if (start_s := round(event.start_s, 2)) not in printed_s:
             printed_s.add(start_s)
             title = f"{capitalised(event.name)} near symptom {at + 1}"
-            yield Strip("symptom_event", title, "", start_s, round(event.end_s, 2), rank=_SYMPTOM)
+            yield ChosenStrip("symptom_event", title, "", start_s, round(event.end_s, 2), rank=_SYMPTOM)

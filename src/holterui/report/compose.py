@@ -23,7 +23,7 @@ MOST_PAGES = 8
 # The shorter of the two papers.
 _LETTER_MM = 279.4
 # What a short report that runs over gives up, in this order: a number is how many strips it keeps.
-_ECONOMIES: tuple[int | str, ...] = (
+_CUTS: tuple[int | str, ...] = (
     10, "hourly", 8, 6, "pacing", "morphologies", 0, "st", "symptoms", "trends",
 )  # fmt: skip
 
@@ -61,14 +61,14 @@ def compose(
 
     # What the reviewer put in comes on top of the limit, and is never given up.
     automatic = [key for key in places if key == "strips" or key not in results[section_choices]]
-    for economy in _ECONOMIES:
+    for cut in _CUTS:
         if _page_count(Document(head, tuple(short(automatic)))) <= MOST_PAGES:
             break
-        if isinstance(economy, int):
-            strips = economy
+        if isinstance(cut, int):
+            strips = cut
             made.pop("strips", None)
-        elif economy in automatic:
-            places[economy] = "full"
+        elif cut in automatic:
+            places[cut] = "full"
     extras = (replace(section(key), is_extra=True) for key in places if full and places[key] == "full")
     return Document(head, tuple(each for each in (*short(list(places)), *extras) if each.blocks))
 

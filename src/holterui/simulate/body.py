@@ -39,14 +39,14 @@ def simulated_body(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
     seconds = int(recipe.duration_s) + _SPARE_S
     rng = stream(recipe.seed, "body")
 
-    def swell(low_hz: float, high_hz: float, slope: float = 0) -> Floats:
+    def slow_noise(low_hz: float, high_hz: float, slope: float = 0) -> Floats:
         return band_noise(rng, seconds, 1, (low_hz, high_hz), slope)
 
     asleep, rise_bpm = _asleep(timeline, seconds), _planned_rise_bpm(recipe, timeline, seconds)
     # What no diary records: moving about by day, and brief arousals at night.
-    pottering = 8 * np.maximum(swell(0.0002, 0.006, 1) - 0.3, 0)
-    arousals = 24 * np.maximum(swell(0.002, 0.02) - 2.1, 0)
-    rise_bpm += ecg.variability * ((1 - asleep) * pottering + asleep * arousals)
+    daily_activity = 8 * np.maximum(slow_noise(0.0002, 0.006, 1) - 0.3, 0)
+    arousals = 24 * np.maximum(slow_noise(0.002, 0.02) - 2.1, 0)
+    rise_bpm += ecg.variability * ((1 - asleep) * daily_activity + asleep * arousals)
     effort = rise_bpm / _BRISK_WALK_RISE_BPM
 
     rate_bpm = ecg.awake_bpm + asleep * (ecg.asleep_bpm - ecg.awake_bpm) + rise_bpm
@@ -60,10 +60,10 @@ def simulated_body(recipe: Recipe, ecg: Ecg, timeline: Timeline) -> Body:
     tone = ecg.variability / (1 + effort**2)
     _hold_sinus_episodes(recipe, ecg, rate_bpm, tone)
 
-    drift = 0.042 * swell(0.0004, 0.04, 1) + 0.025 * swell(0.06, 0.125, 1)
+    drift = 0.042 * slow_noise(0.0004, 0.04, 1) + 0.025 * slow_noise(0.06, 0.125, 1)
     rr_s = 60 / rate_bpm * np.exp(tone * drift)
-    breathing_hz = (0.27 - 0.04 * asleep + 0.08 * effort) * (1 + 0.09 * swell(0.003, 0.1, 1))
-    swing_s = tone * rr_s * (0.02 + 0.015 * asleep) * np.exp(0.3 * swell(0.003, 0.08, 1))
+    breathing_hz = (0.27 - 0.04 * asleep + 0.08 * effort) * (1 + 0.09 * slow_noise(0.003, 0.1, 1))
+    swing_s = tone * rr_s * (0.02 + 0.015 * asleep) * np.exp(0.3 * slow_noise(0.003, 0.08, 1))
     return Body(asleep, effort, np.cumsum(breathing_hz, dtype=float), rr_s, swing_s)
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from holterui.formats.common.atomic import cannot_write, written_whole
-from holterui.formats.common.files import is_file, read_head
+from holterui.formats.disk.atomic import cannot_write, written_whole
+from holterui.formats.disk.files import is_file, read_head
 from holterui.formats.wfdb.writer import annotation_bytes, header_text, write_signal
 from holterui.model.errors import InputError
 from holterui.model.runtime.progress import Progress, no_progress
 from holterui.simulate.ecg_record import EcgRecord
-from holterui.simulate.gullet import ph_trace
+from holterui.simulate.oesophagus import ph_trace
 from holterui.simulate.recipe import Ecg, Ph, Recipe, read_recipe
 from holterui.simulate.timeline import Timeline, plan
 
@@ -60,12 +60,12 @@ def write_simulated(recipe: Recipe, name: str, folder: Path, progress: Progress 
 
 def _refuse_to_replace_real_files(made: Simulated) -> None:
     # Each file, and the one that would say that it is synthetic.
-    vouchers = {path: path for path in (made.ecg, made.ph, made.diary) if path}
+    marked_in = {path: path for path in (made.ecg, made.ph, made.diary) if path}
     if made.ecg:
-        vouchers |= {made.ecg.with_suffix(suffix): made.ecg for suffix in (".dat", ".atr")}
-    for path, voucher in vouchers.items():
+        marked_in |= {made.ecg.with_suffix(suffix): made.ecg for suffix in (".dat", ".atr")}
+    for path, marked in marked_in.items():
         try:
-            is_real = path.exists() and not _is_marked(voucher)
+            is_real = path.exists() and not _is_marked(marked)
         except OSError as error:
             raise cannot_write(path, error) from error
         if is_real:

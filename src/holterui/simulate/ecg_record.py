@@ -9,12 +9,12 @@ from holterui.model.arrays import Floats
 from holterui.model.runtime.progress import Progress, no_progress
 from holterui.model.spans import Spans
 from holterui.simulate.body import simulated_body
-from holterui.simulate.canvas import Canvas
 from holterui.simulate.heart_signal import HeartSignal
 from holterui.simulate.interference import Interference
+from holterui.simulate.morphologies import MORPHOLOGIES
 from holterui.simulate.recipe import Ecg, Recipe
 from holterui.simulate.rhythm import simulated_rhythm
-from holterui.simulate.shapes import SHAPES
+from holterui.simulate.signal_buffer import SignalBuffer
 from holterui.simulate.timeline import Timeline
 
 _PIECE_SAMPLES = 2**17
@@ -34,14 +34,17 @@ class EcgRecord:
         for start in range(0, self._length, _PIECE_SAMPLES):
             progress(start / self._length)
             stop = min(start + _PIECE_SAMPLES, self._length)
-            canvas = Canvas(start, stop, len(self._ecg.leads), self._ecg.sampling_hz)
-            self.heart.draw(canvas)
-            self._interference.draw(canvas)
-            yield canvas.mv
+            buffer = SignalBuffer(start, stop, len(self._ecg.leads), self._ecg.sampling_hz)
+            self.heart.draw(buffer)
+            self._interference.draw(buffer)
+            yield buffer.mv
 
     def labels(self) -> list[Annotation]:
         """A beat that no lead recorded has none."""
-        hz, symbols = self._ecg.sampling_hz, {int(origin): shape.symbol for origin, shape in SHAPES.items()}
+        hz, symbols = (
+            self._ecg.sampling_hz,
+            {int(origin): morphology.symbol for origin, morphology in MORPHOLOGIES.items()},
+        )
         recorded = ~self._unrecorded().contains(self.rhythm.time_s)
         samples = np.rint(self.rhythm.time_s[recorded] * hz).astype(int).tolist()
         beats = zip(samples, self.rhythm.origin[recorded].tolist(), strict=True)

@@ -7,28 +7,28 @@ import numpy as np
 
 from holterui.model.arrays import Bools, Floats
 from holterui.simulate.body import Body, at_times
-from holterui.simulate.canvas import REACH_S, Canvas, smooth_step
 from holterui.simulate.chance import sine_sum, stream
-from holterui.simulate.recipe import Ecg
-from holterui.simulate.rhythm import Rhythm
-from holterui.simulate.shapes import (
+from holterui.simulate.morphologies import (
     F_WAVES,
     HIS,
     INJURY_VECTOR,
-    SHAPES,
+    MORPHOLOGIES,
     SPIKE,
     VF_WAVES,
-    BeatShape,
+    BeatMorphology,
     Fibrillation,
     Origin,
     Wave,
     lead_matrix,
 )
+from holterui.simulate.recipe import Ecg
+from holterui.simulate.rhythm import BeatSeries
+from holterui.simulate.signal_buffer import REACH_S, SignalBuffer, smooth_step
 from holterui.simulate.timeline import StShift
 
 _QT_MEMORY_BEATS = 40
 _TABLE_STEPS = 4096
-_WAVER_HZ = 20
+_VARIATION_HZ = 20
 _SPIKE_S = 0.002
 _ST_RAMP_S = 90
 _ST_READ_S = 0.06  # after J
@@ -39,7 +39,7 @@ _ST_LEAD_IN_S = 0.04
 
 @dataclass(frozen=True, eq=False)
 class _Beats:
-    """The beats of one shape that touch a canvas."""
+    """The beats of one morphology that touch a buffer."""
 
     time_s: Floats
     cycle_s: Floats  # the RR interval that QT and PQ have adapted to
@@ -47,44 +47,44 @@ class _Beats:
 
 
 class HeartSignal:
-    def __init__(self, seed: int, ecg: Ecg, body: Body, rhythm: Rhythm, st: tuple[StShift, ...]) -> None:
+    def __init__(self, seed: int, ecg: Ecg, body: Body, rhythm: BeatSeries, st: tuple[StShift, ...]) -> None:
         self._seed, self._ecg, self._body, self._rhythm, self._st = seed, ecg, body, rhythm, st
         self._leads = lead_matrix(ecg.leads)
         self._cycle_s = _adapted_cycle_s(rhythm)
         self._size = 1 + 0.012 * stream(seed, "beat size").standard_normal(len(rhythm.time_s), np.float32)
         self._af, self._vf = rhythm.spans("AFIB"), rhythm.spans("VF")
 
-    def draw(self, canvas: Canvas) -> None:
+    def draw(self, buffer: SignalBuffer) -> None:
         first, after = np.searchsorted(
-            self._rhythm.time_s, [canvas.start_s - REACH_S, canvas.end_s + REACH_S]
+            self._rhythm.time_s, [buffer.start_s - REACH_S, buffer.end_s + REACH_S]
         )
         origins = self._rhythm.origin[first:after]
         for origin in np.unique(origins).tolist():
             rows = first + np.flatnonzero(origins == origin)
             time_s = self._rhythm.time_s[rows]
             view = self._view(time_s) * self._size[rows, None, None]
-            self._draw_beats(canvas, SHAPES[origin], _Beats(time_s, self._cycle_s[rows], view))
+            self._draw_beats(buffer, MORPHOLOGIES[origin], _Beats(time_s, self._cycle_s[rows], view))
             if origin in (Origin.PACEMAKER, Origin.LOST_CAPTURE):
-                self._draw_spikes(canvas, time_s + SHAPES[Origin.PACEMAKER].onset_ms / 1000)
+                self._draw_spikes(buffer, time_s + MORPHOLOGIES[Origin.PACEMAKER].onset_ms / 1000)
         for start_s, end_s in self._af:
-            self._draw_fibrillation(canvas, start_s, end_s, F_WAVES)
+            self._draw_fibrillation(buffer, start_s, end_s, F_WAVES)
         for start_s, end_s in self._vf:
-            self._draw_fibrillation(canvas, start_s, end_s, VF_WAVES)
+            self._draw_fibrillation(buffer, start_s, end_s, VF_WAVES)
 
     def p_waves(self) -> tuple[Floats, Bools]:
         """The middle of each P wave, in order, and whether it is conducted. Flutter waves are none."""
         rhythm, middle_s = self._rhythm, np.full(len(self._rhythm.time_s), np.nan)
-        for origin, shape in SHAPES.items():
-            if shape.p and origin != Origin.FLUTTER_WAVE:
+        for origin, morphology in MORPHOLOGIES.items():
+            if morphology.p and origin != Origin.FLUTTER_WAVE:
                 own = rhythm.origin == origin
-                half_s = max(wave.end for wave in shape.p) / 2000
-                middle_s[own] = self._p_onset_s(shape, rhythm.time_s[own], self._cycle_s[own]) + half_s
+                half_s = max(wave.end for wave in morphology.p) / 2000
+                middle_s[own] = self._p_onset_s(morphology, rhythm.time_s[own], self._cycle_s[own]) + half_s
         order = np.argsort(middle_s)[: np.count_nonzero(~np.isnan(middle_s))]
         return middle_s[order], rhythm.origin[order] != Origin.BLOCKED_P
 
-    def _p_onset_s(self, shape: BeatShape, time_s: Floats, cycle_s: Floats) -> Floats:
-        pq_s = shape.pq_share * self._ecg.pq_ms / 1000 * np.minimum(cycle_s / 0.65, 1) ** 0.4
-        return np.asarray(time_s + shape.onset_ms / 1000 - pq_s)
+    def _p_onset_s(self, morphology: BeatMorphology, time_s: Floats, cycle_s: Floats) -> Floats:
+        pq_s = morphology.pq_share * self._ecg.pq_ms / 1000 * np.minimum(cycle_s / 0.65, 1) ** 0.4
+        return np.asarray(time_s + morphology.onset_ms / 1000 - pq_s)
 
     def _view(self, time_s: Floats) -> Floats:
         breath = np.sin(2 * np.pi * at_times(self._body.breaths, time_s))
@@ -95,22 +95,24 @@ class HeartSignal:
         turn[:, 0, 1], turn[:, 1, 0] = np.sin(angle), -np.sin(angle)
         return np.asarray((turn @ self._leads) * (1 - 0.035 * breath)[:, None, None])
 
-    def _draw_beats(self, canvas: Canvas, shape: BeatShape, beats: _Beats) -> None:
-        onset_s, j_s = beats.time_s + shape.onset_ms / 1000, beats.time_s + shape.j_ms / 1000
+    def _draw_beats(self, buffer: SignalBuffer, morphology: BeatMorphology, beats: _Beats) -> None:
+        onset_s, j_s = beats.time_s + morphology.onset_ms / 1000, beats.time_s + morphology.j_ms / 1000
         # Fridericia's cube root.
-        st_t_s = onset_s + shape.qtc_ms / 1000 * np.cbrt(beats.cycle_s) - j_s
-        _add_waves(canvas, shape.p, self._p_onset_s(shape, beats.time_s, beats.cycle_s), 0.001, beats.view)
-        _add_waves(canvas, shape.qrs, beats.time_s, 0.001, beats.view)
-        _add_waves(canvas, shape.st_t, j_s, st_t_s, beats.view)
-        if not shape.conducted:
+        st_t_s = onset_s + morphology.qtc_ms / 1000 * np.cbrt(beats.cycle_s) - j_s
+        _add_waves(
+            buffer, morphology.p, self._p_onset_s(morphology, beats.time_s, beats.cycle_s), 0.001, beats.view
+        )
+        _add_waves(buffer, morphology.qrs, beats.time_s, 0.001, beats.view)
+        _add_waves(buffer, morphology.st_t, j_s, st_t_s, beats.view)
+        if not morphology.conducted:
             return
         if (his := self._ecg.his).size_uv:
-            _add_waves(canvas, HIS, onset_s - his.hv_ms / 1000, 0.001, beats.view * his.size_uv / 1000)
+            _add_waves(buffer, HIS, onset_s - his.hv_ms / 1000, 0.001, beats.view * his.size_uv / 1000)
         for shift in self._st:
             if shift.start_s - _ST_RAMP_S < j_s[-1] and j_s[0] < shift.end_s + _ST_RAMP_S:
-                self._draw_st_shift(canvas, shift, j_s, st_t_s)
+                self._draw_st_shift(buffer, shift, j_s, st_t_s)
 
-    def _draw_st_shift(self, canvas: Canvas, shift: StShift, j_s: Floats, st_t_s: Floats) -> None:
+    def _draw_st_shift(self, buffer: SignalBuffer, shift: StShift, j_s: Floats, st_t_s: Floats) -> None:
         length_s = _ST_LEAD_IN_S + st_t_s
         inside_s = np.minimum(j_s - shift.start_s, shift.end_s - j_s)
         share = smooth_step(0.5 + inside_s / min(_ST_RAMP_S, shift.end_s - shift.start_s))
@@ -123,35 +125,40 @@ class HeartSignal:
             edges = smooth_step(1 + after_j_s / _ST_LEAD_IN_S) * smooth_step((1 - u) / 0.45)
             return np.asarray(edges * (1 + tilt_per_s * (after_j_s - _ST_READ_S)))[:, :, None]
 
-        canvas.add_waves(j_s - _ST_LEAD_IN_S, length_s, plateau, share[:, None, None] * lead_mv)
+        buffer.add_waves(j_s - _ST_LEAD_IN_S, length_s, plateau, share[:, None, None] * lead_mv)
 
-    def _draw_spikes(self, canvas: Canvas, time_s: Floats) -> None:
+    def _draw_spikes(self, buffer: SignalBuffer, time_s: Floats) -> None:
         """A spike is as short as the sampling allows."""
         view = np.tile(self._leads, (len(time_s), 1, 1))
-        _add_waves(canvas, SPIKE, time_s, max(_SPIKE_S, 2 / canvas.sampling_hz), view)
+        _add_waves(buffer, SPIKE, time_s, max(_SPIKE_S, 2 / buffer.sampling_hz), view)
 
-    def _draw_fibrillation(self, canvas: Canvas, start_s: float, end_s: float, kind: Fibrillation) -> None:
+    def _draw_fibrillation(
+        self, buffer: SignalBuffer, start_s: float, end_s: float, kind: Fibrillation
+    ) -> None:
         """A dipole that circles at a wandering rate and size."""
-        if (samples := canvas.overlap(start_s, end_s)) is None:
+        if (samples := buffer.overlap(start_s, end_s)) is None:
             return
-        since_s = canvas.time_s()[samples] - start_s
-        knots_s = np.arange(int(since_s[0] * _WAVER_HZ) - 1, int(since_s[-1] * _WAVER_HZ) + 2) / _WAVER_HZ
+        since_s = buffer.time_s()[samples] - start_s
+        knots_s = (
+            np.arange(int(since_s[0] * _VARIATION_HZ) - 1, int(since_s[-1] * _VARIATION_HZ) + 2)
+            / _VARIATION_HZ
+        )
         rng = stream(self._seed, "fibrillation", int(start_s))
 
-        def waver(low_hz: float, high_hz: float) -> Floats:
+        def variation(low_hz: float, high_hz: float) -> Floats:
             return sine_sum(rng.uniform(low_hz, high_hz, (6, 1)), rng.random((6, 1)), knots_s)
 
         edges = smooth_step(np.minimum(knots_s, end_s - start_s - knots_s) / 0.15)
-        shared = 2 * np.pi * kind.hz * knots_s + 2.5 * waver(0.05, 0.4)
+        shared = 2 * np.pi * kind.hz * knots_s + 2.5 * variation(0.05, 0.4)
         for quarter, vector in enumerate(kind.vectors):
-            phase = np.interp(since_s, knots_s, shared + quarter * np.pi / 2 + 0.7 * waver(0.4, 1.8))
-            size = np.interp(since_s, knots_s, np.exp(0.3 * waver(0.1, 1.2)) * edges)
+            phase = np.interp(since_s, knots_s, shared + quarter * np.pi / 2 + 0.7 * variation(0.4, 1.8))
+            size = np.interp(since_s, knots_s, np.exp(0.3 * variation(0.1, 1.2)) * edges)
             wave = size * np.sin(phase) * (1 + 0.5 * np.cos(phase))
-            canvas.mv[:, samples] += np.outer(np.array(vector) @ self._leads, wave)
+            buffer.mv[:, samples] += np.outer(np.array(vector) @ self._leads, wave)
 
 
 def _add_waves(
-    canvas: Canvas, waves: tuple[Wave, ...], zero_s: Floats, unit_s: Floats | float, view: Floats
+    buffer: SignalBuffer, waves: tuple[Wave, ...], zero_s: Floats, unit_s: Floats | float, view: Floats
 ) -> None:
     if waves:
         start, end, dipole = _tabulated(waves)
@@ -159,7 +166,7 @@ def _add_waves(
         def profile(share: Floats) -> Floats:
             return dipole.take((share * _TABLE_STEPS + 0.5).astype(np.intp), axis=0)
 
-        canvas.add_waves(zero_s + start * unit_s, (end - start) * unit_s, profile, view)
+        buffer.add_waves(zero_s + start * unit_s, (end - start) * unit_s, profile, view)
 
 
 @cache
@@ -174,9 +181,9 @@ def _tabulated(waves: tuple[Wave, ...]) -> tuple[float, float, Floats]:
     return start, end, dipole
 
 
-def _adapted_cycle_s(rhythm: Rhythm) -> Floats:
+def _adapted_cycle_s(rhythm: BeatSeries) -> Floats:
     """Repolarisation follows the last interval a little, and the last half minute's rate mostly."""
-    beats = np.isin(rhythm.origin, [origin for origin, shape in SHAPES.items() if shape.qrs])
+    beats = np.isin(rhythm.origin, [origin for origin, morphology in MORPHOLOGIES.items() if morphology.qrs])
     time_s = rhythm.time_s[beats]
     if len(time_s) < 2:
         return np.ones(len(rhythm.time_s))

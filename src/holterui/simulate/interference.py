@@ -4,9 +4,9 @@ import numpy as np
 
 from holterui.model.arrays import Floats
 from holterui.simulate.body import Body, at_times
-from holterui.simulate.canvas import Canvas, smooth_step
 from holterui.simulate.chance import band_noise, sine_sum, stream
 from holterui.simulate.recipe import Ecg, NoiseEpisode, Recipe
+from holterui.simulate.signal_buffer import SignalBuffer, smooth_step
 
 # Slow signals are worked out at about this rate and joined by straight lines.
 _SLOW_HZ = 5
@@ -31,45 +31,45 @@ class Interference:
             [-1, 1], (len(ecg.leads), 1)
         )
 
-    def draw(self, canvas: Canvas) -> None:
-        self._draw_background(canvas)
+    def draw(self, buffer: SignalBuffer) -> None:
+        self._draw_background(buffer)
         if self._ecg.mains_uv:
-            canvas.mv += self._ecg.mains_uv / 1000 * np.sin(2 * np.pi * self._ecg.mains_hz * canvas.time_s())
+            buffer.mv += self._ecg.mains_uv / 1000 * np.sin(2 * np.pi * self._ecg.mains_hz * buffer.time_s())
         for start_s, episode in self._episodes:
-            if (samples := canvas.overlap(start_s, start_s + episode.seconds)) is None:
+            if (samples := buffer.overlap(start_s, start_s + episode.seconds)) is None:
                 continue
-            since_s = canvas.time_s()[samples] - start_s
+            since_s = buffer.time_s()[samples] - start_s
             for lead in episode.leads or self._ecg.leads:
                 row, purpose = self._ecg.leads.index(lead), f"{episode.kind} {start_s} {lead}"
                 if episode.is_fault:
-                    canvas.mv[row, samples] = _fault_mv(episode, since_s)
+                    buffer.mv[row, samples] = _fault_mv(episode, since_s)
                 else:
-                    canvas.mv[row, samples] += self._noise_mv(episode, since_s, purpose)
-        if samples := canvas.overlap(0, self._ecg.calibration_s):
-            canvas.mv[:, samples] = (canvas.time_s()[samples] % 1 < 0.5) - 0.5
+                    buffer.mv[row, samples] += self._noise_mv(episode, since_s, purpose)
+        if samples := buffer.overlap(0, self._ecg.calibration_s):
+            buffer.mv[:, samples] = (buffer.time_s()[samples] % 1 < 0.5) - 0.5
 
-    def _draw_background(self, canvas: Canvas) -> None:
+    def _draw_background(self, buffer: SignalBuffer) -> None:
         """Wander, breathing and a floor of muscle and amplifier noise, which all grow with effort."""
-        leads, length = canvas.mv.shape
-        step = round(canvas.sampling_hz / _SLOW_HZ)
-        time_s = np.arange(canvas.start, canvas.stop + step, step) / canvas.sampling_hz
+        leads, length = buffer.mv.shape
+        step = round(buffer.sampling_hz / _SLOW_HZ)
+        time_s = np.arange(buffer.start, buffer.stop + step, step) / buffer.sampling_hz
         effort = at_times(self._body.effort, time_s)
-        unrest = (1 - 0.35 * at_times(self._body.asleep, time_s) + 1.2 * effort).astype(np.float32)
+        activity = (1 - 0.35 * at_times(self._body.asleep, time_s) + 1.2 * effort).astype(np.float32)
         wander = sine_sum(self._wander_hz, self._wander_phase, time_s)
         breathing = self._breathing_share * np.sin(2 * np.pi * at_times(self._body.breaths, time_s))
-        slow_mv = (self._ecg.wander_mv * unrest * (wander + breathing) * _WANDER_SHARE).astype(np.float32)
+        slow_mv = (self._ecg.wander_mv * activity * (wander + breathing) * _WANDER_SHARE).astype(np.float32)
         lines = np.stack([slow_mv[:, :-1], np.diff(slow_mv)], axis=2)
         ramps = np.array([np.ones(step), np.arange(step) / step], np.float32)
-        noise_mv = np.repeat(unrest * (self._ecg.noise_uv / 1000 / _BYTE_PAIR_RMS), step)[:length]
-        bits = stream(self._seed, "noise floor", canvas.start).bit_generator
+        noise_mv = np.repeat(activity * (self._ecg.noise_uv / 1000 / _BYTE_PAIR_RMS), step)[:length]
+        bits = stream(self._seed, "noise floor", buffer.start).bit_generator
         for lead in range(leads):
-            canvas.mv[lead] += (lines[lead] @ ramps).ravel()[:length]
+            buffer.mv[lead] += (lines[lead] @ ramps).ravel()[:length]
             # Neighbouring random bytes, added: nearly bell-shaped, and many times quicker than normal draws.
             draws = bits.random_raw(length // 8 + 1).view(np.int8).astype(np.float32)
             noise = draws[:length] + draws[1 : length + 1]
             noise += 1
             noise *= noise_mv
-            canvas.mv[lead] += noise
+            buffer.mv[lead] += noise
 
     def _noise_mv(self, episode: NoiseEpisode, since_s: Floats, purpose: str) -> Floats:
         """Noise that comes in bursts. Its slow part is made for the whole episode, to leave no seams."""

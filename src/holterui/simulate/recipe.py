@@ -136,7 +136,7 @@ class Ecg:
 
 
 @dataclass(frozen=True)
-class StEpisode(Timed):
+class PlannedStEpisode(Timed):
     minutes: float = setting(5.0, "How long the shift is over half its size", 1, 240)
     size_mv: float = setting(-0.2, "The shift at J + 60 ms in the lead that shows most", -1, 1)
     shape: StShape = setting("horizontal", "The slope of the shifted segment")
@@ -147,7 +147,7 @@ class St:
     episodes_per_day: float = setting(0.0, "Depressions at random times, unrelated to reflux", 0, 100)
     after_reflux_share: float = setting(0.0, "The share of reflux episodes that a depression follows", 0, 1)
     after_reflux_s: float = setting(120.0, "The mean delay from the start of such reflux", 0, HOUR_S)
-    episodes: tuple[StEpisode, ...] = setting((), "Shifts at set times")
+    episodes: tuple[PlannedStEpisode, ...] = setting((), "Shifts at set times")
 
 
 @dataclass(frozen=True)

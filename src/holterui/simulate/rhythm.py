@@ -11,8 +11,8 @@ from holterui.model.arrays import Floats, Ints
 from holterui.model.spans import Spans
 from holterui.simulate.body import Body
 from holterui.simulate.chance import random_times_s, stream
+from holterui.simulate.morphologies import Origin
 from holterui.simulate.recipe import Ecg, Recipe, RhythmEpisode, RhythmKind
-from holterui.simulate.shapes import Origin
 
 _VENTRICLES = {"right": Origin.RIGHT_VENTRICLE, "left": Origin.LEFT_VENTRICLE}
 # A focus fires after a share of the sinus interval plus a fixed time in seconds.
@@ -34,7 +34,7 @@ _CLEAR_OF_EPISODE_S = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
+class BeatSeries:
     time_s: Floats  # of each beat's main deflection, or where it would be if it were conducted
     origin: Ints  # an Origin
     changes: tuple[tuple[float, str], ...]  # when each rhythm starts, by its WFDB name
@@ -46,7 +46,7 @@ class Rhythm:
         )
 
 
-def simulated_rhythm(recipe: Recipe, ecg: Ecg, body: Body) -> Rhythm:
+def simulated_rhythm(recipe: Recipe, ecg: Ecg, body: Body) -> BeatSeries:
     heart = _Heart(recipe, ecg, body)
     fixed = [(start_s, episode) for episode in ecg.rhythm for start_s in recipe.times_s(episode)]
     agenda = [(start_s, True, episode) for start_s, episode in fixed if episode.kind != "sinus"]
@@ -63,7 +63,7 @@ def simulated_rhythm(recipe: Recipe, ecg: Ecg, body: Body) -> Rhythm:
     order = np.flatnonzero(time_s < recipe.duration_s - 0.1)
     order = order[np.argsort(time_s[order], kind="stable")]
     changes = [(min(start_s, recipe.duration_s), name) for start_s, name in heart.changes]
-    return Rhythm(time_s[order], origin[order], (*changes, (recipe.duration_s, "N")))
+    return BeatSeries(time_s[order], origin[order], (*changes, (recipe.duration_s, "N")))
 
 
 def _random_ectopy(recipe: Recipe, ecg: Ecg, barred: Spans) -> list[tuple[float, RhythmEpisode]]:

@@ -21,7 +21,7 @@ _AFTER_MEAL_S = 1.5 * HOUR_S
 
 
 @dataclass(frozen=True)
-class Reflux:
+class PlannedReflux:
     start_s: float  # the pH falls under 4
     end_s: float  # it is back over 5
     nadir: float
@@ -35,13 +35,13 @@ class StShift:
     shape: StShape
 
 
-Episode = TypeVar("Episode", Reflux, StShift)
+Episode = TypeVar("Episode", PlannedReflux, StShift)
 
 
 @dataclass(frozen=True)
 class Timeline:
     diary: Diary
-    reflux: tuple[Reflux, ...]
+    reflux: tuple[PlannedReflux, ...]
     st: tuple[StShift, ...]
 
     @property
@@ -78,11 +78,11 @@ def _near_symptoms(diary: Diary) -> Spans:
     return diary_spans(diary, "symptom").widened(_CLEAR_OF_SYMPTOM_S, _CLEAR_OF_SYMPTOM_S)
 
 
-def _plan_reflux(recipe: Recipe, diary: Diary) -> tuple[Reflux, ...]:
+def _plan_reflux(recipe: Recipe, diary: Diary) -> tuple[PlannedReflux, ...]:
     if recipe.ph is None:
         return ()
     fixed = [
-        Reflux(start_s, min(start_s + episode.minutes * 60, recipe.duration_s), episode.nadir)
+        PlannedReflux(start_s, min(start_s + episode.minutes * 60, recipe.duration_s), episode.nadir)
         for episode in recipe.ph.episodes
         for start_s in recipe.times_s(episode)
     ]
@@ -94,7 +94,7 @@ def _plan_reflux(recipe: Recipe, diary: Diary) -> tuple[Reflux, ...]:
     length_s = np.maximum(length_s * np.where(supine.contains(start_s), _SUPINE_SLOWING, 1), 20)
     # More acid takes longer to clear.
     nadir = (rng.normal(2.6, 0.4, len(start_s)) - 0.5 * np.log(length_s / 60)).clip(1.1, 3.5)
-    drawn = [Reflux(*row) for row in np.column_stack([start_s, start_s + length_s, nadir]).tolist()]
+    drawn = [PlannedReflux(*row) for row in np.column_stack([start_s, start_s + length_s, nadir]).tolist()]
     return _fitted_in(fixed, drawn, meals | _near_symptoms(diary), _REFLUX_APART_S, recipe.duration_s)
 
 
@@ -106,7 +106,7 @@ def _crowded(even_s: Floats, duration_s: float, after_meals: Spans, supine: Span
     return np.asarray(np.interp(even_s / duration_s, share / share[-1], edges_s))
 
 
-def _plan_st(recipe: Recipe, diary: Diary, reflux: tuple[Reflux, ...]) -> tuple[StShift, ...]:
+def _plan_st(recipe: Recipe, diary: Diary, reflux: tuple[PlannedReflux, ...]) -> tuple[StShift, ...]:
     st, rng = recipe.st, stream(recipe.seed, "st")
     fixed = [
         StShift(start_s, min(start_s + shift.minutes * 60, recipe.duration_s), shift.size_mv, shift.shape)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from pathlib import Path
 
-from holterui.formats.common.atomic import written_whole
 from holterui.formats.common.times import parse_start
 from holterui.formats.detect import find_source
+from holterui.formats.disk.atomic import written_whole
 from holterui.formats.ecg import open_recording, recognise, verify
 from holterui.formats.ph import has_ph_channel, read_ph
 from holterui.formats.unknown_table import Kind

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from holterui.formats.common.atomic import written_whole
 from holterui.formats.common.criteria import FROM_THE_FILE, InputCriteria
 from holterui.formats.common.toml import read_toml
+from holterui.formats.disk.atomic import written_whole
 from holterui.formats.unknown_table import Kind, fingerprint, is_refused, table_in
 from holterui.model.errors import InputError
 from holterui.model.settings import as_data, build

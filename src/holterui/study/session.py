@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
-from holterui.formats.common.locks import LockFile
+from holterui.formats.disk.locks import LockFile
 from holterui.model.errors import InputError
 from holterui.model.runtime.progress import Progress, no_progress
 from holterui.model.version import VERSION

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from holterui.formats.tables.table import Table
+from holterui.formats.tables.table import InputTable
 from holterui.formats.unknown_table import Kind, table_in
 from holterui.lab.folder import origin
 from holterui.model.errors import InputError, cause_of
@@ -45,7 +45,7 @@ def analyse_and_show(
     shell.run_job(f"Analysing {origin(inputs).name}", make, show)
 
 
-def _refused_table(inputs: Inputs, refusal: InputError) -> tuple[Table, Kind] | None:
+def _refused_table(inputs: Inputs, refusal: InputError) -> tuple[InputTable, Kind] | None:
     files: dict[Kind, Path | None] = {"ecg": inputs.ecg, "ph": inputs.ph}
     for kind, path in files.items():
         is_named = path and cause_of(refusal, path) != str(refusal)
@@ -57,7 +57,7 @@ def _refused_table(inputs: Inputs, refusal: InputError) -> tuple[Table, Kind] | 
 def _ask_how_to_read(
     shell: Shell,
     inputs: Inputs,
-    table: Table,
+    table: InputTable,
     kind: Kind,
     refusal: InputError,
     out: Path | None,

@@ -31,11 +31,11 @@ from holterui.tui.toolkit.shell import Hint, View
 from holterui.tui.widgets.masthead import draw_masthead, masthead_height
 
 # A screen whose stages are ready within this never shows that it waited.
-_PATIENCE_S = 0.15
+_WAIT_S = 0.15
 # Nothing is on the terminal before the first, so it is given longer.
-_FIRST_PATIENCE_S = 1.5
+_FIRST_WAIT_S = 1.5
 # A key that is typed ahead of its screen waits this long for it, rather than be lost.
-_KEY_PATIENCE_S = 3.0
+_KEY_WAIT_S = 3.0
 # For each second of the study: about what the results before and after an edit take beside the first ones.
 _EDITING_BYTES_PER_S = 220
 
@@ -207,7 +207,7 @@ class StudyView(View):
             self.screen.arrive()
 
     def _run_on_screen(self, chosen: Action) -> None:
-        if not (self._is_ready() or self._loads[self.review.screen].wait(_KEY_PATIENCE_S)):
+        if not (self._is_ready() or self._loads[self.review.screen].wait(_KEY_WAIT_S)):
             raise InputError("This screen is still being worked out")
         if self._arrived_at != self.review.screen:
             # The key came before the screen was ever shown, and may depend on its layout.
@@ -229,7 +229,7 @@ class StudyView(View):
             host.in_background(load)
             if self.review.is_long:
                 host.in_background(partial(self._help_to_load, name))
-            return loaded.wait(_PATIENCE_S if self._has_drawn else _FIRST_PATIENCE_S)
+            return loaded.wait(_WAIT_S if self._has_drawn else _FIRST_WAIT_S)
         return self._loads[name].is_set()
 
     def _load(self, name: str) -> None:

@@ -66,7 +66,7 @@ def _run(start: Callable[[Shell], None], shell: Shell, painter: Painter, enquiry
     try:
         start(shell)
         for answer in answers_so_far():
-            enquiry.hear(answer)
+            enquiry.take_answer(answer)
         shell.graphics = enquiry.graphics
         send(painter.paint(shell.picture(), shell.theme))
         # A dropped link would leave kitty's keyboard protocol on, and the user's shell unable to read a key.

@@ -9,16 +9,18 @@ from rich.errors import StyleSyntaxError
 from rich.style import Style
 
 from holterui.formats.common.toml import read_toml
+from holterui.model.ecg.labels import Label
 from holterui.model.errors import InputError
 from holterui.model.runtime.shipped import shipped_folder
 from holterui.model.settings import build, unknown_key
 from holterui.report.palette import HEX
 from holterui.study.config import config_folders
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.pixels.surface import Rgb
-from holterui.tui.toolkit.theme import INKS, SHADES, Ink, Theme
+from holterui.tui.toolkit.theme import INK_CODES, SHADE_CODES, Ink, Theme
 
 # By Label.
-LABEL_INKS: tuple[Ink, ...] = ("N", "Nb", "S", "V", "F", "P", "unknown", "artefact")
+LABEL_INKS: tuple[Ink, ...] = tuple(StudyInk[label.name] for label in Label)
 # The colours of ECG paper in pixels, the ground first. Where a theme gives none, they are the report's.
 # There are no more than 16, which is all that some terminals have for a picture.
 PAPER_COLOURS: Mapping[str, str] = {
@@ -50,8 +52,8 @@ def load_theme(name: str) -> Theme:
     file = build(_ThemeFile, read_toml(path), str(path))
     try:
         base = Style.parse(file.base)
-        inks = _styles(file.ink, INKS, "ink.")
-        shades = [Style(), *_styles(file.shade, SHADES[1:], "shade.")]
+        inks = _styles(file.ink, tuple(INK_CODES), "ink.")
+        shades = [Style(), *_styles(file.shade, tuple(SHADE_CODES)[1:], "shade.")]
         paper = _paper_colours(file.paper)
     except (StyleSyntaxError, ColorParseError, ValueError) as error:
         raise InputError(f"{path}: {error}") from None

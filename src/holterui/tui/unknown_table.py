@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from holterui.formats.tables.table import Table
-from holterui.formats.unknown_table import Preview, preview, raw_preview
+from holterui.formats.tables.table import InputTable
+from holterui.formats.unknown_table import TablePreview, preview, raw_preview
 from holterui.model.errors import InputError
 from holterui.tui.dialogs.table_form import CHANNELS, Answer, TableForm, plain_cause
 from holterui.tui.shell import Shell
@@ -20,7 +20,9 @@ _SECONDS_PER_CELL = 0.04  # at which an ECG still reads as one
 
 
 class UnknownTableView(View):
-    def __init__(self, shell: Shell, table: Table, form: TableForm, leave: Callable[[], None] | None) -> None:
+    def __init__(
+        self, shell: Shell, table: InputTable, form: TableForm, leave: Callable[[], None] | None
+    ) -> None:
         self._shell, self._table, self._form, self._leave = shell, table, form, leave
         self._above = [
             line
@@ -29,7 +31,7 @@ class UnknownTableView(View):
         ]
         self._typed: list[str] = []
         self._answer: Answer | None = None
-        self._preview: Preview | None = None
+        self._preview: TablePreview | None = None
         self._verdict: Piece = ("", "text")
 
     def explain(self, refusal: InputError) -> None:
@@ -117,7 +119,7 @@ class UnknownTableView(View):
             canvas.right(canvas.height - 1, f" of {len(columns)} columns ", "accent")
 
 
-def _draw_trace(canvas: Canvas, shown: Preview) -> None:
+def _draw_trace(canvas: Canvas, shown: TablePreview) -> None:
     if len(shown.x) < 2:
         return
     end = shown.x[-1]

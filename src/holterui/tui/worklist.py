@@ -27,7 +27,7 @@ from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.table import Column, Table
 
 # A folder that is listed within this never shows that it was being read.
-_PATIENCE_S = 0.2
+_WAIT_S = 0.2
 _TITLES = ("File", "Patient", "ID", "Referrer", "Date", "Length", "State", "Waited", "Critical", "Not used")
 _LESSER_TITLES = ("Length", "ID", "Referrer")
 _CUT_WEIGHTS = {"File": 2, "Patient": 2, "Critical": 1}
@@ -125,7 +125,7 @@ class WorklistView(ListKeys, View):
             host.from_background(lambda: self._list(items) if self._wanted is wanted else None)
 
         host.in_background(read)
-        wanted.wait(_PATIENCE_S)
+        wanted.wait(_WAIT_S)
 
     def close(self) -> None:
         self._wanted = None

@@ -9,7 +9,7 @@ from holterui.model.ecg.kinds import (
     RHYTHMS,
 )
 from holterui.model.wording import UNKNOWN, capitalised, json_number, number_text, plain_text
-from holterui.validate.records import Outcome
+from holterui.validate.records import RecordScores
 from holterui.validate.rhythms import RhythmScores, gross_rhythms
 from holterui.validate.scoring import MEASURES, Scores, Tally, gross
 
@@ -28,7 +28,9 @@ _TABLES = {
 _WIDTH, _CELL = 80, 16
 
 
-def scores_json(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[str, Any]) -> dict[str, Any]:
+def scores_json(
+    outcomes: Sequence[RecordScores], skip_s: float, criteria: Mapping[str, Any]
+) -> dict[str, Any]:
     """`criteria` are those that differ from the defaults."""
     return {
         "schema": SCHEMA,
@@ -49,7 +51,7 @@ def scores_json(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[st
     }
 
 
-def scores_text(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[str, Any]) -> str:
+def scores_text(outcomes: Sequence[RecordScores], skip_s: float, criteria: Mapping[str, Any]) -> str:
     """Tables for 80 columns, each with the records and measures for which anything was counted."""
     used = ", ".join(f"{key}={value}" for key, value in criteria.items()) or "default"
     lines = [
@@ -71,7 +73,7 @@ def scores_text(outcomes: Sequence[Outcome], skip_s: float, criteria: Mapping[st
     return "\n".join(lines)
 
 
-def _notes(outcomes: Sequence[Outcome]) -> list[str]:
+def _notes(outcomes: Sequence[RecordScores]) -> list[str]:
     """Each once, after the names of the records that it is of."""
     names_by_note: dict[str, list[str]] = {}
     for one in outcomes:

@@ -10,8 +10,8 @@ import numpy as np
 
 from holterui.ecg.rhythm.fibrillation.af import af_episodes, af_evidence, evidence_windows
 from holterui.ecg.rhythm.fibrillation.af_criteria import AfCriteria
-from holterui.formats.common.files import is_file
-from holterui.formats.common.folders import visible_paths
+from holterui.formats.disk.files import is_file
+from holterui.formats.disk.folders import visible_paths
 from holterui.formats.wfdb.header import read_header
 from holterui.model.clock import DAY_S, length_text
 from holterui.model.errors import InputError
@@ -34,7 +34,7 @@ _LONGEST_S = 31 * DAY_S
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RecordScores:
     """The scores of one record, or why it has none."""
 
     name: str
@@ -52,20 +52,20 @@ def labelled_records(folder: Path, annotator: str) -> list[Path]:
     return found
 
 
-def validate_record(labels_path: Path, criteria: Criteria, skip_s: float) -> Outcome:
+def validate_record(labels_path: Path, criteria: Criteria, skip_s: float) -> RecordScores:
     try:
         reference, duration_s = read_reference(labels_path)
         if duration_s <= skip_s:
             note = f"not scored: at {length_text(duration_s)} it ends within the learning period; see --skip"
-            return Outcome(labels_path.stem, notes=(note,))
+            return RecordScores(labels_path.stem, notes=(note,))
         header_path = labels_path.with_suffix(".hea")
         if not _has_signal(header_path):
             return _from_labels(labels_path, reference, criteria.af, skip_s)
         test = analysed_labels(header_path, criteria, reference.sampling_hz)
     except InputError as error:
-        return Outcome(labels_path.stem, error=str(error))
+        return RecordScores(labels_path.stem, error=str(error))
     notes = () if len(reference.sample) else ("no beat labels: scored for ventricular rhythms only",)
-    return Outcome(
+    return RecordScores(
         labels_path.stem,
         score_record(reference, test, skip_s),
         notes,
@@ -104,7 +104,7 @@ def _has_signal(header_path: Path) -> bool:
     return bool(header.segments) or any(is_file(header_path.parent / line.file) for line in header.signals)
 
 
-def _from_labels(path: Path, reference: Labels, rules: AfCriteria, skip_s: float) -> Outcome:
+def _from_labels(path: Path, reference: Labels, rules: AfCriteria, skip_s: float) -> RecordScores:
     """Only time for which the labels give both beats and a rhythm can be scored."""
     if not len(reference.sample):
         raise InputError(f"{path}: the record has neither a signal file nor beat labels")
@@ -120,4 +120,4 @@ def _from_labels(path: Path, reference: Labels, rules: AfCriteria, skip_s: float
         )
         start_s = float(stated.start_s[0])
     test = replace(reference, af=af_from_beats(reference, rules))
-    return Outcome(path.stem, score_af(reference, test, Spans.of([(start_s, last_s)])), tuple(notes))
+    return RecordScores(path.stem, score_af(reference, test, Spans.of([(start_s, last_s)])), tuple(notes))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from holterui.formats.common.files import read_head, size_of
+from holterui.formats.disk.files import read_head, size_of
 from holterui.formats.wfdb.header import read_header
 from holterui.model.errors import InputError
 from holterui.validate.labels import Labels, labels_from_marks

@@ -12,7 +12,7 @@ HZ = 250
 _P = [(-150, 20, 0.2, 0.1)]
 _NARROW = [(-22, 7, -0.1, 0.1), (0, 9, 1.2, -0.5), (24, 9, -0.25, -0.6), (250, 45, 0.3, 0.2)]
 _WIDE = [(-28, 18, -0.5, 0.6), (10, 26, -1.3, 1.2), (260, 60, 0.6, -0.5)]
-SHAPES = {
+MORPHOLOGIES = {
     "N": _P + _NARROW,
     "n": [(-150, 20, 0.06, 0.03), *_NARROW],  # a small P wave
     "f": _NARROW,  # in fibrillation
@@ -36,25 +36,25 @@ def sinus(count, rr_s=0.85, shape="N"):
 def measured(beats, mix=((1, 0), (0, 1)), noise_mv=0.012):
     """What the signal pass would give. `mix` makes the leads from the two drawn ones."""
     rng = np.random.default_rng(0)
-    shapes = np.array([shape for shape, _ in beats])
+    morphologies = np.array([shape for shape, _ in beats])
     position = np.rint((1 + np.cumsum([rr_s for _, rr_s in beats])) * HZ).astype(int)
     mv = np.zeros((2, position[-1] + HZ))
     offset = np.arange(-HZ // 2, HZ * 6 // 10)
-    for name in sorted(set(shapes)):
+    for name in sorted(set(morphologies)):
         wave = sum(
             np.outer(heights, np.exp(-0.5 * ((offset * 1000 / HZ - at_ms) / sigma_ms) ** 2))
-            for at_ms, sigma_ms, *heights in SHAPES[name]
+            for at_ms, sigma_ms, *heights in MORPHOLOGIES[name]
         )
-        for at in position[shapes == name]:
+        for at in position[morphologies == name]:
             mv[:, at + offset] += wave * rng.normal(1, 0.03)
-    for at in position[shapes == "f"]:
+    for at in position[morphologies == "f"]:
         before = np.arange(at - HZ // 2, at)
         mv[:, before] += 0.05 * np.sin(2 * np.pi * 6 * before / HZ + rng.uniform(0, 7))
     mv = np.array(mix) @ (mv + rng.normal(0, noise_mv, mv.shape))
     noise_pct = np.tile(np.where(mv.any(axis=1), 12, np.inf), (len(beats), 1)).astype(np.float32)
     none = np.empty(0)
-    certainty = np.where(shapes == "A", 0.5, 1).astype(np.float32)
-    spike_score = (shapes == "P").astype(np.float32)
+    certainty = np.where(morphologies == "A", 0.5, 1).astype(np.float32)
+    spike_score = (morphologies == "P").astype(np.float32)
     detections = Detections(position.astype(float), certainty, noise_pct, spike_score, none, none, none)
     return detections, cut_windows(mv, HZ, position)
 

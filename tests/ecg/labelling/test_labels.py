@@ -17,7 +17,7 @@ EARLY_S = [("S", 0.55), ("N", 0.98)]
 ECTOPY = (sinus(14) + EARLY_V + sinus(11) + EARLY_S) * 8 + sinus(10)
 
 
-def shapes(beats):
+def morphologies(beats):
     return [shape for shape, _ in beats]
 
 
@@ -33,24 +33,24 @@ def shapes(beats):
     ids=["two leads", "one lead", "swapped, inverted and rescaled", "one lead off", "twelve leads"],
 )
 def test_early_wide_beats_are_v_and_early_narrow_ones_s_on_any_leads(mix):
-    assert texts(classified(ECTOPY, mix=mix).code) == shapes(ECTOPY)
+    assert texts(classified(ECTOPY, mix=mix).code) == morphologies(ECTOPY)
 
 
 def test_a_lead_of_pure_noise_changes_no_label():
     detections, windows = measured(ECTOPY, mix=[(1, 0), (0, 1), (1, 1)])
     windows.uv[:, 2] = np.random.default_rng(1).normal(0, 200, windows.uv[:, 2].shape).cumsum(axis=1)
     detections.noise_pct[:, 2] = 300
-    assert texts(classify(detections, windows, HZ).code) == shapes(ECTOPY)
+    assert texts(classify(detections, windows, HZ).code) == morphologies(ECTOPY)
 
 
 def test_a_mixed_morphology_that_comes_when_the_sinus_beat_is_due_is_a_fusion():
     beats = (sinus(9) + EARLY_V + sinus(7) + [("F", 0.83), ("N", 0.87)] + sinus(8) + LATE_V) * 12
-    assert texts(classified(beats).code) == [shape.replace("L", "V") for shape in shapes(beats)]
+    assert texts(classified(beats).code) == [shape.replace("L", "V") for shape in morphologies(beats)]
 
 
 def test_the_commonest_shape_may_be_ventricular():
     beats = sinus(12) + [("V", 0.5), ("V", 0.45), ("N", 1.2)] * 80
-    assert texts(classified(beats).code) == shapes(beats)
+    assert texts(classified(beats).code) == morphologies(beats)
 
 
 def test_a_tachycardia_that_fills_a_block_is_judged_against_the_beats_outside_it():
@@ -62,7 +62,7 @@ def test_a_tachycardia_that_fills_a_block_is_judged_against_the_beats_outside_it
 
 def test_every_beat_of_a_long_atrial_tachycardia_is_s():
     beats = sinus(200) + [("S", 0.42)] * 80 + [("N", 1.1)] + sinus(200)
-    assert texts(classified(beats).code) == shapes(beats)
+    assert texts(classified(beats).code) == morphologies(beats)
 
 
 def test_a_sinus_beat_that_is_a_tenth_early_is_not_s():
@@ -79,7 +79,7 @@ def test_a_gradual_sinus_tachycardia_has_no_s_beats():
 
 def test_a_dominant_wide_beat_with_p_waves_is_bundle_branch_block():
     beats = [*sinus(30, shape="B"), ("W", 0.52), ("B", 1.18)] * 6
-    assert texts(classified(beats).code) == [{"B": "Nb", "W": "V"}[shape] for shape in shapes(beats)]
+    assert texts(classified(beats).code) == [{"B": "Nb", "W": "V"}[shape] for shape in morphologies(beats)]
 
 
 def test_a_change_of_posture_makes_no_ectopic_beats():
@@ -91,7 +91,7 @@ def test_a_change_of_posture_makes_no_ectopic_beats():
 
 def test_a_doubtful_detection_that_splits_an_interval_is_an_artefact():
     beats = [*sinus(40), ("A", 0.45), ("N", 0.4)] * 4 + sinus(10)
-    assert texts(classified(beats).code) == shapes(beats)
+    assert texts(classified(beats).code) == morphologies(beats)
 
 
 def test_a_doubtful_detection_where_a_beat_is_due_stays_a_beat():
@@ -104,7 +104,7 @@ def test_a_class_with_spikes_is_paced_even_where_a_spike_was_missed():
     detections, windows = measured(beats)
     detections.spike_score[::3] = 0
     assert texts(classify(detections, windows, HZ).code) == [
-        shape.replace("W", "V") for shape in shapes(beats)
+        shape.replace("W", "V") for shape in morphologies(beats)
     ]
 
 

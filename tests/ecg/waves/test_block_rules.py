@@ -10,7 +10,7 @@ from holterui.ecg.rhythm.supraventricular import junctional
 from holterui.ecg.waves.decoding import likeliest_families
 from holterui.model.ecg.beats import Intervals
 from holterui.model.ecg.labels import Label
-from holterui.model.ecg.waves import Family, PWaves, Reading
+from holterui.model.ecg.waves import PWaves, Reading, RhythmFamily
 
 P_S = np.arange(1, 31) * 0.8
 
@@ -79,4 +79,4 @@ def test_doubt_between_two_rhythms_is_not_read_as_sinus_and_one_odd_beat_changes
     odds = np.zeros((30, len(Reading)))
     odds[:, [Reading.SINUS, Reading.SVT, Reading.FLUTTER]] = 0.05, 0.5, 0.45
     odds[7, [Reading.SVT, Reading.FLUTTER]] = 0.25, 0.7
-    assert set(likeliest_families(odds, P_S)) == {Family.ECTOPIC_ATRIAL}
+    assert set(likeliest_families(odds, P_S)) == {RhythmFamily.ECTOPIC_ATRIAL}

@@ -6,7 +6,7 @@ from rich.color import ColorSystem
 
 from holterui.tui.themes import load_theme
 from holterui.tui.toolkit.canvas import PICTURE, Canvas
-from holterui.tui.toolkit.key_stream import ESCAPE, NOT_AN_ESCAPE, Answer, KeyStream
+from holterui.tui.toolkit.key_stream import ESCAPE, NOT_AN_ESCAPE, KeyStream, TerminalAnswer
 from holterui.tui.toolkit.painter import Painter
 from holterui.tui.toolkit.pixels import asking
 from holterui.tui.toolkit.pixels.asking import Enquiry
@@ -43,7 +43,7 @@ def test_the_protocol_and_the_cell_follow_from_the_answers(wish, environment, wi
     enquiry = Enquiry(wish, environment)
     enquiry.opening((80, 24), window_px)
     for answer in answers:
-        enquiry.hear(answer)
+        enquiry.take_answer(answer)
     assert enquiry.graphics == (expected and Graphics(*expected))
 
 
@@ -59,9 +59,9 @@ def test_a_link_is_behind_until_its_receipt_comes_or_is_given_up(monkeypatch):
     enquiry = Enquiry("auto", {})
     enquiry.opening((80, 24), (0, 0))
     assert (enquiry.sent(1000), enquiry.sent(50_000), enquiry.is_behind) == ("", "", False)
-    enquiry.hear(RECEIPT)
+    enquiry.take_answer(RECEIPT)
     assert (enquiry.sent(50_000), enquiry.is_behind) == ("\x1b[5n", True)
-    enquiry.hear(RECEIPT)
+    enquiry.take_answer(RECEIPT)
     assert (enquiry.sent(1000), enquiry.is_behind) == ("", False)
     enquiry.sent(50_000)
     now_s = 11
@@ -77,13 +77,16 @@ def test_an_answer_types_no_key_wherever_the_link_splits_it(answer, gap_s):
         for piece in ["l", *pieces, "v"]:
             items += [*stream.feed(piece.encode(), now_s), *stream.feed(b"", now_s + gap_s)]
             now_s += gap_s
-        assert items in (["l", Answer(answer), "v"], ["l", ESCAPE, NOT_AN_ESCAPE, Answer(answer), "v"])
+        assert items in (
+            ["l", TerminalAnswer(answer), "v"],
+            ["l", ESCAPE, NOT_AN_ESCAPE, TerminalAnswer(answer), "v"],
+        )
 
 
 def test_answers_do_not_break_up_a_split_arrow():
     stream, pieces = KeyStream(), ["\x1b", RECEIPT, "[", RECEIPT, "D"]
     items = [item for at, piece in enumerate(pieces) for item in stream.feed(piece.encode(), 100 + at / 2)]
-    assert items == [ESCAPE, Answer(RECEIPT), NOT_AN_ESCAPE, Answer(RECEIPT), "\x1b[D"]
+    assert items == [ESCAPE, TerminalAnswer(RECEIPT), NOT_AN_ESCAPE, TerminalAnswer(RECEIPT), "\x1b[D"]
 
 
 def test_an_underscore_after_escape_is_still_a_key():

@@ -26,7 +26,7 @@ _TRACE_HZ = 2000
 _LEAST_HIS_BEATS = 30
 # A lead with over this many times the noise of the median lead has no say in the onsets.
 _NOISY_LEAD_RATIO = 3
-# From the beat's position: where each lead's noise is judged, before the onsets are known.
+# From the beat's fiducial point: where each lead's noise is judged, before the onsets are known.
 _LEAD_NOISE_MS = (-300, -120)
 
 

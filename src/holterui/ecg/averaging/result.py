@@ -47,7 +47,7 @@ class Average:
     notch_hz: int | None
     reject_sd: float
     beats_used: int
-    beats_odd: int  # rejected for the shape of their QRS
+    beats_odd: int  # rejected for the morphology of their QRS
     beats_noisy: int  # rejected for noise or a gap
     beats_other: int  # not labelled normal
     leads: tuple[str, ...]  # of the traces

@@ -15,7 +15,7 @@ from holterui.model.errors import InputError
 from holterui.model.runtime.progress import Progress
 
 TEMPLATE_BEATS = 10
-# The signal that is added up, from the beat's position. It gives the filters time to settle.
+# The signal that is added up, from the beat's fiducial point. It gives the filters time to settle.
 WINDOW_MS = (-600, 350)
 _QRS_MS = (-50, 50)
 # Noise is judged on both sides of the QRS, as a burst may set in just before it.
@@ -40,7 +40,7 @@ class Stack:
     parts_uv: Floats  # parts × leads × points, over `WINDOW_MS`
     shares: Floats  # of the beats, in each part
     used: int
-    odd: int  # rejected for the shape of their QRS
+    odd: int  # rejected for the morphology of their QRS
     noisy: int  # rejected for noise or a gap
 
     def mean(self, parts: Floats) -> Floats:
@@ -153,8 +153,8 @@ class _Matcher:
 
     def _has_signal(self, uv: Floats) -> Bools:
         """A lead that is off or saturated is quiet, but holds no beat."""
-        size_uv = np.ptp(uv[:, :, self._qrs + self._reach], axis=2)
-        return np.asarray((size_uv[:, 0] > _SMALLEST_QRS_UV) & (size_uv[:, 1] > FLAT_UV))
+        trigger_uv, signal_uv = np.ptp(uv[:, :, self._qrs + self._reach], axis=2).T
+        return np.asarray((trigger_uv > _SMALLEST_QRS_UV) & (signal_uv > FLAT_UV))
 
     def _sample(self, first: Ints) -> Floats:
         """Evenly spread beats with a signal in both leads; more are tried while gaps leave too few."""

@@ -1,4 +1,4 @@
-"""Putting each beat's position at one and the same fiducial point of its QRS complex.
+"""Putting each beat's fiducial point, its `position`, at one and the same place in its QRS complex.
 
 The highest sample of a single beat jumps between R and S, and between leads. So beats are aligned by
 correlation with the templates seen so far, and the main deflection is chosen once for each template.

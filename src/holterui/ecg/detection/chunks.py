@@ -15,7 +15,7 @@ from holterui.model.spans import Spans, runs
 
 # A few lost samples cannot hide a beat, and are no gap once they are bridged.
 _DROPOUT_S = 0.025
-# The jolt of switching a calibration signal on or off belongs to it.
+# The transient of switching a calibration signal on or off belongs to it.
 _SWITCHING_S = 0.3
 _EVERY_LEAD = slice(None)
 

@@ -23,7 +23,7 @@ CONTEXT_FRAMES = 4
 RHYTHM_DILATIONS = (1, 3, 9, 5, 1)
 # The odds of one beat are spread over the frames this near its peak.
 PEAK_REACH = 1
-OFF_DISTRUST = 30
+OFF_LEAD_PENALTY = 30
 _FILTERED_FRAMES = 2560  # at a time, which stay in the cache
 _TAP_FRAMES = FILTER_TAPS // FRAME_SAMPLES + 1
 
@@ -31,8 +31,8 @@ _TAP_FRAMES = FILTER_TAPS // FRAME_SAMPLES + 1
 def beat_logits(mv: Floats, scale_mv: Floats, off: Bools, weights: Weights) -> Floats:
     """The log odds of each frame. `mv` is leads × samples; `scale_mv` and `off` are leads × frames."""
     views = [_view_of_lead(lead, scale, weights) for lead, scale in zip(mv, scale_mv, strict=True)]
-    trust = np.array([trust for _, trust in views]) - np.float32(OFF_DISTRUST) * off
-    share = np.exp(np.maximum(trust - trust.max(axis=0), -OFF_DISTRUST))
+    trust = np.array([trust for _, trust in views]) - np.float32(OFF_LEAD_PENALTY) * off
+    share = np.exp(np.maximum(trust - trust.max(axis=0), -OFF_LEAD_PENALTY))
     share /= share.sum(axis=0)
     x = views[0][0] * share[0]
     for (features, _), weight in zip(views[1:], share[1:], strict=True):

@@ -5,7 +5,7 @@ import numpy as np
 from holterui.ecg.detection.criteria import NoiseCriteria
 from holterui.ecg.detection.quality import FLAT_PCT, MAX_NOISE_PCT
 from holterui.ecg.detection.silences import doubtful_silences, lead_fault, possible_asystoles
-from holterui.ecg.detection.swamping import swamped_time
+from holterui.ecg.detection.swamping import HALF_QRS_S, swamped_time
 from holterui.model.arrays import Floats, Ints
 from holterui.model.ecg.labels import Label, has_label
 from holterui.model.ecg.measurements import Detections
@@ -15,7 +15,7 @@ from holterui.model.spans import Spans, runs
 # Clean stretches this short, between noisy ones, go with the noise.
 _ISLAND_S = 2
 # Noise of this share of the QRS size, in every lead at once, is a tug on the cable.
-_JOLT_PCT = 200
+_TRANSIENT_PCT = 200
 # The rhythm cannot be read where this many successive detections are, on average, less certain than this.
 _GUESSED_BEATS, _GUESSED_CERTAINTY = 7, 0.8
 
@@ -65,8 +65,10 @@ def usable_time(
     analysed = whole - _on_all(list(left_out))
 
     faults = _on_all([lead_fault(noise, beat_s, rules, lead) for lead, noise in noise_of.items()])
-    jolts = _on_all([Spans.where((noise > _JOLT_PCT) & (noise < FLAT_PCT)) for noise in noise_of.values()])
-    open_question = possible_asystoles(silences, faults | swamped, jolts, vf) | vf
+    transients = _on_all(
+        [Spans.where((noise > _TRANSIENT_PCT) & (noise < FLAT_PCT)) for noise in noise_of.values()]
+    )
+    open_question = possible_asystoles(silences, faults | swamped, transients, vf) | vf
     return Usable(left_out, analysed, (open_question & whole) - analysed - marked_noise)
 
 
@@ -95,4 +97,4 @@ def _guessed(beat_s: Floats, certainty: Floats) -> Spans:
     is_guessed = np.zeros(len(certainty), bool)
     is_guessed[starts] = totals < _GUESSED_BEATS * _GUESSED_CERTAINTY
     first, after = runs(is_guessed)
-    return Spans.between(beat_s[first], beat_s[after + _GUESSED_BEATS - 2]).widened(0.1, 0.1)
+    return Spans.between(beat_s[first], beat_s[after + _GUESSED_BEATS - 2]).widened(HALF_QRS_S, HALF_QRS_S)

@@ -24,7 +24,7 @@ _RUN_RR_S = 0.65
 # Hum is removed, so it need not put a lead out; but it is a sign of loose leads, and must spoil a pause.
 _MOST_FOR_HUM = 0.55
 _AROUND_QRS = np.r_[-41:-11:3, 14:44:3]
-_SHAPE_CHANGE = 0.07
+_MORPHOLOGY_CHANGE = 0.07
 
 
 def second_noise_mv(chunk: Chunk, beats: Floats, near_misses: Floats) -> Floats:
@@ -56,10 +56,10 @@ def deflection_mv(chunk: Chunk, at: Floats) -> Floats:
 
 
 def lead_weights(chunk: Chunk, at: Floats, scale_mv: Floats) -> Floats:
-    """Beats × leads: the inverse of each lead's variance at a beat, from noise and from changes of shape."""
+    """Beats × leads: the inverse of each lead's variance at a beat, from noise and changing morphology."""
     around = np.clip(at.astype(int) + _AROUND_QRS[:, None], 0, chunk.mv.shape[1] - 1)
     noise_mv = np.abs(chunk.fast_mv.take(around, axis=1)).mean(axis=1)
-    weight = ~chunk.off[:, at.astype(int)] / (np.square(noise_mv) + np.square(_SHAPE_CHANGE * scale_mv))
+    weight = ~chunk.off[:, at.astype(int)] / (np.square(noise_mv) + np.square(_MORPHOLOGY_CHANGE * scale_mv))
     return np.asarray(weight.T)
 
 

@@ -1,7 +1,7 @@
 """Deciding which candidates are beats.
 
 The network has seen a few seconds of signal. A doubtful candidate is weighed again with what it could not
-know: whether it has the shape and size of this patient's beats, and whether the rhythm needs a beat there.
+know: whether it has this patient's QRS morphology and size, and whether the rhythm needs a beat there.
 """
 
 import numpy as np
@@ -13,16 +13,16 @@ from holterui.ecg.matrices import probability
 from holterui.model.arrays import Bools, Floats, Ints
 
 REFRACTORY_S = 0.16
-# Candidates with these log odds are beats whatever the rhythm, and may found a new shape.
+# Candidates with these log odds are beats whatever the rhythm, and may found a new template.
 SURE_LOGIT = 3.0
 # A rejected candidate with these may yet have been a beat.
 NEAR_MISS_LOGIT = -2.0
 
-# Log odds added for a correlation with the nearest known shape.
+# Log odds added for a correlation with the nearest known template.
 _LIKENESS = (0.5, 0.7, 0.8, 0.92), (-2.2, -0.6, 0.9, 3.0)
-# The most that is added, for the size relative to that shape: a P wave can look like a small beat.
+# The most that is added, for the size relative to that template: a P wave can look like a small beat.
 _SIZE = (0.15, 0.6), (-0.5, 3.0)
-# And for how common that shape is: noise can found a shape of its own, but only a rare one.
+# And for how common that template is: noise can found a template of its own, but only a rare one.
 _SHARE = (0.0, 0.04), (-0.5, 3.0)
 # Unless the likeness is closer than noise comes, as with a rare ectopic beat.
 _RARE_LIKENESS = (0.88, 0.95), (-0.5, 3.0)
@@ -34,7 +34,7 @@ _ROUNDS = 4
 
 def select_beats(logit: Floats, aligned: Alignment) -> tuple[Ints, Floats]:
     """The candidates that are beats, in order of time, and the certainty of each."""
-    evidence = logit + _shape_logit(aligned)
+    evidence = logit + _morphology_logit(aligned)
     order = _apart(aligned.at, evidence)
     at, evidence = aligned.at[order], evidence[order]
     sure = np.maximum(evidence, logit[order]) >= SURE_LOGIT
@@ -52,9 +52,11 @@ def select_beats(logit: Floats, aligned: Alignment) -> tuple[Ints, Floats]:
     return order[beat], probability(odds[beat]).astype(np.float32)
 
 
-def _shape_logit(aligned: Alignment) -> Floats:
-    real_shape = np.maximum(np.interp(aligned.share, *_SHARE), np.interp(aligned.likeness, *_RARE_LIKENESS))
-    most = np.minimum(np.interp(aligned.size, *_SIZE), real_shape)
+def _morphology_logit(aligned: Alignment) -> Floats:
+    real_template = np.maximum(
+        np.interp(aligned.share, *_SHARE), np.interp(aligned.likeness, *_RARE_LIKENESS)
+    )
+    most = np.minimum(np.interp(aligned.size, *_SIZE), real_template)
     return np.asarray(np.minimum(np.interp(aligned.likeness, *_LIKENESS), most))
 
 

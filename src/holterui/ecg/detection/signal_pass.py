@@ -1,7 +1,7 @@
 """The one pass over the signal.
 
 Workers read chunks, run the network on them and measure their noise. The caller takes them in
-order, since the shapes by which beats are aligned are carried from each chunk to the next.
+order, since the morphologies by which beats are aligned are carried from each chunk to the next.
 """
 
 import math
@@ -36,7 +36,7 @@ _MARGIN_S = _GRID_S // 2
 # At high rates and with many leads, chunks are shorter.
 _CHUNK_VALUES = 3_000_000
 _SURE_BEAT = 0.9
-# What is smaller than this in every lead is the ripple of a flat line, however like a beat its shape.
+# What is smaller than this in every lead is the ripple of a flat line, however like a beat its morphology.
 _LEAST_QRS_MV = 0.04
 
 

@@ -17,15 +17,15 @@ _SILENCE_S, _BEAT_WAVES_S = 1.8, 0.4
 # Between less certain beats, which may be noise themselves, it must be quieter than the pause threshold.
 _PAUSE_BEAT_CERTAINTY, _UNSURE_ENDS_SHARE = 0.95, 0.6
 # With this long a quiet middle it is a pause even if a beat hides at one end, where the patient may stir.
-_QUIET_MIDDLE_S, _STIRRING_ENDS_S = 4, 2
+_QUIET_MIDDLE_S, _MOVING_ENDS_S = 4, 2
 # A silence with this much that is not plain noise is listed for review, however long the rest.
 _LONG_CALM_S = 10
 # With less it is at most a beat or two lost in noise, and too short to be an asystole.
 _SHORT_CALM_S = 2
 # One that starts with this much is listed too: a patient in asystole convulses only after some seconds.
 _FIRST_CALM_S = 4
-# A flat line is a fault if it began this soon after a jolt, or this long before the beats ended.
-_JOLT_S, _DEAD_S = 2, 3
+# A flat line is a fault if it began this soon after a transient, or this long before the beats ended.
+_TRANSIENT_S, _DEAD_S = 2, 3
 _SLOW_INTERVAL_S = 3.0
 # A recorder that runs on this long after its first beat was started before it was connected.
 _WORN_S = 600
@@ -47,50 +47,50 @@ def doubtful_silences(
     long = np.flatnonzero(np.diff(edge_s) >= _SILENCE_S)
     start_s, end_s = edge_s[long], edge_s[long + 1]
     inner = start_s + _BEAT_WAVES_S, end_s - _BEAT_WAVES_S
-    ends_s = np.clip((end_s - start_s - _QUIET_MIDDLE_S) / 2, _BEAT_WAVES_S, _STIRRING_ENDS_S)
+    ends_s = np.clip((end_s - start_s - _QUIET_MIDDLE_S) / 2, _BEAT_WAVES_S, _MOVING_ENDS_S)
     middle = start_s + ends_s, end_s - ends_s
     sure = np.r_[False, (certainty >= _PAUSE_BEAT_CERTAINTY)[is_true], False]
     sure_ends = sure[long] & sure[long + 1]
     quiet = np.zeros(len(long), bool)
     for lead, noise in noise_of.items():
         pause_pct = rules.pause_threshold_pct
-        audible, stirring, noisy = (
+        slightly_noisy, fairly_noisy, noisy = (
             Spans.where(noise > limit) - vf
             for limit in (_UNSURE_ENDS_SHARE * pause_pct, pause_pct, rules.threshold_for(lead))
         )
-        hiding = np.where(sure_ends, stirring.overlaps(*middle), audible.overlaps(*middle))
+        hiding = np.where(sure_ends, fairly_noisy.overlaps(*middle), slightly_noisy.overlaps(*middle))
         quiet |= ~(hiding | noisy.overlaps(*inner))
     # The detector saw a beat there, and only the labeller says otherwise.
     quiet &= np.searchsorted(disputed_s, middle[0]) == np.searchsorted(disputed_s, middle[1])
     # The recording may start or end within an ordinary interval of a slow rhythm.
     closed = ((long > 0) & (long < len(edge_s) - 2)) | (end_s - start_s < _SLOW_INTERVAL_S)
-    believed = quiet & closed & (end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s)
-    return Spans.between(inner[0][~believed], inner[1][~believed]).bridged(_BETWEEN_SILENCES_S)
+    is_pause = quiet & closed & (end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s)
+    return Spans.between(inner[0][~is_pause], inner[1][~is_pause]).bridged(_BETWEEN_SILENCES_S)
 
 
 def lead_fault(noise: Floats, beat_s: Floats, rules: NoiseCriteria, lead: str) -> Spans:
     """Where a lead shows a cause for having no beats: noise, a gap, or a flat line that no heart made.
 
-    Asystole starts quietly, and with the last beat. A lead that comes off starts with a jolt, and one that
-    was never on is flat while the heart still beats.
+    Asystole starts quietly, and with the last beat. A lead that comes off starts with a transient, and one
+    that was never on is flat while the heart still beats.
     """
     is_flat, threshold_pct = (noise >= FLAT_PCT) & np.isfinite(noise), rules.threshold_for(lead)
-    flat, jolts = Spans.where(is_flat), Spans.where((noise > threshold_pct) & ~is_flat)
+    flat, transients = Spans.where(is_flat), Spans.where((noise > threshold_pct) & ~is_flat)
     beats_before, beats_within = np.searchsorted(beat_s, [flat.start_s, flat.start_s + _DEAD_S])
     is_dead = (np.searchsorted(beat_s, flat.end_s) > beats_within) | (beats_before == 0)
-    explained = flat.select(is_dead | jolts.overlaps(flat.start_s - _JOLT_S, flat.start_s))
+    explained = flat.select(is_dead | transients.overlaps(flat.start_s - _TRANSIENT_S, flat.start_s))
     return Spans.where((noise > min(threshold_pct, rules.silence_threshold_pct)) & ~is_flat) | explained
 
 
-def possible_asystoles(silences: Spans, faults: Spans, jolts: Spans, vf: Spans) -> Spans:
+def possible_asystoles(silences: Spans, faults: Spans, transients: Spans, vf: Spans) -> Spans:
     """The silences that a fault in every lead does not explain.
 
-    One that starts with one of the `jolts` needs a long calm. After VF, a jolt may be a shock.
+    One that starts with one of the `transients` needs a long calm. After VF, a transient may be a shock.
     """
     start_s, end_s, faults = silences.start_s, silences.end_s, faults & silences
     calm_s = silences.length_s - faults.seconds_within(start_s, end_s)
     is_calm = calm_s >= np.clip(silences.length_s / 2, _SHORT_CALM_S, _LONG_CALM_S)
-    is_calm &= (calm_s >= _LONG_CALM_S) | ~jolts.overlaps(start_s, start_s + _JOLT_S / 2)
+    is_calm &= (calm_s >= _LONG_CALM_S) | ~transients.overlaps(start_s, start_s + _TRANSIENT_S / 2)
     is_long = silences.length_s >= _FIRST_CALM_S
     starts_calm = ~faults.overlaps(start_s + _BEAT_WAVES_S, start_s + _FIRST_CALM_S)
     return silences.select(is_calm | (is_long & (starts_calm | vf.overlaps(start_s - _LONG_CALM_S, end_s))))

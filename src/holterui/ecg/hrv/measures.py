@@ -96,8 +96,10 @@ def day_and_night(clock: Clock, duration_s: float, rules: HrvCriteria) -> tuple[
     """Both are empty where the time of day is unknown."""
     if clock.start_time is None:
         return Spans.of(), Spans.of()
-    dusk_h, dawn_h = rules.night_hours
-    start_s = np.arange(-1, clock.day_number(duration_s)) * DAY_S + dusk_h * HOUR_S - clock.start_of_day_s
-    night = Spans.between(start_s, start_s + (dawn_h - dusk_h) % 24 * HOUR_S)
+    night_start_h, night_end_h = rules.night_hours
+    start_s = (
+        np.arange(-1, clock.day_number(duration_s)) * DAY_S + night_start_h * HOUR_S - clock.start_of_day_s
+    )
+    night = Spans.between(start_s, start_s + (night_end_h - night_start_h) % 24 * HOUR_S)
     whole = Spans.of([(0, duration_s)])
     return whole - night, whole & night

@@ -1,1 +1,1 @@
-"""Classes of beat shape, P waves and automatic labels."""
+"""Classes of beat morphology, P waves and automatic labels."""

@@ -1,4 +1,4 @@
-"""A recording is read in blocks of beats, each on its own best leads, so that shapes may drift."""
+"""A recording is read in blocks of beats, each on its own best leads, so that morphologies may drift."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from holterui.ecg.labelling.features.rr_series import running_quantile
-from holterui.ecg.labelling.morphology.shapes import QRS_FILTER, TINY, Shapes, dot, project
+from holterui.ecg.labelling.morphology.vectors import QRS_FILTER, TINY, Morphologies, dot, project
 from holterui.model.arrays import Floats, Ints
 from holterui.model.ecg.measurements import BeatWindows, Detections
 
@@ -17,16 +17,18 @@ BLOCK_BEATS = 3000
 # Blocks overlap by this much, which gives the beats at their edges neighbours.
 MARGIN_BEATS = 40
 MOST_LEADS = 3
-# A lead counts half at this measured noise, and at this scatter of its QRS shapes.
+# A lead counts half at this measured noise, and at this scatter of its QRS morphologies.
 _HALF_WEIGHT_PCT = 100.0
 _HALF_WEIGHT_SCATTER = 0.2
 _OFF_PCT = 10_000.0
-_TWIN_WITHIN_BEATS = 3
-# Scatter is measured to the nearest twin, so most beats lie further off than that.
+_MATCH_WITHIN_BEATS = 3
+# Scatter is measured to the nearest match, so most beats lie further off than that.
 _SCATTER_TIMES = 2.2
 # A lead with a smaller QRS than this share of the largest is not magnified further.
 _LEAST_SCALE_SHARE = 0.35
 _LEAST_SCALE_UV = 20.0
+# A clean lead is worth this much even if it shows nothing new, against 1 more if all that it shows is new.
+_REDUNDANT_LEAD_WORTH = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +39,10 @@ class Block:
     leads: Ints  # of the recording
     scale_uv: Floats  # the usual QRS size of each
     noise_pct: Floats  # beats × leads, finite
-    scatter: Floats  # beats × leads: the length of the noise in a QRS shape
-    shape_noise: Floats  # the squared distance by which that moves each beat's shape
+    scatter: Floats  # beats × leads: the length of the noise in a QRS morphology
+    qrs_noise: Floats  # the squared distance by which that moves each beat's morphology
     wave: Floats  # beats × leads × window points, in units of `scale_uv`
-    shapes: Shapes
+    morphologies: Morphologies
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -48,7 +50,7 @@ class Block:
     @cached_property
     def best_weight(self) -> Floats:
         """The weight of each beat's cleanest lead."""
-        return np.asarray(np.maximum.reduce(list(self.shapes.weight.T)))
+        return np.asarray(np.maximum.reduce(list(self.morphologies.weight.T)))
 
     def scaled(self, uv: Floats) -> Floats:
         """Windows of all the recording's leads, as this block sees them."""
@@ -84,7 +86,9 @@ def best_leads(qrs: Floats, weight: Floats) -> Ints:
     covered = np.zeros(len(weight), np.float32)
     for _ in range(MOST_LEADS):
         novelty = np.linalg.norm(series, axis=1)
-        gain = np.maximum(weight - covered[:, None], 0).mean(axis=0) + weight.mean(axis=0) * (0.3 + novelty)
+        gain = np.maximum(weight - covered[:, None], 0).mean(axis=0) + weight.mean(axis=0) * (
+            _REDUNDANT_LEAD_WORTH + novelty
+        )
         gain[chosen] = -1
         chosen.append(lead := int(gain.argmax()))
         covered = np.maximum(covered, weight[:, lead])
@@ -105,12 +109,12 @@ def usual_size_uv(qrs_uv: Floats, weight: Floats) -> Floats:
 
 
 def qrs_scatter(qrs: Floats) -> Floats:
-    """How far the beats around each one lie from their nearest twins, lead by lead.
+    """How far the beats around each one lie from their nearest matches, lead by lead.
 
-    Ectopic beats have twins too, or are few, so this follows the noise that falls on QRS complexes.
+    Ectopic beats have matches too, or are few, so this follows the noise that falls on QRS complexes.
     """
     nearest = np.full(qrs.shape[:2], np.inf if len(qrs) > 1 else 0, np.float32)
-    for lag in range(1, _TWIN_WITHIN_BEATS + 1):
+    for lag in range(1, _MATCH_WITHIN_BEATS + 1):
         step = qrs[lag:] - qrs[:-lag]
         gap = dot(step, step) / 2
         nearest[lag:] = np.minimum(nearest[lag:], gap)
@@ -121,7 +125,7 @@ def qrs_scatter(qrs: Floats) -> Floats:
 def read_block(detections: Detections, windows: BeatWindows, sampling_hz: float, rows: slice) -> Block:
     uv, noise_pct = windows.uv[rows], finite_noise_pct(detections.noise_pct[rows])
     weight = lead_weight(noise_pct)
-    some = slice(None, None, len(uv) // 256 * 2 + 1)  # an odd step, so that bigeminy shows both shapes
+    some = slice(None, None, len(uv) // 256 * 2 + 1)  # an odd step, so that bigeminy shows both morphologies
     some_qrs_uv = project(uv[some].astype(np.float32), QRS_FILTER)
     leads = best_leads(some_qrs_uv, weight[some])
     scale_uv = usual_size_uv(some_qrs_uv[:, leads], weight[some][:, leads])
@@ -138,7 +142,7 @@ def read_block(detections: Detections, windows: BeatWindows, sampling_hz: float,
         scale_uv=scale_uv,
         noise_pct=noise_pct[:, leads],
         scatter=scatter,
-        shape_noise=dot(weight, (_SCATTER_TIMES * scatter) ** 2) / (dot(weight, dot(qrs, qrs)) + TINY**2),
+        qrs_noise=dot(weight, (_SCATTER_TIMES * scatter) ** 2) / (dot(weight, dot(qrs, qrs)) + TINY**2),
         wave=wave,
-        shapes=Shapes(qrs, weight),
+        morphologies=Morphologies(qrs, weight),
     )

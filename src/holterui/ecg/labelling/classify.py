@@ -97,7 +97,7 @@ def _read(
 def classify(
     detections: Detections, windows: BeatWindows, sampling_hz: float, weights: Path = WEIGHTS_PATH
 ) -> Classification:
-    """Sort the beats into classes of shape and label each one, with the shipped networks by default."""
+    """Sort the beats into classes of morphology and label each one, with the shipped networks by default."""
     if not len(detections.position):
         return _no_beats(windows.uv.shape[1])
     spans = block_rows(len(detections.position))

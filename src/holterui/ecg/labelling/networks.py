@@ -1,6 +1,6 @@
-"""The labeller's two small networks, in numpy. `training/labeller.py` holds their twins.
+"""The labeller's two small networks, in numpy. `training/labeller.py` has them in PyTorch.
 
-The shape network reads each lead with the same layers, averages the leads by how far it trusts them, and
+The morphology network reads each lead with the same layers, averages the leads by how far it trusts them, and
 says whether a beat is conducted, ventricular, a fusion or an artefact. The rhythm network, a stack of
 dilated convolutions along the true beats, tells N from S. Each is the mean of a few trained apart.
 """
@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from holterui.ecg.labelling.features.shape_features import ShapeFeatures
+from holterui.ecg.labelling.features.morphology_features import MorphologyFeatures
 from holterui.ecg.matrices import dense, rectified
 from holterui.ecg.weights import Weights
 from holterui.model.arrays import Floats, Ints
 
-# By layer: members × (inputs, then the bias) × outputs.
+# By layer: members × (inputs, then the bias) × outputs. "shape" is the morphology network's last layer.
 WEIGHTS_PATH = Path(__file__).with_name("weights.npz")
 
 CONDUCTED, VENTRICULAR, FUSION, ARTEFACT = range(4)
@@ -47,27 +47,27 @@ def _mean_shares(logits_of: Callable[[int, Ints | slice], Floats], members: int,
     return _softmax(logits).T
 
 
-def shape_shares(shape: ShapeFeatures, weights: Weights) -> Floats:
+def morphology_shares(features: MorphologyFeatures, weights: Weights) -> Floats:
     """All of a block's beats × 4 probabilities."""
 
     def logits_of(member: int, rows: Ints | slice) -> Floats:
-        leads = shape.leads[rows].astype(np.float32, copy=False)
+        leads = features.leads[rows].astype(np.float32, copy=False)
         count, lead_count, _ = leads.shape
         state = rectified(dense(leads.reshape(count * lead_count, -1), weights["lead1"][member]))
         attention = dense(state, weights["attention"][member]).reshape(count, lead_count, HEADS)
-        attention += np.log(shape.lead_weight[rows])[:, :, None]
+        attention += np.log(features.lead_weight[rows])[:, :, None]
         trust = _softmax(np.ascontiguousarray(attention.transpose(1, 0, 2)))
         state = rectified(dense(state, weights["lead2"][member])).reshape(count, lead_count, HEADS, -1)
         pooled = np.einsum("lbh,blhc->bhc", trust, state).reshape(count, -1)
         state = rectified(
-            dense(np.concatenate([pooled, shape.beats[rows]], axis=1), weights["beat1"][member])
+            dense(np.concatenate([pooled, features.beats[rows]], axis=1), weights["beat1"][member])
         )
         return dense(rectified(dense(state, weights["beat2"][member])), weights["shape"][member])
 
-    shares = np.zeros((len(shape.to_dominant), 4), np.float32)
+    shares = np.zeros((len(features.to_dominant), 4), np.float32)
     shares[:, CONDUCTED] = 1
-    if len(shape.rows):
-        shares[shape.rows] = _mean_shares(logits_of, len(weights["shape"]), 0)
+    if len(features.rows):
+        shares[features.rows] = _mean_shares(logits_of, len(weights["shape"]), 0)
     return shares
 
 

@@ -6,8 +6,8 @@ from holterui.model.arrays import Floats, Ints
 from holterui.model.ecg.labels import Label
 
 # How much a wrong label matters, by Label: least in S, where it is mostly a matter of N or S.
-_STAKE = np.ones(len(Label), np.float32)
-_STAKE[[Label.S, Label.F]] = 0.4, 0.7
+_ERROR_COST = np.ones(len(Label), np.float32)
+_ERROR_COST[[Label.S, Label.F]] = 0.4, 0.7
 # From this mean doubt on, a whole class may well be wrong.
 _WHOLLY_DOUBTFUL = 0.2
 # However sure the labeller is, about this share of ectopic beats lies in classes that it has misread whole.
@@ -24,6 +24,6 @@ def review_weight(code: Ints, confidence: Floats, class_id: Ints, class_count: i
     size = np.bincount(class_id, minlength=class_count)
     whole = np.minimum(np.bincount(class_id, doubt, class_count) / size.clip(1) / _WHOLLY_DOUBTFUL, 1) ** 2
     doubtful, misread = (
-        np.bincount(class_id, share, class_count) for share in (doubt * _STAKE[code], _MISREAD[code])
+        np.bincount(class_id, share, class_count) for share in (doubt * _ERROR_COST[code], _MISREAD[code])
     )
     return np.asarray(whole * doubtful + misread)

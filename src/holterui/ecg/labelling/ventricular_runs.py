@@ -1,4 +1,4 @@
-"""Keeping ventricular runs whole. The shape network judges each beat by itself, and a run is one event."""
+"""Keeping ventricular runs whole. The morphology network judges single beats, but a run is one event."""
 
 import numpy as np
 

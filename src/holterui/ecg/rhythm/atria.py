@@ -11,13 +11,13 @@ from holterui.ecg.steps import is_rate_step
 from holterui.ecg.waves.limits import next_beats
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.ecg.beats import UNMEASURED, Intervals, per_beat
-from holterui.model.ecg.waves import CERTAIN, FAMILIES, NONE, AtrialActivity, Family, PWaves, Reading
+from holterui.model.ecg.waves import CERTAIN, FAMILIES, NONE, AtrialActivity, PWaves, Reading, RhythmFamily
 from holterui.model.spans import Spans, runs
 
 # The rules look this far from a beat the network is unsure of, or from a P wave that the reviewer marked.
 _REACH_S = 30.0
-_BY_RULES = [Family.JUNCTIONAL, Family.AV_BLOCK, Family.VENTRICULAR]
-_LEAST_DOUBT = 0.2
+_BY_RULES = [RhythmFamily.JUNCTIONAL, RhythmFamily.AV_BLOCK, RhythmFamily.VENTRICULAR]
+_LEAST_SUSPECT_ODDS = 0.2
 # An edge lies just after a beat, so that the last sinus beat is outside and the rhythm's last beat inside.
 PAST_BEAT_S = 0.05
 # A change of the interval by this share, about, is a step in the rate.
@@ -31,13 +31,14 @@ def readings_of(reading: Ints, row: Ints) -> Floats:
     return np.asarray(reading[row] * np.where(row == UNMEASURED, 0, np.float32(1 / CERTAIN))[:, None])
 
 
-def doubted_time(activity: AtrialActivity, beat_s: Floats) -> Spans:
+def suspect_time(activity: AtrialActivity, beat_s: Floats) -> Spans:
     """Around the detections that may be in a junctional or ventricular rhythm, flutter or block."""
     columns = (
-        activity.reading[:, kind].astype(np.uint16) for kind in (Reading.FLUTTER, *FAMILIES[Family.AV_BLOCK])
+        activity.reading[:, kind].astype(np.uint16)
+        for kind in (Reading.FLUTTER, *FAMILIES[RhythmFamily.AV_BLOCK])
     )
-    is_doubted = (sum(columns) >= _LEAST_DOUBT * CERTAIN) | np.isin(activity.family, _BY_RULES)
-    return around(beat_s[np.flatnonzero(is_doubted)])
+    is_suspect = (sum(columns) >= _LEAST_SUSPECT_ODDS * CERTAIN) | np.isin(activity.family, _BY_RULES)
+    return around(beat_s[np.flatnonzero(is_suspect)])
 
 
 def around(time_s: Floats) -> Spans:
@@ -62,7 +63,7 @@ class Atria:
         near = Intervals(beats.time_s[rows], beats.code[rows], beats.row[rows], rr_s)
         is_marked = np.bincount(np.searchsorted(near.time_s, marked_s), minlength=len(rows) + 1)[:-1] > 0
         own = PWaves(p.peak_s[waves], p.score[waves], p.edited[waves])
-        family = per_beat(activity.family, near.row, Family.SINUS)
+        family = per_beat(activity.family, near.row, RhythmFamily.SINUS)
         return cls(near, readings_of(activity.reading, near.row), family, own, is_marked)
 
     def __eq__(self, other: object) -> bool:

@@ -1,8 +1,8 @@
 """Second- and third-degree AV block.
 
-Two witnesses are heard. One is the network's reading. The other is the textbook rule, applied to the P waves
-and beats as the reviewer left them. Block is certain only where both speak for it, and where the reviewer
-marked a P wave the rule alone decides.
+There are two sources of evidence. One is the network's reading. The other is the textbook rule, applied to
+the P waves and beats as the reviewer left them. Block is certain only where both speak for it, and where the
+reviewer marked a P wave the rule alone decides.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.ecg.labels import Label, has_label
 from holterui.model.ecg.rhythms import Rhythms
-from holterui.model.ecg.waves import NONE, Family, Reading
+from holterui.model.ecg.waves import NONE, Reading, RhythmFamily
 
 _DEGREES = {
     "wenckebach": Reading.WENCKEBACH,
@@ -20,8 +20,8 @@ _DEGREES = {
     "av_block_3": Reading.AV_BLOCK_3,
 }
 _WENCKEBACH, _SECOND, _THIRD = range(3)
-# A P wave that comes this soon after a V beat, or this soon before one, could not have been conducted.
-_REFRACTORY_S, _FORESTALLED_S = 0.6, 0.35
+# A P wave that comes this soon after a PVC, or this soon before one, could not have been conducted.
+_REFRACTORY_S, _PRE_EMPTED_S = 0.6, 0.35
 # Two P waves this near each other are not both from the sinus node.
 _SHORTEST_PP_S = 0.33
 # A blocked P wave counts by the odds that it is one, times the network's odds of block.
@@ -36,6 +36,10 @@ _GAP_BEATS, _DEGREE_REACH_S = 2, 6.0
 # How much the rule's verdict on the degree adds to the network's odds.
 _RULE_WEIGHT = 0.5
 _REGULAR_ESCAPE = 0.08
+# Block is high grade where over this share of the drops are of several P waves in a row.
+_HIGH_GRADE_SHARE = 0.1
+# It is 2:1 where over this share of the intervals hold a blocked P wave. In 3:2 block, half do.
+_TWO_TO_ONE_SHARE = 0.6
 
 
 def av_blocks(atria: Atria, rules: RhythmCriteria) -> Rhythms:
@@ -47,7 +51,7 @@ def av_blocks(atria: Atria, rules: RhythmCriteria) -> Rhythms:
     drops = share * seen
     # Block neither starts nor ends without a step in the rate, so steady beats are judged together.
     steady_share, steady_beats = atria.steady_mean(share, _STEADY_REACH_S)
-    is_read = (atria.family == Family.AV_BLOCK) | (drops >= _LIKELY_ALONE)
+    is_read = (atria.family == RhythmFamily.AV_BLOCK) | (drops >= _LIKELY_ALONE)
     is_in = np.where(
         steady_beats >= _STEADY_BEATS, (steady_share >= _LIKELY) & (share >= _RULED_OUT), is_read
     )
@@ -85,9 +89,9 @@ def _blocked_p_waves(atria: Atria, rules: RhythmCriteria) -> tuple[Ints, Floats]
     is_early = (since_s < (1 - rules.early_p_pct / 100) * usual_s) | (since_s < _SHORTEST_PP_S)
     time_s, is_v = np.r_[-np.inf, beats.time_s, np.inf], np.r_[False, has_label(beats.code, Label.V), False]
     # An escape beat is late, and is no excuse.
-    is_premature = is_v & np.r_[False, beats.rr_s < 1, False]
-    excused = (is_premature[beat] & (p_s - time_s[beat] < _REFRACTORY_S)) | (
-        is_premature[beat + 1] & (time_s[beat + 1] - p_s < _FORESTALLED_S)
+    is_pvc = is_v & np.r_[False, beats.rr_s < 1, False]
+    excused = (is_pvc[beat] & (p_s - time_s[beat] < _REFRACTORY_S)) | (
+        is_pvc[beat + 1] & (time_s[beat + 1] - p_s < _PRE_EMPTED_S)
     )
     is_blocked = (atria.led_beat == NONE) & ~is_early & ~excused
     score = np.zeros(len(beats) + 1)
@@ -110,8 +114,8 @@ def _degree_by_rule(atria: Atria, blocked: Ints, rules: RhythmCriteria) -> Float
 
 
 def _second_degree_kinds(blocked: Ints, first: Ints, last: Ints) -> np.ndarray:
-    is_high_grade = sums(blocked >= 2, first, last) > 0.1 * sums(blocked > 0, first, last)
-    is_two_to_one = (last > first) & (means(blocked > 0, first, last) > 0.6)
+    is_high_grade = sums(blocked >= 2, first, last) > _HIGH_GRADE_SHARE * sums(blocked > 0, first, last)
+    is_two_to_one = (last > first) & (means(blocked > 0, first, last) > _TWO_TO_ONE_SHARE)
     unseen = sums(blocked, first, last) == 0
     return np.select([unseen, is_high_grade, is_two_to_one], ["", "high grade", "2:1"], "Mobitz II").astype(
         object

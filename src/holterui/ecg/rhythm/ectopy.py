@@ -1,4 +1,4 @@
-"""Events made of ectopic beats: singles, couplets, runs, bigeminy, trigeminy and R-on-T."""
+"""Events made of ectopic beats: single PVCs and PACs, couplets, runs, bigeminy, trigeminy and R-on-T."""
 
 import numpy as np
 

@@ -52,14 +52,14 @@ def label_events(intervals: Intervals, af: Spans, rules: RhythmCriteria) -> dict
     }
 
 
-def open_silences(timing: Timing, heard: Spans, rules: RhythmCriteria) -> Spans:
-    """Long beatless stretches at the ends of the `heard` spans: asystole, or a fault beginning."""
+def open_silences(timing: Timing, recorded: Spans, rules: RhythmCriteria) -> Spans:
+    """Long beatless stretches at the ends of the `recorded` spans: asystole, or a fault beginning."""
     time_s = timing.time_s
-    following, last = np.searchsorted(time_s, heard.start_s), np.searchsorted(time_s, heard.end_s) - 1
+    following, last = np.searchsorted(time_s, recorded.start_s), np.searchsorted(time_s, recorded.end_s) - 1
     has_beats = following <= last
-    first_s, last_s = heard.end_s.copy(), heard.start_s.copy()
+    first_s, last_s = recorded.end_s.copy(), recorded.start_s.copy()
     first_s[has_beats], last_s[has_beats] = time_s[following[has_beats]], time_s[last[has_beats]]
-    start_s, end_s = np.r_[heard.start_s, last_s], np.r_[first_s, heard.end_s]
+    start_s, end_s = np.r_[recorded.start_s, last_s], np.r_[first_s, recorded.end_s]
     is_long = end_s - start_s >= max(rules.pause_s, _OPEN_SILENCE_S)
     return Spans.between(start_s[is_long], end_s[is_long])
 

@@ -7,12 +7,12 @@ from holterui.model.ecg.beats import Timing
 from holterui.model.spans import Spans, between_edges
 
 
-def beat_timing(time_s: Floats, row: Ints, void: Spans) -> Timing:
-    """Of true beats, without artefacts. An interval that shares any time with `void` is NaN."""
+def beat_timing(time_s: Floats, row: Ints, unmeasurable: Spans) -> Timing:
+    """Of true beats, without artefacts. An interval that shares any time with `unmeasurable` is NaN."""
     rr_s = np.empty(len(time_s))
     rr_s[:1] = np.nan
     np.subtract(time_s[1:], time_s[:-1], out=rr_s[1:])
-    rr_s[touched_intervals(time_s, void)] = np.nan
+    rr_s[touched_intervals(time_s, unmeasurable)] = np.nan
     return Timing(time_s, row, rr_s)
 
 

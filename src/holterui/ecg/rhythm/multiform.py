@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from holterui.ecg.labelling.morphology.shapes import QRS_FILTER, Shapes, project, shifted_qrs
+from holterui.ecg.labelling.morphology.vectors import QRS_FILTER, Morphologies, project, shifted_qrs
 from holterui.model.arrays import Bools, Ints
 from holterui.model.ecg.measurements import Classification
 
@@ -33,6 +33,6 @@ def is_multiform(run: Ints, fine_class: Ints, classes: Classification, runs: int
 def _differ(first_uv: Ints, second_uv: Ints) -> Bools:
     """Over the leads that are on in both."""
     is_on = np.asarray(first_uv.any(axis=2) & second_uv.any(axis=2), np.float32)
-    shapes = Shapes(project(first_uv.astype(np.float32), QRS_FILTER), is_on)
-    apart = [shapes.paired_squared_distance(each) for each in shifted_qrs(second_uv.astype(np.float32))]
+    morphologies = Morphologies(project(first_uv.astype(np.float32), QRS_FILTER), is_on)
+    apart = [morphologies.paired_squared_distance(each) for each in shifted_qrs(second_uv.astype(np.float32))]
     return np.asarray(np.min(apart, axis=0) > _OTHER_MORPHOLOGY**2)

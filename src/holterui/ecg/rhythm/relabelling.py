@@ -11,7 +11,7 @@ _UNEVEN = tuple(key for key, kind in RHYTHMS.items() if kind.is_uneven)
 
 
 def labels_in_named(code: Ints, time_s: Floats, named: Rhythms) -> Ints:
-    """The beats of a span that the reviewer named take its label. Single V beats keep theirs."""
+    """The beats of a span that the reviewer named take its label. Single PVCs keep theirs."""
     labelled = code.copy()
     for kind in named.kinds():
         if kind.beats is not None:

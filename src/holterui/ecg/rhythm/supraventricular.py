@@ -6,7 +6,7 @@ from holterui.ecg.rhythm.atria import Atria, means, sums
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.model.ecg.labels import Label, has_label, is_conducted
 from holterui.model.ecg.rhythms import Rhythms
-from holterui.model.ecg.waves import SURE_P, AtrialActivity, Family, Reading
+from holterui.model.ecg.waves import SURE_P, AtrialActivity, Reading, RhythmFamily
 
 _SURE, _SURE_FLUTTER = 0.8, 0.7
 _FLUTTER_GAP_BEATS, _JUNCTIONAL_GAP_BEATS = 4, 2
@@ -19,7 +19,9 @@ _LEAST_P_SHARE = 0.25  # P waves for each beat
 def flutter(atria: Atria) -> Rhythms:
     """Where the atria flutter or fibrillate, and more likely the first."""
     af, regular = atria.smoothed(atria.odds[:, [Reading.AF, Reading.FLUTTER]], _FLUTTER_REACH_S).T
-    first, last = atria.stretches((atria.family == Family.AF_OR_FLUTTER) & (regular > af), _FLUTTER_GAP_BEATS)
+    first, last = atria.stretches(
+        (atria.family == RhythmFamily.AF_OR_FLUTTER) & (regular > af), _FLUTTER_GAP_BEATS
+    )
     certain = means(atria.share(Reading.FLUTTER), first, last) >= _SURE_FLUTTER
     return Rhythms.of("flutter", atria.spans(first, last), certain)
 
@@ -32,7 +34,7 @@ def shows_p_waves(activity: AtrialActivity) -> bool:
 def junctional(atria: Atria, rules: RhythmCriteria, has_p_waves: bool = True) -> Rhythms:
     """Where the reviewer marked a P wave, it alone decides. Among paced beats the atria are no guide."""
     lacks_p, code = ~(atria.pr_s >= _SHORTEST_CONDUCTION_S), atria.beats.code
-    is_in = np.where(atria.is_marked, lacks_p, atria.family == Family.JUNCTIONAL) & is_conducted(code)
+    is_in = np.where(atria.is_marked, lacks_p, atria.family == RhythmFamily.JUNCTIONAL) & is_conducted(code)
     share = np.where(atria.is_marked, lacks_p, atria.share(Reading.JUNCTIONAL))
     first, last = atria.stretches(is_in, _JUNCTIONAL_GAP_BEATS)
     is_paced = atria.smoothed(has_label(code, Label.P), _PACED_REACH_S) > 0

@@ -14,10 +14,10 @@ from holterui.model.ecg.events import EventList
 from holterui.model.ecg.labels import Label, has_label, is_conducted, is_sinus
 from holterui.model.ecg.measurements import Classification
 from holterui.model.ecg.rhythms import Rhythms
-from holterui.model.ecg.waves import FAMILIES, Family, Reading
+from holterui.model.ecg.waves import FAMILIES, Reading, RhythmFamily
 from holterui.model.spans import INSTANT_S, Spans
 
-_OTHER_CAUSES = [*FAMILIES[Family.ECTOPIC_ATRIAL], *FAMILIES[Family.AF_OR_FLUTTER], Reading.NOISE]
+_OTHER_CAUSES = [*FAMILIES[RhythmFamily.ECTOPIC_ATRIAL], *FAMILIES[RhythmFamily.AF_OR_FLUTTER], Reading.NOISE]
 # A run is in doubt where the network gives those this share, and a ventricular rhythm under the second.
 _LEAST_OTHER, _MOST_VENTRICULAR = 0.5, 0.25
 # It is also in doubt where its beats' labels are less sure than this, on average.
@@ -31,7 +31,7 @@ def unexplained_tachycardias(atria: Atria, rules: RhythmCriteria) -> Rhythms:
 
     A tachycardia that fills a recording is the labeller's usual beat, and must not pass for sinus rhythm.
     """
-    first, last = atria.stretches(atria.family == Family.VENTRICULAR)
+    first, last = atria.stretches(atria.family == RhythmFamily.VENTRICULAR)
     length_s = atria.beats.time_s[last] - atria.beats.time_s[first]
     is_fast = (last - first + 1 >= _FEWEST_UNEXPLAINED) & (60 * (last - first) >= rules.vt_bpm * length_s)
     is_unexplained = means(is_conducted(atria.beats.code), first, last) > 0.5
@@ -46,7 +46,7 @@ def described_vt(runs: EventList, beats: Beats, classes: Classification, reading
     odds = readings_of(reading, row)
     other, ventricular = (
         means(odds[:, kinds].sum(axis=1), first, last)
-        for kinds in (_OTHER_CAUSES, FAMILIES[Family.VENTRICULAR])
+        for kinds in (_OTHER_CAUSES, FAMILIES[RhythmFamily.VENTRICULAR])
     )
     is_chosen = means(beats.edited[rows], first, last) > 0.5
     confidence = np.where(beats.edited[rows], 1, per_beat(classes.confidence, row, 1))

@@ -11,7 +11,7 @@ from holterui.ecg.st.trend import StTrend
 from holterui.model.arrays import Floats, Ints
 from holterui.model.ecg.measurements import WINDOW_MS, WINDOW_STEP_MS
 
-# A beat's position can move from one wave of its QRS complex to another.
+# A beat's fiducial point can move from one wave of its QRS complex to another.
 _MOST_LAG_MS, _LAG_STEP_MS, _QRS_REACH_MS = 48, 2, 80
 _LAGS_MS = np.arange(-_MOST_LAG_MS, _MOST_LAG_MS + 1, _LAG_STEP_MS)
 _QRS = np.abs(WINDOW_MS) <= _QRS_REACH_MS

@@ -11,7 +11,7 @@ PROTOCOLS: tuple[StProtocol, ...] = get_args(StProtocol)
 
 
 @dataclass(frozen=True)
-class Reading:
+class LevelCriteria:
     """The criteria that the levels depend on. A change of any other measures no beat again."""
 
     protocol: StProtocol
@@ -50,5 +50,7 @@ class StCriteria:
             raise ValueError("st.level_ms must not be before st.j_ms")
 
     @property
-    def reading(self) -> Reading:
-        return Reading(self.protocol, self.isoelectric_ms, self.j_ms, self.level_ms, self.baseline_jump_mv)
+    def reading(self) -> LevelCriteria:
+        return LevelCriteria(
+            self.protocol, self.isoelectric_ms, self.j_ms, self.level_ms, self.baseline_jump_mv
+        )

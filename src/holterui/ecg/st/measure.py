@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from holterui.ecg.st.baseline import KNOT_REACH_S, Baseline, spline_baseline
-from holterui.ecg.st.criteria import Reading
+from holterui.ecg.st.criteria import LevelCriteria
 from holterui.ecg.st.groups import group_counts
 from holterui.ecg.st.points import level_at, measuring_points
 from holterui.model.arrays import Bools, Floats, Ints
@@ -36,7 +36,7 @@ class StSource:
     windows: WindowSource
     usable: Usable
     polarity: Floats
-    reading: Reading
+    reading: LevelCriteria
 
 
 @dataclass(frozen=True, eq=False)

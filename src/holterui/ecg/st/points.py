@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from holterui.ecg.st.criteria import Reading
+from holterui.ecg.st.criteria import LevelCriteria
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.ecg.measurements import WINDOW_CENTRE, WINDOW_MS, WINDOW_STEP_MS
 
-# In milliseconds from the beat's position. The slope runs from `slope_from` to `level`.
+# In milliseconds from the beat's fiducial point. The slope runs from `slope_from` to `level`.
 POINTS = np.dtype([(name, "f4") for name in ("r", "onset", "isoelectric", "j", "slope_from", "level")])
 
 _R100_ISOELECTRIC_MS, _R100_LEVEL_MS = -64, 104
@@ -24,7 +24,7 @@ _OVER_QUIET = 1.25
 _QUIET_POINTS = 3
 # The slurred wave of a bundle branch block can be level for a while, so the quiet must last this many
 # points if it is followed by this many times the activity.
-_ONSET_LULL, _END_LULL, _AFTER_LULL = 3, 6, 1.5
+_ONSET_QUIET, _END_QUIET, _AFTER_QUIET = 3, 6, 1.5
 # Activity at a point takes in the point before, so it outlasts the complex.
 _END_LAG_MS = 4
 
@@ -37,7 +37,7 @@ _PR_SOFTNESS_UV = 4.0
 _LEAST_R_SHARE = 0.15
 
 
-def measuring_points(uv: Floats, bpm: Floats, reading: Reading) -> np.ndarray:
+def measuring_points(uv: Floats, bpm: Floats, reading: LevelCriteria) -> np.ndarray:
     """`POINTS` for averaged beats (beats × leads × window points; a lead that is left out is flat)."""
     points = np.empty(len(uv), POINTS)
     onset_ms, end_ms = _qrs_bounds(uv)
@@ -63,7 +63,7 @@ def measuring_points(uv: Floats, bpm: Floats, reading: Reading) -> np.ndarray:
 
 
 def _qrs_bounds(uv: Floats) -> tuple[Floats, Floats]:
-    """The onset and the J point of averaged beats, common to their leads, in ms from the beat's position.
+    """The onset and the J point of averaged beats, common to their leads, in ms from the fiducial point.
 
     Activity is the length of the vector of every lead's slope and bend. Going outwards from its peak,
     the complex ends where it stays under a share of that peak, or near its quietest on that side.
@@ -73,11 +73,11 @@ def _qrs_bounds(uv: Floats) -> tuple[Floats, Floats]:
     activity = np.pad(np.sqrt((slope**2 + _BEND_WEIGHT * bend**2).sum(axis=1)), ((0, 0), (1, 1)), "edge")
     first = WINDOW_CENTRE - _STEEPEST_REACH
     steepest = first + activity[:, first : WINDOW_CENTRE + _STEEPEST_REACH + 1].argmax(axis=1)
-    before = np.take_along_axis(activity, steepest[:, None] - np.arange(_ONSET_REACH + _ONSET_LULL), 1)
-    after = np.take_along_axis(activity, steepest[:, None] + np.arange(_END_REACH + _END_LULL), 1)
+    before = np.take_along_axis(activity, steepest[:, None] - np.arange(_ONSET_REACH + _ONSET_QUIET), 1)
+    after = np.take_along_axis(activity, steepest[:, None] + np.arange(_END_REACH + _END_QUIET), 1)
     return (
-        WINDOW_MS[steepest] - WINDOW_STEP_MS * _points_to_quiet(before, _ONSET_SHARE, _ONSET_LULL),
-        WINDOW_MS[steepest] + WINDOW_STEP_MS * _points_to_quiet(after, _END_SHARE, _END_LULL) - _END_LAG_MS,
+        WINDOW_MS[steepest] - WINDOW_STEP_MS * _points_to_quiet(before, _ONSET_SHARE, _ONSET_QUIET),
+        WINDOW_MS[steepest] + WINDOW_STEP_MS * _points_to_quiet(after, _END_SHARE, _END_QUIET) - _END_LAG_MS,
     )
 
 
@@ -104,10 +104,13 @@ def between(start_ms: Floats, end_ms: Floats) -> Bools:
     return ((start_ms[:, None] <= WINDOW_MS) & (end_ms[:, None] >= WINDOW_MS))[:, None]
 
 
-def _points_to_quiet(outwards: Floats, share: float, lull: int) -> Floats:
+def _points_to_quiet(outwards: Floats, share: float, quiet_points: int) -> Floats:
     """Where each row, which starts at its peak, first stays low; between points, by interpolation."""
-    count = outwards.shape[1] - lull + 1
-    ahead = [outwards[:, at : at + count] / (1 if at < _QUIET_POINTS else _AFTER_LULL) for at in range(lull)]
+    count = outwards.shape[1] - quiet_points + 1
+    ahead = [
+        outwards[:, at : at + count] / (1 if at < _QUIET_POINTS else _AFTER_QUIET)
+        for at in range(quiet_points)
+    ]
     held = np.maximum.reduce(ahead)
     limit = np.maximum(share * held[:, 0], _OVER_QUIET * held.min(axis=1))
     quiet = np.maximum((held <= limit[:, None]).argmax(axis=1), 1)

@@ -26,7 +26,7 @@ DILATIONS = {
     "falling": (9, 3, 1),
     "fine": (1,),
 }
-_OFF_DISTRUST = 30
+_OFF_LEAD_PENALTY = 30
 _LEAST_P_SCORE = 0.15
 
 
@@ -72,7 +72,7 @@ def read_strips(inputs: Floats, off: Bools, weights: Weights) -> NetworkOutput:
     x = through("lead", convolved(x, weights["to_lead"]))
     if leads > 1:
         trust = dense(x, weights["trust"]).reshape(strips, leads, -1, 1)
-        trust -= np.float32(_OFF_DISTRUST) * off[:, :, ::FRAME_SAMPLES, None]
+        trust -= np.float32(_OFF_LEAD_PENALTY) * off[:, :, ::FRAME_SAMPLES, None]
         x = (x.reshape(strips, leads, *x.shape[1:]) * shares(trust, axis=1)).sum(axis=1)
     middle = entering("rising", x, MIDDLE_FRAMES)
     middle = handed_down("falling", entering("slow", middle, SLOW_FRAMES), middle)

@@ -1,4 +1,4 @@
-"""What the P waves tell of runs, which the labeller knows only by their timing and their shape."""
+"""What the P waves tell of runs, which the labeller knows only by their timing and their morphology."""
 
 from dataclasses import replace
 
@@ -9,11 +9,11 @@ from holterui.ecg.steps import is_rate_step
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.ecg.labels import Label, has_label, is_conducted
 from holterui.model.ecg.measurements import Classification
-from holterui.model.ecg.waves import CERTAIN, FAMILIES, AtrialActivity, Family, Reading
+from holterui.model.ecg.waves import CERTAIN, FAMILIES, AtrialActivity, Reading, RhythmFamily
 from holterui.model.spans import in_long_runs, runs
 
 _RUN_BEATS = 3
-_BY_SINUS_NODE = [Reading.SINUS, *FAMILIES[Family.AV_BLOCK]]
+_BY_SINUS_NODE = [Reading.SINUS, *FAMILIES[RhythmFamily.AV_BLOCK]]
 _MAY_BE_SINUS, _SURELY_SINUS = 0.4, 0.93
 # A run is new if the network gives it these odds: with a step in the rate at one end, and without.
 _LIKELY_WITH_STEP, _LIKELY = 0.4, 0.8
@@ -30,11 +30,11 @@ def with_atrial_runs(classes: Classification, activity: AtrialActivity, beat_s: 
     """An atrial rhythm or SVT is S, a run that is sinus is not, and a wide one that is ventricular is V."""
     rows = np.flatnonzero(~has_label(classes.code, Label.ARTEFACT))
     code, confidence, odds = classes.code[rows], classes.confidence[rows], activity.reading[rows]
-    ectopic = (odds[:, FAMILIES[Family.ECTOPIC_ATRIAL]].sum(axis=1) / CERTAIN).clip(max=1)
+    ectopic = (odds[:, FAMILIES[RhythmFamily.ECTOPIC_ATRIAL]].sum(axis=1) / CERTAIN).clip(max=1)
     sinus, is_s = (odds[:, _BY_SINUS_NODE].sum(axis=1) / CERTAIN).clip(max=1), has_label(code, Label.S)
     lost = _in_runs(is_s & (sinus >= _MAY_BE_SINUS), sinus, np.full(len(rows), _SURELY_SINUS))
     lost |= is_s & (sinus >= _SURELY_SINUS) & _resumes(beat_s[rows])
-    is_read = is_conducted(code) & (activity.family[rows] == Family.ECTOPIC_ATRIAL)
+    is_read = is_conducted(code) & (activity.family[rows] == RhythmFamily.ECTOPIC_ATRIAL)
     least = np.where(_near_step(beat_s[rows]), _LIKELY_WITH_STEP, _LIKELY)
     gained = _in_runs(is_read, ectopic, least) & ~is_s
     fine = classes.fine_class[rows]
@@ -52,13 +52,15 @@ def _ventricular_runs(code: Ints, odds: Ints, family: Ints, width_ms: Floats, be
     """A lasting tachycardia must be very wide to be relabelled. It is listed as possible VT in any case."""
     is_fast = np.diff(beat_s, prepend=-np.inf) < _FAST_S
     is_v = has_label(code, Label.V)
-    is_run = (is_conducted(code) | is_v) & (family == Family.VENTRICULAR) & (is_fast | np.roll(is_fast, -1))
+    is_run = (
+        (is_conducted(code) | is_v) & (family == RhythmFamily.VENTRICULAR) & (is_fast | np.roll(is_fast, -1))
+    )
     # One beat does not end a tachycardia whose rate it keeps.
     is_run |= np.roll(is_run, 1) & np.roll(is_run, -1) & is_fast & np.roll(is_fast, -1) & is_conducted(code)
     is_lasting = in_long_runs(is_run, _LASTING_BEATS)
     is_very_wide = _in_runs(is_lasting, width_ms, np.full(len(code), _VERY_WIDE_MS))
     is_run &= is_v | np.where(is_lasting, is_very_wide, width_ms >= WIDE_QRS_MS)
-    ventricular = odds[:, FAMILIES[Family.VENTRICULAR]].sum(axis=1) / CERTAIN
+    ventricular = odds[:, FAMILIES[RhythmFamily.VENTRICULAR]].sum(axis=1) / CERTAIN
     return _in_runs(is_run, ventricular, np.full(len(code), _LIKELY_VENTRICULAR)) & ~is_v
 
 
@@ -66,7 +68,9 @@ def _completes_run(code: Ints, confidence: Floats, family: Ints) -> Bools:
     """A beat beside V beats whose own label is more likely wrong than right, in a ventricular rhythm."""
     is_v = has_label(code, Label.V)
     is_open = is_conducted(code) & (confidence < 0.5) & (np.roll(is_v, 1) | np.roll(is_v, -1))
-    return np.asarray(is_open & in_long_runs((is_v | is_open) & (family == Family.VENTRICULAR), _RUN_BEATS))
+    return np.asarray(
+        is_open & in_long_runs((is_v | is_open) & (family == RhythmFamily.VENTRICULAR), _RUN_BEATS)
+    )
 
 
 def _resumes(beat_s: Floats) -> Bools:

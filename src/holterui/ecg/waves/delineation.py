@@ -14,16 +14,19 @@ from holterui.ecg.waves.layers import convolved, shares
 from holterui.ecg.weights import Weights
 from holterui.model.arrays import Floats
 from holterui.model.ecg.measurements import WINDOW_STEP_MS
-from holterui.model.ecg.waves import AVERAGE_MS, Point
+from holterui.model.ecg.waves import AVERAGE_MS, Fiducial
 
 WEIGHTS_PATH = Path(__file__).with_name("delineator.npz")
 DILATIONS = (1, 2, 4, 8, 16, 32, 3, 9, 1)
 INPUTS = 5
-_QRS = slice(*np.searchsorted(AVERAGE_MS, [-80, 81]))
+_HALF_QRS_MS, _TIME_UNIT_MS = 80, 400
+_QRS = slice(*np.searchsorted(AVERAGE_MS, [-_HALF_QRS_MS, _HALF_QRS_MS + 1]))
+# In units of the QRS size, these bring a P wave and its slope to about 1. The weights were trained with them.
+_LEVEL_GAIN, _SLOPE_GAIN = 12, 60
 _LEAST_SIZE_MV = 0.02
 _NEIGHBOUR_MS = 40
 # Where the P wave is known to be, each of its points is looked for this far before and after its peak.
-_P_REACH_MS = {Point.P_ONSET: (-130, 0), Point.P_PEAK: (-50, 50), Point.P_END: (0, 130)}
+_P_REACH_MS = {Fiducial.P_ONSET: (-130, 0), Fiducial.P_PEAK: (-50, 50), Fiducial.P_END: (0, 130)}
 _RULED_OUT = 20.0
 
 
@@ -38,13 +41,14 @@ def network_inputs(mv: Floats, rr_ms: Floats) -> Floats:
     """Rows × points × inputs, from one lead in each row and the interval between its beats."""
     level = mv - np.median(mv, axis=1, keepdims=True)
     level /= np.maximum(np.ptp(mv[:, _QRS], axis=1, keepdims=True), _LEAST_SIZE_MV)
-    inputs = np.empty((*mv.shape, INPUTS), np.float32)
-    inputs[..., 0] = np.arcsinh(12 * level)
-    inputs[..., 1] = np.arcsinh(60 * np.gradient(level, axis=1))
-    inputs[..., 2] = AVERAGE_MS / 400
-    inputs[..., 3] = np.tanh(AVERAGE_MS / 80)
-    inputs[..., 4] = np.tanh((np.abs(AVERAGE_MS) - rr_ms[:, None]) / (4 * _NEIGHBOUR_MS))
-    return inputs
+    features = {
+        "level": np.arcsinh(_LEVEL_GAIN * level),
+        "slope": np.arcsinh(_SLOPE_GAIN * np.gradient(level, axis=1)),
+        "time": AVERAGE_MS / _TIME_UNIT_MS,
+        "side_of_qrs": np.tanh(AVERAGE_MS / _HALF_QRS_MS),
+        "beyond_neighbour": np.tanh((np.abs(AVERAGE_MS) - rr_ms[:, None]) / (4 * _NEIGHBOUR_MS)),
+    }
+    return np.stack(np.broadcast_arrays(*features.values()), axis=-1, dtype=np.float32)
 
 
 def delineate(mv: Floats, rr_ms: Floats, p_peak_ms: Floats, weights: Weights) -> Delineation:

@@ -6,15 +6,15 @@ import numpy as np
 
 from holterui.ecg.waves.criteria import IntervalCriteria
 from holterui.model.arrays import Bools, Floats
-from holterui.model.ecg.waves import Averages, Point
+from holterui.model.ecg.waves import Averages, Fiducial
 
 # A point that is less certain than this is not measured.
 _MOST_SPREAD_MS = {
-    Point.P_ONSET: 50,
-    Point.P_END: 50,
-    Point.QRS_ONSET: 40,
-    Point.QRS_END: 50,
-    Point.T_END: 48,
+    Fiducial.P_ONSET: 50,
+    Fiducial.P_END: 50,
+    Fiducial.QRS_ONSET: 40,
+    Fiducial.QRS_END: 50,
+    Fiducial.T_END: 48,
 }
 _LEAST_T_OVER_NOISE = 5
 # A shorter interval was mismeasured, as PR is on the slurred start of a very wide complex.
@@ -64,8 +64,8 @@ def measured_points_ms(averages: Averages, rules: IntervalCriteria) -> Floats:
     for point, most_ms in _MOST_SPREAD_MS.items():
         point_ms[averages.spread_ms[:, point] > most_ms, point] = np.nan
     is_flat = averages.t_uv < np.maximum(rules.flat_t_uv, _LEAST_T_OVER_NOISE * averages.t_noise_uv)
-    point_ms[is_flat, Point.T_PEAK :] = np.nan
-    moved = [Point.P_ONSET, Point.QRS_ONSET, Point.QRS_END, Point.T_END]
+    point_ms[is_flat, Fiducial.T_PEAK :] = np.nan
+    moved = [Fiducial.P_ONSET, Fiducial.QRS_ONSET, Fiducial.QRS_END, Fiducial.T_END]
     point_ms[:, moved] += (rules.p_onset_ms, rules.qrs_onset_ms, rules.qrs_end_ms, rules.t_end_ms)
     return point_ms
 
@@ -79,17 +79,17 @@ def interval_trend(
         averages.start_s[:1], (averages.end_s[:-1] + averages.start_s[1:]) / 2, averages.end_s[-1:]
     ]
 
-    def between(first: Point, last: Point, is_measured: Bools) -> Floats:
+    def between(first: Fiducial, last: Fiducial, is_measured: Bools) -> Floats:
         length_ms = point_ms[:, last] - point_ms[:, first]
         return np.where(counts & is_measured & (length_ms >= _SHORTEST_INTERVAL_MS), length_ms, np.nan)
 
-    qt_ms = between(Point.QRS_ONSET, Point.T_END, has_qt)
+    qt_ms = between(Fiducial.QRS_ONSET, Fiducial.T_END, has_qt)
     return IntervalTrend(
         time_s=time_s,
         weight_s=np.diff(edges_s),
         rr_ms=rr_ms,
-        pr_ms=between(Point.P_ONSET, Point.QRS_ONSET, has_pr),
-        qrs_ms=between(Point.QRS_ONSET, Point.QRS_END, counts),
+        pr_ms=between(Fiducial.P_ONSET, Fiducial.QRS_ONSET, has_pr),
+        qrs_ms=between(Fiducial.QRS_ONSET, Fiducial.QRS_END, counts),
         qt_ms=qt_ms,
         qtcf_ms=qt_ms / np.cbrt(rr_ms / 1000),
     )

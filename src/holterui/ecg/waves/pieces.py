@@ -36,7 +36,7 @@ class TrueBeats:
 
     time_s: Floats
     code: Ints
-    shape: Ints  # the main class
+    morphology: Ints  # the main class
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ class PieceReader:
         output = read_strips(inputs, np.stack([strip.off for strip in strips]), self.atrial_network)
         p_waves, usual = [output.p_waves(number) for number in range(len(strips))], {}
         for number, (strip, (p_at, score)) in enumerate(zip(strips, p_waves, strict=True)):
-            labels = self.beats.code[strip.rows], self.beats.shape[strip.rows]
+            labels = self.beats.code[strip.rows], self.beats.morphology[strip.rows]
             if _is_averaged(strip.span) and (
                 beat := make_template(strip.mv, strip.off, strip.at, *labels, p_at[score >= SURE_P])
             ):

@@ -36,9 +36,11 @@ _VT_BEATS, _VT_INTERVAL_S = 3, 0.7
 # Shorter runs of S beats are left to the labeller.
 _S_RUN_BEATS, _LOST_P_BEATS = 6, 3
 # A beat has lost its P wave under this share of the likeness that beats usually have.
-_LOST_P_SHARE = 0.4
+_LOST_P_SHARE, _USUAL_P_QUANTILE = 0.4, 0.75
 # Under this median change from one interval to the next a rhythm is regular, and over the second irregular.
 _REGULAR, _IRREGULAR = 0.04, 0.08
+# The columns of a cell's state.
+_AT_START, _AT_END = range(2)
 
 
 class State(IntEnum):
@@ -83,21 +85,21 @@ class Search:
     def steady_state(self) -> Ints:
         """For each beat in a cell that was not read, the state on both sides of it; otherwise `UNREAD`."""
         before, after, _, _ = self._neighbours()
-        steady = (self._state[:, 0] == State.UNREAD) & (before == after)
+        steady = (self._state[:, _AT_START] == State.UNREAD) & (before == after)
         return np.where(steady, before, State.UNREAD).repeat(np.diff(self._first_beat))
 
     def _spans(self, wanted: Bools) -> list[Span]:
         spans: list[Span] = []
-        for first, after in zip(*runs(wanted & (self._state[:, 0] == State.UNREAD)), strict=True):
+        for first, after in zip(*runs(wanted & (self._state[:, _AT_START] == State.UNREAD)), strict=True):
             edges = np.linspace(first, after, -(-(after - first) // _PIECE_CELLS) + 1).round().astype(int)
             spans += zip((CELL_S * edges[:-1]).tolist(), (CELL_S * edges[1:]).tolist(), strict=True)
         return spans
 
     def _neighbours(self) -> tuple[Ints, Ints, Ints, Ints]:
         """The states of the nearest cells that were read before and after each, and how far they are."""
-        cell, read = np.arange(self._cells), np.flatnonzero(self._state[:, 0])
+        cell, read = np.arange(self._cells), np.flatnonzero(self._state[:, _AT_START])
         before, after = (read.take(np.searchsorted(read, cell) + step, mode="clip") for step in (-1, 0))
-        return self._state[before, 1], self._state[after, 0], cell - before, after - cell
+        return self._state[before, _AT_END], self._state[after, _AT_START], cell - before, after - cell
 
     def _beside_other(self, reach: int) -> Bools:
         before, after, since, until = self._neighbours()
@@ -147,7 +149,9 @@ class Search:
         lost = np.zeros(len(self._p_score), bool)
         if len(judged):
             score = self._p_score[judged]
-            lost[judged] = in_long_runs(score < _LOST_P_SHARE * np.quantile(score, 0.75), _LOST_P_BEATS)
+            lost[judged] = in_long_runs(
+                score < _LOST_P_SHARE * np.quantile(score, _USUAL_P_QUANTILE), _LOST_P_BEATS
+            )
         return lost
 
 

@@ -10,7 +10,7 @@ from holterui.ecg.waves.delineation import delineate
 from holterui.ecg.weights import Weights
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.ecg.labels import is_conducted, is_sinus
-from holterui.model.ecg.waves import AVERAGE_MS, Point
+from holterui.model.ecg.waves import AVERAGE_MS, Fiducial
 
 _FEWEST_AVERAGED = 3
 # Beats are averaged if the intervals before and after them are at least this share of the usual one.
@@ -67,8 +67,8 @@ def delineated(beats: list[Template], weights: Weights) -> list[Delineated]:
         np.array([getattr(beat, key) for beat in beats]) for key in ("mv", "rr_ms", "p_peak_ms")
     )
     found = delineate(mv, rr_ms, p_peak_ms, weights)
-    found.point_ms[:, Point.P_PEAK] = p_peak_ms
-    found.point_ms[np.isnan(p_peak_ms), : Point.QRS_ONSET] = np.nan
+    found.point_ms[:, Fiducial.P_PEAK] = p_peak_ms
+    found.point_ms[np.isnan(p_peak_ms), : Fiducial.QRS_ONSET] = np.nan
     rows = zip(beats, found.point_ms, found.spread_ms, strict=True)
     return [
         Delineated(beat, point_ms, spread_ms, *_t_wave(beat, point_ms)) for beat, point_ms, spread_ms in rows
@@ -76,7 +76,7 @@ def delineated(beats: list[Template], weights: Weights) -> list[Delineated]:
 
 
 def _t_wave(beat: Template, point_ms: Floats) -> tuple[float, float]:
-    first, after = np.searchsorted(AVERAGE_MS, point_ms[[Point.QRS_END, Point.T_END]] + _PAST_END_MS)
+    first, after = np.searchsorted(AVERAGE_MS, point_ms[[Fiducial.QRS_END, Fiducial.T_END]] + _PAST_END_MS)
     height_mv = np.ptp(beat.mv[:, first:after], axis=1) if after > first else np.zeros(len(beat.mv))
     best = (height_mv / (beat.noise_mv + _LEAST_NOISE_MV)).argmax()
     return float(height_mv[best]), float(beat.noise_mv[best])
@@ -94,9 +94,9 @@ def _template_beats(at: Floats, code: Ints, morphology: Ints, samples: int) -> I
     if chosen.any():
         chosen &= morphology == np.bincount(morphology[chosen]).argmax()
     rr = np.diff(at, prepend=-np.inf, append=np.inf)
-    reach = at[:, None] + AVERAGE_MS[[0, -1]] * WORKING_HZ / 1000
+    first, last = at + AVERAGE_MS[[0, -1], None] * WORKING_HZ / 1000
     on_time = rr >= _ON_TIME * _middle(rr[1:-1])
-    for better in ((reach[:, 0] >= 0) & (reach[:, 1] < samples), is_sinus(code), on_time[:-1], on_time[1:]):
+    for better in ((first >= 0) & (last < samples), is_sinus(code), on_time[:-1], on_time[1:]):
         if np.count_nonzero(chosen & better) >= _FEWEST_AVERAGED:
             chosen &= better
     return np.flatnonzero(chosen)

@@ -19,9 +19,9 @@ from holterui.model.ecg.waves import (
     NONE,
     AtrialActivity,
     Averages,
-    Family,
-    Point,
+    Fiducial,
     Reading,
+    RhythmFamily,
 )
 from holterui.model.runtime.parallel import in_order
 from holterui.model.runtime.progress import Progress, no_progress
@@ -45,8 +45,8 @@ def find_waves(
     """A long recording is read only where it changes, as `search` says."""
     info = recording.info
     true = np.flatnonzero(~has_label(classes.code, Label.ARTEFACT))
-    shape = classes.main_class[classes.fine_class]
-    beats = TrueBeats(found.position[true] / info.sampling_hz, classes.code[true], shape[true])
+    morphology = classes.main_class[classes.fine_class]
+    beats = TrueBeats(found.position[true] / info.sampling_hz, classes.code[true], morphology[true])
     leads, delineator = _clearest_leads(found, classes), load_weights(delineation.WEIGHTS_PATH)
     reader = PieceReader(
         recording,
@@ -68,12 +68,12 @@ def find_waves(
 
     averages = _averages(pieces, leads, found.position / info.sampling_hz, classes, delineator)
     steady = search.steady_state()
-    reading, family = np.zeros((len(shape), len(Reading)), np.uint8), np.zeros(len(shape), np.uint8)
+    reading, family = np.zeros((len(morphology), len(Reading)), np.uint8), np.zeros(len(morphology), np.uint8)
     reading[true], family[true] = _readings(pieces, steady)
     unsearched = true[
         (steady == State.SINUS) & is_sinus(beats.code) & (classes.p_score[true] >= _LIKE_USUAL_P)
     ]
-    usual_ms = np.append(averages.point_ms[:, Point.P_PEAK], np.nan)[averages.of_beat[unsearched]]
+    usual_ms = np.append(averages.point_ms[:, Fiducial.P_PEAK], np.nan)[averages.of_beat[unsearched]]
     p_s = np.concatenate(
         [found.position[unsearched] / info.sampling_hz + usual_ms / 1000, *(p.p_s for p in pieces)]
     )
@@ -105,7 +105,7 @@ def _readings(pieces: list[Piece], steady: Ints) -> tuple[Ints, Ints]:
         reading[piece.rows], family[piece.rows] = np.rint(CERTAIN * piece.reading), piece.family
     for first, after in zip(*runs((steady == State.AF) | (steady == State.FLUTTER)), strict=True):
         sides = np.r_[max(first - EDGE_BEATS, 0) : first, after : min(after + EDGE_BEATS, len(steady))]
-        reading[first:after], family[first:after] = reading[sides].mean(axis=0), Family.AF_OR_FLUTTER
+        reading[first:after], family[first:after] = reading[sides].mean(axis=0), RhythmFamily.AF_OR_FLUTTER
     return reading, family
 
 
@@ -118,11 +118,11 @@ def _averages(
     def column(name: str, *shape: int) -> Floats:
         return np.array([*map(attrgetter(name), made)], np.float32).reshape(-1, *shape)
 
-    shape, of_beat = classes.main_class[classes.fine_class], np.full(len(beat_s), NONE, np.int32)
-    for each in np.unique(shapes := column("beat.morphology")):
+    morphology, of_beat = classes.main_class[classes.fine_class], np.full(len(beat_s), NONE, np.int32)
+    for each in np.unique(of_average := column("beat.morphology")):
         rows, own = (
-            np.flatnonzero((shape == each) & is_conducted(classes.code)),
-            np.flatnonzero(shapes == each),
+            np.flatnonzero((morphology == each) & is_conducted(classes.code)),
+            np.flatnonzero(of_average == each),
         )
         of_beat[rows] = own[np.searchsorted((end_s[own[:-1]] + start_s[own[1:]]) / 2, beat_s[rows])]
     return Averages(
@@ -132,8 +132,8 @@ def _averages(
         rr_ms=column("beat.rr_ms"),
         lead=leads,
         uv=np.rint(1000 * column("beat.mv", len(leads), len(AVERAGE_MS)).clip(-32, 32)).astype(np.int16),
-        point_ms=column("point_ms", len(Point)),
-        spread_ms=column("spread_ms", len(Point)),
+        point_ms=column("point_ms", len(Fiducial)),
+        spread_ms=column("spread_ms", len(Fiducial)),
         t_uv=1000 * column("t_mv"),
         t_noise_uv=1000 * column("t_noise_mv"),
         of_beat=of_beat,
@@ -148,5 +148,5 @@ def _class_limits(classes: Classification, leads: Ints, delineator: Weights) -> 
         points = np.searchsorted(WINDOW_MS, AVERAGE_MS).clip(max=len(WINDOW_MS) - 1)
         mv = classes.class_uv[:count, leads][:, :, points] / np.float32(1000)
         found = delineation.delineate(mv, np.full(count, 1000.0), np.full(count, np.nan), delineator)
-        limits_ms[:count] = found.point_ms[:, [Point.QRS_ONSET, Point.QRS_END]]
+        limits_ms[:count] = found.point_ms[:, [Fiducial.QRS_ONSET, Fiducial.QRS_END]]
     return limits_ms

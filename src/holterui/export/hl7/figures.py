@@ -23,7 +23,7 @@ from holterui.study.stages.waves import interval_medians
 
 
 @dataclass(frozen=True)
-class Figure:
+class Observation:
     code: str
     name: str
     value: float | None
@@ -40,37 +40,37 @@ class Figure:
         return f"{self.value:.{self.digits}f}"
 
 
-def known_figures(results: Results) -> list[Figure]:
+def known_figures(results: Results) -> list[Observation]:
     figures = [*(_of_ecg(results) if results[has_ecg] else ()), *(_of_ph(results) if results[has_ph] else ())]
     return [each for each in figures if each.text]
 
 
-def _of_ecg(results: Results) -> Iterator[Figure]:
+def _of_ecg(results: Results) -> Iterator[Observation]:
     heart, total = results[rate], results[beat_total]
-    yield Figure("ECG_ANALYSED", "ECG analysed", results[analysed].total_s / MINUTE_S, "min", 1)
+    yield Observation("ECG_ANALYSED", "ECG analysed", results[analysed].total_s / MINUTE_S, "min", 1)
     if not (total and results[analysed].total_s):
         return  # counts of 0 would read as a normal study
-    yield Figure("BEATS", "Beats", total)
-    yield Figure("HR_MIN", "Lowest heart rate", heart.lowest.bpm if heart.lowest else None, "/min")
-    yield Figure("HR_MEAN", "Mean heart rate", heart.mean_bpm, "/min")
-    yield Figure("HR_MAX", "Highest heart rate", heart.highest.bpm if heart.highest else None, "/min")
+    yield Observation("BEATS", "Beats", total)
+    yield Observation("HR_MIN", "Lowest heart rate", heart.lowest.bpm if heart.lowest else None, "/min")
+    yield Observation("HR_MEAN", "Mean heart rate", heart.mean_bpm, "/min")
+    yield Observation("HR_MAX", "Highest heart rate", heart.highest.bpm if heart.highest else None, "/min")
     for label in (Label.V, Label.S):
         name, count = label.meaning.capitalize(), results[label_counts][label]
-        yield Figure(f"{label.text}_BEATS", f"{name} beats", count)
-        yield Figure(f"{label.text}_BURDEN", f"{name} burden", 100 * count / total, "%", 1)
+        yield Observation(f"{label.text}_BEATS", f"{name} beats", count)
+        yield Observation(f"{label.text}_BURDEN", f"{name} burden", 100 * count / total, "%", 1)
     yield from _of_events(results)
     medians, time = results[interval_medians], results[ischaemic_time]
-    yield Figure("PR", "Median PR interval", medians.pr_ms, "ms")
-    yield Figure("QRS", "Median QRS duration", medians.qrs_ms, "ms")
-    yield Figure("QT", "Median QT interval", medians.qt_ms, "ms")
-    yield Figure("QTCF", "Median QTc by Fridericia", medians.qtcf_ms, "ms")
-    yield Figure("SDNN", "SDNN", results[hrv].sdnn_ms, "ms")
-    yield Figure("RMSSD", "rMSSD", results[hrv].rmssd_ms, "ms")
+    yield Observation("PR", "Median PR interval", medians.pr_ms, "ms")
+    yield Observation("QRS", "Median QRS duration", medians.qrs_ms, "ms")
+    yield Observation("QT", "Median QT interval", medians.qt_ms, "ms")
+    yield Observation("QTCF", "Median QTc by Fridericia", medians.qtcf_ms, "ms")
+    yield Observation("SDNN", "SDNN", results[hrv].sdnn_ms, "ms")
+    yield Observation("RMSSD", "rMSSD", results[hrv].rmssd_ms, "ms")
     if time is not None:
-        yield Figure("ISCHAEMIC_TIME", "Ischaemic time", time.total.total_s / MINUTE_S, "min", 1)
+        yield Observation("ISCHAEMIC_TIME", "Ischaemic time", time.total.total_s / MINUTE_S, "min", 1)
 
 
-def _of_events(results: Results) -> Iterator[Figure]:
+def _of_events(results: Results) -> Iterator[Observation]:
     """A number cannot say "possible". So a kind with such an event has no figure, and its finding tells."""
     found = results[events]
     counted = {"vt": "VT runs", "svt": "SVT runs", "af": "AF episodes", "pause": "Pauses"}
@@ -78,22 +78,24 @@ def _of_events(results: Results) -> Iterator[Figure]:
         {"pause"} if found["unclear"] else set()
     )
     yield from (
-        Figure(f"{key.upper()}_COUNT", counted[key], len(found[key])) for key in counted if key in certain
+        Observation(f"{key.upper()}_COUNT", counted[key], len(found[key]))
+        for key in counted
+        if key in certain
     )
     if "af" in certain:
-        yield Figure("AF_BURDEN", "AF burden", burden_pct(found["af"].spans, results[analysed]), "%", 1)
+        yield Observation("AF_BURDEN", "AF burden", burden_pct(found["af"].spans, results[analysed]), "%", 1)
     if "pause" in certain and len(found["pause"]):
-        yield Figure("PAUSE_LONGEST", "Longest pause", float(found["pause"].length_s.max()), "s", 2)
+        yield Observation("PAUSE_LONGEST", "Longest pause", float(found["pause"].length_s.max()), "s", 2)
 
 
-def _of_ph(results: Results) -> Iterator[Figure]:
+def _of_ph(results: Results) -> Iterator[Observation]:
     scores = results[ph_scores]
-    yield Figure("PH_ANALYSED", "pH analysed", scores.analysed_s / MINUTE_S, "min", 1)
+    yield Observation("PH_ANALYSED", "pH analysed", scores.analysed_s / MINUTE_S, "min", 1)
     if scores.analysed_s:
-        yield Figure("ACID_TOTAL", "Acid exposure, total", scores.total_pct, "%", 1)
-        yield Figure("ACID_UPRIGHT", "Acid exposure, upright", scores.upright_pct, "%", 1)
-        yield Figure("ACID_SUPINE", "Acid exposure, supine", scores.supine_pct, "%", 1)
-        yield Figure("REFLUX_COUNT", "Reflux episodes", scores.episodes)
-        yield Figure("REFLUX_LONG_COUNT", "Long reflux episodes", scores.long_episodes)
-        yield Figure("REFLUX_LONGEST", "Longest reflux episode", scores.longest_min, "min", 1)
-        yield Figure("DEMEESTER", "DeMeester score", scores.demeester, "", 1)
+        yield Observation("ACID_TOTAL", "Acid exposure, total", scores.total_pct, "%", 1)
+        yield Observation("ACID_UPRIGHT", "Acid exposure, upright", scores.upright_pct, "%", 1)
+        yield Observation("ACID_SUPINE", "Acid exposure, supine", scores.supine_pct, "%", 1)
+        yield Observation("REFLUX_COUNT", "Reflux episodes", scores.episodes)
+        yield Observation("REFLUX_LONG_COUNT", "Long reflux episodes", scores.long_episodes)
+        yield Observation("REFLUX_LONGEST", "Longest reflux episode", scores.longest_min, "min", 1)
+        yield Observation("DEMEESTER", "DeMeester score", scores.demeester, "", 1)

@@ -34,7 +34,7 @@ class _Fact:
 
 
 @dataclass(frozen=True)
-class Details:
+class FileDetails:
     values: dict[str, str]  # by the keys of `[facts]`; a unit in the label's brackets is put after the value
     patient: Patient
     synthetic: bool
@@ -68,7 +68,7 @@ def field_text(field: bytes) -> str:
         return printable(field.decode("cp1252", "replace"))
 
 
-def read_details(lines: Iterable[str], date_order: DateOrder | None) -> Details:
+def read_details(lines: Iterable[str], date_order: DateOrder | None) -> FileDetails:
     lines = [line for line in map(_cleaned, lines) if line]
     facts = sorted(filter(None, map(_fact, _one_fact_a_line(lines))), key=lambda fact: fact.is_vague)
     facts += _known_by_value(facts)
@@ -88,7 +88,7 @@ def read_details(lines: Iterable[str], date_order: DateOrder | None) -> Details:
         medication=values.get("medication", ""),
     )
     synthetic = any(line.lower().startswith("synthetic") for line in lines)
-    return Details(values, patient, synthetic, _listed(facts, "channels"), _listed(facts, "units"), order)
+    return FileDetails(values, patient, synthetic, _listed(facts, "channels"), _listed(facts, "units"), order)
 
 
 def birth_date(text: str, date_order: DateOrder | None) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from holterui.formats.common.files import read_exactly
+from holterui.formats.disk.files import read_exactly
 from holterui.model.arrays import Ints
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from holterui.formats.common.files import opened, read_head, size_of
 from holterui.formats.common.limits import MAX_LINE_CHARACTERS, MAX_TEXT_BYTES
+from holterui.formats.disk.files import opened, read_head, size_of
 from holterui.formats.languages import words
 from holterui.model.errors import InputError
 

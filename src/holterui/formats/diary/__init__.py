@@ -8,7 +8,7 @@ from pathlib import Path
 from holterui.formats.common.advice import read_or_advise
 from holterui.formats.common.criteria import FROM_THE_FILE, InputCriteria
 from holterui.formats.diary.days import JUST_OUTSIDE_S, Mention, place
-from holterui.formats.diary.entries import Item, paired, row_items
+from holterui.formats.diary.entries import DiaryItem, paired, row_items
 from holterui.formats.diary.table import DiaryTable, read_diary_table
 from holterui.formats.diary.times import is_elapsed, row_times
 from holterui.model.clock import DAY_S, MINUTE_S, Clock, length_text
@@ -76,8 +76,8 @@ def diary_of(
 
 
 def _on_the_starts_clock(
-    items: Sequence[Item], changes: Sequence[ClockChange], warnings: list[str]
-) -> list[Item]:
+    items: Sequence[DiaryItem], changes: Sequence[ClockChange], warnings: list[str]
+) -> list[DiaryItem]:
     """The patient's watch is taken to follow the recorder's clock into or out of summer time."""
 
     def elapsed_s(wall_s: float) -> float:
@@ -115,7 +115,9 @@ def _moved(entry: DiaryEntry, start_s: float) -> DiaryEntry:
     )
 
 
-def _within(path: Path, items: Sequence[Item], clock: Clock, duration_s: float, warnings: list[str]) -> Diary:
+def _within(
+    path: Path, items: Sequence[DiaryItem], clock: Clock, duration_s: float, warnings: list[str]
+) -> Diary:
     kept, nearest_s = [], math.inf
     for item in items:
         item = _nearest_day(item, duration_s)
@@ -143,7 +145,7 @@ def _within(path: Path, items: Sequence[Item], clock: Clock, duration_s: float, 
     return tuple(sorted(kept, key=lambda entry: (entry.start_s, entry.kind, entry.text)))
 
 
-def _nearest_day(item: Item, duration_s: float) -> Item:
+def _nearest_day(item: DiaryItem, duration_s: float) -> DiaryItem:
     """A time of day that a short study never reaches may lie nearer its start than its end."""
     start_s = item.entry.start_s
     earlier = replace(item, entry=_moved(item.entry, start_s - DAY_S))

@@ -34,7 +34,7 @@ _NOTE = Meaning("note")
 
 
 @dataclass(frozen=True)
-class Item:
+class DiaryItem:
     line: int
     entry: DiaryEntry
     dated: bool
@@ -45,7 +45,7 @@ class Item:
         return self.entry.start_s if self.entry.end_s is None else self.entry.end_s
 
 
-def row_items(path: Path, row: DiaryRow, time: RowTime, warnings: list[str]) -> list[Item]:
+def row_items(path: Path, row: DiaryRow, time: RowTime, warnings: list[str]) -> list[DiaryItem]:
     """A row is one entry, or two where it has a symptom and something else."""
     word, text, symptom = _words(row)
     found = meaning(word)
@@ -77,10 +77,10 @@ def row_items(path: Path, row: DiaryRow, time: RowTime, warnings: list[str]) -> 
     return [_item(path, row, time, what, name) for what, name in parts]
 
 
-def paired(items: Sequence[Item], warnings: list[str]) -> list[Item]:
+def paired(items: Sequence[DiaryItem], warnings: list[str]) -> list[DiaryItem]:
     """`got up`, `meal end` or `pain gone` closes the entry that it is about; with none open, it is a note."""
     items = sorted(items, key=lambda item: (item.entry.start_s, not item.what.ends))
-    done: list[Item] = []
+    done: list[DiaryItem] = []
     open_at: dict[tuple[str, str], int] = {}
     for n, item in enumerate(items):
         entry, own = item.entry, _topic(item)
@@ -143,7 +143,7 @@ def _hidden_kind(kind: DiaryKind, text: str) -> DiaryKind | None:
     return found.kind if is_symptom or (kind == "activity" and found.kind in ("meal", "supine")) else None
 
 
-def _item(path: Path, row: DiaryRow, time: RowTime, what: Meaning, text: str) -> Item:
+def _item(path: Path, row: DiaryRow, time: RowTime, what: Meaning, text: str) -> DiaryItem:
     end_s = time.end_s
     if end_s < time.start_s:
         end_s += DAY_S
@@ -154,22 +154,22 @@ def _item(path: Path, row: DiaryRow, time: RowTime, what: Meaning, text: str) ->
     if what.kind == "symptom":
         text = symptom_name(text) or "symptom"
     entry = DiaryEntry(time.start_s, end_s if end_s > time.start_s else None, what.kind, text)
-    return Item(row.line, entry, time.dated, what)
+    return DiaryItem(row.line, entry, time.dated, what)
 
 
-def _topic(item: Item) -> tuple[str, str]:
+def _topic(item: DiaryItem) -> tuple[str, str]:
     """Several symptoms can be open at once, but only one entry of another kind."""
     return item.entry.kind, item.entry.text if item.entry.kind == "symptom" else ""
 
 
-def _closes(end: Item, topic: tuple[str, str]) -> bool:
+def _closes(end: DiaryItem, topic: tuple[str, str]) -> bool:
     kind, name = topic
     said = meaning(end.entry.text)
     is_general = bool(said and not said.names)  # `symptom over`
     return kind == end.entry.kind and (not name or is_general or same_subject(end.entry.text, name))
 
 
-def _lies_on(waking: DiaryEntry, later: Sequence[Item]) -> bool:
+def _lies_on(waking: DiaryEntry, later: Sequence[DiaryItem]) -> bool:
     """Whether the patient next gets up, with no meal, activity or going to bed before that."""
     item = next((item for item in later if item.entry.kind in ("supine", "meal", "activity")), None)
     if item is None or item.entry.kind != "supine":
@@ -177,7 +177,7 @@ def _lies_on(waking: DiaryEntry, later: Sequence[Item]) -> bool:
     return item.what.ends and item.entry.start_s - waking.start_s < _LONGEST_BACK_TO_SLEEP_S
 
 
-def _unbegun(end: DiaryEntry, earlier: Sequence[Item]) -> str:
+def _unbegun(end: DiaryEntry, earlier: Sequence[DiaryItem]) -> str:
     """`upright` as the study starts, or `got up` just after a night that has its end, says nothing new."""
     if end.kind == "symptom":
         return f"({end.text[:40]}) ends a symptom that has no start, so it is kept as a note"

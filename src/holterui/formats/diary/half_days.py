@@ -12,7 +12,7 @@ _TWELVE_HOURS = re.compile(r"(?:.*[ t])??(\d\d?)(?:[:.h]?(\d\d)(?::\d\d)?)? ?(?:
 _PLAIN_TIME = re.compile(r"(?:^|[ T])(\d\d?)[:.h]?\d\d(?::\d\d)?$")
 _HALF_DAY_MIN = 12 * 60
 _LONGEST_UNMARKED_MIN = 3 * 60  # of a span from 14:00 to 3:00, which is taken to end at 15:00
-_SMALL_HOURS, _NO_TIME_TO_DINE = range(1, 7), range(1, 10)
+_SMALL_HOURS, _NO_DINNER_HOURS = range(1, 7), range(1, 10)
 _FEW_ROWS = 2
 
 
@@ -48,7 +48,7 @@ def half_day_warnings(rows: Sequence[DiaryRow]) -> list[str]:
     doubtful = [
         row
         for row, hour in plain
-        if int(hour) in _NO_TIME_TO_DINE and any(map(is_later_meal, (row.kind, row.text)))
+        if int(hour) in _NO_DINNER_HOURS and any(map(is_later_meal, (row.kind, row.text)))
     ]
     if all(0 < int(hour) <= 12 for hour in hours):
         if all(hour[0] != "0" for hour in hours):

@@ -9,12 +9,12 @@ from pathlib import Path
 from holterui.formats.common.channels import printable, role_by_title
 from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.common.details import read_details
-from holterui.formats.common.files import read_head
 from holterui.formats.common.limits import MAX_DIARY_BYTES
 from holterui.formats.common.text import check_size, is_workbook
 from holterui.formats.common.times import date_readings, folded, is_am_or_pm
 from holterui.formats.diary.clock_words import CLOCK, START, UNTIL, is_day, weekday
 from holterui.formats.diary.words import is_denial, meaning, split_kind
+from holterui.formats.disk.files import read_head
 from holterui.formats.languages import key_of, words
 from holterui.formats.tables.cells import Title, bare, is_missing, split_title
 from holterui.formats.tables.rows import DELIMITERS, SPACES, is_comment, split_records, stated_delimiter

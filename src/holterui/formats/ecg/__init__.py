@@ -12,7 +12,7 @@ from holterui.formats.common.advice import read_or_advise
 from holterui.formats.common.channels import ecg_channels, role, unique_names
 from holterui.formats.common.criteria import FROM_THE_FILE, InputCriteria
 from holterui.formats.common.signals import Channel
-from holterui.formats.detect import Source, find_source, open_binary, parent_header
+from holterui.formats.detect import DetectedFile, find_source, open_binary, parent_header
 from holterui.formats.ecg.lead_choice import choose_leads
 from holterui.formats.ecg.leads import FileRecording, as_recording
 from holterui.model.ecg.recording import Recording
@@ -48,7 +48,7 @@ def reopen_recording(path: Path, options: InputCriteria, leads: Sequence[str], l
     return as_recording(signals, options, [names.index(lead) for lead in leads])
 
 
-def _binary_recording(source: Source, options: InputCriteria) -> Recording:
+def _binary_recording(source: DetectedFile, options: InputCriteria) -> Recording:
     signals = open_binary(source, options)
     return as_recording(signals, options, *choose_leads(signals, options, trusted=True))
 
@@ -72,7 +72,7 @@ def recognise(path: Path) -> FileKind | None:
         return None
 
 
-def _recognise_binary(source: Source) -> FileKind | None:
+def _recognise_binary(source: DetectedFile) -> FileKind | None:
     try:
         return _kind(open_binary(source, FROM_THE_FILE).channels)
     except InputError:

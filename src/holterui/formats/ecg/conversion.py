@@ -12,7 +12,7 @@ from holterui.formats.ecg.rate import RowTimes, Sampling, joined
 from holterui.formats.ecg.row_order import RowOrder, Rows
 from holterui.formats.tables.columns import ValueReader, column_channels
 from holterui.formats.tables.stamps import StampReader
-from holterui.formats.tables.table import Block, Table
+from holterui.formats.tables.table import InputTable, RowBlock
 from holterui.formats.tables.time_column import TimeSource, takes, value_columns
 from holterui.model.arrays import Floats
 
@@ -31,7 +31,7 @@ class Converted:
 
 
 def convert(
-    table: Table, source: TimeSource, blocks: Iterable[Block], options: InputCriteria, out: BinaryIO
+    table: InputTable, source: TimeSource, blocks: Iterable[RowBlock], options: InputCriteria, out: BinaryIO
 ) -> Converted:
     columns = value_columns(table, source)
     roles = list(map(role, column_channels(table, columns)))
@@ -58,7 +58,7 @@ def convert(
     )
 
 
-def _rows(stamps: StampReader, reader: ValueReader, blocks: Iterable[Block]) -> Iterator[Rows]:
+def _rows(stamps: StampReader, reader: ValueReader, blocks: Iterable[RowBlock]) -> Iterator[Rows]:
     for block in blocks:
         timed, keep = stamps.read(block)
         if keep.any():

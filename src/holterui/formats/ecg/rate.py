@@ -17,10 +17,10 @@ from holterui.formats.common.limits import (
 from holterui.formats.common.times import later
 from holterui.formats.tables.cells import seconds_per_unit
 from holterui.formats.tables.stamps import StampReader, Stamps
-from holterui.formats.tables.table import Table
+from holterui.formats.tables.table import InputTable
 from holterui.formats.tables.timeline import (
     GAP_STEPS,
-    Timeline,
+    TableTimes,
     absolute_timeline,
     clock_timeline,
     disorder,
@@ -116,7 +116,7 @@ class RowTimes:
         clock = later(line.clock, round(starts_s[0], 3)) if tick_s * hz > 2 else line.clock
         return Sampling(hz, (firsts + missing).tolist(), [*firsts.tolist(), self._count], clock.iso, warnings)
 
-    def _timeline(self, knots: Stamps, rows: Ints) -> tuple[Timeline, float]:
+    def _timeline(self, knots: Stamps, rows: Ints) -> tuple[TableTimes, float]:
         """The knots' times, and the usual step of the time column in seconds."""
         if self._source.kind == "clock":
             return clock_timeline(self._reader, knots, self._tick, self._options), self._tick
@@ -175,7 +175,7 @@ class RowTimes:
         )
 
 
-def joined(table: Table, takes: Sequence[Sampling], warnings: Sequence[str]) -> Sampling:
+def joined(table: InputTable, takes: Sequence[Sampling], warnings: Sequence[str]) -> Sampling:
     """Each take at the time that it was recorded."""
     if not takes:
         raise InputError(f"{table.path}: it holds no samples")

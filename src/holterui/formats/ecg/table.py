@@ -13,13 +13,13 @@ from typing import BinaryIO, get_args
 
 import numpy as np
 
-from holterui.formats.common.cache import cached_copy
 from holterui.formats.common.channels import ecg_channels, role, unique_names
 from holterui.formats.common.criteria import InputCriteria
-from holterui.formats.common.files import is_file, read_exactly, size_of
 from holterui.formats.common.limits import MIN_SAMPLING_HZ
 from holterui.formats.common.signals import Channel, Signals, Stretches
 from holterui.formats.diary.table import is_diary
+from holterui.formats.disk.cache import cached_copy
+from holterui.formats.disk.files import is_file, read_exactly, size_of
 from holterui.formats.ecg.conversion import SAMPLE, Converted, convert
 from holterui.formats.ecg.lead_choice import choose_leads, possible_leads
 from holterui.formats.ecg.leads import FileRecording, as_recording
@@ -28,7 +28,7 @@ from holterui.formats.ecg.rate import Sampling
 from holterui.formats.tables.columns import column_channels
 from holterui.formats.tables.layout import TitlesFrom, open_table
 from holterui.formats.tables.sheets import open_sheets
-from holterui.formats.tables.table import Table
+from holterui.formats.tables.table import InputTable
 from holterui.formats.tables.time_column import TimeSource, find_time_source, value_columns
 from holterui.formats.tables.timeline import stated_interval_s
 from holterui.model.arrays import Floats
@@ -71,7 +71,7 @@ def reopen_ecg_table(path: Path, options: InputCriteria, leads: Sequence[str], l
     )
 
 
-def ecg_table(path: Path, options: InputCriteria) -> Table:
+def ecg_table(path: Path, options: InputCriteria) -> InputTable:
     if holds_only_a_diary(path, options):
         raise InputError(f"{path}: it is a diary, not an ECG; give it with --diary")
     return open_table(path, options, _has_leads)
@@ -97,18 +97,18 @@ def shows_an_ecg(path: Path) -> bool:
     return any(shows_heartbeats(recording.signals, n, recording.file_hz) for n in recording.chosen)
 
 
-def _telling(table: Table) -> list[Channel]:
+def _telling(table: InputTable) -> list[Channel]:
     columns = [n for n in value_columns(table, find_time_source(table)) if table.columns[n].content != "text"]
     ecg_rate = (stated_interval_s(table) or 1) <= 1 / MIN_SAMPLING_HZ
     channels = column_channels(table, columns)
     return [each for each in channels if role(each) in ("ecg", "ph", *["maybe_ecg", "neural"] * ecg_rate)]
 
 
-def _has_leads(table: Table) -> bool:
+def _has_leads(table: InputTable) -> bool:
     return bool(ecg_channels(column_channels(table, value_columns(table, find_time_source(table)))))
 
 
-def _channels(table: Table, source: TimeSource) -> list[Channel]:
+def _channels(table: InputTable, source: TimeSource) -> list[Channel]:
     return column_channels(table, value_columns(table, source))
 
 
@@ -134,7 +134,7 @@ def _recording(
 
 
 def _signals(
-    table: Table, source: TimeSource, options: InputCriteria, most_blocks: int | None
+    table: InputTable, source: TimeSource, options: InputCriteria, most_blocks: int | None
 ) -> tuple[Signals, Converted]:
     facts, stored = (
         _cached(table, source, options) if most_blocks is None else _held(table, source, options, most_blocks)
@@ -157,7 +157,7 @@ def _signals(
 
 
 def _held(
-    table: Table, source: TimeSource, options: InputCriteria, most_blocks: int
+    table: InputTable, source: TimeSource, options: InputCriteria, most_blocks: int
 ) -> tuple[Converted, Callable[[int, int], bytes]]:
     out = BytesIO()
     facts, data = convert(table, source, islice(table.blocks(), most_blocks), options, out), out.getvalue()
@@ -165,7 +165,7 @@ def _held(
 
 
 def _cached(
-    table: Table, source: TimeSource, options: InputCriteria
+    table: InputTable, source: TimeSource, options: InputCriteria
 ) -> tuple[Converted, Callable[[int, int], bytes]]:
     def write(out: BinaryIO) -> None:
         text = json.dumps(asdict(convert(table, source, table.blocks(), options, out))).encode()

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from holterui.formats.common.channels import printable
 from holterui.formats.common.details import birth_date, field_text
-from holterui.formats.common.files import read_head, size_of
 from holterui.formats.common.limits import check_channel_count
 from holterui.formats.common.packing import INT16, INT24, Packing
 from holterui.formats.common.times import date_readings, parse_time_of_day
+from holterui.formats.disk.files import read_head, size_of
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
 from holterui.model.patient import Patient

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from holterui.formats.common.channels import unique_names
-from holterui.formats.common.files import read_exactly, size_of
 from holterui.formats.common.limits import MAX_GAPS, check_duration
 from holterui.formats.common.signals import BLOCK_VALUES, Channel, Signals, Stretches, scale_counts
 from holterui.formats.common.times import later
+from holterui.formats.disk.files import read_exactly, size_of
 from holterui.formats.edf.header import EdfHeader, EdfSignal, read_edf_header
 from holterui.model.arrays import Floats, Ints
 from holterui.model.clock import length_text

@@ -29,7 +29,7 @@ _SAMPLES_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True)
-class EdfSignal:
+class SignalToWrite:
     label: str
     unit: str
     step: float  # of one count, in `unit`
@@ -45,7 +45,7 @@ class EdfNote:
 
 @dataclass(frozen=True)
 class EdfLayout:
-    signals: Sequence[EdfSignal]
+    signals: Sequence[SignalToWrite]
     record_s: float
     records: int
 
@@ -128,7 +128,7 @@ def _annotation_records(layout: EdfLayout, notes: Iterable[EdfNote], late_s: flo
 
 def _header(layout: EdfLayout, note_words: int, subject: EdfSubject) -> bytes:
     start, day = subject.clock.moment(0), subject.clock.start_date
-    signals = [*layout.signals, EdfSignal(_NOTES_LABEL, "", 1 / 32768, note_words)]
+    signals = [*layout.signals, SignalToWrite(_NOTES_LABEL, "", 1 / 32768, note_words)]
     limits = [(_GAP, _FULL_SCALE)] * len(layout.signals) + [(-32768, 32767)]
     labels = _labels([signal.label for signal in layout.signals])
     fields = [

@@ -21,7 +21,7 @@ from holterui.formats.ph.sensors import ZERO_WITHIN, choose_sensors, measured, u
 from holterui.formats.tables.columns import column_channels
 from holterui.formats.tables.layout import open_table
 from holterui.formats.tables.sheets import Sheet, open_sheets
-from holterui.formats.tables.table import Table
+from holterui.formats.tables.table import InputTable
 from holterui.formats.tables.time_column import find_time_source, value_columns
 from holterui.model.arrays import Floats
 from holterui.model.clock import length_text
@@ -46,7 +46,7 @@ def read_ph(path: Path, options: InputCriteria = FROM_THE_FILE) -> PhTrace:
     )
 
 
-def ph_table(path: Path, options: InputCriteria, sheets: Sequence[Sheet] | None = None) -> Table:
+def ph_table(path: Path, options: InputCriteria, sheets: Sequence[Sheet] | None = None) -> InputTable:
     return open_table(path, options, _has_ph_column, sheets)
 
 
@@ -73,12 +73,12 @@ def _is_in_use(signals: Signals, number: int) -> bool:
     return any((np.abs(block) > ZERO_WITHIN).any() for block in blocks)
 
 
-def _has_ph_column(table: Table) -> bool:
+def _has_ph_column(table: InputTable) -> bool:
     return "ph" in map(role, column_channels(table, value_columns(table, find_time_source(table))))
 
 
 def read_ph_table(
-    table: Table, options: InputCriteria, sheets: Sequence[Sheet] = (), most_blocks: int | None = None
+    table: InputTable, options: InputCriteria, sheets: Sequence[Sheet] = (), most_blocks: int | None = None
 ) -> PhTrace:
     """The patient's buttons may be in its columns, or in another of the file's `sheets`."""
     source = find_time_source(table, options.ph_time_columns)
@@ -113,7 +113,7 @@ def read_ph_table(
     )  # fmt: skip
 
 
-def _check_not_split(table: Table, column: int) -> None:
+def _check_not_split(table: InputTable, column: int) -> None:
     """Between commas, `6,52` is two whole numbers, of which the first looks like a pH."""
     pair = table.columns[column : column + 2]
     if table.delimiter != "," or len(pair) < 2:

@@ -7,7 +7,7 @@ from holterui.formats.common.channels import printable, role_by_title
 from holterui.formats.diary.words import is_denial, meaning
 from holterui.formats.languages import key_of
 from holterui.formats.tables.cells import bare, is_missing, number
-from holterui.formats.tables.table import Block, Table
+from holterui.formats.tables.table import InputTable, RowBlock
 from holterui.model.diary import BUTTON_TEXT
 
 # Seconds, the end or None, and the words as a diary has them.
@@ -21,14 +21,14 @@ _MOST_CHANGES = 20_000
 class EventColumns:
     """Notes the lines on which such a column changes, while the table is read for its samples."""
 
-    def __init__(self, table: Table, candidates: Sequence[int]) -> None:
+    def __init__(self, table: InputTable, candidates: Sequence[int]) -> None:
         self.table = table
         self._changes: dict[int, dict[int, str]] = {
             n: {} for n in candidates if _holds_events(table.columns[n].name)
         }
         self._last = dict.fromkeys(self._changes, "")
 
-    def watch(self, blocks: Iterable[Block]) -> Iterator[Block]:
+    def watch(self, blocks: Iterable[RowBlock]) -> Iterator[RowBlock]:
         for block in blocks:
             for column, changes in self._changes.items():
                 self._note(column, changes, block)
@@ -52,7 +52,7 @@ class EventColumns:
                 )
             yield from found or ()
 
-    def _note(self, column: int, changes: dict[int, str], block: Block) -> None:
+    def _note(self, column: int, changes: dict[int, str], block: RowBlock) -> None:
         cells, last = block.columns[column], self._last[column]
         states = {cell: _state(cell) for cell in set(cells)}
         if set(states.values()) != {last} and len(changes) < _MOST_CHANGES:

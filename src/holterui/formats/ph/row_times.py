@@ -12,11 +12,11 @@ from holterui.formats.common.times import later
 from holterui.formats.tables.cells import bare, means_minutes_first, seconds_per_unit
 from holterui.formats.tables.columns import ValueReader
 from holterui.formats.tables.stamps import StampReader, Stamps
-from holterui.formats.tables.table import Block, Table
+from holterui.formats.tables.table import InputTable, RowBlock
 from holterui.formats.tables.time_column import TimeSource, takes
 from holterui.formats.tables.timeline import (
     GAP_STEPS,
-    Timeline,
+    TableTimes,
     absolute_timeline,
     clock_timeline,
     disorder,
@@ -43,7 +43,7 @@ _LONG_GAP_S = HOUR_S
 class Samples:
     """The times rise, and the last is the end. A NaN starts each gap."""
 
-    line: Timeline
+    line: TableTimes
     values: Floats  # columns × samples
     row_lines: Ints  # the line of each row of the table, in order of time
     row_times_s: Floats
@@ -51,7 +51,11 @@ class Samples:
 
 
 def read_samples(
-    table: Table, source: TimeSource, columns: list[int], options: InputCriteria, blocks: Iterable[Block]
+    table: InputTable,
+    source: TimeSource,
+    columns: list[int],
+    options: InputCriteria,
+    blocks: Iterable[RowBlock],
 ) -> Samples:
     reader = ValueReader(table, columns)
     parts = [_take(take, source, reader, own, options) for take, own in takes(table, source, blocks)]
@@ -78,7 +82,11 @@ def read_samples(
 
 
 def _take(
-    table: Table, source: TimeSource, reader: ValueReader, blocks: Iterable[Block], options: InputCriteria
+    table: InputTable,
+    source: TimeSource,
+    reader: ValueReader,
+    blocks: Iterable[RowBlock],
+    options: InputCriteria,
 ) -> Samples:
     minutes_first = means_minutes_first(source.unit) or options.ph_time_unit == "min"
     times, timed, parts = StampReader(table, source, minutes_first), [], []
@@ -106,7 +114,7 @@ def _take(
     return Samples(*_with_gaps(*_slowed(line, values)), stamps.lines, row_times_s, stamps.values)
 
 
-def _slowed(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
+def _slowed(line: TableTimes, values: Floats) -> tuple[TableTimes, Floats]:
     """pH that is stored at the rate of impedance gives the median of each second."""
     if usual_step(line.time_s) * FASTEST_KEPT_HZ > 0.99 or line.time_s[-1] < 2:
         return line, values
@@ -116,7 +124,7 @@ def _slowed(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
     return replace(line, time_s=seconds), np.array(medians)
 
 
-def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Timeline:
+def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> TableTimes:
     table, source, values = times.table, times.source, stamps.values
     if source.kind == "clock":
         _check_hours_or_minutes(table, source, values, options)
@@ -154,7 +162,9 @@ def _timeline(times: StampReader, stamps: Stamps, options: InputCriteria) -> Tim
     return replace(line, warnings=(*warnings, *line.warnings))
 
 
-def _check_hours_or_minutes(table: Table, source: TimeSource, values: Floats, options: InputCriteria) -> None:
+def _check_hours_or_minutes(
+    table: InputTable, source: TimeSource, values: Floats, options: InputCriteria
+) -> None:
     """Rows timed 00:00, 00:04, 00:08 are 4 minutes apart, or 4 seconds."""
     sample = table.columns[source.column].sample
     two_parts = all(re.fullmatch(r"\d+:\d\d", bare(cell)) for cell in sample) and source.date_column is None
@@ -169,7 +179,7 @@ def _check_hours_or_minutes(table: Table, source: TimeSource, values: Floats, op
         )
 
 
-def _only_possible_unit_s(table: Table, values: Floats) -> float:
+def _only_possible_unit_s(table: InputTable, values: Floats) -> float:
     step, span = usual_step(values), float(values[-1] - values[0])
     units = [unit for unit in _UNIT_NAMES if _POSSIBLE_STEP_S[0] <= step * unit <= _POSSIBLE_STEP_S[1]]
     if units != [1.0]:
@@ -203,7 +213,7 @@ def _unrounded(time_s: Floats) -> Floats:
     return time_s.round(6)
 
 
-def _without_repeats(times: StampReader, line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
+def _without_repeats(times: StampReader, line: TableTimes, values: Floats) -> tuple[TableTimes, Floats]:
     """Rows that share a time: spread them out if most do, as when a spreadsheet drops the seconds."""
     time_s = line.time_s
     firsts = np.flatnonzero(np.diff(time_s, prepend=-np.inf) > 0)
@@ -224,12 +234,12 @@ def _without_repeats(times: StampReader, line: Timeline, values: Floats) -> tupl
     place[: counts[0]] += shares[0] - counts[0]
     time_s = time_s + place * np.repeat(room_s / shares, counts)
     warning = f"Its times advance only every {length_text(tick_s)}; the rows in between are spaced evenly."
-    return Timeline(
+    return TableTimes(
         time_s - time_s[0], later(line.clock, time_s[0]), (*line.warnings, warning), line.changes
     ), values
 
 
-def _with_gaps(line: Timeline, values: Floats) -> tuple[Timeline, Floats]:
+def _with_gaps(line: TableTimes, values: Floats) -> tuple[TableTimes, Floats]:
     """Rows are missing where a step is well over most steps, unless its neighbour shows a slower rate."""
     time_s, warnings = line.time_s, line.warnings
     steps = np.diff(time_s)

@@ -9,13 +9,13 @@ import numpy as np
 from holterui.formats.common.channels import printable
 from holterui.formats.common.signals import Channel
 from holterui.formats.tables.cells import numbers
-from holterui.formats.tables.table import Block, Table
+from holterui.formats.tables.table import InputTable, RowBlock
 from holterui.model.arrays import Bools, Floats
 
 _MOST_ODD_NUMBERS = 0.01  # of the rows
 
 
-def column_channels(table: Table, columns: Sequence[int]) -> list[Channel]:
+def column_channels(table: InputTable, columns: Sequence[int]) -> list[Channel]:
     """The columns as channels whose rate and length are not yet known."""
     stated = table.details.units[0] if len(table.details.units) == 1 else ""
     return [Channel(table.columns[n].name, table.columns[n].unit or stated, 0.0, 0) for n in columns]
@@ -32,12 +32,12 @@ class _Unread:
 class ValueReader:
     """Text among a column's numbers becomes a gap, and is remembered for a warning."""
 
-    def __init__(self, table: Table, columns: Sequence[int]) -> None:
+    def __init__(self, table: InputTable, columns: Sequence[int]) -> None:
         self._table, self._columns = table, columns
         self._unread: dict[int, _Unread] = {}
         self._rows = 0
 
-    def read(self, block: Block, keep: Bools) -> Floats:
+    def read(self, block: RowBlock, keep: Bools) -> Floats:
         """Columns × kept rows."""
         values = np.empty((len(self._columns), len(keep)))
         for row, column in enumerate(self._columns):

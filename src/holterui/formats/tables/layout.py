@@ -10,7 +10,7 @@ from typing import Literal
 
 from holterui.formats.common.channels import role_by_title
 from holterui.formats.common.criteria import InputCriteria
-from holterui.formats.common.details import Details, is_detail, read_details
+from holterui.formats.common.details import FileDetails, is_detail, read_details
 from holterui.formats.common.limits import MAX_CHANNELS
 from holterui.formats.common.times import date_readings
 from holterui.formats.tables import cells
@@ -24,7 +24,7 @@ from holterui.formats.tables.rows import (
     stated_delimiter,
 )
 from holterui.formats.tables.sheets import VALUES, Sheet, open_sheets, section_name
-from holterui.formats.tables.table import LONGEST_STAMP, Column, Content, Table, first_label
+from holterui.formats.tables.table import LONGEST_STAMP, Content, InputColumn, InputTable, first_label
 from holterui.formats.tables.time_column import rises
 from holterui.model.errors import InputError
 
@@ -46,10 +46,10 @@ _TIME_WORDS = re.compile(
 def open_table(
     path: Path,
     options: InputCriteria,
-    wanted: Callable[[Table], bool],
+    wanted: Callable[[InputTable], bool],
     sheets: Sequence[Sheet] | None = None,
     titles_from: TitlesFrom = "facts",
-) -> Table:
+) -> InputTable:
     """The file's only table, or the first of several that is `wanted`."""
     sheets = sheets or open_sheets(path, options.encoding)
     if len(sheets) == 1:
@@ -81,7 +81,9 @@ def _facts_above(sheet: Sheet) -> list[str]:
     return [line for line in lines if not own & set(read_details([line], None).values)]
 
 
-def _table_of(sheet: Sheet, before: Sequence[str], options: InputCriteria, titles_from: TitlesFrom) -> Table:
+def _table_of(
+    sheet: Sheet, before: Sequence[str], options: InputCriteria, titles_from: TitlesFrom
+) -> InputTable:
     path, head = sheet.path, sheet.head().split("\n")
     said_again, count = restated(head) if titles_from == "facts" else ([], 0)
     every = [*((0, line) for line in said_again), *enumerate(head[count:], sheet.first_line + count)]
@@ -113,7 +115,7 @@ def _table_of(sheet: Sheet, before: Sequence[str], options: InputCriteria, title
     labels = frozenset(map(first_label, facts)) - {""} if knows_facts else None
     warnings = () if details.patient.name.isascii() else sheet.encoding_warnings
     fewest = min(map(len, body[:-1] or body))
-    return Table(
+    return InputTable(
         sheet,
         delimiter,
         numbered[first][0],
@@ -126,7 +128,7 @@ def _table_of(sheet: Sheet, before: Sequence[str], options: InputCriteria, title
     )
 
 
-def _named_from_above(columns: Sequence[Column], details: Details) -> tuple[Column, ...]:
+def _named_from_above(columns: Sequence[InputColumn], details: FileDetails) -> tuple[InputColumn, ...]:
     """Lists above the table may leave out its times. A title that says something stays."""
     named = list(columns)
     numeric = [n for n, column in enumerate(columns) if column.content == "number"]
@@ -154,7 +156,7 @@ def _states_a_fact(line: str) -> bool:
     return bool(first_label(line)) and is_detail(line)
 
 
-def _check_one_row_a_sample(path: Path, columns: Sequence[Column]) -> None:
+def _check_one_row_a_sample(path: Path, columns: Sequence[InputColumn]) -> None:
     """Rows that take turns among channels would be read as one signal of a higher rate."""
     for column in columns:
         turns, cycle = column.sample, len(set(column.sample))
@@ -293,7 +295,7 @@ def _filled_width(row: Sequence[str]) -> int:
     return max((n for n, cell in enumerate(row, 1) if cell.strip()), default=0)
 
 
-def _columns(titles: Sequence[cells.Title], body: Sequence[Sequence[str]]) -> tuple[Column, ...]:
+def _columns(titles: Sequence[cells.Title], body: Sequence[Sequence[str]]) -> tuple[InputColumn, ...]:
     width = len(titles) or max(map(len, body))
     samples = [tuple(row[n] if n < len(row) else "" for row in body) for n in range(width)]
     table_decimal = cells.decimal_mark(cell for row in body[:_JUDGED_ROWS] for cell in row)
@@ -305,5 +307,5 @@ def _columns(titles: Sequence[cells.Title], body: Sequence[Sequence[str]]) -> tu
         )
         content = found.most_common(1)[0][0] if found else "missing"
         grouping = cells.grouping_mark(sample, table_decimal) if content == "number" else ""
-        columns.append(Column(title.name, title.unit, content, sample, grouping))
+        columns.append(InputColumn(title.name, title.unit, content, sample, grouping))
     return tuple(columns)

@@ -8,8 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from holterui.formats.common.channels import printable
-from holterui.formats.common.files import read_head
 from holterui.formats.common.text import find_encoding, is_workbook, text_blocks
+from holterui.formats.disk.files import read_head
 from holterui.formats.languages import is_word, key_of
 
 HEAD_BYTES = 1 << 16

@@ -9,7 +9,7 @@ import numpy as np
 
 from holterui.formats.common.times import date_readings, day_of_study, seconds_of_day, split_stamp
 from holterui.formats.tables import cells
-from holterui.formats.tables.table import LONGEST_STAMP, Block, Table, cut_off
+from holterui.formats.tables.table import LONGEST_STAMP, InputTable, RowBlock, cut_off
 from holterui.formats.tables.time_column import TimeSource, is_dotted_time
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.clock import DAY_S, HOUR_S, MINUTE_S
@@ -43,7 +43,7 @@ class Stamps:
 class StampReader:
     """Reads the blocks of one table in order."""
 
-    table: Table
+    table: InputTable
     source: TimeSource
     minutes_first: bool = False  # 12:34 is minutes and seconds
     dates: dict[str, int] = field(default_factory=dict)  # as written, in order of appearance
@@ -61,7 +61,7 @@ class StampReader:
             for line, text in self._footer[:1]
         ]
 
-    def read(self, block: Block) -> tuple[Stamps, Bools]:
+    def read(self, block: RowBlock) -> tuple[Stamps, Bools]:
         """The stamps of the rows that have one, and which those are. Only a footer may lack them."""
         if block.warning:
             self._notes.append(block.warning)
@@ -97,7 +97,7 @@ class StampReader:
         is_midnight = self.source.kind == "clock" and len(steps) and steps[-1] < -DAY_S / 2
         return len(steps) == 2 and steps[0] >= 0 > steps[1] and not is_midnight
 
-    def _filled(self, block: Block) -> Block:
+    def _filled(self, block: RowBlock) -> RowBlock:
         """With each packet's time on all its rows."""
         columns = list(block.columns)
         for n in (n for n in (self.source.date_column, self.source.column) if n is not None):

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from holterui.formats.common.details import Details, is_detail
+from holterui.formats.common.details import FileDetails, is_detail
 from holterui.formats.tables import cells
 from holterui.formats.tables.rows import (
     SPACES,
@@ -28,7 +28,7 @@ _MOST_LINES_BETWEEN = 400
 
 
 @dataclass(frozen=True)
-class Column(cells.Title):
+class InputColumn(cells.Title):
     content: Content
     sample: tuple[str, ...]  # its first cells
     grouping: str  # the mark of thousands
@@ -40,7 +40,7 @@ class Column(cells.Title):
 
 
 @dataclass(frozen=True)
-class Block:
+class RowBlock:
     lines: Ints  # each row's line number, from 1
     columns: Sequence[Sequence[str]]
     above: tuple[str, ...] = ()  # comments and facts between it and the rows before
@@ -49,12 +49,12 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     sheet: Sheet
     delimiter: str
     first_line: int  # of the values
-    columns: tuple[Column, ...]
-    details: Details
+    columns: tuple[InputColumn, ...]
+    details: FileDetails
     titles: frozenset[str]  # the lines that name the columns; some exports repeat them on every page
     # Of the other lines above the values, which may be repeated too. None skips only comments.
     labels: frozenset[str] | None
@@ -67,7 +67,7 @@ class Table:
     def path(self) -> Path:
         return self.sheet.path
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[RowBlock]:
         """Every row that is not empty, a comment, a fact or a repeat of the titles."""
         above: list[str] = []
         for line, text, is_last in self._texts():
@@ -77,7 +77,7 @@ class Table:
             regular = self._regular(text, line)
             parts = [regular] if regular else list(self._irregular(text, line))
             for part in parts:
-                if isinstance(part, Block):
+                if isinstance(part, RowBlock):
                     yield replace(
                         part, above=tuple(above), is_last=is_last and not is_cut and part is parts[-1]
                     )
@@ -90,8 +90,8 @@ class Table:
             if is_cut:
                 yield self._end(cut_off(line + text.count("\n") + bool(text)))
 
-    def _end(self, warning: str) -> Block:
-        return Block(np.empty(0, int), [()] * len(self.columns), warning=warning)
+    def _end(self, warning: str) -> RowBlock:
+        return RowBlock(np.empty(0, int), [()] * len(self.columns), warning=warning)
 
     def _texts(self) -> Iterator[tuple[int, str, bool]]:
         """Runs of lines from the first values on, each with its first line and whether it is the last."""
@@ -116,7 +116,7 @@ class Table:
         usual = [_decimals(cell) for cell in self.columns[len(row) - 1].sample[:-1]]
         return row[-1].endswith(("-", "e", "E")) or _decimals(row[-1]) < min(usual, default=0)
 
-    def _regular(self, text: str, line: int) -> Block | None:
+    def _regular(self, text: str, line: int) -> RowBlock | None:
         """The quick way, for lines that are all rows of values."""
         # Looking for one character first is far quicker.
         if any(
@@ -127,16 +127,16 @@ class Table:
         if not columns or len(columns) < width or any(map(any, columns[width:])):
             return None
         filled = all(map(str.strip, columns[0])) or (width > 1 and all(map(str.strip, columns[-1])))
-        return Block(np.arange(line, line + len(columns[0])), columns[:width]) if filled else None
+        return RowBlock(np.arange(line, line + len(columns[0])), columns[:width]) if filled else None
 
-    def _irregular(self, text: str, first_line: int) -> Iterator[Block | str]:
+    def _irregular(self, text: str, first_line: int) -> Iterator[RowBlock | str]:
         """Blocks of rows, and the lines of text between them."""
         width, lines, rows = len(self.columns), list[int](), list[list[str]]()
         for line, row_text in enumerate(text.split("\n"), first_line):
             if not row_text.strip(' \t\0",;|\u00a0') or row_text in self.titles:
                 continue
             if not row_text[0].isdigit() and self._is_no_row(row_text):
-                yield from [Block(np.array(lines), list(zip(*rows, strict=True)))] if rows else []
+                yield from [RowBlock(np.array(lines), list(zip(*rows, strict=True)))] if rows else []
                 lines, rows = [], []
                 yield row_text
                 continue
@@ -146,7 +146,7 @@ class Table:
                 row = (row + [""] * width)[:width]
             lines.append(line)
             rows.append(row)
-        yield from [Block(np.array(lines), list(zip(*rows, strict=True)))] if rows else []
+        yield from [RowBlock(np.array(lines), list(zip(*rows, strict=True)))] if rows else []
 
     def _is_no_row(self, line: str) -> bool:
         if is_comment(line):

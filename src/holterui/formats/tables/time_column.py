@@ -13,7 +13,7 @@ from holterui.formats.common.details import read_details
 from holterui.formats.common.signals import Channel
 from holterui.formats.common.times import date_alone, date_readings, is_am_or_pm, split_stamp
 from holterui.formats.tables.cells import bare, numbers, seconds_per_unit
-from holterui.formats.tables.table import Block, Column, Table
+from holterui.formats.tables.table import InputColumn, InputTable, RowBlock
 from holterui.model.errors import InputError
 
 _TIME_NAME = re.compile(
@@ -45,7 +45,7 @@ class TimeSource:
     sparse: bool = False  # only the first row of each packet has a time
     restarts: bool = False  # it counts from a start that is stated elsewhere
 
-    def texts(self, block: Block) -> Sequence[str]:
+    def texts(self, block: RowBlock) -> Sequence[str]:
         """Each row's time as one text."""
         texts = block.columns[self.column]
         if self.compact:
@@ -60,7 +60,7 @@ class TimeSource:
         return texts
 
 
-def find_time_source(table: Table, given: Sequence[str] = ()) -> TimeSource:
+def find_time_source(table: InputTable, given: Sequence[str] = ()) -> TimeSource:
     """`given` are the user's columns, by title or by number from 1."""
     source = _given_source(table, given) if given else _own_source(table)
     if source.kind in ("none", "counter"):
@@ -77,12 +77,12 @@ def find_time_source(table: Table, given: Sequence[str] = ()) -> TimeSource:
 
 
 def takes(
-    table: Table, source: TimeSource, blocks: Iterable[Block]
-) -> Iterator[tuple[Table, Iterator[Block]]]:
+    table: InputTable, source: TimeSource, blocks: Iterable[RowBlock]
+) -> Iterator[tuple[InputTable, Iterator[RowBlock]]]:
     """The runs of rows that were recorded in one go. Facts that state another start open a new one."""
     take = table
 
-    def take_of(block: Block) -> int:
+    def take_of(block: RowBlock) -> int:
         nonlocal take
         if block.above and source.restarts:
             own, old = read_details(block.above, table.details.date_order), take.details
@@ -103,7 +103,7 @@ def takes(
         yield take, own
 
 
-def _given_source(table: Table, given: Sequence[str]) -> TimeSource:
+def _given_source(table: InputTable, given: Sequence[str]) -> TimeSource:
     if list(given) == ["0"]:
         return TimeSource("none")
     channels = [Channel(column.name, column.unit, 0, 0) for column in table.columns]
@@ -118,7 +118,7 @@ def _given_source(table: Table, given: Sequence[str]) -> TimeSource:
     raise InputError(f"{table.path}, line {table.first_line}: {first[:40]!r} is not a time")
 
 
-def _own_source(table: Table) -> TimeSource:
+def _own_source(table: InputTable) -> TimeSource:
     columns = table.columns
     if source := _clock_source(columns) or _number_source(columns):
         return source
@@ -135,7 +135,7 @@ def _own_source(table: Table) -> TimeSource:
     return TimeSource("counter", counters[0]) if counters and len(columns) > 1 else TimeSource("none")
 
 
-def value_columns(table: Table, source: TimeSource) -> list[int]:
+def value_columns(table: InputTable, source: TimeSource) -> list[int]:
     """The columns that may hold a signal. One that starts with a long gap has no numbers yet."""
     return [
         n
@@ -149,7 +149,7 @@ def is_dotted_time(cell: str) -> bool:
     return bool(re.fullmatch(r"\d\d?\.[0-5]\d\.[0-5]\d", bare(cell)))
 
 
-def _clock_source(columns: Sequence[Column]) -> TimeSource | None:
+def _clock_source(columns: Sequence[InputColumn]) -> TimeSource | None:
     numbered = list(enumerate(columns))
     clocks = [n for n, column in numbered if column.content == "time"] or [
         n
@@ -175,7 +175,7 @@ def _clock_source(columns: Sequence[Column]) -> TimeSource | None:
     )
 
 
-def _number_source(columns: Sequence[Column]) -> TimeSource | None:
+def _number_source(columns: Sequence[InputColumn]) -> TimeSource | None:
     """A column titled as time or by a unit of time, or else an untitled one that is no row number."""
     numeric = [n for n, column in enumerate(columns) if column.content == "number"]
     titled = [n for n in numeric if _TIME_NAME.search(columns[n].name) or _is_unit(columns[n])]
@@ -189,38 +189,38 @@ def _number_source(columns: Sequence[Column]) -> TimeSource | None:
     return TimeSource("number", found[0], unit=columns[found[0]].unit) if found else None
 
 
-def _drawbacks(clock: Column) -> tuple[bool, ...]:
+def _drawbacks(clock: InputColumn) -> tuple[bool, ...]:
     """Worst first. A date like 21.03.26 or 2026-03-21 00:00:00 passes for a time, but it stands still."""
     return _is_one_day(clock), clock.says_elapsed or _starts_at_zero(clock), _says_utc(clock)
 
 
-def _starts_at_zero(clock: Column) -> bool:
+def _starts_at_zero(clock: InputColumn) -> bool:
     return bool(re.fullmatch(r"[0:.,]+", bare(clock.sample[0])))
 
 
-def _says_utc(column: Column) -> bool:
+def _says_utc(column: InputColumn) -> bool:
     return bool(re.search(r"utc|gmt", f"{column.name} {column.unit}", re.I))
 
 
-def _has_own_date(clock: Column) -> bool:
+def _has_own_date(clock: InputColumn) -> bool:
     try:
         return split_stamp(bare(clock.sample[0]))[0] is not None
     except InputError:
         return False
 
 
-def _gives_the_date(column: Column) -> bool:
+def _gives_the_date(column: InputColumn) -> bool:
     return (column.content == "date" or _is_one_day(column)) and not _BIRTH_NAME.search(column.name)
 
 
-def _is_one_day(column: Column) -> bool:
+def _is_one_day(column: InputColumn) -> bool:
     """Whether the first rows hold a date, and at most the next day's."""
     days = {date_alone(bare(cell)) for cell in set(column.sample)} - {""}
     plausible = column.content == "time" or bool(_TIME_NAME.search(column.name))
     return plausible and 0 < len(days) <= 2 and all(":" not in day and date_readings(day) for day in days)
 
 
-def _is_counter(column: Column) -> bool:
+def _is_counter(column: InputColumn) -> bool:
     """A column titled `Sample` may as well hold the samples. A counter may wrap, but seldom falls."""
     if not _COUNTER_NAME.fullmatch(column.name):
         return not column.name and rises(column)
@@ -228,12 +228,12 @@ def _is_counter(column: Column) -> bool:
     return bool(np.count_nonzero(steps < 0) <= len(steps) / 8)
 
 
-def _is_unit(column: Column) -> bool:
+def _is_unit(column: InputColumn) -> bool:
     is_step = column.unit[:1].isdigit()  # `0.004 sec` under a count of samples
     return (column.name == column.unit or is_step) and seconds_per_unit(column.unit) is not None
 
 
-def _is_compact_time(column: Column) -> bool:
+def _is_compact_time(column: InputColumn) -> bool:
     """Elapsed seconds or milliseconds would soon end in 60 to 99."""
     digits = [bare(cell).zfill(6) for cell in column.sample]
     if seconds_per_unit(column.unit) or not all(map(_COMPACT_TIME.fullmatch, digits)):
@@ -241,7 +241,7 @@ def _is_compact_time(column: Column) -> bool:
     return len(digits[0]) > 6 or len({text[:4] for text in digits}) > 2 < len({text[4:] for text in digits})
 
 
-def _lacks_seconds(table: Table, number: int) -> bool:
+def _lacks_seconds(table: InputTable, number: int) -> bool:
     """Three or four digits that rise by one are hours and minutes, unless they go on to five digits."""
     column = table.columns[number]
     is_short = all(len(bare(cell)) <= 4 for cell in column.sample) and len(bare(column.sample[0])) >= 3
@@ -259,6 +259,6 @@ def _with_colons(cell: str, no_seconds: bool) -> str:
     return f"{match[1] or ''} {match[2]}:{match[3]}:{match[4]}" if match else text
 
 
-def rises(column: Column) -> bool:
+def rises(column: InputColumn) -> bool:
     steps = np.diff(column.sample_values)
     return len(steps) > 1 and bool((steps >= 0).all() and (steps > 0).mean() > 0.9)

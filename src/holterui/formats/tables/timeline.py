@@ -27,7 +27,7 @@ from holterui.formats.common.times import (
 from holterui.formats.languages import is_word
 from holterui.formats.tables.cells import number, seconds_per_unit
 from holterui.formats.tables.stamps import StampReader, Stamps
-from holterui.formats.tables.table import Table
+from holterui.formats.tables.table import InputTable
 from holterui.model.arrays import Floats
 from holterui.model.clock import DAY_S, HOUR_S, Clock, length_text
 from holterui.model.errors import InputError, OptionError
@@ -43,7 +43,7 @@ _SPRING_MONTHS, _FRIDAY, _LAST_CHANGE_HOUR = (3, 4, 9, 10), 4, 3
 
 
 @dataclass(frozen=True)
-class Timeline:
+class TableTimes:
     time_s: Floats  # from 0
     clock: Clock
     warnings: tuple[str, ...] = ()
@@ -56,7 +56,7 @@ def usual_step(values: Floats) -> float:
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
 
 
-def clock_timeline(reader: StampReader, stamps: Stamps, tick_s: float, options: InputCriteria) -> Timeline:
+def clock_timeline(reader: StampReader, stamps: Stamps, tick_s: float, options: InputCriteria) -> TableTimes:
     """Times with colons. `tick_s` is the usual step from one stamp to the next."""
     table = reader.table
     titles = " ".join(f"{column.name} {column.unit}" for column in table.columns)
@@ -80,8 +80,10 @@ def clock_timeline(reader: StampReader, stamps: Stamps, tick_s: float, options: 
             ClockChange(float(time_s[n] - time_s[0]), float(ahead_s[n] - ahead_s[n - 1])) for n in rows
         ]
         warnings = [f"{_change_text(stamps.lines[n], each)}." for n, each in zip(rows, changes, strict=True)]
-        return Timeline(time_s - time_s[0], clock, (*[utc] * (not ahead_s.any()), *warnings), tuple(changes))
-    return _without_summer_time(Timeline(wall_s - wall_s[0], clock), stamps, tick_s, options)
+        return TableTimes(
+            time_s - time_s[0], clock, (*[utc] * (not ahead_s.any()), *warnings), tuple(changes)
+        )
+    return _without_summer_time(TableTimes(wall_s - wall_s[0], clock), stamps, tick_s, options)
 
 
 def _is_elapsed(reader: StampReader, first_s: float, tick_s: float) -> bool:
@@ -106,7 +108,9 @@ def _wall_s(stamps: Stamps, days: Sequence[date]) -> Floats:
     return np.asarray(stamps.values + DAY_S * (day + midnights - midnights[anchor]))
 
 
-def _without_summer_time(line: Timeline, stamps: Stamps, tick_s: float, options: InputCriteria) -> Timeline:
+def _without_summer_time(
+    line: TableTimes, stamps: Stamps, tick_s: float, options: InputCriteria
+) -> TableTimes:
     """Undo each jump of exactly an hour that comes on the hour at night."""
     time_s, warnings, changes = line.time_s.copy(), [], []
     steps = np.diff(line.time_s)
@@ -121,7 +125,7 @@ def _without_summer_time(line: Timeline, stamps: Stamps, tick_s: float, options:
             changes.append(ClockChange(float(time_s[row + 1]), HOUR_S if forwards else -HOUR_S))
             advice = "; if the hour is really missing, use --set input.summer_time=false" * bool(forwards)
             warnings.append(f"{_change_text(stamps.lines[row + 1], changes[-1])}{advice}.")
-    return Timeline(time_s, line.clock, tuple(warnings), tuple(changes))
+    return TableTimes(time_s, line.clock, tuple(warnings), tuple(changes))
 
 
 def _change_text(line: int, change: ClockChange) -> str:
@@ -132,7 +136,7 @@ def _change_text(line: int, change: ClockChange) -> str:
     )
 
 
-def _read_dates(table: Table, texts: Sequence[str], date_order: DateOrder | None) -> list[date]:
+def _read_dates(table: InputTable, texts: Sequence[str], date_order: DateOrder | None) -> list[date]:
     """The dates of one recording, in the order of day and month that keeps them closest together."""
     readings = date_orders(table.path, texts, date_order)
     spread = {order: max(days) - min(days) for order, days in readings.items() if days}
@@ -172,37 +176,39 @@ def spreadsheet_moment(days: float, decimals: int = 0) -> datetime | None:
     return datetime(1899, 12, 30) + timedelta(seconds=round(days * DAY_S, decimals))
 
 
-def absolute_timeline(table: Table, values: Floats, unit_s: float | None, step: float) -> Timeline | None:
+def absolute_timeline(
+    table: InputTable, values: Floats, unit_s: float | None, step: float
+) -> TableTimes | None:
     """Numbers that can only be spreadsheet dates or Unix times."""
     first = float(values[0])
     if step < 1e-3 and unit_s in (None, DAY_S) and (start := spreadsheet_moment(first)):
-        return Timeline((values - first) * DAY_S, Clock.starting(start))
+        return TableTimes((values - first) * DAY_S, Clock.starting(start))
     for scale in (1.0, 1e-3, 1e-6, 1e-9):
         if _UNIX_SECONDS[0] < first * scale < _UNIX_SECONDS[1] and unit_s in (None, scale):
             with suppress(InputError):
                 if (local := _stated_clock(table)).start_time is not None:
-                    return Timeline((values - first) * scale, local)
+                    return TableTimes((values - first) * scale, local)
             utc = datetime(1970, 1, 1) + timedelta(seconds=first * scale)
             warning = f"Its times start at {utc:%Y-%m-%d %H:%M:%S} UTC; give the local start with --start."
-            return Timeline((values - first) * scale, Clock(), (warning,))
+            return TableTimes((values - first) * scale, Clock(), (warning,))
     return None
 
 
-def stated_timeline(table: Table, time_s: Floats, first_s: float = 0.0) -> Timeline:
+def stated_timeline(table: InputTable, time_s: Floats, first_s: float = 0.0) -> TableTimes:
     """From the start that stands above the table, moved on to the first row's elapsed time."""
     try:
         clock = _stated_clock(table)
     except OptionError:
         raise
     except InputError as error:
-        return Timeline(time_s, Clock(), (f"The start above the table is not read: {error}.",))
+        return TableTimes(time_s, Clock(), (f"The start above the table is not read: {error}.",))
     # Some exports count seconds from midnight, or from the start of their first block.
     is_of_the_day = first_s > HOUR_S and abs(first_s - clock.start_of_day_s) < _ABUTTING_S
     stays = table.is_later_take or is_of_the_day or not abs(first_s) < MAX_DURATION_S
-    return Timeline(time_s, later(clock, 0 if stays else first_s))
+    return TableTimes(time_s, later(clock, 0 if stays else first_s))
 
 
-def _stated_clock(table: Table) -> Clock:
+def _stated_clock(table: InputTable) -> Clock:
     facts = table.details.values
     serial = re.match(r"\d{5}[.,]\d+|\d[.,]\d+e\+?0*4", facts.get("start", ""), re.IGNORECASE)
     if serial and (moment := spreadsheet_moment(number(serial[0]) or 0, decimals=2)):
@@ -218,14 +224,14 @@ def _stated_clock(table: Table) -> Clock:
         raise error.within(f"{table.path}: the start above the table: ") from None
 
 
-def _order_for(text: str, table: Table) -> DateOrder | None:
+def _order_for(text: str, table: InputTable) -> DateOrder | None:
     """The order of the file's language holds only for a date that it fits."""
     with suppress(InputError):
         text = split_stamp(text)[0] or ""
     return table.details.date_order if table.details.date_order in date_readings(text) else None
 
 
-def _stated_date(table: Table) -> date | None:
+def _stated_date(table: InputTable) -> date | None:
     facts = table.details.values
     text = facts.get("date") or facts.get("start", "")
     with suppress(InputError):
@@ -251,7 +257,7 @@ def take_starts_s(path: Path, clocks: Sequence[Clock], lengths_s: Sequence[float
     return starts_s
 
 
-def stated_interval_s(table: Table) -> float | None:
+def stated_interval_s(table: InputTable) -> float | None:
     """The time between rows, from a line above the table like `Sample rate: 250 Hz` or `Interval: 4 s`."""
     for key in ("rate", "interval"):
         text = table.details.values.get(key, "").lower()[:60]

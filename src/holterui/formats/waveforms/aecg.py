@@ -11,11 +11,11 @@ import numpy as np
 
 from holterui.formats.common.channels import mv_per_unit, printable
 from holterui.formats.common.details import birth_date
-from holterui.formats.common.files import read_head
 from holterui.formats.common.limits import MAX_XML_BYTES, MAX_XML_ELEMENTS
 from holterui.formats.common.signals import Signals
 from holterui.formats.common.text import read_text
-from holterui.formats.waveforms.pieces import Piece, as_signals, compact_moment
+from holterui.formats.disk.files import read_head
+from holterui.formats.waveforms.pieces import WaveformPiece, as_signals, compact_moment
 from holterui.model.arrays import Floats
 from holterui.model.clock import MINUTE_S
 from holterui.model.errors import InputError
@@ -95,7 +95,7 @@ def _start(sequences: Element, series: Element, root: Element) -> datetime | Non
     return next(filter(None, map(compact_moment, texts)), None)
 
 
-def _pieces(path: Path, sequences: Element, start_s: float) -> Iterator[Piece]:
+def _pieces(path: Path, sequences: Element, start_s: float) -> Iterator[WaveformPiece]:
     times = _times(sequences)
     if times is None or times.find("value/increment") is None:
         raise InputError(f"{path}: this aECG does not give the time between its samples")
@@ -108,7 +108,7 @@ def _pieces(path: Path, sequences: Element, start_s: float) -> Iterator[Piece]:
             code, unit = _attribute(sequence, "code", "code"), _attribute(sequence, "value/scale", "unit")
             origin = float(_attribute(sequence, "value/origin", "value") or 0)
             origin_mv, unit_mv = mv_per_unit(_attribute(sequence, "value/origin", "unit")), mv_per_unit(unit)
-            yield Piece(
+            yield WaveformPiece(
                 re.sub(r"^AV(?=[RLF]$)", "aV", code.removeprefix(_LEAD_PREFIX)),
                 code.startswith(_LEAD_PREFIX),
                 start_s,

@@ -13,11 +13,11 @@ from pydicom.dataset import Dataset
 
 from holterui.formats.common.channels import printable
 from holterui.formats.common.details import birth_date
-from holterui.formats.common.files import read_head, size_of
 from holterui.formats.common.limits import MAX_DICOM_BYTES, check_channel_count
 from holterui.formats.common.signals import Signals
 from holterui.formats.common.text import check_size
-from holterui.formats.waveforms.pieces import Piece, as_signals, compact_moment
+from holterui.formats.disk.files import read_head, size_of
+from holterui.formats.waveforms.pieces import WaveformPiece, as_signals, compact_moment
 from holterui.model.errors import InputError
 from holterui.model.patient import Patient
 
@@ -58,7 +58,7 @@ def _check_unpacked_size(path: Path, data: bytes) -> None:
             raise InputError(f"{path}: it is a damaged DICOM file: more follows its packed part")
 
 
-def _pieces(path: Path, file: Dataset) -> Iterator[Piece]:
+def _pieces(path: Path, file: Dataset) -> Iterator[WaveformPiece]:
     """Median beats are left out, where there is a rhythm beside them."""
     groups = list(file.get("WaveformSequence", ()))
     if not groups:
@@ -82,7 +82,7 @@ def _pieces(path: Path, file: Dataset) -> Iterator[Piece]:
         padding = group.get("WaveformPaddingValue")
         for counts, channel in zip(frames.T, group.ChannelDefinitionSequence, strict=True):
             name, is_lead = _name(channel)
-            yield Piece(
+            yield WaveformPiece(
                 name,
                 is_lead or _text(file, "Modality") == "ECG",
                 _number(group, "MultiplexGroupTimeOffset", 0) / 1000 + _number(channel, "ChannelOffset", 0),

@@ -22,7 +22,7 @@ _LARGEST = 1e9
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class WaveformPiece:
     """A value is `count * scale + offset`."""
 
     name: str
@@ -36,7 +36,9 @@ class Piece:
     invalid: int | None = None  # the count that marks a gap
 
 
-def as_signals(path: Path, pieces: Sequence[Piece], start: datetime | None, patient: Patient) -> Signals:
+def as_signals(
+    path: Path, pieces: Sequence[WaveformPiece], start: datetime | None, patient: Patient
+) -> Signals:
     """Pieces of one name and rate are one channel, with gaps between them. `start` is that of second 0."""
     if not 0 < len(pieces) <= MAX_GAPS:
         raise InputError(f"{path}: it holds {len(pieces) or 'no'} runs of samples")
@@ -52,7 +54,7 @@ def as_signals(path: Path, pieces: Sequence[Piece], start: datetime | None, pati
     first_s = min(piece.start_s for piece in pieces)
     duration_s = max(piece.start_s + len(piece.counts) / piece.sampling_hz for piece in pieces) - first_s
     check_duration(path, duration_s)
-    placed: dict[tuple[str, float, int], list[tuple[int, Piece]]] = {}
+    placed: dict[tuple[str, float, int], list[tuple[int, WaveformPiece]]] = {}
     for piece in pieces:
         at, nth = round((piece.start_s - first_s) * piece.sampling_hz), 0
         # A second piece at the same time is another channel of that name.
@@ -89,12 +91,12 @@ def compact_moment(text: str) -> datetime | None:
     return minute + timedelta(seconds=float(match[2] or 0))
 
 
-def _channel(piece: Piece, duration_s: float) -> Channel:
+def _channel(piece: WaveformPiece, duration_s: float) -> Channel:
     length = math.ceil(duration_s * piece.sampling_hz - 0.5)
     return Channel(piece.name, piece.unit, piece.sampling_hz, length, 1 / piece.scale, "ECG" * piece.is_ecg)
 
 
-def _values(piece: Piece, first: int, last: int, unit: str) -> Floats:
+def _values(piece: WaveformPiece, first: int, last: int, unit: str) -> Floats:
     counts = piece.counts[first:last]
     values = (counts * piece.scale + piece.offset) * (
         (mv_per_unit(piece.unit) or 1) / (mv_per_unit(unit) or 1)

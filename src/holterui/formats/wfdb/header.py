@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from holterui.formats.common.details import Details, read_details
+from holterui.formats.common.details import FileDetails, read_details
 from holterui.formats.common.limits import MAX_HEADER_BYTES, check_channel_count
 from holterui.formats.common.text import read_text
 from holterui.formats.common.times import parse_date, parse_time_of_day
@@ -44,7 +44,7 @@ class Header:
     clock: Clock
     signals: tuple[SignalLine, ...]
     segments: tuple[tuple[str, int], ...]  # name and frames
-    details: Details
+    details: FileDetails
     warnings: tuple[str, ...]
 
 

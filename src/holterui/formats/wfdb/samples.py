@@ -8,9 +8,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from holterui.formats.common.files import is_file, opened, size_of
 from holterui.formats.common.packing import WFDB_PACKINGS, Packing
 from holterui.formats.common.signals import BLOCK_VALUES
+from holterui.formats.disk.files import is_file, opened, size_of
 from holterui.formats.wfdb.header import SignalLine
 from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
@@ -71,7 +71,7 @@ def _packed_file(path: Path, packing: Packing, offset: int, width: int) -> Signa
 
 def _summed(differences: SignalFile, signals: Sequence[SignalLine]) -> SignalFile:
     """Format 8 cannot be read from the middle, so its running sums are kept in a working copy."""
-    from holterui.formats.common.cache import cached_copy
+    from holterui.formats.disk.cache import cached_copy
 
     width = sum(signal.per_frame for signal in signals)
     edges = np.cumsum([0, *(signal.per_frame for signal in signals)])

@@ -31,7 +31,7 @@ def per_beat(column: NDArray[Any], row: Ints, unmeasured: float) -> NDArray[Any]
 class Beats:
     """Every detection, artefacts included."""
 
-    sample: Ints
+    sample: Ints  # of the fiducial point
     time_s: Floats  # finer than one sample
     code: Ints  # a Label
     row: Ints  # into the measurements

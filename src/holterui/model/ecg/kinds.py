@@ -37,8 +37,8 @@ class Kind:
     rhythm: Rhythm | None = None
     # Its episodes run on through brief noise, runs and pauses, and are told by their length, not their beats.
     is_lasting: bool = False
-    # From 1, it has a finding of its own. The gravest comes first everywhere.
-    gravity: int = 0
+    # From 1, it has a finding of its own. The most severe comes first everywhere.
+    severity: int = 0
     critical: bool = False  # a physician must hear of even one
     critical_from: str = ""  # or of one that lasts as long as this `[rhythm]` criterion
     is_urgent: bool = False  # every one is reviewed before anything else
@@ -72,48 +72,48 @@ _PACED = Rhythm("paced", "paced rhythm", "Paced", "P", "P", Label.P, confounds_s
 _OTHER = Rhythm("other", "other rhythm", "Other", "*", "OTHER")
 
 _KINDS = (
-    Kind("vf", "V flutter or VF", "ventricular", rhythm=_VF, gravity=9, critical=True, is_urgent=True),
-    Kind("vt", "VT", "ventricular", rhythm=_VT, gravity=8, critical=True,
+    Kind("vf", "V flutter or VF", "ventricular", rhythm=_VF, severity=9, critical=True, is_urgent=True),
+    Kind("vt", "VT", "ventricular", rhythm=_VT, severity=8, critical=True,
          possible_title="Wide-complex tachycardia"),
-    Kind("v_run", "Slow V run", "ventricular", rhythm=_IDIOVENTRICULAR, gravity=2),
+    Kind("v_run", "Slow V run", "ventricular", rhythm=_IDIOVENTRICULAR, severity=2),
     Kind("v_couplet", "V couplet", "ventricular", "fastest"),
     Kind("r_on_t", "R-on-T", "ventricular", "fastest"),
     Kind("v_bigeminy", "V bigeminy", "ventricular"),
     Kind("v_trigeminy", "V trigeminy", "ventricular"),
     Kind("v_single", "V single", "ventricular", "fastest"),
-    Kind("af", "AF", "atrial", rhythm=_AF, is_lasting=True, gravity=4, critical=True),
-    Kind("flutter", "Atrial flutter", "atrial", rhythm=_FLUTTER, is_lasting=True, gravity=4, critical=True),
-    Kind("svt", "SVT", "atrial", rhythm=_SVT, gravity=3, critical_from="sustained_s"),
-    Kind("s_run", "Slow S run", "atrial", rhythm=_ATRIAL, gravity=1),
-    Kind("junctional", "Junctional rhythm", "atrial", rhythm=_JUNCTIONAL, is_lasting=True, gravity=2),
+    Kind("af", "AF", "atrial", rhythm=_AF, is_lasting=True, severity=4, critical=True),
+    Kind("flutter", "Atrial flutter", "atrial", rhythm=_FLUTTER, is_lasting=True, severity=4, critical=True),
+    Kind("svt", "SVT", "atrial", rhythm=_SVT, severity=3, critical_from="sustained_s"),
+    Kind("s_run", "Slow S run", "atrial", rhythm=_ATRIAL, severity=1),
+    Kind("junctional", "Junctional rhythm", "atrial", rhythm=_JUNCTIONAL, is_lasting=True, severity=2),
     Kind("s_couplet", "S couplet", "atrial", "fastest"),
     Kind("s_bigeminy", "S bigeminy", "atrial"),
     Kind("s_trigeminy", "S trigeminy", "atrial"),
     Kind("s_single", "S single", "atrial", "fastest"),
-    Kind("tachycardia", "Tachycardia", "atrial", "fastest", is_lasting=True, gravity=1),
-    Kind("av_block_3", "Complete AV block", "slow", rhythm=_THIRD_DEGREE, is_lasting=True, gravity=8,
+    Kind("tachycardia", "Tachycardia", "atrial", "fastest", is_lasting=True, severity=1),
+    Kind("av_block_3", "Complete AV block", "slow", rhythm=_THIRD_DEGREE, is_lasting=True, severity=8,
          critical=True),
-    Kind("av_block_2", "2nd-degree block", "slow", rhythm=_SECOND_DEGREE, is_lasting=True, gravity=7,
+    Kind("av_block_2", "2nd-degree block", "slow", rhythm=_SECOND_DEGREE, is_lasting=True, severity=7,
          critical=True),
-    Kind("wenckebach", "Wenckebach block", "slow", rhythm=_WENCKEBACH, is_lasting=True, gravity=3),
-    Kind("pause", "Pause", "slow", rhythm=_ASYSTOLE, gravity=7, critical_from="asystole_s"),
+    Kind("wenckebach", "Wenckebach block", "slow", rhythm=_WENCKEBACH, is_lasting=True, severity=3),
+    Kind("pause", "Pause", "slow", rhythm=_ASYSTOLE, severity=7, critical_from="asystole_s"),
     Kind("dropped_beat", "Dropped beat", "slow"),
-    Kind("severe_bradycardia", "Severe bradycardia", "slow", "slowest", is_lasting=True, gravity=5,
+    Kind("severe_bradycardia", "Severe bradycardia", "slow", "slowest", is_lasting=True, severity=5,
          critical=True),
-    Kind("bradycardia", "Bradycardia", "slow", "slowest", is_lasting=True, gravity=1),
-    Kind("no_capture", "No capture", "pacing", gravity=6, critical=True),
+    Kind("bradycardia", "Bradycardia", "slow", "slowest", is_lasting=True, severity=1),
+    Kind("no_capture", "No capture", "pacing", severity=6, critical=True),
     Kind("paced", "Paced rhythm", "pacing", rhythm=_PACED, is_lasting=True),
-    Kind("unclear", "Asystole or fault?", "signal", gravity=6, critical=True, is_urgent=True,
+    Kind("unclear", "Asystole or fault?", "signal", severity=6, critical=True, is_urgent=True,
          possible_title="Asystole or fault?"),
-    Kind("long_qtc", "Long QTc", "interval", is_lasting=True, gravity=4, critical=True),
-    Kind("other", "Other rhythm", "other", rhythm=_OTHER, is_lasting=True, gravity=5),
+    Kind("long_qtc", "Long QTc", "interval", is_lasting=True, severity=4, critical=True),
+    Kind("other", "Other rhythm", "other", rhythm=_OTHER, is_lasting=True, severity=5),
 )  # fmt: skip
 
 EVENT_KINDS: Mapping[str, Kind] = {kind.key: kind for kind in _KINDS}
-# The gravest first.
-GRAVE_KINDS = tuple(sorted((kind for kind in _KINDS if kind.gravity), key=lambda kind: -kind.gravity))
+# The most severe first.
+KINDS_BY_SEVERITY = tuple(sorted((kind for kind in _KINDS if kind.severity), key=lambda kind: -kind.severity))
 # Those that can explain a symptom.
-ARRHYTHMIA_KINDS = tuple(kind for kind in GRAVE_KINDS if kind.group != "interval")
+ARRHYTHMIA_KINDS = tuple(kind for kind in KINDS_BY_SEVERITY if kind.group != "interval")
 RHYTHMS: Mapping[str, Rhythm] = {
     rhythm.key: rhythm for rhythm in (SINUS, *(kind.rhythm for kind in _KINDS), UNREADABLE) if rhythm
 }

@@ -8,7 +8,7 @@ import numpy as np
 from holterui.model.arrays import Floats, Ints
 
 WINDOW_STEP_MS = 8
-# The times of a beat window's points, from the beat's position.
+# The times of a beat window's points, from the beat's fiducial point.
 WINDOW_MS = np.arange(-320, 441, WINDOW_STEP_MS)
 WINDOW_CENTRE = int(np.flatnonzero(WINDOW_MS == 0)[0])
 
@@ -17,7 +17,7 @@ WINDOW_CENTRE = int(np.flatnonzero(WINDOW_MS == 0)[0])
 class Detections:
     """The QRS complexes that were found, in order of time, and the signal's quality."""
 
-    position: Floats  # float64 samples at the recording's rate, at the main deflection, with a fraction
+    position: Floats  # the fiducial point, at the main deflection: float64 samples at the recording's rate
     certainty: Floats  # 0 to 1: that this is a QRS complex at all
     noise_pct: Floats  # beats × leads, as a share of the QRS size; inf where the lead is off
     spike_score: Floats  # 0 to 1: that a pacemaker spike starts this QRS complex
@@ -52,7 +52,7 @@ class WindowSource(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Classification:
-    """The automatic reading of each detection, and the tree of classes of shape."""
+    """The automatic reading of each detection, and the tree of classes of morphology."""
 
     code: Ints  # uint8 Label; S is given as if there were no AF
     confidence: Floats  # 0 to 1: that the label is right
@@ -64,4 +64,4 @@ class Classification:
     class_uv: Ints  # fine classes × leads × points: each one's template, without its baseline
     class_width_ms: Floats  # each fine class's QRS width
     class_tree: Ints  # levels × fine classes: the class that each belongs to, from fine to coarse
-    main_class: Ints  # for each fine class, the family of shapes that it belongs to
+    main_class: Ints  # for each fine class, the family of morphologies that it belongs to

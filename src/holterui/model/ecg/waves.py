@@ -10,7 +10,7 @@ import numpy as np
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.ecg.measurements import WINDOW_STEP_MS
 
-# The times of an averaged beat's points, from the beat's position.
+# The times of an averaged beat's points, from the beat's fiducial point.
 AVERAGE_MS = np.arange(-480, 800, WINDOW_STEP_MS)
 # In place of the number of an averaged beat, or of the beat that a P wave leads to.
 NONE = -1
@@ -20,8 +20,8 @@ CERTAIN = 255
 SURE_P = 0.5
 
 
-class Point(IntEnum):
-    """The fiducial points of a beat, as the columns in which they are stored."""
+class Fiducial(IntEnum):
+    """The fiducial points of a beat's waves, as the columns in which they are stored."""
 
     P_ONSET = 0
     P_PEAK = 1
@@ -49,7 +49,7 @@ class Reading(IntEnum):
     NOISE = 11
 
 
-class Family(IntEnum):
+class RhythmFamily(IntEnum):
     """Readings that are told apart later, by rate, by rule or over a longer time. The codes are stored."""
 
     SINUS = 0
@@ -61,12 +61,12 @@ class Family(IntEnum):
 
 
 FAMILIES = {
-    Family.SINUS: [Reading.SINUS],
-    Family.ECTOPIC_ATRIAL: [Reading.ATRIAL, Reading.SVT],
-    Family.JUNCTIONAL: [Reading.JUNCTIONAL],
-    Family.AF_OR_FLUTTER: [Reading.AF, Reading.FLUTTER],
-    Family.AV_BLOCK: [Reading.WENCKEBACH, Reading.AV_BLOCK_2, Reading.AV_BLOCK_3],
-    Family.VENTRICULAR: [Reading.IDIOVENTRICULAR, Reading.VT],
+    RhythmFamily.SINUS: [Reading.SINUS],
+    RhythmFamily.ECTOPIC_ATRIAL: [Reading.ATRIAL, Reading.SVT],
+    RhythmFamily.JUNCTIONAL: [Reading.JUNCTIONAL],
+    RhythmFamily.AF_OR_FLUTTER: [Reading.AF, Reading.FLUTTER],
+    RhythmFamily.AV_BLOCK: [Reading.WENCKEBACH, Reading.AV_BLOCK_2, Reading.AV_BLOCK_3],
+    RhythmFamily.VENTRICULAR: [Reading.IDIOVENTRICULAR, Reading.VT],
 }
 
 
@@ -77,7 +77,7 @@ class AtrialActivity:
     p_position: Floats  # float64 samples at the recording's rate: the peak of each P wave, in order
     p_score: Floats  # 0 to 1: that it is one
     reading: Ints  # uint8, detections × readings, out of `CERTAIN`; all 0 in steady sinus rhythm not searched
-    family: Ints  # uint8, for each detection: the Family that best explains it and its neighbours
+    family: Ints  # uint8, for each detection: the RhythmFamily that best explains it and its neighbours
 
     @classmethod
     def none(cls) -> AtrialActivity:
@@ -87,7 +87,7 @@ class AtrialActivity:
 
 @dataclass(frozen=True, eq=False)
 class Averages:
-    """Averaged beats of the usual shape, in order of time. Stored as it is in the study file."""
+    """Averaged beats of the usual morphology, in order of time. Stored as it is in the study file."""
 
     start_s: Floats
     end_s: Floats
@@ -95,16 +95,16 @@ class Averages:
     rr_ms: Floats  # their median interval
     lead: Ints  # the leads of `uv`
     uv: Ints  # int16, averages × leads × points at `AVERAGE_MS`
-    point_ms: Floats  # averages × points, from the beat's position; NaN for a P wave that is not in step
-    spread_ms: Floats  # averages × points: how uncertain each is
+    point_ms: Floats  # averages × `Fiducial`, on the scale of `AVERAGE_MS`; NaN for a P wave not in step
+    spread_ms: Floats  # averages × `Fiducial`: how uncertain each is
     t_uv: Floats  # the height of the T wave in the lead that shows it best
     t_noise_uv: Floats  # the noise that is left there
-    of_beat: Ints  # for each detection, the nearest average of its shape, or `NONE`
+    of_beat: Ints  # for each detection, the nearest average of its morphology, or `NONE`
     class_qrs_ms: Floats  # fine classes × QRS onset and end, for the beats with no average; NaN if rare
 
     @classmethod
     def none(cls) -> Averages:
-        values, numbers, points = np.empty(0), np.empty(0, np.int32), np.empty((0, len(Point)))
+        values, numbers, points = np.empty(0), np.empty(0, np.int32), np.empty((0, len(Fiducial)))
         uv = np.empty((0, 0, len(AVERAGE_MS)), np.int16)
         return cls(
             values,

@@ -35,7 +35,7 @@ _MOST_WORKERS = 4
 _FEWEST_ITEMS = 4
 _RESULTS_AHEAD = 3
 # Only what is used of it takes memory. Arrays that do not fit go through the pipe.
-_TRAY_BYTES = 1 << 24
+_SLOT_BYTES = 1 << 24
 
 
 def can_fork() -> bool:
@@ -91,25 +91,25 @@ def _pipe(stack: ExitStack) -> tuple[BinaryIO, BinaryIO]:
 
 
 class _Channel:
-    """From a worker to its parent. Arrays cross on trays of shared memory, as a pipe is much slower."""
+    """From a worker to its parent. Arrays cross in slots of shared memory, as a pipe is much slower."""
 
     def __init__(self, stack: ExitStack) -> None:
         self._from_worker, self._to_parent = _pipe(stack)
-        # Each byte frees a tray. The parent keeps both ends, so that a worker's death cannot break it.
+        # Each byte frees a slot. The parent keeps both ends, so that a worker's death cannot break it.
         self._from_parent, self._to_worker = _pipe(stack)
-        self._trays = [stack.enter_context(mmap.mmap(-1, _TRAY_BYTES)) for _ in range(_RESULTS_AHEAD)]
+        self._slots = [stack.enter_context(mmap.mmap(-1, _SLOT_BYTES)) for _ in range(_RESULTS_AHEAD)]
         self._count = 0
 
     def send(self, outcome: object) -> None:
-        """Waits for a free tray. Raises OSError once the parent has gone."""
+        """Waits for a free slot. Raises OSError once the parent has gone."""
         if self._count >= _RESULTS_AHEAD and not self._from_parent.read(1):
             raise BrokenPipeError
-        tray, sizes = self._next_tray(), []
+        slot, sizes = self._next_slot(), []
 
         def is_left_in(array: pickle.PickleBuffer) -> bool:
-            if tray.tell() + array.raw().nbytes > _TRAY_BYTES:
+            if slot.tell() + array.raw().nbytes > _SLOT_BYTES:
                 return True
-            sizes.append(tray.write(array.raw()))
+            sizes.append(slot.write(array.raw()))
             return False
 
         rest = pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL, buffer_callback=is_left_in)
@@ -117,8 +117,8 @@ class _Channel:
 
     def receive(self) -> Any:
         rest, sizes = _receive(self._from_worker)
-        with memoryview(self._next_tray()) as tray:
-            arrays = [bytearray(tray[start:end]) for start, end in pairwise(accumulate(sizes, initial=0))]
+        with memoryview(self._next_slot()) as slot:
+            arrays = [bytearray(slot[start:end]) for start, end in pairwise(accumulate(sizes, initial=0))]
         self._to_worker.write(b".")
         self._to_worker.flush()
         return _raised_or_returned(pickle.loads(rest, buffers=arrays))
@@ -130,11 +130,11 @@ class _Channel:
     def leave_to_worker(self) -> None:
         self._to_parent.close()
 
-    def _next_tray(self) -> mmap.mmap:
-        tray = self._trays[self._count % _RESULTS_AHEAD]
-        tray.seek(0)
+    def _next_slot(self) -> mmap.mmap:
+        slot = self._slots[self._count % _RESULTS_AHEAD]
+        slot.seek(0)
         self._count += 1
-        return tray
+        return slot
 
 
 def _on_processes(

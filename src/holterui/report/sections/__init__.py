@@ -8,22 +8,22 @@ from operator import itemgetter
 from holterui.model.clock import HOUR_S
 from holterui.report.choice import MOST_STRIPS
 from holterui.report.document import Block, Place
-from holterui.report.sections.averaging import averaging_blocks
-from holterui.report.sections.burdens import burden_blocks, episode_blocks
-from holterui.report.sections.disclosure import disclosure_blocks
-from holterui.report.sections.front import front_blocks
-from holterui.report.sections.hrv import hrv_blocks
-from holterui.report.sections.intervals import interval_blocks
+from holterui.report.sections.ecg.averaging import averaging_blocks
+from holterui.report.sections.ecg.burdens import burden_blocks, episode_blocks
+from holterui.report.sections.ecg.classes import class_blocks, morphology_blocks
+from holterui.report.sections.ecg.disclosure import disclosure_blocks
+from holterui.report.sections.ecg.hrv import hrv_blocks
+from holterui.report.sections.ecg.intervals import interval_blocks
+from holterui.report.sections.ecg.rhythm import event_blocks, pacing_blocks
+from holterui.report.sections.ecg.st import st_blocks, st_episode_blocks
+from holterui.report.sections.ecg.strips import more_strip_blocks, strip_blocks
+from holterui.report.sections.ecg.trends import hourly_blocks, trend_blocks
 from holterui.report.sections.over_time.days import day_blocks, day_edges_s
 from holterui.report.sections.over_time.previous import previous_blocks
+from holterui.report.sections.page_one.front import front_blocks
 from holterui.report.sections.ph import ph_blocks, reflux_blocks
 from holterui.report.sections.record import criteria_blocks, diary_blocks, edit_blocks
-from holterui.report.sections.rhythm import event_blocks, pacing_blocks
-from holterui.report.sections.shapes import morphology_blocks, shape_blocks
-from holterui.report.sections.st import st_blocks, st_episode_blocks
-from holterui.report.sections.strips import more_strip_blocks, strip_blocks
 from holterui.report.sections.symptoms import ON_PAGE_ONE, around_blocks, joint_blocks
-from holterui.report.sections.trends import hourly_blocks, trend_blocks
 from holterui.study.edits.report import SECTION_TITLES
 from holterui.study.graph import Results
 from holterui.study.reporting.previous import Previous
@@ -111,7 +111,7 @@ _SECTIONS = {
     ),
     "af": _Section(_of_results(episode_blocks), _with_ecg(lambda results: len(results[main_episodes]))),
     "events": _Section(_of_results(event_blocks)),
-    "classes": _Section(_of_results(shape_blocks)),
+    "classes": _Section(_of_results(class_blocks)),
     "intervals": _Section(_of_results(interval_blocks)),
     "st_episodes": _Section(
         _of_results(st_episode_blocks), _with_ecg(itemgetter(st_episodes)), sequel_of="st"

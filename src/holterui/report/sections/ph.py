@@ -12,7 +12,7 @@ from holterui.ph.scores import Scores
 from holterui.report.charts import Chart, Range, Shading, TimeStack
 from holterui.report.document import Block, Column, Heading, Paragraph, Row
 from holterui.report.sections.common import cut_short, figures, note, table, weightiest
-from holterui.report.sections.trends import draw_symptom_track
+from holterui.report.sections.ecg.trends import draw_symptom_track
 from holterui.report.text_charts.series import ph_chart
 from holterui.report.thinning import extremes, simplified
 from holterui.study.findings import ph as words

@@ -11,15 +11,15 @@ from holterui.report.charts import TITLE_MM, Chart, Range, Shading, Ticks, numbe
 from holterui.report.choice import telling_symptoms
 from holterui.report.document import Block, Column, Drawing, Figure, Heading, Paragraph
 from holterui.report.sections.common import cut_short, figures, note, table, weightiest
-from holterui.report.sections.ph import PH_RANGE, draw_ph, draw_ph_trace, draw_routine_tracks, ph_not_analysed
-from holterui.report.sections.st import draw_st
-from holterui.report.sections.trends import (
+from holterui.report.sections.ecg.st import draw_st
+from holterui.report.sections.ecg.trends import (
     draw_rate,
     draw_rhythm_tracks,
     draw_symptom_track,
     ecg_not_analysed,
     whole_study,
 )
+from holterui.report.sections.ph import PH_RANGE, draw_ph, draw_ph_trace, draw_routine_tracks, ph_not_analysed
 from holterui.report.sketch import Sketch
 from holterui.study.findings import symptoms as words
 from holterui.study.graph import Results

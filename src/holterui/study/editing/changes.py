@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from holterui.model.clock import length_text
 from holterui.model.ecg.kinds import (
-    GRAVE_KINDS,
+    KINDS_BY_SEVERITY,
 )
 from holterui.model.wording import in_sentence, percent_text
 from holterui.study.graph import Results
@@ -25,7 +25,7 @@ _COUNTED_TOGETHER = {
 }
 _COUNTED_EVENTS = _COUNTED_TOGETHER | {
     in_sentence(kind.title): (kind.key,)
-    for kind in GRAVE_KINDS
+    for kind in KINDS_BY_SEVERITY
     if kind.key != "af" and not any(kind.key in keys for keys in _COUNTED_TOGETHER.values())
 }
 

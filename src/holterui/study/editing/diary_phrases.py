@@ -63,7 +63,9 @@ class Phrases:
         if len(typed) > _LONGEST_TEXT:
             raise InputError(f"An entry holds {_LONGEST_TEXT} characters at most")
         phrase = " ".join((self.complete(typed) or typed).split())
-        found = self._own.get(phrase.lower()) or _everyday(phrase) or _with_kind(phrase) or _by_gist(phrase)
+        found = (
+            self._own.get(phrase.lower()) or _everyday(phrase) or _with_kind(phrase) or _by_keywords(phrase)
+        )
         if found.kind == "symptom" and is_denial(found.text):
             return Happening("note", found.text)
         if found.kind in ("symptom", "note") and not found.text:
@@ -100,7 +102,7 @@ def _with_kind(phrase: str) -> Happening | None:
     return None
 
 
-def _by_gist(phrase: str) -> Happening:
+def _by_keywords(phrase: str) -> Happening:
     """`lunch at work`, `felt dizzy`, `took GTN spray`. A phrase that shows no kind is a note."""
     word, _ = split_kind(phrase, loosely=True)
     found = meaning(word)

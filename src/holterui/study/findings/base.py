@@ -21,7 +21,7 @@ class Finding:
     certain: bool = True  # or else only possible
     key: str = ""  # for programs, so it never changes; by default the title in lower case, with _
     topic: Topic = "Rhythm"
-    gist: str = ""  # the phrase that it gives to the drafted conclusion, if any
+    in_conclusion: str = ""  # the phrase that it gives to the drafted conclusion, if any
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "key", self.key or re.sub(r"\W+", "_", self.title.lower()))

@@ -1,8 +1,8 @@
-"""Findings about ectopic beats."""
+"""Findings about PVCs, PACs and other ectopic beats."""
 
 import numpy as np
 
-from holterui.model.ecg.kinds import EVENT_KINDS, GRAVE_KINDS
+from holterui.model.ecg.kinds import EVENT_KINDS, KINDS_BY_SEVERITY
 from holterui.model.ecg.labels import Label, has_label
 from holterui.model.spans import INSTANT_S
 from holterui.model.wording import counted, in_sentence, percent_text
@@ -38,7 +38,9 @@ def ectopy_finding(results: Results, label: Label) -> Finding | None:
     count, key = results[label_counts][label], f"{prefix}_beats"
     if not count:
         group = EVENT_KINDS[fast_kind].group
-        has_rhythm = any(len(found[k.key]) for k in GRAVE_KINDS if k.group == group and not k.is_lasting)
+        has_rhythm = any(
+            len(found[k.key]) for k in KINDS_BY_SEVERITY if k.group == group and not k.is_lasting
+        )
         return None if has_rhythm else Finding(f"No {premature}", "were seen", key=key, topic="Ectopy")
     groups = {
         "couplet": len(found[f"{prefix}_couplet"]),
@@ -51,17 +53,19 @@ def ectopy_finding(results: Results, label: Label) -> Finding | None:
     title, share_pct = ectopy_name(results, label), 100 * count / results[beat_total]
     if count == 1:
         title = f"One {in_sentence(title).removesuffix('s') if title != premature else premature[:-1]}"
-        return Finding(title, "was seen", first_s, key=key, topic="Ectopy", gist=in_sentence(title))
+        return Finding(title, "was seen", first_s, key=key, topic="Ectopy", in_conclusion=in_sentence(title))
     burden = f"(burden {percent_text(share_pct)})"
-    shapes = _morphologies_text(results) if label is Label.V else ""
+    morphologies = _morphologies_text(results) if label is Label.V else ""
     text = ", ".join(
-        filter(None, [f"numbered {count:,} {burden}", shapes, f"with {listed(parts)}" * bool(parts)])
+        filter(None, [f"numbered {count:,} {burden}", morphologies, f"with {listed(parts)}" * bool(parts)])
     )
     often = (
         "rare" if share_pct < _OCCASIONAL_PCT else "frequent" if share_pct > _FREQUENT_PCT else "occasional"
     )
-    gist = f"{often} {title} {burden}" if title == premature else f"{count:,} {in_sentence(title)} {burden}"
-    return Finding(title, text, first_s, key=key, topic="Ectopy", gist=gist)
+    in_conclusion = (
+        f"{often} {title} {burden}" if title == premature else f"{count:,} {in_sentence(title)} {burden}"
+    )
+    return Finding(title, text, first_s, key=key, topic="Ectopy", in_conclusion=in_conclusion)
 
 
 def fusion_finding(results: Results) -> Finding | None:

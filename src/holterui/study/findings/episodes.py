@@ -114,9 +114,13 @@ def _finding(results: Results, kind: Kind, found: EventList) -> Finding:
         text, brief = f"episodes {side} {limit_bpm:g}/min lasted {length_text(found.spans.total_s)}", ""
     else:
         text, brief = _occurrence(results, kind, found, at, details)
-    gist = in_sentence(title) + _bracketed(*details, brief) if is_critical or kind.gravity > 1 else ""
+    in_conclusion = (
+        in_sentence(title) + _bracketed(*details, brief) if is_critical or kind.severity > 1 else ""
+    )
     topic = _TOPICS.get(kind.key, "Rhythm")
-    return Finding(title, text, float(found.start_s[at]), is_critical, certain, kind.key, topic, gist)
+    return Finding(
+        title, text, float(found.start_s[at]), is_critical, certain, kind.key, topic, in_conclusion
+    )
 
 
 def _bracketed(*parts: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from holterui.ecg.labelling.morphology.width import WIDE_QRS_MS
 from holterui.ecg.waves.long_qtc import has_wide_qrs
 from holterui.model.ecg.kinds import EVENT_KINDS
-from holterui.model.ecg.waves import Point
+from holterui.model.ecg.waves import Fiducial
 from holterui.model.ticks import range_around
 from holterui.model.wording import in_sentence, number_text
 from holterui.study.findings.base import Finding, listed
@@ -22,10 +22,10 @@ NO_WAVES = (
 INTERVAL_TITLES = {"pr_ms": "PR", "qrs_ms": "QRS", "qt_ms": "QT", "qtcf_ms": "QTc"}
 # By the criteria that move them.
 MOVED_POINTS = {
-    "p_onset_ms": (Point.P_ONSET, "P onset"),
-    "qrs_onset_ms": (Point.QRS_ONSET, "QRS onset"),
-    "qrs_end_ms": (Point.QRS_END, "QRS end"),
-    "t_end_ms": (Point.T_END, "T end"),
+    "p_onset_ms": (Fiducial.P_ONSET, "P onset"),
+    "qrs_onset_ms": (Fiducial.QRS_ONSET, "QRS onset"),
+    "qrs_end_ms": (Fiducial.QRS_END, "QRS end"),
+    "t_end_ms": (Fiducial.T_END, "T end"),
 }
 # A chart reaches at least this far on either side of the median.
 _LEAST_REACH_MS = 30
@@ -34,21 +34,21 @@ _LEAST_REACH_MS = 30
 def interval_findings(results: Results) -> list[Finding]:
     if not results[has_waves]:
         text = "were not measured, and AV block was not looked for"
-        return [Finding("Intervals", text, topic="Conduction", gist="AV block was not looked for")]
+        return [Finding("Intervals", text, topic="Conduction", in_conclusion="AV block was not looked for")]
     found = []
     medians, rules = results[interval_medians], results[interval_rules]
     for finding in kind_findings(results, EVENT_KINDS["long_qtc"]):
         if _is_usually_long(results):
             median = f"(median {number_text(medians.qtcf_ms)} ms)"
             finding = replace(
-                finding, text=f"was seen {median}", gist=f"{in_sentence(finding.title)} {median}"
+                finding, text=f"was seen {median}", in_conclusion=f"{in_sentence(finding.title)} {median}"
             )
         wide = f", to which the QRS of {number_text(medians.qrs_ms)} ms adds" * has_wide_qrs(results[trend])
-        found.append(replace(finding, text=finding.text + wide, gist=finding.gist + wide))
+        found.append(replace(finding, text=finding.text + wide, in_conclusion=finding.in_conclusion + wide))
     if medians.pr_ms and medians.pr_ms > rules.first_degree_ms:
         title, pr = "First-degree AV block", f"PR {_over(medians.pr_ms, rules.first_degree_ms)} ms"
-        text, gist = f"was present (median {pr})", f"{in_sentence(title)} ({pr})"
-        found.append(Finding(title, text, key="av_block_1", topic="Conduction", gist=gist))
+        text, in_conclusion = f"was present (median {pr})", f"{in_sentence(title)} ({pr})"
+        found.append(Finding(title, text, key="av_block_1", topic="Conduction", in_conclusion=in_conclusion))
     text = "; ".join(filter(None, [_medians_text(results), moved_text(results)]))
     return [*found, Finding("Intervals", text, topic="Conduction")]
 

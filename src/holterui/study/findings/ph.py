@@ -31,7 +31,11 @@ _MOST_SYMPTOMS_NAMED = 3
 def ph_findings(results: Results) -> list[Finding]:
     scores, episodes = results[ph_scores], results[reflux].spans
     if scores.episodes is None:
-        return [Finding("pH", "could not be analysed", topic="Reflux", gist="the pH could not be analysed")]
+        return [
+            Finding(
+                "pH", "could not be analysed", topic="Reflux", in_conclusion="the pH could not be analysed"
+            )
+        ]
     text, longest_s = "episodes were not seen", None
     if len(episodes):
         longest_s = float(episodes.start_s[episodes.length_s.argmax()])
@@ -46,20 +50,20 @@ def _association(results: Results) -> Finding:
     every = results[ph_symptoms]
     # A positive one is never among those that go unnamed.
     named = sorted(every, key=lambda each: not each.sap_positive)[:_MOST_SYMPTOMS_NAMED]
-    parts, gists = [], []
+    parts, phrases = [], []
     for is_positive, verdict in ((True, "positive"), (False, "negative")):
         if alike := [each for each in named if each.sap_positive is is_positive]:
             counts = [
                 f"{e.name} ({e.table[0][0]} of {e.judged}, SAP {percent_text(e.sap_pct)})" for e in alike
             ]
             parts.append(f"{verdict} for {listed(counts)}")
-            gists.append(f"{verdict} for {listed([each.name for each in alike])}")
+            phrases.append(f"{verdict} for {listed([each.name for each in alike])}")
     if unjudged := [each.name for each in named if each.sap_positive is None]:
         parts.append(f"not judged for {listed(unjudged)} (too few)")
     parts += [f"{len(every) - len(named)} more in the pH section"] * (len(every) > len(named))
     text = f"with {window_text(results)} was {'; '.join(parts)}"
-    gist = f"symptom association {' and '.join(gists)}" * bool(gists)
-    return Finding("Association", text, key="after_reflux", topic="Reflux", gist=gist)
+    in_conclusion = f"symptom association {' and '.join(phrases)}" * bool(phrases)
+    return Finding("Association", text, key="after_reflux", topic="Reflux", in_conclusion=in_conclusion)
 
 
 def window_text(results: Results) -> str:
@@ -232,11 +236,11 @@ def _exposure(results: Results) -> Finding:
     by_posture = ", ".join(f"{name} {percent_text(pct)}" for name, pct in postures.items() if pct is not None)
     text = f"was {share} of {time}, {lyon_text(results)}" + f"; {by_posture}" * bool(by_posture)
     if not results[ph_rules].gives_verdicts:
-        gist = f"oesophageal acid exposure of {share} on acid suppression"
+        in_conclusion = f"oesophageal acid exposure of {share} on acid suppression"
     elif results[ph_is_short]:
-        gist = f"oesophageal acid exposure of {share} in {time}, too short for a verdict"
+        in_conclusion = f"oesophageal acid exposure of {share} in {time}, too short for a verdict"
     else:
         basis = share + ", judged by the day" * results[ph_is_by_days]
         basis += ", if off acid suppression" * (results[ph_rules].suppression == "unknown")
-        gist = f"{scores.lyon} oesophageal acid exposure ({basis})"
-    return Finding("Acid exposure", text, topic="Reflux", gist=gist)
+        in_conclusion = f"{scores.lyon} oesophageal acid exposure ({basis})"
+    return Finding("Acid exposure", text, topic="Reflux", in_conclusion=in_conclusion)

@@ -36,27 +36,27 @@ _RATES = {"heart_rate": rate, "sinus_rate": sinus_rate}
 
 
 def rhythm_findings(results: Results) -> list[Finding]:
-    grave = [finding for kind in ARRHYTHMIA_KINDS for finding in kind_findings(results, kind)]
+    severe = [finding for kind in ARRHYTHMIA_KINDS for finding in kind_findings(results, kind)]
     if results[rate].mean_bpm is None:
         # With no interval to judge by, "no pause" and "no AF" would be claims without grounds.
-        unknown = Finding("Rhythm", "could not be analysed", gist="the rhythm could not be analysed")
-        return [*grave, _analysed(results), unknown]
+        unknown = Finding("Rhythm", "could not be analysed", in_conclusion="the rhythm could not be analysed")
+        return [*severe, _analysed(results), unknown]
     found = [
-        *(finding for finding in grave if finding.critical),
+        *(finding for finding in severe if finding.critical),
         _sinus(results),
         _pacing(results),
         *_rates(results),
         ectopy_finding(results, Label.V),
         fusion_finding(results),
-        *_lesser(grave, "ventricular"),
+        *_lesser(severe, "ventricular"),
         ectopy_finding(results, Label.S),
-        *_lesser(grave, "atrial", "slow", "pacing", "signal", "other"),
+        *_lesser(severe, "atrial", "slow", "pacing", "signal", "other"),
         _no_af(results),
         _no_pause(results),
         _block(results),
         _analysed(results),
     ]
-    return [_doubted_if_paced(results, finding) for finding in found if finding]
+    return [_qualified_if_paced(results, finding) for finding in found if finding]
 
 
 def _analysed(results: Results) -> Finding:
@@ -64,8 +64,8 @@ def _analysed(results: Results) -> Finding:
     share = percent_text(100 * analysed_s / duration_s)
     text = f"was {length_text(analysed_s)} ({share}), with {counted(results[beat_total], 'beat')}"
     is_little = 0 < analysed_s < LEAST_ANALYSED_SHARE * duration_s
-    gist = f"only {share} of the ECG could be analysed" * is_little
-    return Finding("Analysed time", text, key="ecg_analysed", topic="Other", gist=gist)
+    in_conclusion = f"only {share} of the ECG could be analysed" * is_little
+    return Finding("Analysed time", text, key="ecg_analysed", topic="Other", in_conclusion=in_conclusion)
 
 
 def _sinus(results: Results) -> Finding | None:
@@ -77,16 +77,16 @@ def _sinus(results: Results) -> Finding | None:
     # The rhythm line gives to sinus whatever it finds to be nothing else.
     is_presumed = results[has_waves] and results[interval_medians].pr_ms is None
     text = f"was presumed {extent}, as no PR could be measured" if is_presumed else f"was present {extent}"
-    gist = f"{'mainly ' * (not is_all)}{'presumed ' * is_presumed}sinus rhythm"
-    return Finding("Sinus rhythm", text, gist=gist * (share_pct >= _MAIN_RHYTHM_PCT))
+    in_conclusion = f"{'mainly ' * (not is_all)}{'presumed ' * is_presumed}sinus rhythm"
+    return Finding("Sinus rhythm", text, in_conclusion=in_conclusion * (share_pct >= _MAIN_RHYTHM_PCT))
 
 
 def _has_other_rhythm(results: Results) -> bool:
     return any(len(results[events][kind.key]) for kind in ARRHYTHMIA_KINDS if kind.rhythm)
 
 
-def _lesser(grave: list[Finding], *groups: Group) -> list[Finding]:
-    return [each for each in grave if not each.critical and EVENT_KINDS[each.key].group in groups]
+def _lesser(severe: list[Finding], *groups: Group) -> list[Finding]:
+    return [each for each in severe if not each.critical and EVENT_KINDS[each.key].group in groups]
 
 
 def _no_pause(results: Results) -> Finding | None:
@@ -98,7 +98,7 @@ def _no_pause(results: Results) -> Finding | None:
         text,
         key="pause",
         topic="Conduction",
-        gist=f"no pause of {results[rhythm_rules].pause_s:g} s or more",
+        in_conclusion=f"no pause of {results[rhythm_rules].pause_s:g} s or more",
     )
 
 
@@ -119,7 +119,9 @@ def _rates(results: Results) -> Iterator[Finding]:
     mean = f"{number_text(results[rate].mean_bpm)}/min"
     text = f"averaged {mean}" + f", from {span(overall)}" * bool(overall)
     text += ", both in sinus rhythm" * bool(sinus and sinus == overall and _has_other_rhythm(results))
-    yield Finding("Heart rate", text, overall["lowest"].time_s if overall else None, gist=f"mean rate {mean}")
+    yield Finding(
+        "Heart rate", text, overall["lowest"].time_s if overall else None, in_conclusion=f"mean rate {mean}"
+    )
     if sinus and sinus != overall:
         yield Finding("Sinus rate", f"ranged from {span(sinus)}", sinus["lowest"].time_s)
 
@@ -129,9 +131,16 @@ def _block(results: Results) -> Finding | None:
     if share_pct < _LEAST_BLOCK_PCT:
         return None
     share = f"in {percent_text(share_pct)} of beats"
-    text, gist = f"as in bundle branch block was seen {share}", f"bundle branch block pattern {share}"
+    text, in_conclusion = (
+        f"as in bundle branch block was seen {share}",
+        f"bundle branch block pattern {share}",
+    )
     return Finding(
-        "Wide QRS", text, key="nb_beats", topic="Conduction", gist=gist * (share_pct >= _CONCLUDED_BLOCK_PCT)
+        "Wide QRS",
+        text,
+        key="nb_beats",
+        topic="Conduction",
+        in_conclusion=in_conclusion * (share_pct >= _CONCLUDED_BLOCK_PCT),
     )
 
 
@@ -139,14 +148,16 @@ def _no_af(results: Results) -> Finding | None:
     """Not beside flutter either, which is easily AF."""
     if any(len(results[events][key]) for key in ("af", "flutter")):
         return None
-    return Finding("No AF", "was seen", key="af", gist="no AF")
+    return Finding("No AF", "was seen", key="af", in_conclusion="no AF")
 
 
-def _doubted_if_paced(results: Results, finding: Finding) -> Finding:
+def _qualified_if_paced(results: Results, finding: Finding) -> Finding:
     paced = results[pacing]
     if finding.key == "af" and paced and (paced.paced_pct or 0) >= _AF_HIDDEN_FROM_PACED_PCT:
         text = f"{finding.text}; this is uncertain, as pacing can hide it"
-        return replace(finding, text=text, gist=f"{finding.gist}, which pacing makes uncertain")
+        return replace(
+            finding, text=text, in_conclusion=f"{finding.in_conclusion}, which pacing makes uncertain"
+        )
     return finding
 
 
@@ -157,5 +168,5 @@ def _pacing(results: Results) -> Finding | None:
     spikes = listed([f"{count:,} {kind}" for kind, count in paced.counts.items() if count])
     share = f"{percent_text(paced.paced_pct)} of beats"
     text = f"accounted for {share}" + f"; spikes: {spikes}" * bool(spikes)
-    gist = f"ventricular pacing in {share}" if paced.paced_pct else "pacemaker spikes"
-    return Finding("Pacing", text, gist=gist)
+    in_conclusion = f"ventricular pacing in {share}" if paced.paced_pct else "pacemaker spikes"
+    return Finding("Pacing", text, in_conclusion=in_conclusion)

@@ -159,7 +159,9 @@ def _worst(results: Results, title: str, episodes: Sequence[StEpisode]) -> Findi
     size = f"{'up to ' * (len(every) > 1)}{abs(worst.extreme_mv):.2f} mV"
     place = f"in {results[ecg_facts].leads[worst.lead]} at {clock_text(results, worst.extreme_s)}"
     text = f"occurred {often}: {size} from rest, {worst.shape}, {place}"
-    return Finding(title, text, worst.extreme_s, topic="ST", gist=f"{title} ({', '.join([size, *readings])})")
+    return Finding(
+        title, text, worst.extreme_s, topic="ST", in_conclusion=f"{title} ({', '.join([size, *readings])})"
+    )
 
 
 def silent_text(results: Results, time: IschaemicTime) -> str:

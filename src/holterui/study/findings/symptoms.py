@@ -102,27 +102,41 @@ def symptom_findings(results: Results) -> list[Finding]:
             text = listed([f"{times_text(count)} with {name}" for name, count in counts.items()])
             both = sum(symptom_verdict(signs) == "several" for signs in alike)
             text = f"{times_text(len(alike))}: {text}" + f" ({times_text(both)} with several)" * bool(both)
-        gist = f"{in_sentence(title)} {brief}{reach}" * is_concluded
+        in_conclusion = f"{in_sentence(title)} {brief}{reach}" * is_concluded
         return Finding(
-            title, f"occurred {text}{reach}", alike[0].entry.start_s, False, True, key, "Symptoms", gist
+            title,
+            f"occurred {text}{reach}",
+            alike[0].entry.start_s,
+            False,
+            True,
+            key,
+            "Symptoms",
+            in_conclusion,
         )
 
     has_others = len(names) > _MOST_TALLIED_NAMES
     if len(names) == 1 or has_others:
         found.append(finding("Symptoms" if has_others else _as_title(*names), every, "symptoms"))
     elif every:
-        text, gist = f"numbered {len(every)}, each matched with findings {window}", f"symptoms, {window}"
-        found.append(Finding("Symptoms", text, every[0].entry.start_s, topic="Symptoms", gist=f"{gist}:"))
+        text, in_conclusion = (
+            f"numbered {len(every)}, each matched with findings {window}",
+            f"symptoms, {window}",
+        )
+        found.append(
+            Finding(
+                "Symptoms", text, every[0].entry.start_s, topic="Symptoms", in_conclusion=f"{in_conclusion}:"
+            )
+        )
     for name, _ in names.most_common(_MOST_TALLIED_NAMES * (len(names) > 1)):
         alike = [signs for signs in every if symptom_name(signs.entry) == name]
         found.append(finding(_as_title(name), alike, "of_these", not has_others))
     if not results[has_ecg]:
         # The association with reflux concludes them.
-        found = [replace(each, gist="") for each in found]
+        found = [replace(each, in_conclusion="") for each in found]
     if results[has_both] and results[whole_day_test].positive:
         text = f"went together: {whole_day_text(results).removesuffix('.')}"
-        gist = "ST episodes followed reflux more often than chance explains"
-        found.append(Finding("Reflux and ST", text, topic="Symptoms", gist=gist))
+        in_conclusion = "ST episodes followed reflux more often than chance explains"
+        found.append(Finding("Reflux and ST", text, topic="Symptoms", in_conclusion=in_conclusion))
     return found
 
 

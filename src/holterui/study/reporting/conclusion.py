@@ -59,9 +59,9 @@ def drafted(found: Sequence[Finding]) -> str:
     lines: dict[str, list[str]] = {"critical": [], "heart": [], "Reflux": [], "Symptoms": []}
     # What was not found comes last, and never beside what is critical, where it would reassure.
     for each in sorted(found, key=_is_absence):
-        if each.gist and not (has_critical and _is_absence(each)):
+        if each.in_conclusion and not (has_critical and _is_absence(each)):
             line = "critical" if each.critical else each.topic if each.topic in lines else "heart"
-            lines[line].append(each.gist)
+            lines[line].append(each.in_conclusion)
     # A gist that ends in a colon introduces the next.
     return "\n".join(capitalised("; ".join(line).replace(":;", ":")) + "." for line in lines.values() if line)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from holterui.formats.common.folders import visible_paths
+from holterui.formats.disk.folders import visible_paths
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
 from holterui.model.names import is_same_id, is_stated

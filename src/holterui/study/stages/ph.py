@@ -9,7 +9,7 @@ from holterui.model.diary import Diary
 from holterui.model.errors import InputError
 from holterui.model.spans import Spans
 from holterui.ph.association import Association, associations
-from holterui.ph.calibration import Calibration, calibrated, calibration_of
+from holterui.ph.calibration import BufferReadings, calibrated, calibration_of
 from holterui.ph.criteria import PhCriteria
 from holterui.ph.days import as_one_of_several, band_by_days, days_of, is_full, is_judged_by_days
 from holterui.ph.episodes import Reflux, describe_episodes, find_episodes
@@ -61,7 +61,7 @@ def ph_sensor(ph: PhFacts = use(ph_trace), rules: PhCriteria = use(ph_rules)) ->
 @stage
 def ph_calibrations(
     ph: PhFacts = use(ph_trace), rules: PhCriteria = use(ph_rules)
-) -> tuple[Calibration | None, ...]:
+) -> tuple[BufferReadings | None, ...]:
     return tuple(calibration_of(sensor, ph.unit, rules) for sensor in range(len(ph.sensors)))
 
 
@@ -69,7 +69,7 @@ def ph_calibrations(
 def ph_every_series(
     ph: PhFacts = use(ph_trace),
     samples: PhSamples = use(ph_samples),
-    calibrations: tuple[Calibration | None, ...] = use(ph_calibrations),
+    calibrations: tuple[BufferReadings | None, ...] = use(ph_calibrations),
     span: Span = use(ph_span),
     speed: float = use(ph_speed),
 ) -> tuple[PhSeries, ...]:

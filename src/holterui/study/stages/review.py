@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from holterui.model.ecg.events import EventList, Events
-from holterui.model.ecg.kinds import GRAVE_KINDS, Kind
+from holterui.model.ecg.kinds import KINDS_BY_SEVERITY, Kind
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.graph import stage, use
-from holterui.study.stages.labelling.classes import ClassDoubt, class_doubt
+from holterui.study.stages.labelling.classes import ClassConfidence, class_confidence
 from holterui.study.stages.rhythm.all_events import events
 from holterui.study.stages.roots import edits_of
 from holterui.study.stages.st import StEvent, st_events
@@ -18,7 +18,7 @@ from holterui.study.stages.st import StEvent, st_events
 _LEAST_CLASS_WEIGHT = 0.25
 _PRESSING_WEIGHT = 1e12
 _POSSIBLE_WEIGHT = 1e9
-_WEIGHT_OF_GRAVITY = 0.3
+_WEIGHT_OF_SEVERITY = 0.3
 _ST_WEIGHT = 1.0
 # Beyond the worst few of a kind, events are stepped through on their own screen.
 _WORST_OF_A_KIND = 3
@@ -40,7 +40,7 @@ class ReviewItem:
 def _queued_events(found: Events = use(events)) -> list[ReviewItem]:
     """Every urgent or possibly critical event, and the worst of each kind that page one names."""
     items = []
-    for kind in GRAVE_KINDS:
+    for kind in KINDS_BY_SEVERITY:
         of_kind = found[kind.key]
         if len(of_kind) and (kind.rhythm or of_kind.critical.any()):
             for at, weight in _queued(kind, of_kind).items():
@@ -55,25 +55,25 @@ def _queued(kind: Kind, found: EventList) -> dict[int, float]:
     worst = order[found.critical[order]][:_WORST_OF_A_KIND].tolist() or order[:1].tolist()
     if kind.key == "vt" and (fastest := found.fastest()) not in worst:
         worst.append(fastest)
-    weights = {at: _WEIGHT_OF_GRAVITY * kind.gravity / rank for rank, at in enumerate(worst, 1)}
+    weights = {at: _WEIGHT_OF_SEVERITY * kind.severity / rank for rank, at in enumerate(worst, 1)}
     is_pressing = (~found.certain & found.critical) | kind.is_urgent
     pressing = order[(is_pressing & ~found.accepted)[order]][:_MOST_OF_A_KIND]
     possible = order[(~found.certain & ~is_pressing)[order]][:_WORST_OF_A_KIND]
     for least, places in ((_POSSIBLE_WEIGHT, possible), (_PRESSING_WEIGHT, pressing)):
         for rank, at in enumerate(places.tolist()):
-            weights[at] = least + kind.gravity * _MOST_OF_A_KIND - rank
+            weights[at] = least + kind.severity * _MOST_OF_A_KIND - rank
     return weights
 
 
 @stage
 def review_queue(
-    doubt: ClassDoubt = use(class_doubt),
+    certainty: ClassConfidence = use(class_confidence),
     of_events: list[ReviewItem] = use(_queued_events),
     shifts: tuple[StEvent, ...] = use(st_events),
 ) -> tuple[ReviewItem, ...]:
     """The weightiest first. Doubtful classes mostly precede events, since mending them mends events too."""
-    doubtful = np.flatnonzero(doubt.weight >= _LEAST_CLASS_WEIGHT).tolist()
-    items = [ReviewItem("class", "", at, float(doubt.weight[at])) for at in doubtful] + of_events
+    doubtful = np.flatnonzero(certainty.weight >= _LEAST_CLASS_WEIGHT).tolist()
+    items = [ReviewItem("class", "", at, float(certainty.weight[at])) for at in doubtful] + of_events
     for at, shift in enumerate(shifts[:_WORST_OF_A_KIND]):
         if not shift.is_accepted:
             items.append(ReviewItem("st", "", at, _ST_WEIGHT / (at + 1)))
@@ -87,7 +87,7 @@ def unchecked(
     """Of the critical or possible events of each kind, and of ST: how many have no verdict, of how many."""
     is_open = {
         kind.title: ~each.accepted[each.critical | ~each.certain]
-        for kind in GRAVE_KINDS
+        for kind in KINDS_BY_SEVERITY
         for each in [found[kind.key]]
     }
     is_open["ST"] = np.array([not shift.is_accepted for shift in shifts], bool)

@@ -7,7 +7,7 @@ import numpy as np
 
 from holterui.ecg.st.beat_table import StBeats, averaged_beat, beat_table
 from holterui.ecg.st.confounders import with_confounder
-from holterui.ecg.st.criteria import Reading, StCriteria
+from holterui.ecg.st.criteria import LevelCriteria, StCriteria
 from holterui.ecg.st.episodes import StEpisode, episode_spans, find_episodes, overlapping_episodes
 from holterui.ecg.st.measure import STEP_S, StSource
 from holterui.ecg.st.resting import Resting, resting_levels
@@ -33,7 +33,7 @@ from holterui.study.stages.signal.recorder import ecg_facts, polarity
 from holterui.study.stages.timeline import diary
 
 _StEdit = JudgeStEpisode | JudgeStEpisodes
-Verdict = Literal["accepted", "rejected"] | None
+StVerdict = Literal["accepted", "rejected"] | None
 
 st_rules = criterion("st", lambda every: every.st)
 _reading = criterion("st.reading", lambda every: every.st.reading)
@@ -76,7 +76,7 @@ def _st_rows(
     windows: StoredWindows = use(stored_windows),
     time: Usable = use(usable),
     sign: Floats = use(polarity),
-    reading: Reading = use(_reading),
+    reading: LevelCriteria = use(_reading),
     ecg: EcgFacts = use(ecg_facts),
     redo: Redo = use_redo(),
 ) -> np.ndarray:
@@ -143,14 +143,14 @@ def _st_marks(
 @stage
 def st_verdicts(
     found: tuple[StEpisode, ...] = use(found_st_episodes), marks: tuple[Marks, ...] = use(_st_marks)
-) -> tuple[Verdict, ...]:
+) -> tuple[StVerdict, ...]:
     """One for each of `found_st_episodes`."""
 
     def covers(spans: Spans, episode: StEpisode) -> bool:
         least_s = _SAME_EPISODE_SHARE * episode.length_s
         return bool(len(spans) and spans.seconds_within(episode.start_s, episode.end_s) >= least_s)
 
-    def verdict(episode: StEpisode) -> Verdict:
+    def verdict(episode: StEpisode) -> StVerdict:
         if covers(marks[episode.lead].off, episode):
             return "rejected"
         return "accepted" if covers(marks[episode.lead].on, episode) else None
@@ -160,7 +160,7 @@ def st_verdicts(
 
 @stage
 def st_episodes(
-    found: tuple[StEpisode, ...] = use(found_st_episodes), verdicts: tuple[Verdict, ...] = use(st_verdicts)
+    found: tuple[StEpisode, ...] = use(found_st_episodes), verdicts: tuple[StVerdict, ...] = use(st_verdicts)
 ) -> tuple[StEpisode, ...]:
     """In order of their start, without the rejected ones. Each lead that shows an event lists it."""
     return tuple(episode for episode, verdict in zip(found, verdicts, strict=True) if verdict != "rejected")
@@ -168,7 +168,7 @@ def st_episodes(
 
 @stage
 def st_events(
-    found: tuple[StEpisode, ...] = use(found_st_episodes), verdicts: tuple[Verdict, ...] = use(st_verdicts)
+    found: tuple[StEpisode, ...] = use(found_st_episodes), verdicts: tuple[StVerdict, ...] = use(st_verdicts)
 ) -> tuple[StEvent, ...]:
     """The largest first, without the rejected episodes."""
     verdict_of = dict(zip(found, verdicts, strict=True))
@@ -199,12 +199,12 @@ def st_beats(results: Results, beats: slice = slice(None)) -> StBeats:
     return beat_table(_source(results), beats)
 
 
-def st_averaged_beat(results: Results, row: int, reading: Reading | None = None) -> Floats:
+def st_averaged_beat(results: Results, row: int, reading: LevelCriteria | None = None) -> Floats:
     """Leads × `WINDOW_MS`, in mV: the beat behind a row of the trend."""
     return averaged_beat(_source(results, reading), row)
 
 
-def st_row(results: Results, row: int, reading: Reading) -> StTrend:
+def st_row(results: Results, row: int, reading: LevelCriteria) -> StTrend:
     """That one row of the trend as it would be with other points."""
     if reading == results[_reading]:
         return StTrend.of(results[_st_rows][row : row + 1])
@@ -218,6 +218,6 @@ def resting_row(results: Results, lead: int, row: int) -> int | None:
     return None if np.isnan(cost_mv).all() else int(np.nanargmin(cost_mv))
 
 
-def _source(results: Results, reading: Reading | None = None) -> StSource:
+def _source(results: Results, reading: LevelCriteria | None = None) -> StSource:
     measured = (results[intervals], results[stored_windows], results[usable], results[polarity])
     return StSource(*measured, reading or results[_reading])

@@ -129,7 +129,7 @@ def _arrhythmia_signal(
         if not len(each := found[kind.key]):
             continue
         for at in np.flatnonzero(near.overlaps(each.start_s, each.end_s)).tolist():
-            rank = -kind.gravity + (not each.critical[at]) * ARRHYTHMIA_KINDS[0].gravity
+            rank = -kind.severity + (not each.critical[at]) * ARRHYTHMIA_KINDS[0].severity
             span = float(each.start_s[at]), float(each.end_s[at])
             episodes.append(Episode(*span, episode_name(kind, each, at), rank, bool(each.certain[at])))
     return Signal(episodes, clean, (0, ecg.duration_s))
@@ -175,7 +175,7 @@ _rhythm_signs = _signs_in(only_if(has_ecg, _arrhythmia_signal))
 @stage
 def _signs(
     symptoms: Diary = use(diary_symptoms),
-    gullet: list[Sign] = use(_reflux_signs),
+    oesophagus: list[Sign] = use(_reflux_signs),
     st: list[Sign] = use(_st_signs),
     arrhythmia: list[Sign] = use(_rhythm_signs),
     moments: list[RhythmAt | None] | None = use(only_if(has_ecg, _rhythms_at_symptoms)),
@@ -185,7 +185,7 @@ def _signs(
         replace(sign, present=True) if moment and moment.has_patterns else sign
         for sign, moment in zip(arrhythmia, moments, strict=True)
     ]
-    return tuple(map(SymptomSigns, symptoms, gullet, st, arrhythmia, moments))
+    return tuple(map(SymptomSigns, symptoms, oesophagus, st, arrhythmia, moments))
 
 
 @stage
@@ -239,11 +239,11 @@ def response_groups(each: RefluxResponses = use(reflux_responses)) -> tuple[Resp
 @stage
 def whole_day_test(
     episodes: Spans = use(reflux_spans),
-    gullet_seen: Spans = use(ph_analysed),
+    oesophagus_seen: Spans = use(ph_analysed),
     st: tuple[StEpisode, ...] = use(st_episodes),
     st_seen: Spans = use(st_measured),
     rules: CorrelateCriteria = use(correlate_rules),
 ) -> ShiftTest:
     """Only where `has_both`. Episodes that overlap in several leads are one; postural ones do not count."""
     onsets_s = episode_spans(each for each in st if not each.postural).start_s
-    return shift_test(episodes.start_s, onsets_s, gullet_seen & st_seen, rules)
+    return shift_test(episodes.start_s, onsets_s, oesophagus_seen & st_seen, rules)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from holterui.model.clock import Clock
 from holterui.model.diary import BUTTON_TEXT, Diary, DiaryEntry
 from holterui.model.patient import Patient
-from holterui.ph.alignment import Alignment, align, time_of_day_shift_s
+from holterui.ph.alignment import PhAlignment, align, time_of_day_shift_s
 from holterui.study.edits.diary import ChangeDiary, SetPatient, SetStart
 from holterui.study.edits.ph import AttachPh
 from holterui.study.facts import EcgFacts, Facts, PhFacts
@@ -79,12 +79,12 @@ def ph_alignment(
     ph: PhFacts | None = use(ph_facts),
     wall: Clock = use(clock),
     offset_s: float = use(_ph_offset_s),
-) -> Alignment:
+) -> PhAlignment:
     """With no ECG the trace starts at time 0, whatever that is called."""
     if ecg is None or ph is None:
-        return Alignment(0.0, "one recorder")
+        return PhAlignment(0.0, "one recorder")
     if ph.in_ecg_file:
-        return Alignment(offset_s, "one recorder")
+        return PhAlignment(offset_s, "one recorder")
     by_clock = align(wall, ecg.duration_s, Clock.from_iso(ph.start), ph.duration_s)
     return replace(by_clock, start_s=by_clock.start_s + offset_s)
 
@@ -97,7 +97,9 @@ def ph_speed(ph: PhFacts | None = use(ph_facts), speed: float = use(_speed)) -> 
 
 @stage
 def ph_span(
-    ph: PhFacts | None = use(ph_facts), alignment: Alignment = use(ph_alignment), speed: float = use(ph_speed)
+    ph: PhFacts | None = use(ph_facts),
+    alignment: PhAlignment = use(ph_alignment),
+    speed: float = use(ph_speed),
 ) -> tuple[float, float]:
     """The start and the end of the pH trace; both 0 with none."""
     return alignment.start_s, alignment.start_s + (ph.duration_s * speed if ph else 0.0)

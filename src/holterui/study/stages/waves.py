@@ -56,7 +56,7 @@ def are_conducted(p_s: Floats, beats: Intervals, beneath: Rhythms) -> Bools:
 
 @stage
 def point_ms(made: Averages = use(averages), rules: IntervalCriteria = use(interval_rules)) -> Floats:
-    """`averages` × `Point`, from the beat's position, as the criteria move them; NaN where not measured."""
+    """`averages` × `Fiducial`, on the scale of `AVERAGE_MS`, as the criteria move them; NaN if unmeasured."""
     return measured_points_ms(made, rules)
 
 

@@ -4,7 +4,7 @@ import os
 import socket
 from pathlib import Path
 
-from holterui.formats.common.locks import HeldError, LockFile
+from holterui.formats.disk.locks import HeldError, LockFile
 from holterui.model.wording import plain_text
 from holterui.study.storage.journal import current_user, now
 

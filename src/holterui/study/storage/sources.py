@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
 
-from holterui.formats.common.files import crc_of, has_telling_times
+from holterui.formats.disk.files import crc_of, has_telling_times
 from holterui.model.errors import InputError
 
 _ID_DIGITS = 16

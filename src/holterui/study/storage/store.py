@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from holterui.formats.common.files import is_file, read_head
+from holterui.formats.disk.files import is_file, read_head
 from holterui.model.errors import InputError
 from holterui.model.settings import build
 from holterui.study.storage.database import Database

@@ -8,7 +8,7 @@ from typing import Any
 
 from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.common.limits import MAX_SAMPLING_HZ, MIN_SAMPLING_HZ
-from holterui.formats.tables.table import Table
+from holterui.formats.tables.table import InputTable
 from holterui.formats.unknown_table import (
     Kind,
     channel_names,
@@ -53,7 +53,7 @@ class Answer:
 class TableForm(Form):
     def __init__(
         self,
-        table: Table,
+        table: InputTable,
         kind: Kind,
         options: InputCriteria,
         may_change_kind: bool,
@@ -149,7 +149,7 @@ def field_for(error: InputError) -> int:
     return next((_FIELDS[key] for key in (key.removeprefix("ph_") for key in keys) if key in _FIELDS), TIME)
 
 
-def plain_cause(error: InputError, table: Table) -> str:
+def plain_cause(error: InputError, table: InputTable) -> str:
     """Without the file's name, and without advice that a field of the form stands for."""
     if isinstance(error, OptionError) and (field := field_for(error)) != TIME:
         error = InputError(f"{error.cause}; fill in {_LABELS[field]}")

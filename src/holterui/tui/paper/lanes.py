@@ -26,14 +26,14 @@ _ENLARGED_MM_PER_MV = (40, 30, 20)
 
 
 @dataclass(frozen=True)
-class Lanes:
+class PixelLanes:
     px_per_mm: int
     mm_per_mv: float
     baselines_mm: tuple[float, ...]  # from the top, for as many leads as fit
     is_divided: bool = False  # each trace is cut off at the edges of an equal lane
 
     @classmethod
-    def fitting(cls, canvas: Canvas, ranges_mv: Floats, least_s: float) -> "Lanes":
+    def fitting(cls, canvas: Canvas, ranges_mv: Floats, least_s: float) -> "PixelLanes":
         """As large as shows `least_s` at the standard speed. `ranges_mv` has each lead's lowest and highest.
 
         The gain is the standard one, unless even one lead is too tall for it.
@@ -46,7 +46,7 @@ class Lanes:
     @lru_cache(64)  # each key asks several times how long the page is
     def _fitting(
         cls, width_px: int, height_px: int, cell_px: int, ranges: tuple[Range, ...], least_s: float
-    ) -> "Lanes":
+    ) -> "PixelLanes":
         ranges_mv = np.array(ranges)
         smallest = [_whole(share * cell_px) for share in (*_SMALLEST, _SMALLEST_FOR_MORE)]
         needed_mm = _room_mm(ranges_mv, MM_PER_MV).sum(axis=1).cumsum()
@@ -61,13 +61,13 @@ class Lanes:
             mm_per_mv /= 2
         return cls(px_per_mm, mm_per_mv, _baselines_mm(_room_mm(ranges_mv[:count], mm_per_mv), height_mm))
 
-    def enlarged(self, canvas: Canvas, range_mv: Range) -> "Lanes":
+    def enlarged(self, canvas: Canvas, range_mv: Range) -> "PixelLanes":
         """So that each lane shows little more than that range."""
         (low, high), count = range_mv, len(self.baselines_mm)
         lane_mm = canvas.size_px[1] / self.px_per_mm / count
         fitting = [gain for gain in _ENLARGED_MM_PER_MV if gain * (high - low) <= lane_mm]
         baselines_mm = tuple(round(lane_mm * (lane + high / (high - low))) for lane in range(count))
-        return Lanes(self.px_per_mm, max(fitting, default=_ENLARGED_MM_PER_MV[-1]), baselines_mm, True)
+        return PixelLanes(self.px_per_mm, max(fitting, default=_ENLARGED_MM_PER_MV[-1]), baselines_mm, True)
 
     def has_names_above(self, canvas: Canvas) -> bool:
         """Whether each lead's name has room above its pulse. If not, they all stand before their pulses."""

@@ -14,6 +14,7 @@ from holterui.model.arrays import Floats, Ints
 from holterui.model.spans import Spans
 from holterui.model.wording import plain_text
 from holterui.study.strip.scale import MM_PER_MV, MM_PER_S, SQUARE_MM
+from holterui.tui.roles import StudyInk
 from holterui.tui.themes import PAPER_COLOURS
 from holterui.tui.toolkit.canvas import PICTURE, Canvas, Piece
 from holterui.tui.toolkit.pixels.drawing import NOWHERE, draw_line, lettering, pass_counts, stamp
@@ -33,7 +34,7 @@ _BEYOND_FONT = "\u0500"
 _TONES = {role: full_tone(number) for number, role in enumerate(PAPER_COLOURS)}
 _GROUND, _FINE, _BOLD, _MARKED = (_TONES[role] for role in ("ground", "fine_grid", "bold_grid", "marked"))
 # Any other ink that paper lacks is the trace's.
-_STAND_INS: dict[Ink, str] = {"rule": "faded", "artefact": "faded", "key": "cursor", "warning": "st"}
+_STAND_INS: dict[Ink, str] = {"rule": "faded", StudyInk.ARTEFACT: "faded", "key": "cursor", "warning": "st"}
 # As shares of a cell's height, so that they follow the font and the screen's density.
 _PEN, _THIN_PEN, _INSET, _LETTERS = 0.075, 0.055, 0.15, 0.65
 # A finer grid would be a tint.

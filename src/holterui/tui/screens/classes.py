@@ -12,10 +12,10 @@ from holterui.study.edits.beats import ConfirmBeats, Regroup
 from holterui.study.stages.labelling.beats import beats
 from holterui.study.stages.labelling.classes import (
     UNSORTED,
-    class_doubt,
+    class_confidence,
     class_level,
     classes,
-    member_shapes_mv,
+    member_waveforms_mv,
 )
 from holterui.study.stages.signal.measurements import beat_windows
 from holterui.tui.review import Review
@@ -24,9 +24,9 @@ from holterui.tui.themes import LABEL_INKS
 from holterui.tui.toolkit.actions import action
 from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.stepping import following
-from holterui.tui.widgets.beats.beat_shapes import draw_superimposed
 from holterui.tui.widgets.beats.gallery import Gallery
 from holterui.tui.widgets.beats.members import ORDERS, MemberList
+from holterui.tui.widgets.beats.templates import draw_superimposed
 from holterui.tui.widgets.strip import analysed_leads_first, draw_context
 
 _SUPERIMPOSED_BEATS = 60
@@ -39,7 +39,7 @@ class ClassesScreen(LabellingScreen):
     until you leave.
     """
 
-    needs = (beat_windows, class_doubt)
+    needs = (beat_windows, class_confidence)
     hints = (
         ("left right up down", "choose"),
         LABEL_HINT,
@@ -301,12 +301,12 @@ class ClassesScreen(LabellingScreen):
         review, class_id = self.review, self._class_id()
         rows, windows = review[beats].row, review[beat_windows]
         members = self._gallery.members(class_id)
-        shapes = member_shapes_mv(windows, rows[members], _SUPERIMPOSED_BEATS)
-        main, note = review[classes].main[class_id], f"{len(shapes)} overlaid"
+        waveforms = member_waveforms_mv(windows, rows[members], _SUPERIMPOSED_BEATS)
+        main, note = review[classes].main[class_id], f"{len(waveforms)} overlaid"
         if canvas.width >= _NOTED_COLUMNS:
             note += " · unsorted" if main == UNSORTED else f" · main class {main + 1}"
         area = canvas.titled(review[classes].name(class_id), note)
-        if len(shapes):
-            chosen = member_shapes_mv(windows, rows[[self._member()]], 1)
+        if len(waveforms):
+            chosen = member_waveforms_mv(windows, rows[[self._member()]], 1)
             ink = LABEL_INKS[review[classes].code[class_id]]
-            draw_superimposed(area, review, shapes, chosen, ink, review.shown_leads)
+            draw_superimposed(area, review, waveforms, chosen, ink, review.shown_leads)

@@ -236,9 +236,11 @@ class DiaryScreen(ListKeys, Screen):
         review, has_strip = self.review, self._has_ecg_at(entry)
         time = review.stamp(entry.start_s)
         if review[has_ph]:
-            gullet, canvas = canvas.columns(canvas.width // 3 if has_strip else canvas.width, None, gap=1)
+            oesophagus, canvas = canvas.columns(canvas.width // 3 if has_strip else canvas.width, None, gap=1)
             span = (entry.start_s - _PH_REACH_S, entry.start_s + _PH_REACH_S)
-            area, acid, axis = gullet.titled("pH", f"{length_text(_PH_REACH_S)} each side").rows(None, 1, 1)
+            area, acid, axis = oesophagus.titled("pH", f"{length_text(_PH_REACH_S)} each side").rows(
+                None, 1, 1
+            )
             draw_ph(area, review, span)
             draw_reflux_track(acid, review, span)
             time_axis(axis, review.clock, span)

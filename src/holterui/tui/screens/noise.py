@@ -17,6 +17,7 @@ from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beat_total, label_counts
 from holterui.study.stages.signal.noise import analysed, noise_by_minute, noise_rules, usable
 from holterui.study.stages.signal.recorder import ecg_facts, recorder_rules
+from holterui.tui.roles import StudyInk
 from holterui.tui.screens.common.leads import LeadScreen
 from holterui.tui.screens.common.timeline import SpanScreen
 from holterui.tui.toolkit.actions import action
@@ -65,7 +66,7 @@ class NoiseScreen(SpanScreen, LeadScreen):
             self._draw_lead(area, lead, are_all_shown=count == len(ecg.leads))
         row = labelled_track(summary, "all", self.page)
         row.canvas.fill("─", "good")
-        row.fill(~review[analysed], "░", "noise")
+        row.fill(~review[analysed], "░", StudyInk.NOISE)
         row.shade(self.marked, "selected")
         time_axis(axis, review.clock, self.page)
         analysed_s = review[analysed].total_s
@@ -149,7 +150,7 @@ class NoiseScreen(SpanScreen, LeadScreen):
         plot.cursor(review.cursor_s)
         row = labelled_track(band, "out", self.page)
         row.canvas.fill("·", "rule")
-        row.fill(left_out, "░", "noise")
+        row.fill(left_out, "░", StudyInk.NOISE)
         track(canvas.part(x=GUTTER), self.page).on_click(partial(self._click_lead, lead))
 
     def _click_lead(self, lead: int, time_s: float) -> None:

@@ -14,7 +14,7 @@ from holterui.study.findings.rhythm import rate_extremes
 from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results, only_if
 from holterui.study.stages.labelling.beats import beats
-from holterui.study.stages.labelling.classes import member_shapes_mv
+from holterui.study.stages.labelling.classes import member_waveforms_mv
 from holterui.study.stages.review import review_queue
 from holterui.study.stages.rhythm.events import hourly
 from holterui.study.stages.roots import has_ecg
@@ -31,7 +31,7 @@ from holterui.tui.toolkit.stepping import following
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.axes import time_axis
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
-from holterui.tui.widgets.beats.beat_shapes import draw_superimposed
+from holterui.tui.widgets.beats.templates import draw_superimposed
 from holterui.tui.widgets.hourly_table import hourly_row, hourly_table
 from holterui.tui.widgets.measures.st_beat import ShownBeat, draw_averaged_beat
 from holterui.tui.widgets.rate_chart import draw_rate
@@ -312,11 +312,11 @@ class OverviewScreen(ListKeys, LabellingScreen):
         leads = analysed_leads_first(review, start_s)
         if entry and entry.item.subject == "class":
             canvas, overlay = canvas.columns(None, canvas.width // 5)
-            shapes = member_shapes_mv(
+            waveforms = member_waveforms_mv(
                 review[stored_windows], review[beats].row[entry.beats()], _OVERLAID_BEATS
             )
-            if len(shapes):
-                draw_superimposed(overlay.titled("Overlaid"), review, shapes, shapes[:0], "text", leads)
+            if len(waveforms):
+                draw_superimposed(overlay.titled("Overlaid"), review, waveforms, waveforms[:0], "text", leads)
         elif entry and entry.item.subject == "st":
             canvas, side = canvas.columns(None, max(canvas.width // 3, _ST_BEAT_COLUMNS))
             episode = entry.st_event.largest

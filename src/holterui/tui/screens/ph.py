@@ -22,6 +22,7 @@ from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.timeline import diary, has_ph, ph_span
 from holterui.tui.dialogs.ph_forms import calibration_form, conditions_form, offset_form, ph_file_form
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.screens.common.timeline import SpanScreen
 from holterui.tui.toolkit.actions import Action, action
 from holterui.tui.toolkit.canvas import Canvas
@@ -292,7 +293,7 @@ class PhScreen(SpanScreen):
         plot.highlight(review.cursor_s)
         for entry in review[diary]:
             if entry.kind == "symptom":
-                plot.cursor(entry.start_s, "symptom", "╎")
+                plot.cursor(entry.start_s, StudyInk.SYMPTOM, "╎")
         row = draw_reflux_track(acid, review, span)
         row.shade(self.marked, "selected")
         draw_diary_track(entries, review, span)

@@ -7,8 +7,8 @@ from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
 from holterui.model.wording import capitalised, counted
 from holterui.report.choice import report_strips
-from holterui.report.sections.front import conclusion_blocks, front_blocks
 from holterui.report.sections.over_time.previous import previous_blocks
+from holterui.report.sections.page_one.front import conclusion_blocks, front_blocks
 from holterui.study.findings import SLOW_FINDINGS
 from holterui.study.graph import Results
 from holterui.study.reporting.conclusion import present_conclusion, write_conclusion

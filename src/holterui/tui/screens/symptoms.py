@@ -27,6 +27,7 @@ from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.st import st_episodes
 from holterui.study.stages.symptoms import correlate_rules, has_both, response_groups, symptom_signs
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.screens.common.timeline import TimelineScreen
 from holterui.tui.toolkit.actions import action
 from holterui.tui.toolkit.canvas import Canvas, wrapped
@@ -35,7 +36,12 @@ from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
 from holterui.tui.widgets.reflux.joint_chart import draw_joint_chart
 
-_VERDICT_INKS: dict[str, Ink] = {"reflux": "acid", "ST": "st", "arrhythmia": "af", "several": "symptom"}
+_VERDICT_INKS: dict[str, Ink] = {
+    "reflux": StudyInk.ACID,
+    "ST": StudyInk.ST,
+    "arrhythmia": StudyInk.AF,
+    "several": StudyInk.SYMPTOM,
+}
 _CLOSE_UP_S = 1800
 
 

@@ -87,9 +87,9 @@ class CalliperKeys:
         self._check_placed()
         review, measured = self._review, self._callipers.measured
         edit = keeping(review.results, measured, STRIP_S)
-        fate = "kept on" if measured in edit.measurements else "taken off"
+        outcome = "kept on" if measured in edit.measurements else "taken off"
         where = f"the report's strip at {review.stamp(edit.time_s)}"
-        review.apply(edit, f"{reading(review.results, measured)} {fate} {where}")
+        review.apply(edit, f"{reading(review.results, measured)} {outcome} {where}")
 
     @action("delete", "Callipers: take the measurement off its strip")
     def take_off(self) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from holterui.study.stages.signal.display import lead_ranges_mv
 from holterui.study.strip.content import Page, Trace
 from holterui.study.strip.scale import MM_PER_S, PULSE_MV, PULSE_X_MM, scale_text
-from holterui.tui.paper.lanes import Lanes, pen_for
+from holterui.tui.paper.lanes import PixelLanes, pen_for
 from holterui.tui.paper.plot import PaperPlot
 from holterui.tui.review import Review
 from holterui.tui.toolkit.canvas import Canvas, Piece
@@ -96,7 +96,7 @@ class BrailleLeads(LeadArea):
 class PaperLeads(LeadArea):
     def __init__(self, canvas: Canvas, review: Review, leads: Sequence[int], least_s: float) -> None:
         """The paper is as large as still shows `least_s` at a zoom of 1."""
-        lanes = Lanes.fitting(canvas, review[lead_ranges_mv][list(leads)], least_s)
+        lanes = PixelLanes.fitting(canvas, review[lead_ranges_mv][list(leads)], least_s)
         if review.strip.enlarges_baseline:
             lanes = lanes.enlarged(canvas, _BASELINE_MV)
         self._canvas, self._lanes = canvas, replace(lanes, mm_per_mv=lanes.mm_per_mv * review.strip.gain)

@@ -72,7 +72,7 @@ class Console(SelfPaintingApp, inherit_bindings=False):
     async def _follow_terminal(self, event: events.Event) -> bool:
         """Returns whether to paint."""
         if isinstance(event, Answered):
-            self._enquiry.hear(event.text)
+            self._enquiry.take_answer(event.text)
         else:
             await super().on_event(event)
         if isinstance(event, events.Resize):

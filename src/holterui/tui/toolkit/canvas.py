@@ -14,7 +14,7 @@ from rich.cells import cell_len
 from holterui.model.arrays import Ints
 from holterui.model.wording import plain_text
 from holterui.tui.toolkit.pixels.surface import Box, Graphics, Image, Surface
-from holterui.tui.toolkit.theme import INKS, SHADES, Ink, Shade
+from holterui.tui.toolkit.theme import INK_CODES, SHADE_CODES, Ink, Shade
 
 # A piece of text and its ink.
 Piece = tuple[str, Ink]
@@ -24,8 +24,6 @@ CELL = "U3"
 # In a cell that shows its pixels. No text has it, as it is a control code.
 PICTURE = "\x01"
 WIDE_COLUMNS, _TALL_ROWS = 110, 30
-INK_CODES = {ink: code for code, ink in enumerate(INKS)}
-SHADE_CODES = {shade: code for code, shade in enumerate(SHADES)}
 
 
 def text_width(text: str) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 
 from textual import events
 
-from holterui.tui.toolkit.key_stream import ESCAPE, NOT_AN_ESCAPE, Answer, Click, KeyStream
+from holterui.tui.toolkit.key_stream import ESCAPE, NOT_AN_ESCAPE, Click, KeyStream, TerminalAnswer
 from holterui.tui.toolkit.terminal import ALTERNATE_SCREEN, NORMAL_SCREEN, receive, send, take_unread
 from holterui.tui.toolkit.textual_internals import KeyParser, RedirectedDriver
 
@@ -21,7 +21,7 @@ class Clicked(events.Event):
 
 
 class Answered(events.Event):
-    def __init__(self, answer: Answer) -> None:
+    def __init__(self, answer: TerminalAnswer) -> None:
         super().__init__()
         self.text = answer.text
 
@@ -66,7 +66,7 @@ class SshDriver(RedirectedDriver):
             for item in stream.feed(data, time.monotonic()):
                 if isinstance(item, Click):
                     self.process_message(Clicked(item))
-                elif isinstance(item, Answer):
+                elif isinstance(item, TerminalAnswer):
                     self.process_message(Answered(item))
                 elif item in (ESCAPE, NOT_AN_ESCAPE):
                     self.process_message(events.Key("escape" if item == ESCAPE else NOT_AN_ESCAPE, None))

@@ -33,16 +33,16 @@ class Click:
 
 
 @dataclass(frozen=True)
-class Answer:
+class TerminalAnswer:
     """From the terminal itself, to a question about it."""
 
     text: str
 
 
-def _read_item(item: str) -> str | Click | Answer:
+def _read_item(item: str) -> str | Click | TerminalAnswer:
     """The wheel becomes an arrow key, and a release or another button becomes no text at all."""
     if ANSWER.fullmatch(item):
-        return Answer(item)
+        return TerminalAnswer(item)
     if not _MOUSE_REPORT.fullmatch(item):
         return item
     if item[2] == "M":
@@ -77,14 +77,14 @@ class KeyStream:
         self._last_s = 0.0
         self._escaped = False
 
-    def feed(self, data: bytes, now_s: float) -> Sequence[str | Click | Answer]:
+    def feed(self, data: bytes, now_s: float) -> Sequence[str | Click | TerminalAnswer]:
         """Whole keys as text. Escapes, clicks and answers are items apart. Feed b"" while idle."""
         waited_s = now_s - self._last_s
         if not data:
             return self._timed_out(waited_s)
         if not ANSWER.sub("", answers := data.decode("latin-1")):
             # They are no part of a key that has begun, nor its end.
-            return [*self._timed_out(waited_s), *map(Answer, ANSWER.findall(answers))]
+            return [*self._timed_out(waited_s), *map(TerminalAnswer, ANSWER.findall(answers))]
         self._last_s = now_s
         items, text = [], self._held + self._decoder.decode(data)
         if self._escaped and text == "_":  # a key, unless it goes on as one of kitty's answers

@@ -20,7 +20,7 @@ _MOUSE_ON, _MOUSE_OFF = "\x1b[?1000h\x1b[?1006h", "\x1b[?1006l\x1b[?1000l"
 _INPUT, _OUTPUT = 0, 1
 _USUAL_SIZE = (80, 24)
 _WHERE_IS_CURSOR, _CURSOR_REPORT = "\x1b[6n", re.compile(rb"\x1b\[\d+;\d+R")
-_PARTING_PATIENCE_S = 1.5
+_EXIT_WAIT_S = 1.5
 
 # Input that was read before there was anything to handle keys.
 _unread = bytearray()
@@ -66,7 +66,7 @@ def take_unread() -> bytes:
 def swallow_answers() -> None:
     """Those still on their way would be typed into the user's shell. They come in order, so ask once more."""
     send(_WHERE_IS_CURSOR)
-    heard, deadline_s = b"", time.monotonic() + _PARTING_PATIENCE_S
+    heard, deadline_s = b"", time.monotonic() + _EXIT_WAIT_S
     while not _CURSOR_REPORT.search(heard) and (left_s := deadline_s - time.monotonic()) > 0:
         if (data := receive(left_s)) is None:
             return

@@ -6,18 +6,19 @@ from holterui.model.diary import DIARY_KINDS, DiaryKind
 from holterui.ph.routine import spans_of
 from holterui.study.stages.timeline import diary
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.canvas import Canvas, Piece
 from holterui.tui.toolkit.widgets.axes import labelled_track
 from holterui.tui.toolkit.widgets.plot import Plot, Range
 
 # Where two fall in one cell, the later here is seen.
 DIARY_SIGNS: dict[DiaryKind, Piece] = {
-    "supine": ("▬", "supine"),
+    "supine": ("▬", StudyInk.SUPINE),
     "note": ("n", "muted"),
     "activity": ("a", "accent"),
-    "meal": ("M", "meal"),
+    "meal": ("M", StudyInk.MEAL),
     "medication": ("+", "warning"),
-    "symptom": ("◆", "symptom"),
+    "symptom": ("◆", StudyInk.SYMPTOM),
 }
 DIARY_LEGEND = "M meal, ▬ supine, ◆ symptom, a activity, + medication"
 

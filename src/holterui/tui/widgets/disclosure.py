@@ -18,7 +18,7 @@ from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.theme import Shade
 from holterui.tui.toolkit.widgets.plot import Plot, Range
 from holterui.tui.toolkit.widgets.remembered import draw_remembered
-from holterui.tui.widgets.rhythm_track import gravest_rhythm, kind_ink
+from holterui.tui.widgets.rhythm_track import kind_ink, most_severe_rhythm
 from holterui.tui.widgets.strip import offer_beats
 
 LINE_ROWS = 3
@@ -36,7 +36,7 @@ def draw_disclosure(
             break
         area = canvas.part(y=line * LINE_ROWS, height=LINE_ROWS)
         area.text(0, 1, review.stamp(span[0]), "muted")
-        if kind := gravest_rhythm(review[rhythms].between(*span)):
+        if kind := most_severe_rhythm(review[rhythms].between(*span)):
             assert kind.rhythm
             name = (
                 kind.rhythm.short if kind.rhythm.sign.isalnum() else f"{kind.rhythm.sign} {kind.rhythm.short}"

@@ -3,6 +3,7 @@
 from holterui.model.wording import number_text
 from holterui.study.stages.rhythm.events import hourly
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
 
@@ -40,8 +41,8 @@ def hourly_row(review: Review, at: int) -> list[Cell]:
         count(table.analysed_s[at] / 60, "muted"),
         count(table.beats[at], "text"),
         *rates,
-        *(count(column[at], "V") for column in (table.v_beats, table.v_couplets, table.v_runs)),
-        *(count(column[at], "S") for column in (table.s_beats, table.s_couplets, table.s_runs)),
+        *(count(column[at], StudyInk.V) for column in (table.v_beats, table.v_couplets, table.v_runs)),
+        *(count(column[at], StudyInk.S) for column in (table.s_beats, table.s_couplets, table.s_runs)),
         count(table.pauses[at], "critical"),
-        count(table.af_s[at] / 60, "af"),
+        count(table.af_s[at] / 60, StudyInk.AF),
     ]

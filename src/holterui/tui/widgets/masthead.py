@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from holterui.model.ecg.kinds import (
-    GRAVE_KINDS,
+    KINDS_BY_SEVERITY,
     RUNS,
 )
 from holterui.model.ecg.labels import Label
@@ -19,6 +19,7 @@ from holterui.study.stages.signal.noise import analysed
 from holterui.study.stages.signal.recorder import correction_note, ecg_facts
 from holterui.study.stages.timeline import diary, patient, study_name
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.screens import SCREENS
 from holterui.tui.themes import LABEL_INKS
 from holterui.tui.toolkit.canvas import Canvas, Piece, text_width
@@ -26,8 +27,9 @@ from holterui.tui.toolkit.widgets.plot import Plot, track
 from holterui.tui.widgets.rhythm_track import kind_ink
 
 _LEGEND: list[Piece] = [
-    *(("! ", "critical"), ("critical  ", "muted"), ("^ ", "S"), ("run  ", "muted"), ("~ ", "af")),
-    *(("AF  ", "muted"), ("░ ", "noise"), ("noise  ", "muted"), ("◆ ", "symptom"), ("symptom", "muted")),
+    *(("! ", "critical"), ("critical  ", "muted"), ("^ ", StudyInk.S), ("run  ", "muted")),
+    *(("~ ", StudyInk.AF), ("AF  ", "muted"), ("░ ", StudyInk.NOISE), ("noise  ", "muted")),
+    *(("◆ ", StudyInk.SYMPTOM), ("symptom", "muted")),
 ]
 _ALWAYS_COUNTED = (Label.N, Label.S, Label.V)
 _COMMON_SHARE = 0.01
@@ -124,11 +126,13 @@ def _draw_bar(row: Canvas, review: Review) -> Plot:
     bar.canvas.fill("─", "rule")
     if review[has_ecg]:
         _mark_ecg(bar, review)
-    bar.ticks([entry.start_s for entry in review[diary] if entry.kind == "symptom"], "◆", "symptom")
+    bar.ticks([entry.start_s for entry in review[diary] if entry.kind == "symptom"], "◆", StudyInk.SYMPTOM)
     if review[has_ecg]:
         found = review[events]
         critical = [
-            found[kind.key].start_s[found[kind.key].critical] for kind in GRAVE_KINDS if kind.key != "af"
+            found[kind.key].start_s[found[kind.key].critical]
+            for kind in KINDS_BY_SEVERITY
+            if kind.key != "af"
         ]
         bar.ticks(np.concatenate(critical), "!", "critical")
     bar.ticks([review.cursor_s], "█", "cursor")
@@ -136,15 +140,15 @@ def _draw_bar(row: Canvas, review: Review) -> Plot:
 
 
 def _mark_ecg(bar: Plot, review: Review) -> None:
-    bar.fill_where_much(Spans.of([(0, review[ecg_facts].duration_s)]) - review[analysed], "░", "noise")
-    for kind in reversed(GRAVE_KINDS):
+    bar.fill_where_much(Spans.of([(0, review[ecg_facts].duration_s)]) - review[analysed], "░", StudyInk.NOISE)
+    for kind in reversed(KINDS_BY_SEVERITY):
         found = review[events][kind.key]
         if not (kind.rhythm and len(found)):
             continue
         if kind.is_lasting or kind.is_urgent:
             bar.fill(found.spans, kind.rhythm.sign, "critical" if kind.is_urgent else kind_ink(kind))
         elif kind.rhythm.key in RUNS:
-            bar.ticks(found.start_s, "^", "S")
+            bar.ticks(found.start_s, "^", StudyInk.S)
 
 
 def _width(pieces: list[Piece]) -> int:

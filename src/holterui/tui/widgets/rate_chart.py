@@ -8,7 +8,9 @@ from holterui.study.stages.labelling.beats import intervals
 from holterui.study.stages.rhythm.events import rate
 from holterui.study.stages.rhythm.underlying import af
 from holterui.tui.review import Review
-from holterui.tui.toolkit.canvas import INK_CODES, Canvas
+from holterui.tui.roles import StudyInk, StudyShade
+from holterui.tui.toolkit.canvas import Canvas
+from holterui.tui.toolkit.theme import INK_CODES
 from holterui.tui.toolkit.widgets.axes import GUTTER, chart
 from holterui.tui.toolkit.widgets.plot import Plot, Range, track
 
@@ -22,18 +24,18 @@ _STRAY_SHARE = 1 / 70
 def _mark_af(plot: Plot, review: Review) -> None:
     """By the dots' ink and a stripe along the top: hours of AF shaded to full height would drown the dots."""
     inks, in_af = plot.canvas.inks, plot.covered(review[af])
-    inks[(inks == INK_CODES["rate"]) & in_af] = INK_CODES["af"]
+    inks[(inks == INK_CODES[StudyInk.RATE]) & in_af] = INK_CODES[StudyInk.AF]
     top = track(plot.canvas.row(0), plot.x_range)
-    top.shade(review[af], "af")
+    top.shade(review[af], StudyShade.AF)
     is_free = (top.canvas.chars == " ") & in_af
-    top.canvas.chars[is_free], top.canvas.inks[is_free] = "~", INK_CODES["af"]
+    top.canvas.chars[is_free], top.canvas.inks[is_free] = "~", INK_CODES[StudyInk.AF]
 
 
 def draw_rate(canvas: Canvas, review: Review, span: Range) -> Plot:
     """The lowest to the highest averaged rate in each column of dots."""
     low, high = review[rate].range_within(track(canvas.part(x=GUTTER), span).dot_edges)
     plot = chart(canvas, span, range_around(np.r_[low, high], 60, 100, 20))
-    plot.band(low, high, "rate")
+    plot.band(low, high, StudyInk.RATE)
     _mark_af(plot, review)
     plot.cursor(review.cursor_s)
     return plot
@@ -54,9 +56,9 @@ def draw_rr(canvas: Canvas, review: Review, span: Range, ectopics: bool) -> Plot
     if ectopics:
         plot.points(time_s[near_v], rr_s[near_v], "faded")
     counts = plot.density(time_s[~near_v], rr_s[~near_v])
-    plot.on_top().dots(counts > counts.sum(axis=0) * _STRAY_SHARE, "rate")
+    plot.on_top().dots(counts > counts.sum(axis=0) * _STRAY_SHARE, StudyInk.RATE)
     _mark_af(plot, review)
     if ectopics:
-        plot.points(time_s[has_label(code, Label.S)], rr_s[has_label(code, Label.S)], "S")
+        plot.points(time_s[has_label(code, Label.S)], rr_s[has_label(code, Label.S)], StudyInk.S)
     plot.cursor(review.cursor_s)
     return plot

@@ -9,7 +9,7 @@ from holterui.model.clock import length_text
 from holterui.model.ecg.kinds import EVENT_KINDS
 from holterui.model.ecg.labels import Label
 from holterui.model.errors import InputError
-from holterui.model.wording import counted, sureness
+from holterui.model.wording import confidence_word, counted
 from holterui.study.editing.verdicts import event_beats, judge_event, judge_st_event
 from holterui.study.edits.base import Edit
 from holterui.study.edits.beats import ConfirmBeats
@@ -17,12 +17,13 @@ from holterui.study.findings.episodes import event_size
 from holterui.study.findings.st import episode_reading, signed_text
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beats
-from holterui.study.stages.labelling.classes import class_doubt, classes
+from holterui.study.stages.labelling.classes import class_confidence, classes
 from holterui.study.stages.review import ReviewItem
 from holterui.study.stages.rhythm.all_events import events
 from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.st import StEvent, st_events
 from holterui.study.stages.timeline import stamp
+from holterui.tui.roles import StudyInk
 from holterui.tui.themes import LABEL_INKS
 from holterui.tui.toolkit.canvas import Piece
 
@@ -47,9 +48,9 @@ class QueueEntry:
     def cells(self) -> tuple[Piece, str]:
         results, at = self.results, self.item.index
         if self.item.subject == "class":
-            label, sure = Label(results[classes].code[at]), results[class_doubt].confidence[at]
+            label, sure = Label(results[classes].code[at]), results[class_confidence].confidence[at]
             size = counted(int(results[classes].count[at]), "beat")
-            return (results[classes].name(at), LABEL_INKS[label]), f"{size}, {sureness(sure)} sure"
+            return (results[classes].name(at), LABEL_INKS[label]), f"{size}, {confidence_word(sure)} sure"
         if self.item.subject == "st":
             return self._st_cells()
         kind, found = EVENT_KINDS[self.item.kind], results[events][self.item.kind]
@@ -106,4 +107,4 @@ class QueueEntry:
             stamp(self.results, largest.start_s, seconds=False),
             episode_reading(largest),
         )
-        return ("ST episode", "st"), ", ".join(parts)
+        return ("ST episode", StudyInk.ST), ", ".join(parts)

@@ -11,30 +11,31 @@ from holterui.study.stages.rhythm.rhythms import (
     rhythms,
 )
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.canvas import Canvas, Piece, text_width
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.plot import Plot, Range
 
 _BRIEF_S = 60
 _GROUP_INKS: dict[Group, Ink] = {
-    "ventricular": "V",
-    "atrial": "S",
+    "ventricular": StudyInk.V,
+    "atrial": StudyInk.S,
     "slow": "warning",
-    "pacing": "P",
-    "signal": "noise",
-    "interval": "st",
+    "pacing": StudyInk.P,
+    "signal": StudyInk.NOISE,
+    "interval": StudyInk.ST,
     "other": "accent",
 }
 
 
 def kind_ink(kind: Kind) -> Ink:
-    return "af" if kind.group == "atrial" and kind.critical else _GROUP_INKS[kind.group]
+    return StudyInk.AF if kind.group == "atrial" and kind.critical else _GROUP_INKS[kind.group]
 
 
 def rhythm_ink(rhythm: Rhythm) -> Ink:
     if rhythm.key in EPISODE_KINDS:
         return kind_ink(EPISODE_KINDS[rhythm.key])
-    return "muted" if rhythm.key == "sinus" else "noise"
+    return "muted" if rhythm.key == "sinus" else StudyInk.NOISE
 
 
 def verdict_sign(found: EventList, at: int) -> Piece:
@@ -42,22 +43,22 @@ def verdict_sign(found: EventList, at: int) -> Piece:
 
 
 def draw_rhythm_track(row: Plot, line: Rhythms) -> None:
-    """Where rhythms share a cell, the gravest shows."""
+    """Where rhythms share a cell, the most severe shows."""
     shown = line.between(*row.x_range)
     row.fill(shown.spans, "·", "rule")
-    row.fill_where_much(shown.only("unreadable").spans, "░", "noise")
-    for kind in _gravest_last(shown):
+    row.fill_where_much(shown.only("unreadable").spans, "░", StudyInk.NOISE)
+    for kind in _most_severe_last(shown):
         assert kind.rhythm
         row.fill(shown.only(kind.rhythm.key).spans, kind.rhythm.sign, kind_ink(kind))
 
 
-def gravest_rhythm(line: Rhythms) -> Kind | None:
-    return next(reversed(_gravest_last(line)), None)
+def most_severe_rhythm(line: Rhythms) -> Kind | None:
+    return next(reversed(_most_severe_last(line)), None)
 
 
-def _gravest_last(line: Rhythms) -> list[Kind]:
+def _most_severe_last(line: Rhythms) -> list[Kind]:
     episodes = [EPISODE_KINDS[each.key] for each in line.kinds() if each.key in EPISODE_KINDS]
-    return sorted(episodes, key=lambda kind: kind.gravity)
+    return sorted(episodes, key=lambda kind: kind.severity)
 
 
 def draw_rhythm_names(row: Plot, review: Review) -> None:

@@ -8,6 +8,7 @@ from holterui.model.spans import Spans
 from holterui.study.stages.signal.noise import usable
 from holterui.study.strip.content import P_SIGNS, StripContent, describe_strip
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.strips.callipers import Callipers
 from holterui.tui.strips.leads import (
     FEWEST_LEAD_ROWS,
@@ -152,10 +153,10 @@ def _draw_labels(row: Plot, content: StripContent, marked: Spans) -> None:
         x = row.column(time_s)
         row.canvas.text(x, 0, sign[: row.canvas.width - x], ink)
 
-    row.fill(content.af, "~", "af")
-    row.fill(content.not_analysed, "░", "noise")
+    row.fill(content.af, "~", StudyInk.AF)
+    row.fill(content.not_analysed, "░", StudyInk.NOISE)
     row.fill(content.vf, "!", "critical")
-    row.ticks(content.spike_s, "↓", "P")
+    row.ticks(content.spike_s, "↓", StudyInk.P)
     for peak_s, is_conducted in content.p_waves:
         put(peak_s, P_SIGNS[is_conducted], "muted" if is_conducted else "warning")
     for start_s, _ in content.vf:

@@ -1,7 +1,7 @@
 """A beat and its class against the patient's own beat, lead by lead.
 
 Nothing here changes with a lead's gain or polarity. The waveforms themselves are left out: a network
-that sees them learns the training patients' shapes, and does worse on new ones.
+that sees them learns the training patients' morphologies, and does worse on new ones.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ import numpy as np
 
 from holterui.ecg.labelling.blocks import Block
 from holterui.ecg.labelling.morphology.dominant import BlockClasses
-from holterui.ecg.labelling.morphology.shapes import (
+from holterui.ecg.labelling.morphology.vectors import (
     QRS_FILTER,
     QRS_MS,
     Features,
@@ -45,7 +45,7 @@ _FLOOR = 1e-3  # of an energy, in units of the usual QRS size squared
 
 @dataclass(frozen=True, eq=False)
 class _Views:
-    """Parts of windows, each as shapes × leads × points."""
+    """Parts of windows, each as morphologies × leads × points."""
 
     qrs: Floats
     slope: Floats
@@ -63,7 +63,7 @@ class _Views:
     def __getitem__(self, rows: Ints) -> _Views:
         return _Views(*(view[rows] for view in vars(self).values()))
 
-    def traits(self) -> Features:
+    def descriptors(self) -> Features:
         """Size, three measures of width, the T wave's size, and the areas."""
         second, first, steep = np.moveaxis(project(self.slope**2, _MOMENTS), -1, 0)
         steep, energy = steep + _FLOOR, _energy(self.qrs)
@@ -81,7 +81,7 @@ class _Views:
     def profile(self) -> Floats:
         """The traits, and then the share of the slope that falls in each part of the complex."""
         shares = self.slope_parts / _total(self.slope_parts)[..., None]
-        return np.concatenate([as_matrix(self.traits()), shares], axis=-1)
+        return np.concatenate([as_matrix(self.descriptors()), shares], axis=-1)
 
 
 def _energy(values: Floats) -> Floats:
@@ -93,7 +93,7 @@ def _total(values: Floats) -> Floats:
 
 
 def _against(own: _Views, usual: _Views, aligned_qrs: Floats) -> Features:
-    """The likeness of shapes to the dominant beat, as it lies and shifted to fit."""
+    """The likeness of morphologies to the dominant beat, as it lies and shifted to fit."""
     features = {}
     for name, (first, second) in {
         "qrs": (own.qrs, usual.qrs),
@@ -117,21 +117,23 @@ def lead_features(
 ) -> Floats:
     """Beats × leads × features of `rows`. The dominant beat near each is `running[stretch]`."""
     shifts = shifted_qrs(dominant)
-    shapes, member = block.shapes[rows], classes.member[rows]
+    morphologies, member = block.morphologies[rows], classes.member[rows]
     own, typical, overall, nearby = map(_Views.of, (block.wave[rows], classes.wave, dominant[None], running))
     noise = {
         "noise": np.log(block.noise_pct[rows].clip(3, 500)),
         "scatter": np.log(block.scatter[rows] + 0.01),
-        "lead_weight": shapes.weight,
+        "lead_weight": morphologies.weight,
         "distance_from_class": np.log(_energy(own.qrs - typical.qrs[member])),
-        "class_weight": classes.shapes.weight[member],
+        "class_weight": classes.morphologies.weight[member],
     }
-    of_beat = _against(own, nearby[stretch], shifts[shapes.squared_distance(shifts).argmin(axis=1)])
-    of_class = _against(typical, overall, shifts[classes.shapes.squared_distance(shifts).argmin(axis=1)])
+    of_beat = _against(own, nearby[stretch], shifts[morphologies.squared_distance(shifts).argmin(axis=1)])
+    of_class = _against(
+        typical, overall, shifts[classes.morphologies.squared_distance(shifts).argmin(axis=1)]
+    )
     columns = [
         as_matrix(noise | of_beat),
         own.profile() - nearby.profile()[stretch],
-        as_matrix(nearby.traits())[stretch],
+        as_matrix(nearby.descriptors())[stretch],
         as_matrix(of_class)[member],
         (typical.profile() - overall.profile())[member],
     ]

@@ -13,7 +13,7 @@ import numpy as np
 
 from holterui.ecg.labelling.blocks import Block
 from holterui.ecg.labelling.features.rr_series import log_intervals, prevailing
-from holterui.ecg.labelling.morphology.shapes import TINY, dot, group_means, project, running_mean, smoother
+from holterui.ecg.labelling.morphology.vectors import TINY, dot, group_means, project, running_mean, smoother
 from holterui.model.arrays import Floats
 from holterui.model.ecg.measurements import WINDOW_MS, WINDOW_STEP_MS
 
@@ -23,17 +23,23 @@ _LEAST_PQ_SCORE = 0.6
 _GUARD_MS = 12
 _LENGTHS_MS = (144, 192, 256)
 _POINTS = _LENGTHS_MS[-1] // WINDOW_STEP_MS
-# A T wave ends about this long after its beat's position at 60 a minute, and sooner by Bazett's rule.
+# A T wave ends about this long after its beat's fiducial point at 60 a minute, and sooner by Bazett's rule.
 _T_END_MS = 370
 _SHIFTS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4, -6, 6, -8, 8])  # in window points
 _SCORED_SHIFTS = 5
 _STRETCH_BEATS = 48
 _SAMPLE_BEATS = 1500
+# In the usual P wave a beat counts half if its log interval is this early, or this far off either way.
+_HALF_WEIGHT_EARLY, _HALF_WEIGHT_OFF_TIME = 0.1, 0.3
+# What a lead that shows no P wave keeps of its worth, and a beat that matches none of its weight.
+_FLAT_LEAD_SHARE, _UNMATCHED_WEIGHT = 0.05, 0.25
+# The PQ interval is read on leads of more than this mean weight, from where the P wave passes this share.
+_LEAST_PQ_WEIGHT, _P_FOOT_SHARE = 0.3, 0.15
 
 
 @dataclass(frozen=True, eq=False)
-class PWaves:
-    """For each beat. A match is 1 for a twin, 0 for no likeness and −1 for the inverse."""
+class PWaveMatches:
+    """For each beat. A match is 1 for the same wave, 0 for no likeness and −1 for the inverse."""
 
     match: Floats  # to the block's usual P wave
     local_match: Floats  # to that of the beats around
@@ -75,11 +81,11 @@ def _usual_wave(block: Block, weight: Floats, matrix: Floats) -> tuple[Floats, F
     group = np.zeros(len(waves), int)
     own, usual = project(waves, matrix), group_means(waves, weight, group, 1)[0][0] @ matrix
     scatter, energy = np.median(dot(own - usual, own - usual), axis=0) + TINY, dot(usual, usual)
-    worth = (energy + 0.05 * scatter) / (energy + scatter) / scatter
-    trust = block.shapes.weight[some] * worth
+    worth = (energy + _FLAT_LEAD_SHARE * scatter) / (energy + scatter) / scatter
+    trust = block.morphologies.weight[some] * worth
     match = _match(dot(trust, dot(own, usual)), dot(trust, dot(own, own)), trust @ energy)
     # A second mean, mostly of the beats that match the first, leaves out AF and ectopic P waves.
-    return group_means(waves, weight * (0.25 + match.clip(0, 1)[:, None]), group, 1)[0][0], worth
+    return group_means(waves, weight * (_UNMATCHED_WEIGHT + match.clip(0, 1)[:, None]), group, 1)[0][0], worth
 
 
 def _neighbour_match(block: Block, lead_weight: Floats, matrix: Floats) -> Floats:
@@ -102,23 +108,24 @@ def _usual_pq_ms(usual_uv: Floats, end_ms: int, length_ms: int, onset_ms: float)
         return np.nan
     wave_uv = np.abs(waves_uv[height_uv.argmax()])
     risen = int((wave_uv > 0.5 * wave_uv.max()).argmax())
-    foot = np.flatnonzero(wave_uv[: risen + 1] <= 0.15 * wave_uv.max())[-1]
+    foot = np.flatnonzero(wave_uv[: risen + 1] <= _P_FOOT_SHARE * wave_uv.max())[-1]
     return float(onset_ms - at_ms[foot] + 4)
 
 
-def find_p_waves(block: Block, conducted: Floats, onset_ms: float) -> PWaves:
-    """`conducted` is 1 for each beat of the dominant shape, whose QRS complex starts at `onset_ms`."""
+def find_p_waves(block: Block, conducted: Floats, onset_ms: float) -> PWaveMatches:
+    """`conducted` is 1 for each beat of the dominant morphology, whose QRS complex starts at `onset_ms`."""
     end_ms = int((onset_ms - _GUARD_MS) // WINDOW_STEP_MS * WINDOW_STEP_MS)
     log_rr = log_intervals(block.time_s)
-    usual_rr = prevailing(log_rr, 8)
+    usual_rr = prevailing(log_rr)
     free_ms = 1000 * np.exp(log_rr) + end_ms - _T_END_MS * np.exp(usual_rr / 2)
     # The usual P wave carries the usual T wave before it, so a pause uncovers no more of it.
     free_ms = np.minimum(free_ms, np.median(free_ms))
     length = np.searchsorted(_LENGTHS_MS[1:], free_ms)
-    early, off_time = np.square((log_rr - usual_rr).clip(None, 0) / 0.1), np.square((log_rr - usual_rr) / 0.3)
-    weight = block.shapes.weight * (conducted / (1 + early * early + off_time))[:, None]
+    early = np.square((log_rr - usual_rr).clip(None, 0) / _HALF_WEIGHT_EARLY)
+    off_time = np.square((log_rr - usual_rr) / _HALF_WEIGHT_OFF_TIME)
+    weight = block.morphologies.weight * (conducted / (1 + early * early + off_time))[:, None]
     usual_wave, lead_worth = _usual_wave(block, weight, _filter(end_ms, _LENGTHS_MS[length.max()]))
-    lead_weight = block.shapes.weight * lead_worth
+    lead_weight = block.morphologies.weight * lead_worth
     local_waves = running_mean(block.wave, weight, usual_wave, _STRETCH_BEATS)
 
     before_qrs = np.minimum(np.arange(len(WINDOW_MS)) + _SHIFTS[:, None], np.searchsorted(WINDOW_MS, end_ms))
@@ -139,9 +146,13 @@ def find_p_waves(block: Block, conducted: Floats, onset_ms: float) -> PWaves:
 
     moved_ms = (_SHIFTS[matches.argmax(axis=0)] * WINDOW_STEP_MS).astype(np.float32)
     moved_match = matches.max(axis=0)
-    usual_uv = usual_wave * block.scale_uv[:, None] * (block.shapes.weight.mean(axis=0) > 0.3)[:, None]
+    usual_uv = (
+        usual_wave
+        * block.scale_uv[:, None]
+        * (block.morphologies.weight.mean(axis=0) > _LEAST_PQ_WEIGHT)[:, None]
+    )
     pq_ms = _usual_pq_ms(usual_uv, end_ms, _LENGTHS_MS[length.max()], onset_ms) + moved_ms
-    return PWaves(
+    return PWaveMatches(
         match=matches[:_SCORED_SHIFTS].max(axis=0),
         local_match=local_match,
         neighbour_match=_neighbour_match(

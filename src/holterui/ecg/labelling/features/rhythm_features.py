@@ -1,8 +1,12 @@
-"""What the rhythm network sees: timing and P waves, beside the shape network's probabilities."""
+"""What the rhythm network sees: timing and P waves, beside the morphology network's probabilities.
+
+The numbers within a feature's formula set its reach in beats and its range. A change needs a new training.
+"""
 
 import numpy as np
 
-from holterui.ecg.labelling.features.p_waves import PWaves
+from holterui.ecg.labelling.features.morphology_features import MorphologyFeatures
+from holterui.ecg.labelling.features.p_waves import PWaveMatches
 from holterui.ecg.labelling.features.rr_series import (
     latest_row,
     log_intervals,
@@ -11,9 +15,8 @@ from holterui.ecg.labelling.features.rr_series import (
     prevailing,
     running_quantile,
 )
-from holterui.ecg.labelling.features.shape_features import ShapeFeatures
 from holterui.ecg.labelling.morphology.dominant import BlockClasses
-from holterui.ecg.labelling.morphology.shapes import Features, as_matrix, class_means
+from holterui.ecg.labelling.morphology.vectors import Features, as_matrix, class_means
 from holterui.ecg.labelling.networks import ARTEFACT, CONDUCTED
 from holterui.model.arrays import Bools, Floats, Ints
 
@@ -21,6 +24,8 @@ from holterui.model.arrays import Bools, Floats, Ints
 _ABRUPT = 0.2
 _LONGEST_PAROXYSM_BEATS = 1500
 _LEAST_SHARE = 1e-3
+# With fewer pairs of conducted beats than this share and this many, all intervals stand for the usual one.
+_LEAST_OWN_SHARE, _LEAST_OWN_BEATS = 0.05, 3
 
 
 def paroxysm(log_rr: Floats) -> Floats:
@@ -41,11 +46,11 @@ def paroxysm(log_rr: Floats) -> Floats:
 def _timing(log_rr: Floats, conducted: Bools) -> Features:
     """Each interval against the patient's own, near and far, and how steady those are."""
     own = np.flatnonzero(conducted & np.roll(conducted, 1))
-    if len(own) < 0.05 * len(log_rr) + 3:
+    if len(own) < _LEAST_OWN_SHARE * len(log_rr) + _LEAST_OWN_BEATS:
         own = np.arange(len(log_rr))
     own_rr, last = log_rr[own], latest_row(own, len(log_rr))
     near, jumps = running_quantile(own_rr, 2), np.abs(own_rr - neighbour(own_rr, -1))
-    after, usual = neighbour(log_rr, 1), prevailing(log_rr, 8)
+    after, usual = neighbour(log_rr, 1), prevailing(log_rr)
     gaps = {
         "against_last": log_rr - neighbour(log_rr, -1),
         "against_next": log_rr - after,
@@ -73,7 +78,7 @@ def _timing(log_rr: Floats, conducted: Bools) -> Features:
     }
 
 
-def _atrial(p_waves: PWaves, rows: Ints, conducted: Bools) -> Features:
+def _atrial(p_waves: PWaveMatches, rows: Ints, conducted: Bools) -> Features:
     """The P wave, and how well it can be seen in the conducted beats around."""
     own = np.flatnonzero(conducted) if conducted.any() else np.arange(len(rows))
     match, last = p_waves.match[rows], latest_row(own, len(rows))
@@ -95,11 +100,11 @@ def _atrial(p_waves: PWaves, rows: Ints, conducted: Bools) -> Features:
 
 
 def rhythm_features(
-    time_s: Floats, shares: Floats, rows: Ints, classes: BlockClasses, shape: ShapeFeatures
+    time_s: Floats, shares: Floats, rows: Ints, classes: BlockClasses, features: MorphologyFeatures
 ) -> Floats:
     """Beats × features for the true beats `rows` of a block.
 
-    `shares` holds the shape network's probabilities of conducted, ventricular, fusion and artefact. Each
+    `shares` holds the morphology network's probabilities of conducted, ventricular, fusion and artefact. Each
     beat is given its own, and the means of its class and of that class's family.
     """
     member = classes.member
@@ -107,7 +112,9 @@ def rhythm_features(
     means = class_means(shares[:, :ARTEFACT], member, trust)
     family = classes.family * np.bincount(member, trust) + _LEAST_SHARE * np.eye(len(means))
     of_class = np.hstack([means, family @ means / family.sum(axis=1, keepdims=True)], dtype=np.float32)
-    by_shape = np.log(np.hstack([shares[rows], of_class[member[rows]]]) + _LEAST_SHARE)
+    by_morphology = np.log(np.hstack([shares[rows], of_class[member[rows]]]) + _LEAST_SHARE)
     conducted = shares[rows, CONDUCTED] > 0.5
-    of_beats = _timing(log_intervals(time_s[rows]), conducted) | _atrial(shape.p_waves, rows, conducted)
-    return np.hstack([by_shape, as_matrix(of_beats), as_matrix(shape.cues, rows)], dtype=np.float32)
+    of_beats = _timing(log_intervals(time_s[rows]), conducted) | _atrial(features.p_waves, rows, conducted)
+    return np.hstack(
+        [by_morphology, as_matrix(of_beats), as_matrix(features.for_rhythm, rows)], dtype=np.float32
+    )

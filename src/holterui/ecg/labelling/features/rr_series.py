@@ -5,6 +5,8 @@ import numpy as np
 from holterui.model.arrays import Floats, Ints
 
 _SHORTEST_RR_S, LONGEST_RR_S = 0.1, 4.0
+# On either side: enough to outvote a short run, and few enough to follow the sinus rate.
+_PREVAILING_REACH_BEATS = 8
 
 
 def log_intervals(time_s: Floats) -> Floats:
@@ -38,8 +40,8 @@ def mean_with_next(log_rr: Floats) -> Floats:
     return np.log((rr_s + neighbour(rr_s, 1)) / 2)
 
 
-def prevailing(log_rr: Floats, reach: int) -> Floats:
-    """The running median of the means of two intervals, which a premature beat and its pause leave alone."""
+def prevailing(log_rr: Floats, reach: int = _PREVAILING_REACH_BEATS) -> Floats:
+    """The running median of the means of two intervals, which a PVC and its pause leave alone."""
     return running_quantile(mean_with_next(log_rr), reach)
 
 

@@ -10,10 +10,10 @@ from holterui.ecg.labelling.beat_labels import BeatLabels
 from holterui.ecg.labelling.blocks import BLOCK_BEATS, Block, best_leads, lead_weight, usual_size_uv
 from holterui.ecg.labelling.morphology.clusters import cluster, renumber
 from holterui.ecg.labelling.morphology.dominant import CLASS_RADIUS
-from holterui.ecg.labelling.morphology.shapes import (
+from holterui.ecg.labelling.morphology.vectors import (
     QRS_FILTER,
     TINY,
-    Shapes,
+    Morphologies,
     class_means,
     group_means,
     project,
@@ -27,13 +27,15 @@ from holterui.model.ecg.measurements import WINDOW_MS
 MOST_CLASSES = {Label.N: 350, Label.V: 400, Label.F: 100, Label.P: 100, Label.ARTEFACT: 50}
 # Classes that the labeller finds differently ventricular are this much further apart.
 _VENTRICULAR_DISTANCE = 1.0
+# The blocks' groups are means, with less scatter than single beats, so they join only from nearer.
+_GROUP_RADIUS = 0.75 * CLASS_RADIUS
 _ISOELECTRIC_MS = 24
 _LEAST_ORDINARY_DISTANCE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """Groups of beats of one kind and shape."""
+    """Groups of beats of one kind and morphology."""
 
     kind: Ints
     size: Ints
@@ -58,11 +60,11 @@ class Groups:
         leads = best_leads(qrs_uv, np.asarray(self.weight / self.size[:, None], np.float32))
         return leads, usual_size_uv(qrs_uv[:, leads], self.weight[:, leads])[:, None]
 
-    def scaled(self) -> tuple[Floats, Shapes]:
-        """The windows and shapes on those leads, in units of those sizes."""
+    def scaled(self) -> tuple[Floats, Morphologies]:
+        """The windows and morphologies on those leads, in units of those sizes."""
         leads, scale_uv = self.view()
         waves, weight = self.uv.take(leads, axis=1) / scale_uv, self.weight[:, leads]
-        return waves, Shapes(project(waves, QRS_FILTER), weight / (weight + 1))
+        return waves, Morphologies(project(waves, QRS_FILTER), weight / (weight + 1))
 
 
 def block_groups(
@@ -71,8 +73,8 @@ def block_groups(
     """Split a block's classes by kind. `uv` and `noise_pct` hold all leads of the beats `own`."""
     kind = np.where(labels.code[own] == Label.S, int(Label.N), labels.code[own])
     weight = lead_weight(noise_pct)
-    weight[:, block.leads] = block.shapes.weight[own]
-    noise = block.shape_noise[own].clip(0, 1)
+    weight[:, block.leads] = block.morphologies.weight[own]
+    noise = block.qrs_noise[own].clip(0, 1)
     beats = Groups(
         kind, np.ones(len(kind), int), uv.astype(np.float32), weight, noise, labels.ventricular[own]
     )
@@ -81,35 +83,35 @@ def block_groups(
 
 
 def fine_classes(groups: Groups) -> Ints:
-    """The class of each of the blocks' groups: those of one kind and shape join."""
-    shapes = groups.scaled()[1]
-    squared_radius = (0.75 * CLASS_RADIUS) ** 2 + groups.noise / groups.size
-    fine, count = np.empty(len(shapes), np.int64), 0
+    """The class of each of the blocks' groups: those of one kind and morphology join."""
+    morphologies = groups.scaled()[1]
+    squared_radius = _GROUP_RADIUS**2 + groups.noise / groups.size
+    fine, count = np.empty(len(morphologies), np.int64), 0
     for kind, most in MOST_CLASSES.items():
         if len(rows := np.flatnonzero(groups.kind == kind)):
-            fine[rows] = count + cluster(shapes[rows], squared_radius[rows], most)
+            fine[rows] = count + cluster(morphologies[rows], squared_radius[rows], most)
             count = int(fine[rows].max()) + 1
     return fine
 
 
 def squared_class_distance(classes: Groups) -> Floats:
-    """Classes × classes: by shape, less what noise explains, and by how ventricular they seem."""
-    waves, shapes = classes.scaled()
+    """Classes × classes: by morphology, less what noise explains, and by how ventricular they seem."""
+    waves, morphologies = classes.scaled()
     noise = classes.noise / classes.size
-    distance = np.zeros((len(shapes), len(shapes)), np.float32)
-    # Artefacts have no shape worth keeping apart.
+    distance = np.zeros((len(morphologies), len(morphologies)), np.float32)
+    # Artefacts have no morphology worth keeping apart.
     for kind in set(classes.kind.tolist()) - {Label.ARTEFACT}:
         ids = np.flatnonzero(classes.kind == kind)
-        distance[np.ix_(ids, ids)] = shapes[ids].aligned_squared_distance(waves[ids])
-    by_shape = np.minimum(distance, distance.T) / (1 + (noise + noise[:, None]) / CLASS_RADIUS**2 / 4)
-    lean = np.arcsin(np.sqrt(classes.ventricular.clip(0, 1)))
-    return np.asarray(by_shape + (_VENTRICULAR_DISTANCE * (lean - lean[:, None])) ** 2)
+        distance[np.ix_(ids, ids)] = morphologies[ids].aligned_squared_distance(waves[ids])
+    by_morphology = np.minimum(distance, distance.T) / (1 + (noise + noise[:, None]) / CLASS_RADIUS**2 / 4)
+    angle = np.arcsin(np.sqrt(classes.ventricular.clip(0, 1)))
+    return np.asarray(by_morphology + (_VENTRICULAR_DISTANCE * (angle - angle[:, None])) ** 2)
 
 
 def class_templates(classes: Groups) -> tuple[Ints, Floats]:
     """Each class's window in µV from the level just before its QRS complex, and its QRS width in ms."""
-    waves, shapes = classes.scaled()
-    onset_ms, end_ms = qrs_limits_ms(waves, shapes.weight)
+    waves, morphologies = classes.scaled()
+    onset_ms, end_ms = qrs_limits_ms(waves, morphologies.weight)
     before = (onset_ms[:, None] >= WINDOW_MS) & (onset_ms[:, None] - _ISOELECTRIC_MS < WINDOW_MS)
     level_uv = (classes.uv * before[:, None]).sum(axis=2) / (before.sum(axis=1)[:, None] + TINY)
     limit = np.iinfo(np.int16).max
@@ -124,6 +126,6 @@ def oddness(classes: Groups, member: Ints, uv: Ints, noise_pct: Floats) -> Float
     for start in range(0, len(member), BLOCK_BEATS):
         rows = slice(start, start + BLOCK_BEATS)
         qrs = project(uv[rows].take(leads, axis=1).astype(np.float32), QRS_FILTER) / scale_uv
-        shapes = Shapes(qrs, lead_weight(noise_pct[rows, leads]))
-        distance[rows] = np.sqrt(shapes.paired_squared_distance(typical[member[rows]]))
+        morphologies = Morphologies(qrs, lead_weight(noise_pct[rows, leads]))
+        distance[rows] = np.sqrt(morphologies.paired_squared_distance(typical[member[rows]]))
     return distance / max(float(np.median(distance)), _LEAST_ORDINARY_DISTANCE)

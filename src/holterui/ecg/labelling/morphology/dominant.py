@@ -1,4 +1,4 @@
-"""A block's classes of shape, and which of them is the patient's own conducted beat."""
+"""A block's classes of morphology, and which of them is the patient's own conducted beat."""
 
 from __future__ import annotations
 
@@ -11,7 +11,13 @@ import numpy as np
 from holterui.ecg.labelling.blocks import Block
 from holterui.ecg.labelling.features.rr_series import log_intervals, neighbour
 from holterui.ecg.labelling.morphology.clusters import cluster
-from holterui.ecg.labelling.morphology.shapes import QRS_FILTER, Shapes, class_means, group_means, project
+from holterui.ecg.labelling.morphology.vectors import (
+    QRS_FILTER,
+    Morphologies,
+    class_means,
+    group_means,
+    project,
+)
 from holterui.ecg.labelling.morphology.width import qrs_limits_ms
 from holterui.model.arrays import Floats, Ints
 
@@ -29,6 +35,8 @@ _OWN_COUNT_WEIGHT, _WIDTH_UNIT_MS, _COUNTED_WIDTH_MS = 0.5, 25, (80, 170)
 _PAUSE_WEIGHT, _LATE_WEIGHT, _FAST_WEIGHT = 3, 2, 2
 # A paced family must be several times commoner than the patient's own beats to be dominant.
 _PACED_WEIGHT = 2
+# The limits of those log intervals, so that a few very long or short ones cannot decide.
+_PAUSE_RANGE, _LATE_RANGE, _FAST_RANGE = (-0.5, 0.5), (-0.5, 0.2), (0, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +44,14 @@ class BlockClasses:
     member: Ints  # each beat's class
     size: Ints
     wave: Floats  # classes × leads × window points, in the block's leads and units
-    shapes: Shapes
+    morphologies: Morphologies
     onset_ms: Floats
     width_ms: Floats
     squared_distance: Floats  # classes × classes, aligned
 
     @cached_property
     def family(self) -> Floats:
-        """Classes × classes: 1 for twins, falling to 0 for different kinds of beat."""
+        """Classes × classes: 1 for the same morphology, falling to 0 for different kinds of beat."""
         return likeness(self.squared_distance, FAMILY_RADIUS)
 
 
@@ -61,17 +69,17 @@ def likeness(squared_distance: Floats, radius: float) -> Floats:
 
 def find_classes(block: Block) -> Ints:
     """Each beat's class. It may lie further from it in noise, which is no reason for a new class."""
-    return cluster(block.shapes, CLASS_RADIUS**2 + block.shape_noise, _MOST_CLASSES)
+    return cluster(block.morphologies, CLASS_RADIUS**2 + block.qrs_noise, _MOST_CLASSES)
 
 
 def describe_classes(block: Block, member: Ints) -> BlockClasses:
     size = np.bincount(member)
-    wave, total = group_means(block.wave, block.shapes.weight, member, len(size))
-    shapes = Shapes(project(wave, QRS_FILTER), total / (total + 1))
-    onset_ms, end_ms = qrs_limits_ms(wave, shapes.weight)
-    distance = shapes.aligned_squared_distance(wave)
+    wave, total = group_means(block.wave, block.morphologies.weight, member, len(size))
+    morphologies = Morphologies(project(wave, QRS_FILTER), total / (total + 1))
+    onset_ms, end_ms = qrs_limits_ms(wave, morphologies.weight)
+    distance = morphologies.aligned_squared_distance(wave)
     return BlockClasses(
-        member, size, wave, shapes, onset_ms, end_ms - onset_ms, np.minimum(distance, distance.T)
+        member, size, wave, morphologies, onset_ms, end_ms - onset_ms, np.minimum(distance, distance.T)
     )
 
 
@@ -81,17 +89,17 @@ def conducted_score(block: Block, classes: BlockClasses) -> Floats:
     Ventricular or paced beats may well be the commonest, so number alone does not decide.
     """
     log_rr = log_intervals(block.time_s)
-    pause = (neighbour(log_rr, 1) - log_rr).clip(-0.5, 0.5)
-    late = (log_rr - np.median(log_rr)).clip(-0.5, 0.2)
-    fast = (np.log(_FAST_RR_S) - log_rr).clip(0, 0.5)
+    pause = (neighbour(log_rr, 1) - log_rr).clip(*_PAUSE_RANGE)
+    late = (log_rr - np.median(log_rr)).clip(*_LATE_RANGE)
+    fast = (np.log(_FAST_RR_S) - log_rr).clip(*_FAST_RANGE)
     trust = block.certainty * block.best_weight + 1e-3
-    traits = class_means(
+    descriptors = class_means(
         np.stack([pause, late - _FAST_WEIGHT * fast, block.spike_score], axis=1), classes.member, trust
     )
     count = np.bincount(classes.member, trust)
     family = classes.family * count
     family_count = family.sum(axis=1) + 1e-3
-    pause, late, paced = (family @ traits / family_count[:, None]).T
+    pause, late, paced = (family @ descriptors / family_count[:, None]).T
     width_ms = family @ classes.width_ms.clip(*_COUNTED_WIDTH_MS) / family_count
     score = np.log(family_count) + _OWN_COUNT_WEIGHT * np.log(count) - width_ms / _WIDTH_UNIT_MS
     score += _LATE_WEIGHT * late - _PAUSE_WEIGHT * pause - _PACED_WEIGHT * paced
@@ -110,9 +118,12 @@ def wide_tachycardia_blocks(dominants: Sequence[Dominant]) -> dict[int, Floats]:
     borrowed = {}
     for block in np.flatnonzero(wide & (rr_s < _FAST_RR_S)).tolist():
         own_uv, usual_uv = dominants[block].uv, dominants[ordinary[np.abs(ordinary - block).argmin()]].uv
-        shape = Shapes(
+        morphology = Morphologies(
             own_uv[None] @ QRS_FILTER, (own_uv.any(axis=1) & usual_uv.any(axis=1))[None].astype(np.float32)
         )
-        if shape.weight.any() and shape.aligned_squared_distance(usual_uv[None]).item() > FAMILY_RADIUS**2:
+        if (
+            morphology.weight.any()
+            and morphology.aligned_squared_distance(usual_uv[None]).item() > FAMILY_RADIUS**2
+        ):
             borrowed[block] = usual_uv
     return borrowed

@@ -3,7 +3,7 @@
 import numpy as np
 
 from holterui.ecg.labelling.morphology.dominant import FAMILY_RADIUS, BlockClasses
-from holterui.ecg.labelling.morphology.shapes import TINY, Features, dot, shifted_qrs
+from holterui.ecg.labelling.morphology.vectors import TINY, Features, dot, shifted_qrs
 from holterui.model.arrays import Floats
 
 _NAMES = (
@@ -18,8 +18,10 @@ _NAMES = (
 _MOST_ECTOPIC_CLASSES = 6
 # A class is a fusion only with one whose squared distance from the dominant beat is this many times its own.
 _FURTHER = 1.3
-# Keeps the two shares steady where the two shapes are nearly alike.
+# Keeps the two shares steady where the two morphologies are nearly alike.
 _RIDGE = 0.02
+# A part of a fusion is hardly larger than it is alone.
+_MOST_DOMINANT_SHARE, _MOST_ECTOPIC_SHARE = 1.2, 1.1
 
 
 def _fit(targets: Floats, own: Floats, others: Floats) -> tuple[Floats, Floats, Floats]:
@@ -27,8 +29,8 @@ def _fit(targets: Floats, own: Floats, others: Floats) -> tuple[Floats, Floats, 
     own_energy, other_energy = (1 + _RIDGE) * dot(own, own)[:, None], (1 + _RIDGE) * dot(others, others)
     cross, on_own, on_other = own @ others.T, (targets @ own.T)[:, :, None], (targets @ others.T)[:, None]
     determinant = own_energy * other_energy - cross**2 + TINY
-    own_share = ((on_own * other_energy - on_other * cross) / determinant).clip(0, 1.2)
-    other_share = ((on_other - own_share * cross) / (other_energy + TINY)).clip(0, 1.1)
+    own_share = ((on_own * other_energy - on_other * cross) / determinant).clip(0, _MOST_DOMINANT_SHARE)
+    other_share = ((on_other - own_share * cross) / (other_energy + TINY)).clip(0, _MOST_ECTOPIC_SHARE)
     explained = own_share * (2 * on_own - own_share * own_energy - 2 * other_share * cross)
     explained += other_share * (2 * on_other - other_share * other_energy)
     return own_share, other_share, explained
@@ -45,15 +47,15 @@ def fusion_features(classes: BlockClasses, dominant: Floats, to_dominant: Floats
         return dict.fromkeys(_NAMES, np.zeros(count, np.float32))
     ectopic = ectopic[np.argsort(-np.sqrt(classes.size[ectopic]) * to_dominant[ectopic])]
     ectopic = ectopic[:_MOST_ECTOPIC_CLASSES]
-    lead_worth = np.sqrt(classes.shapes.weight.T @ classes.size / classes.size.sum())[:, None]
+    lead_worth = np.sqrt(classes.morphologies.weight.T @ classes.size / classes.size.sum())[:, None]
     targets, own, others = (
-        (qrs * lead_worth).reshape(-1, classes.shapes.qrs[0].size).astype(np.float32)
-        for qrs in (classes.shapes.qrs, shifted_qrs(dominant), shifted_qrs(classes.wave[ectopic]))
+        (qrs * lead_worth).reshape(-1, classes.morphologies.qrs[0].size).astype(np.float32)
+        for qrs in (classes.morphologies.qrs, shifted_qrs(dominant), shifted_qrs(classes.wave[ectopic]))
     )
     class_of = np.tile(ectopic, len(own))  # each of `others`
     own_share, other_share, explained = _fit(targets, own, others)
 
-    # Unlike `to_dominant`, this goes on growing with a shape's size.
+    # Unlike `to_dominant`, this goes on growing with a morphology's size.
     apart = dot(targets, targets) + (dot(own, own) - 2 * targets @ own.T).min(axis=1)
     allowed = apart[class_of] > _FURTHER * apart[:, None]
     choice = np.where(allowed[:, None], explained, -np.inf).reshape(count, -1).argmax(axis=1)

@@ -9,7 +9,7 @@ from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.ecg.beats import Intervals, per_beat
 from holterui.model.ecg.labels import Label, has_label, is_conducted
 from holterui.model.ecg.measurements import Classification
-from holterui.model.ecg.waves import FAMILIES, Family, Reading
+from holterui.model.ecg.waves import FAMILIES, Reading, RhythmFamily
 from holterui.model.spans import Spans
 
 __all__ = ["AfCriteria", "af_episodes", "af_evidence", "evidence_windows"]
@@ -32,7 +32,13 @@ _TACHYCARDIA_ODDS, _GOING_ON_LOG_ODDS = 0.7, -1.25
 _READING_GAIN, _LEAST_ODDS = 1.5, 0.004
 
 # A V beat hides the atria, and coarse AF may be read as an atrial rhythm, so those readings say nothing.
-_AGAINST_AF = [Reading.SINUS, Reading.JUNCTIONAL, Reading.SVT, *FAMILIES[Family.AV_BLOCK], Reading.NOISE]
+_AGAINST_AF = [
+    Reading.SINUS,
+    Reading.JUNCTIONAL,
+    Reading.SVT,
+    *FAMILIES[RhythmFamily.AV_BLOCK],
+    Reading.NOISE,
+]
 
 # No second counts for more than this, for or against.
 _MAX_LOG_ODDS = 6.0
@@ -42,8 +48,8 @@ _REACH_LOG_ODDS = 1.5
 _PARTING_EVIDENCE = 30.0
 # A second with no evidence weighs this much towards that, so an episode outlasts 2 minutes of noise.
 _UNKNOWN_LOG_ODDS = -0.25
-# An episode needs this much evidence over the threshold.
-_EPISODE_EVIDENCE = 45.0
+# An episode needs this much evidence over the threshold, and less in proportion if it may be shorter.
+_EPISODE_EVIDENCE, _EVIDENCE_OF_S = 45.0, 30
 
 
 def evidence_windows(duration_s: float) -> tuple[Floats, Floats]:
@@ -95,7 +101,7 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     first = np.flatnonzero(np.r_[True, sums[1:-1:2] < -_PARTING_EVIDENCE])
     last = np.r_[first[1:], len(found)] - 1
     support = np.add.reduceat(excess.clip(0, np.inf, out=excess), edges)[::2]
-    sure = np.add.reduceat(support, first) >= _EPISODE_EVIDENCE * min(1, rules.min_episode_s / 30)
+    sure = np.add.reduceat(support, first) >= _EPISODE_EVIDENCE * min(1, rules.min_episode_s / _EVIDENCE_OF_S)
     # An edge second's evidence is that of the interval around its middle.
     opening = np.searchsorted(intervals.time_s, found.start_s[first[sure]] + 0.5)
     closing = np.searchsorted(intervals.time_s, found.end_s[last[sure]] - 0.5)
@@ -106,7 +112,7 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
 
 def _with_reading(log_odds: Floats, odds: Floats, is_paced: Bools) -> Floats:
     """The atrial network has its say where it read. Flutter counts as AF, and is parted from it later."""
-    either = odds[:, FAMILIES[Family.AF_OR_FLUTTER]].sum(axis=1)
+    either = odds[:, FAMILIES[RhythmFamily.AF_OR_FLUTTER]].sum(axis=1)
     other = odds[:, _AGAINST_AF].sum(axis=1)
     by_waves = _READING_GAIN * np.log((either + _LEAST_ODDS) / (other + _LEAST_ODDS))
     weight = np.where(by_waves > log_odds, _WEIGHT_FOR, _WEIGHT_AGAINST) * (either + other)
@@ -128,6 +134,10 @@ def _p_wave_log_odds(time_s: Floats, rr_s: Floats, code: Ints, p_score: Floats) 
     vote = conducted * np.interp(rr_s, _P_UNCOVERED_S, (0, 1)) * (p_score - _NEUTRAL_P_SCORE)
     first, after = (np.searchsorted(time_s, time_s + reach_s) for reach_s in (-_P_REACH_S, _P_REACH_S))
     votes = np.r_[0, np.cumsum(np.rint(1000 * np.nan_to_num(vote)))]
-    voters = np.r_[0, np.cumsum(conducted)]
-    mean = (votes[after] - votes[first]) / 1000 / np.maximum(voters[after] - voters[first], 3)
+    conducted_so_far = np.r_[0, np.cumsum(conducted)]
+    mean = (
+        (votes[after] - votes[first])
+        / 1000
+        / np.maximum(conducted_so_far[after] - conducted_so_far[first], 3)
+    )
     return np.asarray(np.clip(_P_SLOPE * mean, *_P_LIMITS), np.float32)

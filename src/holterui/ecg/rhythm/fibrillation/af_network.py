@@ -18,7 +18,11 @@ from holterui.model.ecg.labels import Label, has_label
 WEIGHTS_PATH = Path(__file__).with_name("af_weights.npz")
 DILATIONS = (1, 1, 2, 4, 8, 16, 32)
 REACH_STEPS = sum(DILATIONS)
-LONGEST_STEP_S = 3.0
+_SHORTEST_STEP_S, LONGEST_STEP_S = 0.15, 3.0
+# These bring the log interval and its changes to about -1 to 1. The weights were trained with them.
+_INTERVAL_GAIN, _INTERVAL_OFFSET, _CHANGE_GAIN = 2, 0.6, 4
+# A change of this much in the log interval counts as half of the greatest irregularity.
+_HALF_IRREGULAR = 0.06
 # The inputs of a step look two steps back, and each interval starts a step earlier still.
 REACH_S = (REACH_STEPS + 4) * LONGEST_STEP_S
 ACTIVATION_UNITS, WEIGHT_UNITS, MAX_ACTIVATION = 64, 256, 32
@@ -30,18 +34,21 @@ def step_inputs(rr_s: Floats, code: Ints) -> Floats:
 
     S counts as N: whether a beat is early is what the network is there to judge.
     """
-    known = (rr_s > 0.15) & (rr_s <= LONGEST_STEP_S)
+    known = (rr_s > _SHORTEST_STEP_S) & (rr_s <= LONGEST_STEP_S)
     log_rr = np.log(np.where(known, rr_s, np.nan).astype(np.float32))
-    inputs = np.zeros((9, len(rr_s)), np.float32)
-    inputs[0] = known
-    inputs[1] = 2 * log_rr + 0.6
-    inputs[2] = known & has_label(code, Label.V, Label.F)
-    inputs[3] = known & has_label(code, Label.P)
-    inputs[4] = known & has_label(code, Label.UNKNOWN)
-    for row, back in ((5, 1), (7, 2)):
-        change = log_rr[back:] - log_rr[:-back]
-        inputs[row, back:] = 4 * change
-        inputs[row + 1, back:] = 2 * np.abs(change) / (np.abs(change) + 0.06)
+    features = {
+        "known": known,
+        "interval": _INTERVAL_GAIN * log_rr + _INTERVAL_OFFSET,
+        "ventricular": known & has_label(code, Label.V, Label.F),
+        "paced": known & has_label(code, Label.P),
+        "unknown": known & has_label(code, Label.UNKNOWN),
+    }
+    for back in (1, 2):
+        change = np.zeros_like(log_rr)
+        change[back:] = log_rr[back:] - log_rr[:-back]
+        features[f"change_over_{back}"] = _CHANGE_GAIN * change
+        features[f"irregularity_over_{back}"] = 2 * np.abs(change) / (np.abs(change) + _HALF_IRREGULAR)
+    inputs = np.array(list(features.values()), np.float32)
     inputs[np.isnan(inputs)] = 0
     return np.asarray(np.rint(inputs * ACTIVATION_UNITS) / ACTIVATION_UNITS)
 

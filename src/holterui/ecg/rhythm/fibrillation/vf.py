@@ -17,7 +17,7 @@ VF_MARGIN_S = WINDOW_S // 2
 # ripple of a recorder on a nearly flat lead stays under it.
 _LIVE_MV_S, _FIBRILLATING_MV_S = 0.8, 2.2
 # Squared mean over mean square of the slope's size: 0.81 for a sine, under 0.35 for beats on a baseline.
-_MIN_RESTLESSNESS = 0.42
+_MIN_FORM_FACTOR = 0.42
 # Below this a lead plainly rests between beats, so the heart is not fibrillating.
 _RESTING = 0.22
 # A wave that ends each half second further off than this share of its path is a wandering baseline.
@@ -101,8 +101,8 @@ def _screen(mv: Floats) -> tuple[Bools, Bools, Bools]:
     drift = _window_mean(np.abs(mv[..., half] - mv[..., 0]) + np.abs(mv[..., -1] - mv[..., half]))
     large &= drift < _MOST_DRIFT * size * half
     slow = lagged > power * np.cos(2 * np.pi * _MAX_CENTRE_HZ / VF_HZ)
-    restless, resting = size**2 > _MIN_RESTLESSNESS * power, size**2 < _RESTING * power
-    return live, large, (large & slow & restless).any(0) & (2 * (live & resting).sum(0) < live.sum(0))
+    oscillating, resting = size**2 > _MIN_FORM_FACTOR * power, size**2 < _RESTING * power
+    return live, large, (large & slow & oscillating).any(0) & (2 * (live & resting).sum(0) < live.sum(0))
 
 
 def _window_mean(by_second: Floats) -> Floats:

@@ -27,7 +27,7 @@ _MAX_SPIKES_A_SECOND = 6
 _REFRACTORY_S = 0.4
 _LONGEST_ESCAPE_S = 2.1
 # A pacemaker's spike comes no sooner than this share of its shortest usual interval.
-_DUE_SHARE = 0.8
+_DUE_SHARE, _SHORTEST_USUAL_QUANTILE = 0.8, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,5 +109,5 @@ def _clock_like(spike_s: Floats) -> int:
 def _earliest_s(paced_rr_s: Floats) -> float:
     """How soon after a beat a spike can be the pacemaker's, and find the ventricle ready."""
     known_s = paced_rr_s[paced_rr_s < _LONGEST_ESCAPE_S]
-    usual_s = float(np.quantile(known_s, 0.05)) if len(known_s) else 0.0
+    usual_s = float(np.quantile(known_s, _SHORTEST_USUAL_QUANTILE)) if len(known_s) else 0.0
     return max(_REFRACTORY_S, _DUE_SHARE * usual_s - VENTRICULAR_DELAY_S[1])

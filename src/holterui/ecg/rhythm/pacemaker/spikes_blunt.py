@@ -50,20 +50,20 @@ def find_blunt_spikes(mv: Floats, sampling_hz: float, beat_position: Floats) -> 
         return nothing
     stride = max(round(sampling_hz / _BEST_HZ), 1)
     beat = np.rint(beat_position / stride).astype(np.int64)
-    believed = []
+    accepted = []
     for lead in map(np.ascontiguousarray, mv[:, ::stride]):
-        if (_lead_traits(lead, sampling_hz / stride, beat[::_PROBE_STEP])[0] >= _PLAIN).sum() > 1:
-            score, at = _lead_traits(lead, sampling_hz / stride, beat)
+        if (_lead_features(lead, sampling_hz / stride, beat[::_PROBE_STEP])[0] >= _PLAIN).sum() > 1:
+            score, at = _lead_features(lead, sampling_hz / stride, beat)
             if _is_pacemaker(score):
-                believed.append((score, at))
-    if not believed:
+                accepted.append((score, at))
+    if not accepted:
         return nothing
-    score, at = (np.array(column) for column in zip(*believed, strict=True))
+    score, at = (np.array(column) for column in zip(*accepted, strict=True))
     # Where a pacemaker is known to be at work, a spike that noise has half hidden is likely one too.
     return np.sqrt(score.max(axis=0)), at[score.argmax(axis=0), np.arange(len(beat))] * stride
 
 
-def _lead_traits(mv: Floats, sampling_hz: float, beat: Ints) -> tuple[Floats, Ints]:
+def _lead_features(mv: Floats, sampling_hz: float, beat: Ints) -> tuple[Floats, Ints]:
     """The score and the sample of the sharpest bend of each beat."""
 
     def samples(time_ms: float) -> int:
@@ -93,8 +93,8 @@ def _lead_traits(mv: Floats, sampling_hz: float, beat: Ints) -> tuple[Floats, In
     return np.nan_to_num(final), at
 
 
-def _ramp(trait: Floats, limits: tuple[float, float]) -> Floats:
-    return np.clip((trait - limits[0]) / (limits[1] - limits[0]), 0, 1)
+def _ramp(feature: Floats, limits: tuple[float, float]) -> Floats:
+    return np.clip((feature - limits[0]) / (limits[1] - limits[0]), 0, 1)
 
 
 def _is_pacemaker(score: Floats) -> bool:

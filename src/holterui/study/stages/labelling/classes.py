@@ -1,4 +1,4 @@
-"""The classes that the reviewer sees: beats of one shape and one label."""
+"""The classes that the reviewer sees: beats of one morphology and one label."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.signal.measurements import classification
 from holterui.study.stages.signal.noise import analysed, vf
 
-# The main class of beats that were not sorted by shape: those in noise or VF, and those placed by hand.
+# The main class of beats that were not sorted by morphology: those in noise or VF, and those placed by hand.
 UNSORTED = -1
 _LABELS = len(Label)
 _TEMPLATE_MEMBERS = 48
@@ -30,8 +30,8 @@ _confirmations = edits_of(ConfirmBeats)
 
 
 @dataclass(frozen=True, eq=False)
-class _Shapes:
-    """Each beat's group of like shapes, and the number that each (group, label) had from the signal pass."""
+class _Groups:
+    """Each beat's group by morphology, and the number that each (group, label) had from the signal pass."""
 
     group: Ints
     is_regrouped: Bools
@@ -79,7 +79,7 @@ def _measured_groups(
 
 
 @stage
-def _shapes(
+def _groups(
     where: Placed = use(placed),
     found: Classification = use(classification),
     level: int = use(class_level),
@@ -87,7 +87,7 @@ def _shapes(
     clean: Spans = use(analysed),
     flutter: Spans = use(vf),
     regroupings: tuple[Regroup, ...] = use(_regroupings),
-) -> _Shapes:
+) -> _Groups:
     group_of_fine = found.class_tree[level].astype(np.int64)
     groups = int(group_of_fine.max(initial=-1)) + 1
     # After the groups of the pass come one for the unsorted beats, and one for each regrouping.
@@ -104,30 +104,30 @@ def _shapes(
         if len(named):
             main[number] = main[np.bincount(group[named]).argmax()]
             group[named] = number
-    return _Shapes(group, group > groups, main, first_ids)
+    return _Groups(group, group > groups, main, first_ids)
 
 
 @stage
-def _homes(shapes: _Shapes = use(_shapes), automatic: Ints = use(automatic_in_rhythm)) -> Ints:
+def _homes(grouped: _Groups = use(_groups), automatic: Ints = use(automatic_in_rhythm)) -> Ints:
     """Each beat's (group, label) as if none were relabelled, numbered as in `first_ids`."""
-    home = shapes.group * _LABELS
-    home += automatic * ~shapes.is_regrouped
+    home = grouped.group * _LABELS
+    home += automatic * ~grouped.is_regrouped
     return home
 
 
 @stage
 def classes(
-    shapes: _Shapes = use(_shapes), home: Ints = use(_homes), labelled: Beats = use(beats)
+    grouped: _Groups = use(_groups), home: Ints = use(_homes), labelled: Beats = use(beats)
 ) -> Classes:
     """A class keeps its id when it is relabelled; members that are given another label leave it."""
     key = np.multiply(home, _LABELS, dtype=np.intp)
     key += labelled.code
-    sizes = np.bincount(key, minlength=len(shapes.first_ids) * _LABELS).reshape(-1, _LABELS)
-    ids = _class_ids(sizes, shapes.first_ids)
+    sizes = np.bincount(key, minlength=len(grouped.first_ids) * _LABELS).reshape(-1, _LABELS)
+    ids = _class_ids(sizes, grouped.first_ids)
     count, code, main = np.zeros((3, ids.max() + 1), np.int64)
     homes, codes = np.nonzero(sizes)
     at = ids[homes, codes]
-    count[at], code[at], main[at] = sizes[homes, codes], codes, shapes.main[homes // _LABELS]
+    count[at], code[at], main[at] = sizes[homes, codes], codes, grouped.main[homes // _LABELS]
     return Classes(ids.take(key), count, code, main)
 
 
@@ -156,7 +156,7 @@ def confidence(where: Placed = use(placed), found: Classification = use(classifi
 
 
 @dataclass(frozen=True, eq=False)
-class ClassDoubt:
+class ClassConfidence:
     """By class id."""
 
     unreviewed: Ints
@@ -165,12 +165,12 @@ class ClassDoubt:
 
 
 @stage
-def class_doubt(
+def class_confidence(
     grouped: Classes = use(classes),
     labelled: Beats = use(beats),
     sure: Floats = use(confidence),
     confirmed: Bools = use(_confirmed),
-) -> ClassDoubt:
+) -> ClassConfidence:
     is_open = ~(labelled.edited | confirmed)
     ids, sure, size = grouped.id[is_open].astype(np.intp), sure[is_open], len(grouped.count)
     unreviewed = np.bincount(ids, minlength=size)
@@ -179,10 +179,12 @@ def class_doubt(
     is_set_aside = (grouped.main == UNSORTED) & has_label(grouped.code, Label.UNKNOWN, Label.ARTEFACT)
     # A class's members share their label, so each weighs as much as one of their mean confidence.
     weight = unreviewed * review_weight(grouped.code, np.nan_to_num(mean), np.arange(size), size)
-    return ClassDoubt(unreviewed, np.where(is_set_aside, np.nan, mean), np.where(is_set_aside, 0, weight))
+    return ClassConfidence(
+        unreviewed, np.where(is_set_aside, np.nan, mean), np.where(is_set_aside, 0, weight)
+    )
 
 
-def member_shapes_mv(windows: WindowSource, rows: Ints, most: int) -> Floats:
+def member_waveforms_mv(windows: WindowSource, rows: Ints, most: int) -> Floats:
     """Up to `most` of the measured `rows`, spread evenly, as beats × leads × points about their baseline."""
     rows = rows[rows >= 0]
     rows = rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]
@@ -192,5 +194,5 @@ def member_shapes_mv(windows: WindowSource, rows: Ints, most: int) -> Floats:
 
 def template_mv(windows: WindowSource, rows: Ints) -> Floats | None:
     """The median beat, as leads × points; None where no row was measured."""
-    shapes = member_shapes_mv(windows, rows, _TEMPLATE_MEMBERS)
-    return known_median(shapes.transpose(1, 2, 0)) if len(shapes) else None
+    waveforms = member_waveforms_mv(windows, rows, _TEMPLATE_MEMBERS)
+    return known_median(waveforms.transpose(1, 2, 0)) if len(waveforms) else None

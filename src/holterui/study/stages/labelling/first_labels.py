@@ -74,7 +74,7 @@ def is_true_beat(code: Ints = use(_first_codes)) -> Bools:
 
 
 @stage
-def _void(
+def _unmeasurable(
     clean: Spans = use(analysed),
     flutter: Spans = use(vf),
     verdicts: tuple[EventVerdict, ...] = use(event_verdicts),
@@ -88,9 +88,9 @@ def _void(
 
 @stage
 def timing(
-    beats: Placed = use(placed), is_true: Bools = use(is_true_beat), void: Spans = use(_void)
+    beats: Placed = use(placed), is_true: Bools = use(is_true_beat), unmeasurable: Spans = use(_unmeasurable)
 ) -> Timing:
-    return beat_timing(beats.time_s[is_true], beats.row[is_true], void)
+    return beat_timing(beats.time_s[is_true], beats.row[is_true], unmeasurable)
 
 
 @stage

@@ -13,7 +13,7 @@ from holterui.study.facts import EcgFacts
 from holterui.study.graph import stage, use
 from holterui.study.stages.rhythm.events import judged_events, rhythm_events
 from holterui.study.stages.rhythm.rules import rhythm_rules
-from holterui.study.stages.rhythm.verdicts import Verdicts, verdicts
+from holterui.study.stages.rhythm.verdicts import EventVerdicts, verdicts
 from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.waves import interval_rules, trend
 
@@ -32,7 +32,7 @@ def events(
     of_rhythm: Events = use(rhythm_events),
     long_qtc: EventList = use(_long_qtc),
     rules: RhythmCriteria = use(rhythm_rules),
-    judged: Mapping[str, Verdicts] = use(verdicts),
+    judged: Mapping[str, EventVerdicts] = use(verdicts),
 ) -> Events:
     """Without those that the reviewer rejected."""
     if verdict := judged.get("long_qtc"):

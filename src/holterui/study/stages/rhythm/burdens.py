@@ -21,7 +21,7 @@ from holterui.study.stages.rhythm.underlying import burden_pct
 from holterui.study.stages.signal.noise import analysed
 
 _KINDS = tuple(EPISODE_KINDS.values())
-# A smaller main class is as often noise on a known shape as a focus of its own.
+# A smaller main class is as often noise on a known morphology as a focus of its own.
 _LEAST_MAIN_BEATS, _LEAST_MAIN_SHARE = 3, 0.02
 
 
@@ -57,7 +57,7 @@ class Morphology:
     main_class: int
     count: int
     burden_pct: float  # of all beats
-    is_main: bool  # sorted by shape, and common enough to be named
+    is_main: bool  # sorted by morphology, and common enough to be named
 
 
 @stage
@@ -114,7 +114,7 @@ def main_episodes(found: Events = use(rhythm_events), named: Rhythms = use(named
 
     def is_listed(key: str, kind: Kind) -> Bools:
         own = found[kind.key]
-        is_main = bool(kind.is_urgent or (kind.is_lasting and kind.gravity))
+        is_main = bool(kind.is_urgent or (kind.is_lasting and kind.severity))
         return named.only(key).spans.overlaps(own.start_s, own.end_s) | is_main
 
     return _episodes(found, [is_listed(key, kind) for key, kind in EPISODE_KINDS.items()])

@@ -32,7 +32,7 @@ from holterui.study.stages.rhythm.naming import named_rhythms
 from holterui.study.stages.rhythm.p_waves import sure_p_waves
 from holterui.study.stages.rhythm.rules import rhythm_rules
 from holterui.study.stages.rhythm.underlying import af, underlying
-from holterui.study.stages.rhythm.verdicts import Verdicts, verdicts
+from holterui.study.stages.rhythm.verdicts import EventVerdicts, verdicts
 from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.signal.measurements import atrial_activity, classification, detections
 from holterui.study.stages.signal.noise import analysed, noise_marks, usable, vf
@@ -120,7 +120,7 @@ def rhythm_events(
     heart: HeartRate = use(rate),
     waves: PWaves = use(sure_p_waves),
     rules: RhythmCriteria = use(rhythm_rules),
-    judged: Mapping[str, Verdicts] = use(verdicts),
+    judged: Mapping[str, EventVerdicts] = use(verdicts),
 ) -> Events:
     """Every kind but those of the intervals, without the events that the reviewer rejected."""
     found = dict(of_beats)
@@ -137,7 +137,7 @@ def rhythm_events(
 
 
 def judged_events(
-    kind: Kind, found: EventList, verdict: Verdicts | None, named: Rhythms, rules: RhythmCriteria
+    kind: Kind, found: EventList, verdict: EventVerdicts | None, named: Rhythms, rules: RhythmCriteria
 ) -> EventList:
     """With the critical and the accepted ones flagged. To name an episode is to accept it."""
     if not len(found):
@@ -146,7 +146,7 @@ def judged_events(
     if kind.critical_from:
         critical |= found.length_s >= getattr(rules, kind.critical_from) - SLACK_S
     if kind.rhythm and len(own := named.only(kind.rhythm.key)):
-        verdict = Verdicts(Marks(own.spans | verdict.marks.on if verdict else own.spans, Spans.of()))
+        verdict = EventVerdicts(Marks(own.spans | verdict.marks.on if verdict else own.spans, Spans.of()))
     if verdict and kind.is_lasting and (kind.rhythm or kind.group == "interval"):
         accepted = verdict.mostly_accepted(found.start_s, found.end_s)
     if verdict:

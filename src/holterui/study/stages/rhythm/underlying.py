@@ -20,7 +20,7 @@ from holterui.study.graph import Redo, Stage, stage, use, use_redo
 from holterui.study.stages.labelling.first_labels import intervals_before_af
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.rhythm.naming import named_rhythms
-from holterui.study.stages.rhythm.verdicts import Verdicts, verdicts
+from holterui.study.stages.rhythm.verdicts import EventVerdicts, verdicts
 from holterui.study.stages.rhythm.wave_rhythms import wave_rhythms
 from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.signal.measurements import atrial_activity, classification
@@ -91,7 +91,7 @@ def _af_marks(changes: tuple[MarkAf | MarkVf, ...] = use(_af_edits)) -> Marks:
 @stage
 def underlying(
     found: Rhythms = use(_found_rhythms),
-    judged: Mapping[str, Verdicts] = use(verdicts),
+    judged: Mapping[str, EventVerdicts] = use(verdicts),
     marks: Marks = use(_af_marks),
     named: Rhythms = use(named_rhythms),
 ) -> Rhythms:

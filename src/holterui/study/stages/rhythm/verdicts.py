@@ -15,7 +15,7 @@ from holterui.study.stages.signal.noise import event_verdicts
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class EventVerdicts:
     """On the events of one kind. A verdict lapses if its event grows, or its lasting rhythm doubles."""
 
     marks: Marks
@@ -39,9 +39,9 @@ def _inside(spans: Spans, found: EventList) -> Bools:
 
 
 @stage
-def verdicts(judged: tuple[EventVerdict, ...] = use(event_verdicts)) -> Mapping[str, Verdicts]:
+def verdicts(judged: tuple[EventVerdict, ...] = use(event_verdicts)) -> Mapping[str, EventVerdicts]:
     """Only for the kinds that have any."""
     by_kind = defaultdict(list)
     for verdict in judged:
         by_kind[verdict.event].append(verdict)
-    return {kind: Verdicts(Marks.of(of_kind)) for kind, of_kind in by_kind.items()}
+    return {kind: EventVerdicts(Marks.of(of_kind)) for kind, of_kind in by_kind.items()}

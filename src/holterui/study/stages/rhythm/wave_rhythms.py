@@ -1,6 +1,6 @@
 """The rhythms that the P waves tell."""
 
-from holterui.ecg.rhythm.atria import Atria, around, doubted_time
+from holterui.ecg.rhythm.atria import Atria, around, suspect_time
 from holterui.ecg.rhythm.av_block import av_blocks
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.rhythm.supraventricular import flutter, junctional, shows_p_waves
@@ -21,24 +21,24 @@ from holterui.study.stages.signal.recorder import ecg_facts
 
 
 @stage
-def _doubted(
+def _suspect(
     activity: AtrialActivity = use(atrial_activity),
     found: Detections = use(detections),
     ecg: EcgFacts = use(ecg_facts),
 ) -> Spans:
-    return doubted_time(activity, found.position / ecg.sampling_hz)
+    return suspect_time(activity, found.position / ecg.sampling_hz)
 
 
 @stage
 def atria(
-    doubted: Spans = use(_doubted),
+    suspect: Spans = use(_suspect),
     beats: Intervals = use(intervals_before_af),
     activity: AtrialActivity = use(atrial_activity),
     p_waves: PWaves = use(p_candidates),
     marked_s: Floats = use(marked_p_s),
 ) -> Atria:
     """Only where the rhythm is in doubt, so that an edit of a day in sinus rhythm or AF costs little."""
-    return Atria.within(doubted | around(marked_s), beats, activity, p_waves, marked_s)
+    return Atria.within(suspect | around(marked_s), beats, activity, p_waves, marked_s)
 
 
 @stage

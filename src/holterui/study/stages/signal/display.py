@@ -7,7 +7,7 @@ from holterui.model.ecg.beats import Intervals
 from holterui.model.ecg.labels import Label
 from holterui.model.ecg.measurements import Classification
 from holterui.model.ecg.recording import Recording
-from holterui.model.ecg.waves import AVERAGE_MS, Point
+from holterui.model.ecg.waves import AVERAGE_MS, Fiducial
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results, stage, use
 from holterui.study.stages.labelling.beats import beats, intervals
@@ -91,7 +91,7 @@ def p_marks(results: Results, start_s: float, end_s: float) -> list[tuple[float,
 def averaged_leads_mv(results: Results, row: int) -> dict[int, Floats]:
     """The averaged beat behind a row of the interval trend, by lead. The level before its QRS is 0."""
     made, sign = results[averages], results[polarity]
-    onset_ms = np.nan_to_num(results[point_ms][row, Point.QRS_ONSET], nan=_USUAL_QRS_ONSET_MS)
+    onset_ms = np.nan_to_num(results[point_ms][row, Fiducial.QRS_ONSET], nan=_USUAL_QRS_ONSET_MS)
     mv = made.uv[row] / 1000
     mv -= mv[:, [max(int(np.searchsorted(AVERAGE_MS, onset_ms)) - 1, 0)]]
     return {lead: sign[lead] * each for lead, each in zip(made.lead.tolist(), mv, strict=True)}
@@ -100,8 +100,8 @@ def averaged_leads_mv(results: Results, row: int) -> dict[int, Floats]:
 def averaged_span_ms(results: Results, row: int) -> tuple[float, float]:
     """The part of an averaged beat that is worth drawing: its own waves, and little of the next beat."""
     points_ms = results[point_ms][row]
-    first_ms = np.fmin(points_ms[Point.P_ONSET] - 60, -260)
-    last_ms = np.fmax(points_ms[Point.T_END] + 100, min(results[averages].rr_ms[row] - 250, 560))
+    first_ms = np.fmin(points_ms[Fiducial.P_ONSET] - 60, -260)
+    last_ms = np.fmax(points_ms[Fiducial.T_END] + 100, min(results[averages].rr_ms[row] - 250, 560))
     return max(float(first_ms // 50 * 50), AVERAGE_MS[0]), min(float(-(-last_ms // 50) * 50), AVERAGE_MS[-1])
 
 

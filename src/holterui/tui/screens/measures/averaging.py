@@ -78,7 +78,7 @@ class AveragingScreen(Screen):
     def draw(self, canvas: Canvas) -> None:
         average = self._unkept or self.review[kept_average]
         if average is None:
-            self._draw_invitation(canvas)
+            self._draw_introduction(canvas)
             return
         if canvas.is_wide:
             charts, facts = canvas.columns(None, 44)
@@ -242,7 +242,7 @@ class AveragingScreen(Screen):
     def _span_text(self, start_s: float, end_s: float) -> str:
         return f"{self.review.stamp(start_s)} to {self.review.stamp(end_s)}"
 
-    def _draw_invitation(self, canvas: Canvas) -> None:
+    def _draw_introduction(self, canvas: Canvas) -> None:
         request, ecg, keys = self._request_here(), self.review[ecg_facts], self.review.shell.keymap
         top, strip = canvas.rows(11, None)
         slow = (

@@ -9,7 +9,7 @@ from typing import Literal
 from holterui.tui.toolkit.pixels import kitty
 from holterui.tui.toolkit.pixels.surface import Graphics, Protocol
 
-Wish = Literal["auto", "kitty", "sixel", "off"]
+GraphicsSetting = Literal["auto", "kitty", "sixel", "off"]
 Size = tuple[int, int]
 
 # Any whole answer, and what begins as no key does.
@@ -24,14 +24,14 @@ _USUAL_CELL_PX = (10, 20)
 _CELL_WIDTHS_PX, _CELL_HEIGHTS_PX = range(4, 65), range(8, 129)
 # SSH takes megabytes without blocking, so only receipts show that a link is behind.
 _RECEIPT_EVERY_BYTES, _MOST_IN_FLIGHT_BYTES = 4000, 16_000
-_RECEIPT_PATIENCE_S = 10.0
+_RECEIPT_WAIT_S = 10.0
 
 
 class Enquiry:
-    """Send what its methods return, and let it `hear` each `ANSWER`, however late."""
+    """Send what its methods return, and let it `take_answer` each `ANSWER`, however late."""
 
-    def __init__(self, wish: Wish, environment: Mapping[str, str]) -> None:
-        self._wish = wish
+    def __init__(self, setting: GraphicsSetting, environment: Mapping[str, str]) -> None:
+        self._setting = setting
         is_nested = environment.get("TERM", "").startswith(("screen", "tmux"))
         self._is_multiplexed = is_nested or bool(environment.get("TMUX") or environment.get("STY"))
         self._offered: set[Protocol] = set()
@@ -49,17 +49,17 @@ class Enquiry:
         cell_px = next(filter(None, sizes), None)
         if self._is_multiplexed:
             # tmux offers sixel whether or not the terminal around it has it, and passes no other pictures.
-            can_show = self._wish == "sixel" and "sixel" in self._offered
+            can_show = self._setting == "sixel" and "sixel" in self._offered
             return Graphics("sixel", *(cell_px or _USUAL_CELL_PX)) if can_show else None
-        if self._wish == "kitty" or self._wish == "sixel":
-            return Graphics(self._wish, *(cell_px or _USUAL_CELL_PX))
+        if self._setting == "kitty" or self._setting == "sixel":
+            return Graphics(self._setting, *(cell_px or _USUAL_CELL_PX))
         if "kitty" in self._offered:  # its pictures are scaled to their cells
             return Graphics("kitty", *(cell_px or _USUAL_CELL_PX))
         return Graphics("sixel", *cell_px) if cell_px and "sixel" in self._offered else None
 
     @property
     def expects_answer(self) -> bool:
-        return bool(self._awaited) and time.monotonic() - self._awaited[0][0] < _RECEIPT_PATIENCE_S
+        return bool(self._awaited) and time.monotonic() - self._awaited[0][0] < _RECEIPT_WAIT_S
 
     @property
     def is_behind(self) -> bool:
@@ -70,13 +70,13 @@ class Enquiry:
     def opening(self, cells: Size, window_px: Size) -> str:
         """`window_px` is as the terminal's driver has it, with 0 for unknown."""
         # A multiplexer takes kitty's query for a title.
-        asks_kitty = self._wish == "auto" and not self._is_multiplexed
+        asks_kitty = self._setting == "auto" and not self._is_multiplexed
         sizes = self.resized(cells, window_px)
         return sizes and kitty.QUERY * asks_kitty + _ATTRIBUTES + sizes
 
     def resized(self, cells: Size, window_px: Size) -> str:
         """The font may have changed too."""
-        if self._wish == "off":
+        if self._setting == "off":
             return ""
         self._cells = cells
         self._note_cell("window", window_px, cells)
@@ -87,12 +87,12 @@ class Enquiry:
         is_due = self._has_answered and self._unasked_bytes >= _RECEIPT_EVERY_BYTES
         return self._ask_for_receipt() if is_due else ""
 
-    def hear(self, answer: str) -> None:
+    def take_answer(self, answer: str) -> None:
         if answer == _RECEIPT:
             self._has_answered = True
             if self._awaited:
                 self._awaited.popleft()
-        elif self._wish == "off":
+        elif self._setting == "off":
             return
         elif answer == kitty.CAN_SHOW:
             self._offered.add("kitty")

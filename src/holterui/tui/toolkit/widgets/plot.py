@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.spans import Spans
 from holterui.tui.toolkit.ascii import BRAILLE_BASE, BRAILLE_BITS
-from holterui.tui.toolkit.canvas import CELL, INK_CODES, SHADE_CODES, Canvas, Piece
+from holterui.tui.toolkit.canvas import CELL, Canvas, Piece
 from holterui.tui.toolkit.pixels.drawing import column_extremes
-from holterui.tui.toolkit.theme import Ink, Shade
+from holterui.tui.toolkit.theme import INK_CODES, SHADE_CODES, Ink, Shade
 
 Range = tuple[float, float]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from holterui.model.ecg.beats import UNMEASURED
 from holterui.model.ecg.labels import CONDUCTED_LABELS, Label
-from holterui.model.wording import counted, number_text, sureness
+from holterui.model.wording import confidence_word, counted, number_text
 from holterui.study.stages.labelling.beats import beats, intervals
 from holterui.study.stages.labelling.classes import classes
 from holterui.study.stages.signal.display import is_vf_wave
@@ -47,7 +47,7 @@ def beat_facts(review: Review, at: int) -> list[Piece]:
     if found.edited[at]:
         facts.append("placed by the reviewer" if row == UNMEASURED else "labelled by the reviewer")
     elif found.code[at] == measured.code[row]:
-        facts.append(f"{sureness(measured.confidence[row])} sure")
+        facts.append(f"{confidence_word(measured.confidence[row])} sure")
     facts.append(review[classes].name(review[classes].id[at]))
     # A P wave before any other beat did not conduct to it.
     if label in CONDUCTED_LABELS and row != UNMEASURED and not math.isnan(measured.pq_ms[row]):
@@ -62,7 +62,7 @@ def p_wave_facts(review: Review, at: int | None) -> list[Piece]:
     facts = ["conducted" if review[is_p_conducted][at] else "not conducted"]
     if at and (pp_s := found.peak_s[at] - found.peak_s[at - 1]) < LONGEST_IN_MS_S:
         facts.append(f"PP {cycle_text(pp_s)}")
-    facts.append("placed by the reviewer" if found.edited[at] else f"{sureness(found.score[at])} sure")
+    facts.append("placed by the reviewer" if found.edited[at] else f"{confidence_word(found.score[at])} sure")
     return [("P wave ", "key"), (" · ".join(facts), "text")]
 
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from holterui.model.arrays import Ints
-from holterui.model.wording import counted, sureness
-from holterui.study.stages.labelling.classes import Classes, class_doubt, classes
+from holterui.model.wording import confidence_word, counted
+from holterui.study.stages.labelling.classes import Classes, class_confidence, classes
 from holterui.tui.review import Review
 from holterui.tui.themes import LABEL_INKS
 from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.widgets.table import draw_scroll_bar
-from holterui.tui.widgets.beats.beat_shapes import draw_template
+from holterui.tui.widgets.beats.templates import draw_template
 
 _DOUBTFUL = 0.9
 
@@ -71,16 +71,16 @@ class Gallery:
 
     def _draw_card(self, card: Canvas, class_id: int, is_marked: bool) -> None:
         review, members = self._review, self.members(class_id)
-        code, doubt = review[classes].code[class_id], review[class_doubt]
+        code, certainty = review[classes].code[class_id], review[class_confidence]
         draw_template(card.part(1, 1), review, members, LABEL_INKS[code])
         size = counted(len(members), "beat")
         if len(size) + 2 * is_marked + len("› 99% ") > card.width:
             size = f"{len(members):,}"
         card.pieces(1, 0, [("* " * is_marked, "key"), (size, "text")])
-        sure = doubt.confidence[class_id]
-        if not doubt.unreviewed[class_id]:
+        sure = certainty.confidence[class_id]
+        if not certainty.unreviewed[class_id]:
             card.right(0, "✓ ", "good")
         elif not np.isnan(sure):
-            card.right(0, f"{sureness(sure)} ", "warning" if sure < _DOUBTFUL else "muted")
+            card.right(0, f"{confidence_word(sure)} ", "warning" if sure < _DOUBTFUL else "muted")
         if is_marked:
             card.row(0).shade("marked")

@@ -14,8 +14,9 @@ from holterui.model.ticks import range_around
 from holterui.model.wording import counted, number_text
 from holterui.study.stages.hrv import hrv_hourly, hrv_rules, hrv_segments, hrv_spectra
 from holterui.tui.review import Review
-from holterui.tui.toolkit.canvas import INK_CODES, Canvas
-from holterui.tui.toolkit.theme import Ink
+from holterui.tui.roles import StudyInk
+from holterui.tui.toolkit.canvas import Canvas
+from holterui.tui.toolkit.theme import INK_CODES, Ink
 from holterui.tui.toolkit.widgets.axes import chart, labelled_track, log_chart, value_axis
 from holterui.tui.toolkit.widgets.plot import Plot, Range
 from holterui.tui.widgets.measures.interval_charts import ink_legend
@@ -35,7 +36,7 @@ def draw_sdnn_trend(canvas: Canvas, review: Review, span: Range) -> Plot:
     plot = chart(area, span, range_around([*segments.sdnn_ms, *(sdnn for _, sdnn in hours)], 0, 50, 25))
     # As steps, so that a segment between two gaps still shows.
     edges_s = (segments.middle_s[:, None] + [-SEGMENT_S / 2, SEGMENT_S / 2 - 1]).ravel()
-    plot.line(edges_s, segments.sdnn_ms.repeat(2), "rate")
+    plot.line(edges_s, segments.sdnn_ms.repeat(2), StudyInk.RATE)
     for spans, sdnn_ms in hours:
         plot.canvas.text(
             plot.column((spans.start_s[0] + spans.end_s[0]) / 2), plot.row(sdnn_ms), "■", "accent"
@@ -96,7 +97,7 @@ def draw_mean_spectrum(canvas: Canvas, review: Review, name: str, period: Hrv) -
     plot = log_chart(area, x_range, (max(top - 4, 0), top))
     plot.shade(Spans.of([(edges_hz[1], edges_hz[2])]), "band")
     height = np.interp(plot.dot_centres, FREQUENCY_HZ, decades)
-    plot.band(np.full(len(height), -np.inf), height, "rate")
+    plot.band(np.full(len(height), -np.inf), height, StudyInk.RATE)
     plot.recolour(Spans.of([(edges_hz[3] + 0.01, 1)]), "faded")
     for band, (low_hz, high_hz) in zip(_BANDS, pairwise(edges_hz), strict=True):
         plot.cursor(high_hz, "muted", "┊")

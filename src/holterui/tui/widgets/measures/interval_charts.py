@@ -7,8 +7,9 @@ import numpy as np
 
 from holterui.ecg.hrv.distribution import BIN_MS, BINS, Distribution
 from holterui.model.spans import Spans
-from holterui.tui.toolkit.canvas import INK_CODES, Canvas
-from holterui.tui.toolkit.theme import Ink
+from holterui.tui.roles import StudyInk
+from holterui.tui.toolkit.canvas import Canvas
+from holterui.tui.toolkit.theme import INK_CODES, Ink
 from holterui.tui.toolkit.widgets.axes import chart, log_chart, value_axis
 from holterui.tui.toolkit.widgets.plot import Range
 
@@ -33,7 +34,7 @@ def draw_histogram(canvas: Canvas, shown: Distribution, x_range: Range, chosen: 
     first = np.minimum(plot.dot_edges // BIN_MS, BINS).astype(int)
     counts = np.maximum.reduceat(np.r_[shown.histogram, 0], first)[:-1]
     height = np.log10(np.where(counts > 0, counts, np.nan))
-    plot.band(height - np.inf, height, "rate")
+    plot.band(height - np.inf, height, StudyInk.RATE)
     if chosen is not None:
         plot.shade(Spans.of([bins_ms(chosen)]), "selected")
         plot.cursor(sum(bins_ms(chosen)) / 2)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from holterui.ecg.st.criteria import Reading
+from holterui.ecg.st.criteria import LevelCriteria
 from holterui.ecg.st.shape import st_shape
 from holterui.ecg.st.trend import StTrend
 from holterui.model.arrays import Floats
@@ -17,6 +17,7 @@ from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.st import resting_row, st_averaged_beat, st_resting, st_row, st_rules, st_trend
 from holterui.tui.paper.plot import on_paper
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.widgets.axes import chart, labelled_track, value_axis
 
@@ -38,7 +39,7 @@ class ShownBeat:
     resting: tuple[Floats, Floats] | None  # times from its R peak, and millivolts
 
     @classmethod
-    def of(cls, results: Results, lead: int, row: int, reading: Reading) -> "ShownBeat":
+    def of(cls, results: Results, lead: int, row: int, reading: LevelCriteria) -> "ShownBeat":
         at_rest, resting = resting_row(results, lead, row), None
         if at_rest is not None:
             r_ms = results[st_trend].points["r"][at_rest]
@@ -70,7 +71,7 @@ def draw_averaged_beat(canvas: Canvas, review: Review, beat: ShownBeat, chosen: 
     plot.level(0, "rule")
     if beat.resting:
         plot.line_within(*beat.resting, "faded")
-    plot.on_top().line_within(time_ms, beat.mv, "st")
+    plot.on_top().line_within(time_ms, beat.mv, StudyInk.ST)
     row = labelled_track(marks, "", _SHOWN_MS)
     for point, (_, mark) in MOVABLE_POINTS.items():
         at_ms, is_chosen = beat.point_ms(point), point == chosen
@@ -87,7 +88,9 @@ def _draw_numbers(canvas: Canvas, review: Review, beat: ShownBeat) -> None:
     shape = st_shape(slope_mv_s, review[st_rules])
     slope = f" {signed_text(slope_mv_s, 1)} mV/s" * (canvas.width >= 50)
     canvas.pieces(
-        1, 0, [("ST ", "muted"), (signed_text(level_mv, unit=" mV"), "st"), (f"  {shape}{slope}", "text")]
+        1,
+        0,
+        [("ST ", "muted"), (signed_text(level_mv, unit=" mV"), StudyInk.ST), (f"  {shape}{slope}", "text")],
     )
     points = "  ".join(f"{mark} {beat.point_ms(name):+.0f}" for name, (_, mark) in MOVABLE_POINTS.items())
     rest = signed_text(review[st_resting].level_mv[beat.row, beat.lead], unit=" mV")

@@ -9,6 +9,7 @@ from holterui.model.ticks import range_around
 from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.st import st_episodes, st_resting, st_trend
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.widgets.axes import chart, labelled_track
 from holterui.tui.toolkit.widgets.plot import Plot, Range
@@ -30,7 +31,7 @@ def draw_st(canvas: Canvas, review: Review, span: Range, lead: int) -> Plot:
     plot.band(rest_mv, rest_mv, "muted")
     # As steps, so that a lone value shows and a gap is as wide as it was.
     edges_s = np.column_stack([trend.start_s, trend.start_s + STEP_S - 1e-3]).ravel()
-    plot.line(edges_s, np.repeat(level_mv, 2), "st")
+    plot.line(edges_s, np.repeat(level_mv, 2), StudyInk.ST)
     plot.cursor(review.cursor_s)
     return plot
 
@@ -44,10 +45,12 @@ def draw_episode_track(row: Canvas, review: Review, span: Range, lead: int) -> P
     plot, whole = labelled_track(row, "ST", span), Spans.of([(0, review[ecg_facts].duration_s)])
     plot.fill(whole, "·", "rule")
     plot.fill_where_much(
-        Spans.where(np.isnan(review[st_trend].level_mv[:, lead]), STEP_S) & whole, "░", "noise"
+        Spans.where(np.isnan(review[st_trend].level_mv[:, lead]), STEP_S) & whole, "░", StudyInk.NOISE
     )
     for each in review[st_episodes]:
         if each.lead == lead:
             span_s = Spans.of([(each.start_s, each.end_s)])
-            plot.fill(span_s, "▲" if each.extreme_mv > 0 else "▼", "critical" if each.ischaemic else "st")
+            plot.fill(
+                span_s, "▲" if each.extreme_mv > 0 else "▼", "critical" if each.ischaemic else StudyInk.ST
+            )
     return plot

@@ -14,6 +14,7 @@ from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.st import found_st_episodes, st_beats, st_resting, st_rules, st_verdicts
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.themes import LABEL_INKS
 from holterui.tui.toolkit.canvas import Canvas, Piece, text_width
 from holterui.tui.toolkit.theme import Ink
@@ -129,7 +130,7 @@ def _measured_cells(review: Review, beats: StBeats, at: int, lead: int) -> list[
         (f"{beats.isoelectric_ms[at]:.0f}", "muted"),
         signed_text(j_mv),
         (f"{beats.j_ms[at]:.0f}", "muted"),
-        (signed_text(level_mv), "st"),
+        (signed_text(level_mv), StudyInk.ST),
         (f"{beats.level_ms[at]:.0f}", "muted"),
         *(signed_text(value, 1) for value in (slope_mv_s, beats.area_uv_s[at, lead], beats.index[at, lead])),
         (f"{_SHORT_SHAPES[shape]}, ischaemic", "critical") if ischaemic else shape,

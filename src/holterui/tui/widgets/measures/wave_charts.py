@@ -21,12 +21,18 @@ from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.timeline import stamp
 from holterui.study.stages.waves import interval_medians, point_ms, trend
 from holterui.tui.paper.plot import on_paper
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.canvas import Canvas, Piece
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.axes import GUTTER, chart, labelled_track, value_axis
 from holterui.tui.toolkit.widgets.plot import Range
 
-_INKS: dict[str, Ink] = {"pr_ms": "S", "qrs_ms": "accent", "qt_ms": "rate", "qtcf_ms": "st"}
+_INKS: dict[str, Ink] = {
+    "pr_ms": StudyInk.S,
+    "qrs_ms": "accent",
+    "qt_ms": StudyInk.RATE,
+    "qtcf_ms": StudyInk.ST,
+}
 _MARKS = {"p_onset_ms": "P", "qrs_onset_ms": "Q", "qrs_end_ms": "J", "t_end_ms": "T"}
 _HEADED_ROWS = 4
 _QRS_REACH_MS = 90
@@ -57,7 +63,7 @@ def draw_qt_against_rr(canvas: Canvas, results: Results, row: int) -> None:
     rr_range = range_around(values.rr_ms[~np.isnan(values.qt_ms)], 700, 900, 100)
     plot = chart(area, rr_range, trend_range_ms(results, "qt_ms"))
     plot.points(plot.dot_centres, limit_ms * np.cbrt(plot.dot_centres / 1000), "faded")
-    plot.on_top().points(values.rr_ms, values.qt_ms, "rate")
+    plot.on_top().points(values.rr_ms, values.qt_ms, StudyInk.RATE)
     if not np.isnan(values.qtcf_ms[row]):
         plot.canvas.text(plot.column(values.rr_ms[row]), plot.row(values.qt_ms[row]), "●", "cursor")
     value_axis(axis, rr_range, "RR")

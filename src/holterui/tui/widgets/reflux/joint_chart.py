@@ -10,6 +10,7 @@ from holterui.study.stages.st import st_episodes, st_measured
 from holterui.study.stages.symptoms import arrhythmia_time
 from holterui.study.stages.timeline import has_ph
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.axes import GUTTER, labelled_track, time_axis
@@ -53,15 +54,17 @@ def draw_joint_chart(
 
 def _st_track(row: Canvas, review: Review, span: Range) -> Plot:
     episodes = episode_spans(review[st_episodes])
-    return _episode_track(labelled_track(row, "ST", span), review[st_measured], episodes, "st")
+    return _episode_track(labelled_track(row, "ST", span), review[st_measured], episodes, StudyInk.ST)
 
 
 def _arrhythmia_track(row: Canvas, review: Review, span: Range) -> Plot:
-    return _episode_track(labelled_track(row, "event", span), review[analysed], review[arrhythmia_time], "af")
+    return _episode_track(
+        labelled_track(row, "event", span), review[analysed], review[arrhythmia_time], StudyInk.AF
+    )
 
 
 def _episode_track(track: Plot, seen: Spans, episodes: Spans, ink: Ink) -> Plot:
     track.canvas.fill("·", "rule")
-    track.fill_where_much(Spans.of([track.x_range]) - seen, "░", "noise")
+    track.fill_where_much(Spans.of([track.x_range]) - seen, "░", StudyInk.NOISE)
     track.fill(episodes, "█", ink)
     return track

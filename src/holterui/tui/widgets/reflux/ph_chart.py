@@ -6,7 +6,9 @@ from holterui.model.spans import Spans
 from holterui.study.stages.ph import ph_analysed, ph_excluded, ph_levels, ph_rules, ph_series, reflux_spans
 from holterui.study.stages.timeline import ph_span
 from holterui.tui.review import Review
-from holterui.tui.toolkit.canvas import INK_CODES, Canvas
+from holterui.tui.roles import StudyInk
+from holterui.tui.toolkit.canvas import Canvas
+from holterui.tui.toolkit.theme import INK_CODES
 from holterui.tui.toolkit.widgets.axes import GUTTER, Tick, chart, labelled_track
 from holterui.tui.toolkit.widgets.plot import Plot, Range
 
@@ -23,9 +25,9 @@ def draw_ph(canvas: Canvas, review: Review, span: Range) -> Plot:
     plot.level(acid_ph, "warning")
     first, after = np.searchsorted(series.time_s, span)
     near = slice(max(first - 1, 0), after + 1)
-    plot.line(series.time_s[near], series.ph[near], "ph")
+    plot.line(series.time_s[near], series.ph[near], StudyInk.PH)
     below = plot.canvas.inks[plot.row(acid_ph) :]
-    below[(below == INK_CODES["ph"]) & plot.covered(review[ph_levels].acid)] = INK_CODES["acid"]
+    below[(below == INK_CODES[StudyInk.PH]) & plot.covered(review[ph_levels].acid)] = INK_CODES[StudyInk.ACID]
     plot.canvas.inks[:, ~plot.covered(review[ph_analysed])] = INK_CODES["faded"]
     plot.cursor(review.cursor_s)
     return plot
@@ -35,12 +37,12 @@ def draw_reflux_track(row: Canvas, review: Review, span: Range) -> Plot:
     """The episodes and the time that is not analysed, as one row that lines up with a chart."""
     plot, trace = labelled_track(row, "acid", span), Spans.of([review[ph_span]])
     plot.fill(trace, "·", "rule")
-    plot.fill(trace - review[ph_analysed], "░", "noise")
+    plot.fill(trace - review[ph_analysed], "░", StudyInk.NOISE)
     plot.fill(review[ph_excluded], "x", "warning")
     edges_s = plot.dot_edges[::2]
     share = review[reflux_spans].seconds_within(edges_s[:-1], edges_s[1:]) / np.diff(edges_s)
     for least, bar in _BARS.items():
-        plot.ticks(plot.dot_centres[::2][share > least], bar, "acid")
+        plot.ticks(plot.dot_centres[::2][share > least], bar, StudyInk.ACID)
     return plot
 
 

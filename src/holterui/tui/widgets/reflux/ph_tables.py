@@ -20,6 +20,7 @@ from holterui.study.stages.ph import (
     reflux,
 )
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.canvas import Canvas, wrapped
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
@@ -63,8 +64,8 @@ class RefluxPane:
             *cells, after_meal, near = words.reflux_cells(review.results, rows[index])
             return [
                 *cells,
-                ({"yes": "after", "no": ""}.get(after_meal, after_meal), "meal"),
-                (near, "symptom"),
+                ({"yes": "after", "no": ""}.get(after_meal, after_meal), StudyInk.MEAL),
+                (near, StudyInk.SYMPTOM),
             ]
 
         empty = "No reflux episode." if review[ph_scores].analysed_s else "No pH is analysed."

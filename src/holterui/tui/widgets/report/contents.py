@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from holterui.report.choice import Strip, front_strip, report_strips
+from holterui.report.choice import ChosenStrip, front_strip, report_strips
 from holterui.report.document import Block, Place
 from holterui.report.history import signatures
 from holterui.report.sections import FRONT, section_blocks, section_places, section_title
-from holterui.report.sections.front import front_blocks
+from holterui.report.sections.page_one.front import front_blocks
 from holterui.report.signing import signed_document
 from holterui.study.edits.base import Edit
 from holterui.study.edits.report import ChooseSection
@@ -22,7 +22,7 @@ class Item:
     place: Place
     blocks: Callable[[], Iterable[Block]] = tuple
     switch: Edit | None = None  # that puts it into the short report, or leaves it out
-    strip: Strip | None = None
+    strip: ChosenStrip | None = None
     is_on_page_one: bool = False
 
 

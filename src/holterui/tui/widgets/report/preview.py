@@ -9,6 +9,7 @@ from holterui.report.document import WIDTH_MM, Block, Drawing, Figure, Heading, 
 from holterui.report.palette import Colour
 from holterui.report.writers.text import Line, block_lines
 from holterui.tui.review import Review
+from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.canvas import Canvas, text_width
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.plot import Plot
@@ -23,8 +24,9 @@ _NARROWEST_TABLE = 76
 # Grids and tints have no ink: in dots they would hide the traces.
 _INKS: Mapping[Colour, Ink] = {
     "text": "text", "muted": "muted", "faint": "faded", "accent": "accent", "critical": "critical",
-    "trace": "trace", "rate": "rate", "S": "S", "V": "V", "P": "P", "af": "af", "st": "st", "ph": "ph",
-    "acid": "acid", "meal": "meal", "supine": "supine", "symptom": "symptom",
+    "trace": "trace", "rate": StudyInk.RATE, "S": StudyInk.S, "V": StudyInk.V, "P": StudyInk.P,
+    "af": StudyInk.AF, "st": StudyInk.ST, "ph": StudyInk.PH, "acid": StudyInk.ACID, "meal": StudyInk.MEAL,
+    "supine": StudyInk.SUPINE, "symptom": StudyInk.SYMPTOM,
 }  # fmt: skip
 
 

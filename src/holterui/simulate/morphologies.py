@@ -1,4 +1,4 @@
-"""The shapes of beats, as sums of waves of one heart dipole, and how each lead sees that dipole.
+"""The morphologies of beats, as sums of waves of one heart dipole, and how each lead sees that dipole.
 
 A vector is millivolts to the left, downwards and backwards. A fourth part is the near field of the
 atria and the His bundle, which only the oesophageal lead picks up.
@@ -43,7 +43,7 @@ class Wave:
 
 
 @dataclass(frozen=True)
-class BeatShape:
+class BeatMorphology:
     symbol: str  # its WFDB label; empty where the ventricles do not beat
     p: tuple[Wave, ...] = ()  # ms from the onset of P
     qrs: tuple[Wave, ...] = ()  # ms from the main deflection
@@ -142,13 +142,13 @@ _PACED_T = (
     Wave(0.15, 1.03, (0.16, 0.28, -0.32, 0), 0.4),
 )
 
-SHAPES: Mapping[Origin, BeatShape] = {
-    Origin.SINUS: BeatShape("N", _SINUS_P, _NARROW_QRS, _UPRIGHT_T, conducted=True),
-    Origin.ATRIUM: BeatShape("A", _ECTOPIC_P, _NARROW_QRS, _UPRIGHT_T, pq_share=0.88, conducted=True),
-    Origin.AV_NODE: BeatShape("N", (), _NARROW_QRS, _UPRIGHT_T, conducted=True),
-    Origin.RIGHT_VENTRICLE: BeatShape("V", (), _RIGHT_QRS, _RIGHT_T, qtc_ms=465),
-    Origin.LEFT_VENTRICLE: BeatShape("V", (), _LEFT_QRS, _LEFT_T, qtc_ms=475),
-    Origin.FUSION: BeatShape(
+MORPHOLOGIES: Mapping[Origin, BeatMorphology] = {
+    Origin.SINUS: BeatMorphology("N", _SINUS_P, _NARROW_QRS, _UPRIGHT_T, conducted=True),
+    Origin.ATRIUM: BeatMorphology("A", _ECTOPIC_P, _NARROW_QRS, _UPRIGHT_T, pq_share=0.88, conducted=True),
+    Origin.AV_NODE: BeatMorphology("N", (), _NARROW_QRS, _UPRIGHT_T, conducted=True),
+    Origin.RIGHT_VENTRICLE: BeatMorphology("V", (), _RIGHT_QRS, _RIGHT_T, qtc_ms=465),
+    Origin.LEFT_VENTRICLE: BeatMorphology("V", (), _LEFT_QRS, _LEFT_T, qtc_ms=475),
+    Origin.FUSION: BeatMorphology(
         "F",
         _SINUS_P,
         _scaled(_NARROW_QRS, 0.55) + _scaled(_RIGHT_QRS, 0.45),
@@ -156,15 +156,15 @@ SHAPES: Mapping[Origin, BeatShape] = {
         qtc_ms=440,
         pq_share=0.8,
     ),
-    Origin.BUNDLE_BRANCH_BLOCK: BeatShape(
+    Origin.BUNDLE_BRANCH_BLOCK: BeatMorphology(
         "B", _SINUS_P, _RIGHT_BLOCK_QRS, _RIGHT_BLOCK_T, qtc_ms=435, conducted=True
     ),
-    Origin.PACEMAKER: BeatShape("/", (), _PACED_QRS, _PACED_T, qtc_ms=480),
-    Origin.BLOCKED_P: BeatShape("", _SINUS_P),
-    Origin.LOST_CAPTURE: BeatShape(""),
-    Origin.CONDUCTED_P: BeatShape("", _SINUS_P),
-    Origin.JUNCTION: BeatShape("j", (), _NARROW_QRS, _UPRIGHT_T, conducted=True),
-    Origin.FLUTTER_WAVE: BeatShape("", _FLUTTER_WAVE, pq_share=0),
+    Origin.PACEMAKER: BeatMorphology("/", (), _PACED_QRS, _PACED_T, qtc_ms=480),
+    Origin.BLOCKED_P: BeatMorphology("", _SINUS_P),
+    Origin.LOST_CAPTURE: BeatMorphology(""),
+    Origin.CONDUCTED_P: BeatMorphology("", _SINUS_P),
+    Origin.JUNCTION: BeatMorphology("j", (), _NARROW_QRS, _UPRIGHT_T, conducted=True),
+    Origin.FLUTTER_WAVE: BeatMorphology("", _FLUTTER_WAVE, pq_share=0),
 }
 # In lengths of the spike, from its end. A small recharge of the other sign follows it.
 SPIKE = (Wave(-1, 0, (-0.9, -1.6, 1.9, 0)), Wave(-0.5, 3, (0.05, 0.1, -0.11, 0), -0.6))

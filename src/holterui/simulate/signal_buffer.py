@@ -15,7 +15,7 @@ Profile = Callable[[Floats], Floats]
 REACH_S = 1.0
 
 
-class Canvas:
+class SignalBuffer:
     def __init__(self, start: int, stop: int, leads: int, sampling_hz: float) -> None:
         self.start, self.stop, self.sampling_hz = start, stop, sampling_hz
         self.start_s, self.end_s = start / sampling_hz, stop / sampling_hz

@@ -11,7 +11,7 @@ from holterui.model.wording import UNKNOWN, capitalised, counted, number_text
 from holterui.report.charts import TITLE_MM, number_ticks, side_by_side
 from holterui.report.document import Block, Figure, Paragraph
 from holterui.report.sections.common import figures, note, table
-from holterui.report.sections.trends import ecg_not_analysed, whole_study
+from holterui.report.sections.ecg.trends import ecg_not_analysed, whole_study
 from holterui.report.sketch import Sketch
 from holterui.study.findings.intervals import (
     INTERVAL_TITLES,

@@ -12,7 +12,7 @@ from holterui.model.wording import number_text
 from holterui.report.charts import TITLE_MM, TimeStack, number_ticks, side_by_side
 from holterui.report.document import Block, Column, Figure, Heading, Paragraph
 from holterui.report.sections.common import MOST_ROWS, cut_short, figures, table, weightiest
-from holterui.report.sections.trends import draw_rate, draw_symptom_track, whole_study
+from holterui.report.sections.ecg.trends import draw_rate, draw_symptom_track, whole_study
 from holterui.report.sketch import Sketch
 from holterui.report.text_charts.series import st_chart
 from holterui.report.thinning import extremes

@@ -13,7 +13,7 @@ from holterui.report.choice import (
     STRIP_S,
     USUAL,
     WHOLE_S,
-    Strip,
+    ChosenStrip,
     front_strip,
     report_strips,
     symptoms_on_ecg,
@@ -89,12 +89,14 @@ def front_figures(results: Results) -> Iterator[Figure]:
             yield replace(figure, true_scale=True)
 
 
-def _front_leads(results: Results, strip: Strip) -> int:
+def _front_leads(results: Results, strip: ChosenStrip) -> int:
     is_crowded = results[has_ph] or len(results[diary_symptoms]) > _FEW_SYMPTOMS
     return 1 if is_crowded or WHOLE_S < strip.end_s - strip.start_s <= 2 * WHOLE_S else _SHORT_REPORT_LEADS
 
 
-def strip_figures(results: Results, strip: Strip, most_leads: int | None = MOST_LANES) -> Iterator[Figure]:
+def strip_figures(
+    results: Results, strip: ChosenStrip, most_leads: int | None = MOST_LANES
+) -> Iterator[Figure]:
     """A long event takes two strips. With no `most_leads`, there are as many as all the leads need."""
     duration_s = results[ecg_facts].duration_s
     starts_s = _starts_s(strip, duration_s)
@@ -120,7 +122,7 @@ def strip_figures(results: Results, strip: Strip, most_leads: int | None = MOST_
         yield Figure(strip.title + (sequel if number else opening), remark, sketch.done(bottom_mm))
 
 
-def _skips_middle(strip: Strip) -> bool:
+def _skips_middle(strip: ChosenStrip) -> bool:
     return strip.end_s - strip.start_s > 2 * WHOLE_S
 
 
@@ -141,7 +143,7 @@ def ranked_leads(results: Results, shown: Spans, first: int | None = None) -> li
     return sorted(range(len(names)), key=rank)
 
 
-def _starts_s(strip: Strip, duration_s: float) -> list[float]:
+def _starts_s(strip: ChosenStrip, duration_s: float) -> list[float]:
     def within(start_s: float, length_s: float) -> float:
         return max(min(start_s, duration_s - length_s), 0)
 

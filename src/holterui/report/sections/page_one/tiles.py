@@ -41,10 +41,10 @@ def _ecg_tiles(results: Results) -> Iterator[Tile]:
         yield from (Tile(label, UNKNOWN) for label in (*_NAMES.values(), "Pauses", "AF burden"))
         return
     for label, keys in ((Label.V, ("vf", "vt")), (Label.S, ("svt",))):
-        count, grave = results[label_counts][label], _critical_text(results, keys)
+        count, severe = results[label_counts][label], _critical_text(results, keys)
         share = percent_text(100 * count / results[beat_total]) * bool(count)
         name = ectopy_name(results, label) if count else _NAMES[label]
-        yield Tile(name.replace("Supraventricular", "SV"), f"{count:,}", grave or share, bool(grave))
+        yield Tile(name.replace("Supraventricular", "SV"), f"{count:,}", severe or share, bool(severe))
     slow = _critical_text(results, (*AV_BLOCKS, "unclear"))
     longest = f"longest {pauses.length_s.max():.1f} s" if len(pauses) else ""
     count_text = UNKNOWN if len(results[events]["unclear"]) and not len(pauses) else f"{len(pauses):,}"

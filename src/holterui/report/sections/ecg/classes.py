@@ -1,4 +1,4 @@
-"""The shapes of the main classes, and the ventricular beats by morphology."""
+"""The templates of the main classes, and the ventricular beats by morphology."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from holterui.report.document import WIDTH_MM, Block, Figure, Paragraph
 from holterui.report.ecg_grid import MOST_LANES, Lanes
 from holterui.report.palette import LABEL_COLOURS
 from holterui.report.sections.common import figures, note, table
-from holterui.report.sections.strips import ranked_leads
+from holterui.report.sections.ecg.strips import ranked_leads
 from holterui.report.sketch import Sketch
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beat_total, beats, intervals
@@ -39,7 +39,7 @@ class _Card:
     number: int | None = None  # of a ventricular morphology
 
 
-def shape_blocks(results: Results) -> Iterator[Block]:
+def class_blocks(results: Results) -> Iterator[Block]:
     cards, families = _cards(results)
     if not cards:
         yield Paragraph("No beats were sorted by shape.")
@@ -61,7 +61,7 @@ def morphology_blocks(results: Results) -> Iterator[Block]:
     for number, each in enumerate(main, 1):
         own_s = time_s[_members(results, Label.V, each.main_class)]
         cells = (f"{each.count:,}", percent_text(each.burden_pct), percent_text(100 * each.count / total))
-        rows.append((f"Morphology {number}", *cells, *_habits(results, own_s)))
+        rows.append((f"Morphology {number}", *cells, *_timing_cells(results, own_s)))
     if rest := total - sum(each.count for each in main):
         shares = (percent_text(100 * rest / whole) for whole in (results[beat_total], total))
         rows.append(("Other shapes", f"{rest:,}", *shares, "", "", ""))
@@ -78,7 +78,7 @@ def morphology_blocks(results: Results) -> Iterator[Block]:
     )
 
 
-def _habits(results: Results, own_s: Floats) -> list[str]:
+def _timing_cells(results: Results, own_s: Floats) -> list[str]:
     """Of some V beats: how many are in couplets, how many in runs, and the coupling of the rest."""
     found, rhythm = results[events], results[intervals]
     in_couplet, in_vt, in_run = (

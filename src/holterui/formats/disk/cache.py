@@ -10,8 +10,8 @@ from typing import BinaryIO
 
 import platformdirs
 
-from holterui.formats.common.atomic import written_whole
-from holterui.formats.common.files import crc_of, has_telling_times, size_of
+from holterui.formats.disk.atomic import written_whole
+from holterui.formats.disk.files import crc_of, has_telling_times, size_of
 from holterui.model.clock import DAY_S
 from holterui.model.errors import InputError
 

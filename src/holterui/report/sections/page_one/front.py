@@ -11,12 +11,12 @@ from holterui.report.choice import front_strip, report_strips
 from holterui.report.document import Block, Details, Figure, Heading, Paragraph, Row, Table
 from holterui.report.history import minute_text, signatures
 from holterui.report.sections.common import note, table
+from holterui.report.sections.ecg.strips import front_figures
+from holterui.report.sections.ecg.trends import draw_rate, draw_rhythm_tracks, draw_symptom_track, whole_study
 from holterui.report.sections.over_time.previous import date_text
+from holterui.report.sections.page_one.tiles import headline_tiles
 from holterui.report.sections.ph import draw_ph, draw_routine_tracks
-from holterui.report.sections.strips import front_figures
 from holterui.report.sections.symptoms import ON_PAGE_ONE, symptom_table
-from holterui.report.sections.tiles import headline_tiles
-from holterui.report.sections.trends import draw_rate, draw_rhythm_tracks, draw_symptom_track, whole_study
 from holterui.study.findings import findings
 from holterui.study.findings.ph import conditions_text
 from holterui.study.findings.review import unchecked_text
@@ -59,7 +59,7 @@ def front_blocks(
         elif strip := front_strip(results, report_strips(results)):
             yield note(f"Strip: {strip.title}" + f" ({strip.detail})" * bool(strip.detail))
     if draws:
-        yield _at_a_glance(results)
+        yield _overview_figure(results)
     yield from conclusion_blocks(results)
     yield from _signature(journal)
 
@@ -84,7 +84,7 @@ def _findings(results: Results) -> Table:
     return replace(table(["", ""], rows), is_prose=True)
 
 
-def _at_a_glance(results: Results) -> Figure:
+def _overview_figure(results: Results) -> Figure:
     stack, is_both = whole_study(results), results[has_both]
     if results[has_ecg]:
         draw_rate(stack, results, 8 if is_both else 16)

@@ -7,14 +7,14 @@ import numpy as np
 from holterui.model.clock import HOUR_S, length_text
 from holterui.model.ecg.kinds import (
     EVENT_KINDS,
-    GRAVE_KINDS,
+    KINDS_BY_SEVERITY,
 )
 from holterui.model.ecg.labels import Label, has_label
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.report.choice import worst_word
 from holterui.report.document import Block, Details, Heading, Paragraph, Row
 from holterui.report.sections.common import figures, note, table, without_empty_columns
-from holterui.report.sections.trends import ecg_not_analysed, step_text, whole_study
+from holterui.report.sections.ecg.trends import ecg_not_analysed, step_text, whole_study
 from holterui.study.findings.episodes import event_size, review_text
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beat_total, intervals, label_counts
@@ -65,7 +65,7 @@ def _rejections(results: Results) -> Iterator[Block]:
 def _in_order_of_time(results: Results) -> Iterator[Block]:
     found = results[events]
     # The rhythms that last are listed in their own section.
-    listed = [k.key for k in GRAVE_KINDS if len(found[k.key]) and not (k.rhythm and k.is_lasting)]
+    listed = [k.key for k in KINDS_BY_SEVERITY if len(found[k.key]) and not (k.rhythm and k.is_lasting)]
     if not any(len(found[key]) > 1 for key in listed):
         return
     chosen = sorted(

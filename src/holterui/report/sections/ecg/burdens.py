@@ -10,7 +10,7 @@ from holterui.model.ecg.naming import episode_name
 from holterui.model.wording import capitalised, number_text
 from holterui.report.document import Block, Column, Heading, Row
 from holterui.report.sections.common import cut_short, figures, note, table, weightiest, without_empty_columns
-from holterui.report.sections.trends import draw_rhythm_tracks, draw_rr, whole_study
+from holterui.report.sections.ecg.trends import draw_rhythm_tracks, draw_rr, whole_study
 from holterui.study.findings.episodes import burden_cells, review_text
 from holterui.study.graph import Results
 from holterui.study.stages.rhythm.all_events import events

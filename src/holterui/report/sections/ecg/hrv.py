@@ -14,7 +14,7 @@ from holterui.report.charts import TITLE_MM, TimeStack, number_ticks, side_by_si
 from holterui.report.document import Block, Figure, Paragraph
 from holterui.report.palette import Colour
 from holterui.report.sections.common import figures, note, table
-from holterui.report.sections.trends import whole_study
+from holterui.report.sections.ecg.trends import whole_study
 from holterui.report.sketch import Sketch
 from holterui.study.findings.hrv import HRV_UNITS, hrv_cells, main_periods, unmeasured_text, usable_text
 from holterui.study.graph import Results
@@ -34,8 +34,8 @@ def hrv_blocks(results: Results) -> Iterator[Block]:
     periods = main_periods(results)
     titles = (f"{name}, {unit}".removesuffix(", ") for name, unit in HRV_UNITS.items())
     yield table(["", *figures(*titles)], ((name, *hrv_cells(period).values()) for name, period in periods))
-    dusk, dawn = (Clock().hm(hour * HOUR_S) for hour in results[hrv_rules].night_hours)
-    night = f" Night is from {dusk} to {dawn}." * (len(periods) > 1)
+    night_start, night_end = (Clock().hm(hour * HOUR_S) for hour in results[hrv_rules].night_hours)
+    night = f" Night is from {night_start} to {night_end}." * (len(periods) > 1)
     yield note(f"From {usable_text(whole)}: those in sinus rhythm, without pauses.{night}")
     yield _distributions(results)
     segments = results[hrv_segments]

@@ -12,7 +12,7 @@ from holterui.report.charts import Chart
 from holterui.report.document import WIDTH_MM, Block, Figure
 from holterui.report.palette import LABEL_COLOURS
 from holterui.report.sections.common import note
-from holterui.report.sections.strips import NO_RECORDING, ranked_leads
+from holterui.report.sections.ecg.strips import NO_RECORDING, ranked_leads
 from holterui.report.sketch import Sketch
 from holterui.report.thinning import extremes, simplified
 from holterui.study.graph import Results

@@ -5,7 +5,7 @@ import numpy as np
 from holterui.model.arrays import Floats
 from holterui.simulate.chance import band_noise, stream
 from holterui.simulate.recipe import Ph, Recipe
-from holterui.simulate.timeline import Reflux, Timeline, diary_spans
+from holterui.simulate.timeline import PlannedReflux, Timeline, diary_spans
 
 _RESTING_PH, _SUPINE_FALL, _HIGHEST_PH = 6.5, 0.45, 7.8
 # Planned levels keep further from pH 4 and pH 5 than the sensor's noise can carry them.
@@ -19,7 +19,7 @@ def ph_trace(recipe: Recipe, ph: Ph, timeline: Timeline) -> tuple[Floats, Floats
     time_s = np.arange(0, recipe.duration_s, ph.interval_s, dtype=float)
     rng = stream(recipe.seed, "ph")
 
-    def swell(low_hz: float, high_hz: float) -> Floats:
+    def slow_noise(low_hz: float, high_hz: float) -> Floats:
         return band_noise(rng, len(time_s), 1 / ph.interval_s, (low_hz, high_hz), 1)
 
     supine = diary_spans(timeline.diary, "supine")
@@ -28,10 +28,10 @@ def ph_trace(recipe: Recipe, ph: Ph, timeline: Timeline) -> tuple[Floats, Floats
     level = (
         _RESTING_PH
         - _SUPINE_FALL * dry
-        + 0.22 * swell(0.0001, 0.004)
-        + 0.1 * (1 - 0.7 * dry) * swell(0.004, 0.05)
+        + 0.22 * slow_noise(0.0001, 0.004)
+        + 0.1 * (1 - 0.7 * dry) * slow_noise(0.004, 0.05)
     )
-    level += diary_spans(timeline.diary, "meal").contains(time_s) * (0.33 * swell(0.002, 0.02) - 0.3)
+    level += diary_spans(timeline.diary, "meal").contains(time_s) * (0.33 * slow_noise(0.002, 0.02) - 0.3)
     level = level.clip(_CLEARED, _HIGHEST_PH)
     for episode in timeline.reflux:
         near = slice(*np.searchsorted(time_s, [episode.start_s, episode.end_s + 20 * _SUPINE_SWALLOW_S]))
@@ -40,7 +40,7 @@ def ph_trace(recipe: Recipe, ph: Ph, timeline: Timeline) -> tuple[Floats, Floats
     return time_s, level + rng.normal(0, _SENSOR_NOISE / 3, len(level)).clip(-_SENSOR_NOISE, _SENSOR_NOISE)
 
 
-def _clearance(rng: np.random.Generator, episode: Reflux, time_s: Floats, swallow_s: float) -> Floats:
+def _clearance(rng: np.random.Generator, episode: PlannedReflux, time_s: Floats, swallow_s: float) -> Floats:
     """The pH from an episode's start: steps under pH 4, one between 4 and 5, then steps back to rest."""
     length_s = episode.end_s - episode.start_s
     acid_s = length_s - min(0.2 * length_s, swallow_s)

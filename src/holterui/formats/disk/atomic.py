@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 
-from holterui.formats.common.locks import HeldError, LockFile
+from holterui.formats.disk.locks import HeldError, LockFile
 from holterui.model.errors import InputError
 
 # A draft, or the lock that tells others that it is still being written.

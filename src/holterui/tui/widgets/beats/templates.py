@@ -1,4 +1,4 @@
-"""The shapes of beats: a class's card in the gallery, and its members laid over one another."""
+"""A class's template on its card in the gallery, and its members laid over one another."""
 
 import weakref
 from collections.abc import Sequence
@@ -45,16 +45,16 @@ def draw_template(canvas: Canvas, review: Review, members: Ints, ink: Ink) -> No
         if mv is None:
             canvas.centred(canvas.height // 2, "placed by hand", "muted")
             return
-        shapes = mv[leads] * signs
+        waveforms = mv[leads] * signs
         if canvas.graphics:
-            ranges_mv = np.column_stack([shapes.min(axis=1), shapes.max(axis=1)]) + _CARD_MARGINS_MV
-            for paper, shape in zip(beat_papers(canvas, _WHOLE_MS, ranges_mv), shapes, strict=True):
-                paper.line(WINDOW_MS, shape, ink)
+            ranges_mv = np.column_stack([waveforms.min(axis=1), waveforms.max(axis=1)]) + _CARD_MARGINS_MV
+            for paper, waveform in zip(beat_papers(canvas, _WHOLE_MS, ranges_mv), waveforms, strict=True):
+                paper.line(WINDOW_MS, waveform, ink)
             return
         areas = canvas.columns(*[None] * len(leads), gap=0)
-        for shape, (low, high), area in zip(shapes, scales, areas, strict=True):
-            y_range = (min(low, float(shape[_ON_CARD].min())), max(high, float(shape[_ON_CARD].max())))
-            Plot(area.part(width=area.width - 1), _CARD_MS, y_range).line(WINDOW_MS, shape, ink)
+        for waveform, (low, high), area in zip(waveforms, scales, areas, strict=True):
+            y_range = (min(low, float(waveform[_ON_CARD].min())), max(high, float(waveform[_ON_CARD].max())))
+            Plot(area.part(width=area.width - 1), _CARD_MS, y_range).line(WINDOW_MS, waveform, ink)
 
     key = (weakref.ref(windows), hash(rows.tobytes()), tuple(leads), signs.tobytes(), scales, ink)
     draw_remembered(canvas, key, draw)
@@ -75,16 +75,16 @@ def draw_superimposed(
     margins = np.maximum(_MARGIN * (highs - lows), _LEAST_MARGIN_MV)
     ranges_mv = np.column_stack([lows - margins, highs + margins])
     plots = (_bundles_on_paper if canvas.graphics else _bundles_in_braille)(canvas, bundles, ranges_mv)
-    for lead, plot, shapes, size_mv in zip(leads, plots, chosen, highs - lows, strict=True):
-        for shape in shapes:
-            plot.line(WINDOW_MS, shape, "cursor" if canvas.graphics else ink)
+    for lead, plot, waveforms, size_mv in zip(leads, plots, chosen, highs - lows, strict=True):
+        for waveform in waveforms:
+            plot.line(WINDOW_MS, waveform, "cursor" if canvas.graphics else ink)
         plot.letter(0, 0, [(review[ecg_facts].leads[lead], "accent"), (f" {size_mv:.1f} mV", "muted")])
 
 
 def _bundles_on_paper(canvas: Canvas, bundles: Floats, ranges_mv: Floats) -> Sequence[Plot]:
     def draw(canvas: Canvas) -> None:
-        for paper, shapes in zip(beat_papers(canvas, _WHOLE_MS, ranges_mv), bundles, strict=True):
-            paper.bundle(WINDOW_MS, shapes)
+        for paper, waveforms in zip(beat_papers(canvas, _WHOLE_MS, ranges_mv), bundles, strict=True):
+            paper.bundle(WINDOW_MS, waveforms)
 
     papers = beat_papers(canvas, _WHOLE_MS, ranges_mv)
     draw_remembered(canvas, bundles.tobytes(), draw)
@@ -93,17 +93,19 @@ def _bundles_on_paper(canvas: Canvas, bundles: Floats, ranges_mv: Floats) -> Seq
 
 def _bundles_in_braille(canvas: Canvas, bundles: Floats, ranges_mv: Floats) -> Sequence[Plot]:
     plots = []
-    for area, shapes, (low, high) in zip(
+    for area, waveforms, (low, high) in zip(
         canvas.rows(*[None] * len(bundles)), bundles, ranges_mv, strict=True
     ):
-        draw_remembered(area, shapes.tobytes(), partial(_draw_bundle, shapes=shapes, y_range=(low, high)))
+        draw_remembered(
+            area, waveforms.tobytes(), partial(_draw_bundle, waveforms=waveforms, y_range=(low, high))
+        )
         plots.append(Plot(area, _WHOLE_MS, (low, high)))
     return plots
 
 
-def _draw_bundle(canvas: Canvas, shapes: Floats, y_range: Range) -> None:
+def _draw_bundle(canvas: Canvas, waveforms: Floats, y_range: Range) -> None:
     plot = Plot(canvas, _WHOLE_MS, y_range)
-    smooth = np.array([np.interp(_SMOOTH_MS, WINDOW_MS, shape) for shape in shapes])
-    passes = plot.density(np.tile(_SMOOTH_MS, len(shapes)), smooth.ravel())
+    smooth = np.array([np.interp(_SMOOTH_MS, WINDOW_MS, waveform) for waveform in waveforms])
+    passes = plot.density(np.tile(_SMOOTH_MS, len(waveforms)), smooth.ravel())
     plot.dots(passes > 0, "faded")
     plot.on_top().dots(passes * _BUNDLE_DOTS * canvas.height > passes.sum(axis=0), "text")

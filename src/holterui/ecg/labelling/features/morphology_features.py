@@ -1,6 +1,8 @@
-"""What the shape network sees of the beats that are not plainly of the dominant morphology.
+"""What the morphology network sees of the beats that are not plainly of the dominant morphology.
 
 Intervals are logarithms, so a difference of two is their ratio. Limits keep an outlier from ruling a verdict.
+They, and the other numbers within a feature's formula, only bring it to a range that the network learns well.
+The weights were trained with them, so a change needs a new training.
 """
 
 from __future__ import annotations
@@ -11,7 +13,7 @@ import numpy as np
 
 from holterui.ecg.labelling.blocks import Block
 from holterui.ecg.labelling.features.lead_features import lead_features
-from holterui.ecg.labelling.features.p_waves import PWaves, find_p_waves
+from holterui.ecg.labelling.features.p_waves import PWaveMatches, find_p_waves
 from holterui.ecg.labelling.features.rr_series import (
     latest_row,
     log_intervals,
@@ -22,7 +24,7 @@ from holterui.ecg.labelling.features.rr_series import (
 )
 from holterui.ecg.labelling.morphology.dominant import FAMILY_RADIUS, BlockClasses, likeness
 from holterui.ecg.labelling.morphology.fusion import fusion_features
-from holterui.ecg.labelling.morphology.shapes import (
+from holterui.ecg.labelling.morphology.vectors import (
     QRS_FILTER,
     SHIFTS_MS,
     Features,
@@ -47,15 +49,15 @@ _LEAST_OWN_BEATS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class ShapeFeatures:
+class MorphologyFeatures:
     rows: Ints  # the beats to judge; the others are conducted
     leads: Floats  # those × leads × features
     lead_weight: Floats  # those × leads
     beats: Floats  # those × features
-    cues: Features  # of all beats: the few that the rhythm network sees too
+    for_rhythm: Features  # of all beats: the few that the rhythm network sees too
     to_dominant: Floats  # of all beats: the squared distance
     to_last: Floats  # the same, to the beat before
-    p_waves: PWaves  # of all beats
+    p_waves: PWaveMatches  # of all beats
 
 
 def _log_distance(squared_distance: Floats) -> Floats:
@@ -64,7 +66,7 @@ def _log_distance(squared_distance: Floats) -> Floats:
 
 def _timing(log_rr: Floats) -> tuple[Features, Features]:
     """The intervals around each beat against the prevailing one: those that mark a class, and the rest."""
-    usual, before, after = prevailing(log_rr, 8), neighbour(log_rr, -1), neighbour(log_rr, 1)
+    usual, before, after = prevailing(log_rr), neighbour(log_rr, -1), neighbour(log_rr, 1)
     of_class: Features = {
         "early": log_rr - usual,
         "pause": after - usual,
@@ -89,7 +91,7 @@ def _against_conducted(log_rr: Floats, conducted: Floats) -> Features:
     """Each beat's timing against that of the conducted beats.
 
     A fusion beat comes when a sinus beat is due. An aberrant one comes sooner than any that is conducted as
-    usual, in a patient who has such early beats, and is followed by the same pause as they are.
+    usual, in a patient who has PACs, and is followed by the same pause as they are.
     """
     is_own, count = conducted > 0.5, len(log_rr)
     own = np.flatnonzero(is_own & np.roll(is_own, 1))
@@ -98,15 +100,15 @@ def _against_conducted(log_rr: Floats, conducted: Floats) -> Features:
     last = latest_row(own, count)
     due = running_quantile(log_rr[own], 3)[last]
     early, pause = log_rr - due, neighbour(log_rr, 1) - due
-    atrial = own[early[own] < _EARLY]
-    known = len(atrial) / (len(atrial) + _LEAST_OWN_BEATS)
-    usual_pause = float(np.median(pause[atrial])) if len(atrial) else 0
+    pacs = own[early[own] < _EARLY]
+    known = len(pacs) / (len(pacs) + _LEAST_OWN_BEATS)
+    usual_pause = float(np.median(pause[pacs])) if len(pacs) else 0
     return {
         "before_due": np.arcsinh(12 * early.clip(-1, 1)) / 4,
         "next_before_due": np.arcsinh(12 * (mean_with_next(log_rr) - due).clip(-1, 1)) / 4,
         "beyond_earliest_conducted": (log_rr - running_quantile(log_rr[own], 200, 0.02)[last]).clip(-1, 1),
         "unlike_atrial_pause": known * np.abs(pause - usual_pause).clip(0, 0.5),
-        "atrial_burden": np.full(count, np.log(len(atrial) / count + _LEAST_SHARE)),
+        "atrial_burden": np.full(count, np.log(len(pacs) / count + _LEAST_SHARE)),
     }
 
 
@@ -134,7 +136,7 @@ def _class_features(
         {f"{prefix}_{name}": column for name, column in zip(of_members, values.T, strict=True)}
         for prefix, values in (("class", means), ("family", family @ means / family_size[:, None]))
     )
-    by_shift = classes.shapes.squared_distance(shifted_qrs(dominant))
+    by_shift = classes.morphologies.squared_distance(shifted_qrs(dominant))
     distance = by_shift.min(axis=1)
     # Ventricular beats keep their coupling interval, even in AF.
     squares = np.bincount(classes.member, of_members["coupling"] ** 2) / classes.size
@@ -156,20 +158,20 @@ def _class_features(
     }
 
 
-def shape_features(block: Block, classes: BlockClasses, dominant: Floats) -> ShapeFeatures:
+def morphology_features(block: Block, classes: BlockClasses, dominant: Floats) -> MorphologyFeatures:
     """`dominant` is the template of the patient's own beat, in the block's leads and units."""
-    shapes, log_rr = block.shapes, log_intervals(block.time_s)
-    by_shift = np.ascontiguousarray(shapes.squared_distance(shifted_qrs(dominant)).T)
+    morphologies, log_rr = block.morphologies, log_intervals(block.time_s)
+    by_shift = np.ascontiguousarray(morphologies.squared_distance(shifted_qrs(dominant)).T)
     conducted = likeness(by_shift[0], FAMILY_RADIUS)
-    (onset_ms,), (end_ms,) = qrs_limits_ms(dominant[None], shapes.weight.mean(axis=0)[None])
+    (onset_ms,), (end_ms,) = qrs_limits_ms(dominant[None], morphologies.weight.mean(axis=0)[None])
     p_waves = find_p_waves(block, conducted, float(onset_ms))
     stretch = np.arange(len(block)) // _STRETCH_BEATS
-    running = running_mean(block.wave, shapes.weight * conducted[:, None], dominant, _STRETCH_BEATS)
-    to_running = shapes.paired_squared_distance(project(running, QRS_FILTER)[stretch])
+    running = running_mean(block.wave, morphologies.weight * conducted[:, None], dominant, _STRETCH_BEATS)
+    to_running = morphologies.paired_squared_distance(project(running, QRS_FILTER)[stretch])
     to_dominant = np.minimum(to_running, by_shift.min(axis=0))
-    to_last = shapes.paired_squared_distance(neighbour(shapes.qrs, -1))
+    to_last = morphologies.paired_squared_distance(neighbour(morphologies.qrs, -1))
     distance, step = _log_distance(to_dominant), _log_distance(to_last)
-    noise, uncertainty = np.log(block.shape_noise.clip(0, 2) + 0.05), np.log(1.01 - block.certainty)
+    noise, uncertainty = np.log(block.qrs_noise.clip(0, 2) + 0.05), np.log(1.01 - block.certainty)
 
     of_members, timing = _timing(log_rr)
     plain = np.where(of_members["early"] < _EARLY, _PLAIN_EARLY_DISTANCE, _PLAIN_DISTANCE) ** 2
@@ -200,13 +202,14 @@ def shape_features(block: Block, classes: BlockClasses, dominant: Floats) -> Sha
         "least_distance_around": running_quantile(distance, 256, 0.3),
         "most_distance_around": running_quantile(distance, 256, 0.97),
     }
-    cues = {name: of_beat[name] for name in ("distance", "uncertainty", "noise")}
-    return ShapeFeatures(
+    for_rhythm = {name: of_beat[name] for name in ("distance", "uncertainty", "noise")}
+    return MorphologyFeatures(
         rows=rows,
         leads=lead_features(block, classes, dominant, rows, running, stretch[rows]),
-        lead_weight=shapes.weight[rows],
+        lead_weight=morphologies.weight[rows],
         beats=np.hstack([as_matrix(of_beat, rows), as_matrix(of_class)[classes.member[rows]]]),
-        cues=cues | {name: of_class[name][classes.member] for name in ("class_early", "class_wider")},
+        for_rhythm=for_rhythm
+        | {name: of_class[name][classes.member] for name in ("class_early", "class_wider")},
         to_dominant=to_dominant,
         to_last=to_last,
         p_waves=p_waves,

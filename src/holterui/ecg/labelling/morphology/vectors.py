@@ -1,4 +1,4 @@
-"""The QRS shape of a beat as a short vector, and the distance between shapes."""
+"""The QRS morphology of a beat as a short vector, and the distance between morphologies."""
 
 from __future__ import annotations
 
@@ -52,39 +52,39 @@ _DRIFT_SIGMA_MS = 70
 
 
 def _qrs_filter(shift_ms: int) -> Floats:
-    """The matrix that takes a window to its QRS shape, free of what is slower than about 2.5 Hz."""
+    """The matrix that takes a window to its QRS morphology, free of what is slower than about 2.5 Hz."""
     taper = np.minimum(1, np.minimum(QRS_MS - QRS_MS[0] + 16, QRS_MS[-1] - QRS_MS + 16) / 48)
     at_ms = QRS_MS + shift_ms
     return np.asarray((smoother(at_ms, 5) - smoother(at_ms, _DRIFT_SIGMA_MS)) * taper, np.float32)
 
 
 QRS_FILTER = _qrs_filter(0)
-# One shape can be marked at its R wave in one beat and at its S wave in the next.
+# One morphology can be marked at its R wave in one beat and at its S wave in the next.
 SHIFTS_MS = np.array([0, -4, 4, -8, 8, -16, 16, -24, 24, -32, 32, -44, 44, -56, 56])
 _SHIFTED_FILTERS = np.stack([_qrs_filter(shift_ms) for shift_ms in SHIFTS_MS])
 
 
 def shifted_qrs(waves: Floats) -> Floats:
-    """The QRS shapes of windows at each of `SHIFTS_MS`, which becomes the first axis."""
+    """The QRS morphologies of windows at each of `SHIFTS_MS`, which becomes the first axis."""
     shifted = waves.reshape(-1, len(WINDOW_MS)) @ _SHIFTED_FILTERS
     return shifted.reshape(len(SHIFTS_MS), *waves.shape[:-1], len(QRS_MS))
 
 
 @dataclass(frozen=True, eq=False)
-class Shapes:
-    qrs: Floats  # shapes × leads × points, in units of the lead's usual QRS size
-    weight: Floats  # shapes × leads: 1 on a clean lead, near 0 on one that is off
+class Morphologies:
+    qrs: Floats  # morphologies × leads × points, in units of the lead's usual QRS size
+    weight: Floats  # morphologies × leads: 1 on a clean lead, near 0 on one that is off
 
     def __len__(self) -> int:
         return len(self.qrs)
 
-    def __getitem__(self, rows: Ints | Bools | slice) -> Shapes:
-        return Shapes(self.qrs[rows], self.weight[rows])
+    def __getitem__(self, rows: Ints | Bools | slice) -> Morphologies:
+        return Morphologies(self.qrs[rows], self.weight[rows])
 
     def squared_distance(self, others: Floats) -> Floats:
         """To each of `others`, over this side's good leads, as a share of the pair's mean energy.
 
-        Shapes of one size are 2 × (1 − correlation) apart.
+        Morphologies of one size are 2 × (1 − correlation) apart.
         """
         flat = (len(self), others[0].size)
         weighted = (self.qrs * self.weight[:, :, None]).reshape(flat)
@@ -96,7 +96,7 @@ class Shapes:
         return distance
 
     def paired_squared_distance(self, partners: Floats) -> Floats:
-        """The same, from each shape to its own partner."""
+        """The same, from each morphology to its own partner."""
         gap = self.qrs - partners
         energy = dot(self.weight, dot(self.qrs, self.qrs) + dot(partners, partners))
         return 2 * dot(self.weight, dot(gap, gap)) / (energy + TINY**2)

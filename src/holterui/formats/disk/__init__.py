@@ -1,0 +1,1 @@
+"""Reading, writing, listing and locking files, whatever they hold."""
