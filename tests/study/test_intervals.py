@@ -17,7 +17,7 @@ from holterui.study.edits.waves import MarkPWave
 from holterui.study.session import Session
 from holterui.study.stages.labelling.beats import beat_total
 from holterui.study.stages.rhythm.all_events import events
-from holterui.study.stages.waves import p_waves
+from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.summary import summarise
 from tests.keyboard import Keyboard
 from tests.report.reading import words, written

@@ -13,7 +13,7 @@ from holterui.study.session import Session
 from holterui.study.stages.report import section_choices
 from holterui.study.stages.rhythm.events import rate
 from holterui.study.stages.rhythm.naming import named_rhythms
-from holterui.study.stages.waves import p_waves
+from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.summary import summarise
 
 STUDY = Path(__file__).with_name("format_2") / "waves.holter"

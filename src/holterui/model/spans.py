@@ -32,6 +32,12 @@ def between_edges(edges: Ints, length: int) -> Bools:
     return is_inside.repeat(bounds[1:] - bounds[:-1])
 
 
+def ranges(first: Ints, after: Ints) -> Ints:
+    """The numbers from each `first` up to its `after`, one range after another."""
+    count = after - first
+    return np.asarray(np.arange(count.sum()) + (after - count.cumsum()).repeat(count))
+
+
 def in_long_runs(mask: Bools, fewest: int) -> Bools:
     """Where `mask` is True at least `fewest` times in a row."""
     first, after = runs(mask)
@@ -135,6 +141,10 @@ class Spans:
     def covers_sorted(self, time_s: Floats) -> Bools:
         """`contains` for ascending times; much faster where they far outnumber the spans."""
         return between_edges(np.searchsorted(time_s, self.edges_s), len(time_s))
+
+    def places_in(self, time_s: Floats) -> Ints:
+        """Those of the ascending times that lie in a span. It costs little if they are few."""
+        return ranges(np.searchsorted(time_s, self.start_s), np.searchsorted(time_s, self.end_s))
 
     def overlaps(self, start_s: ArrayLike, end_s: ArrayLike) -> Bools:
         """Whether each given span shares any time with these."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from holterui.model.arrays import Bools, Floats, Ints
 from holterui.model.ecg.labels import Label, has_label
-from holterui.model.spans import Spans, runs
+from holterui.model.spans import Spans, ranges, runs
 from holterui.validate.labels import Labels
 
 LEARNING_S = 300.0
@@ -85,9 +85,8 @@ def gross(records: Iterable[Scores]) -> Scores:
 def pair_beats(reference: Ints, test: Ints, window: int) -> Ints:
     """For each reference sample, the index of its test beat or -1. The closest pairs are made first."""
     first = np.searchsorted(test, reference - window, "left")
-    counts = np.searchsorted(test, reference + window, "right") - first
-    left = np.repeat(np.arange(len(reference)), counts)
-    right = np.arange(len(left)) + np.repeat(first - np.cumsum(counts) + counts, counts)
+    after = np.searchsorted(test, reference + window, "right")
+    left, right = np.repeat(np.arange(len(reference)), after - first), ranges(first, after)
     order = np.argsort(np.abs(reference[left] - test[right]), kind="stable")
     partner, taken = [-1] * len(reference), set()
     for beat, candidate in zip(left[order].tolist(), right[order].tolist(), strict=True):

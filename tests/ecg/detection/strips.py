@@ -3,7 +3,7 @@
 import numpy as np
 
 from holterui.ecg.detection.criteria import NoiseCriteria
-from holterui.ecg.detection.noise import usable_time
+from holterui.ecg.detection.noise import NoiseEvidence, usable_time
 from holterui.ecg.detection.signal_pass import detect
 from holterui.ecg.rhythm.fibrillation.vf import vf_spans
 from holterui.model.ecg.labels import Label
@@ -67,9 +67,8 @@ class Analysis:
         info, rules = self.info, NoiseCriteria(**criteria)
         marks = Spans.of(noise), Spans.of(usable)
         code, vf = np.full(len(self.beat_s), Label.N, np.uint8), vf_spans(self.detections.second_vf_score)
-        return usable_time(
-            self.detections, code, vf, info.leads, info.sampling_hz, info.duration_s, rules, *marks
-        )
+        evidence = NoiseEvidence.of(self.detections, code, info.sampling_hz, info.duration_s)
+        return usable_time(evidence, vf, info.leads, rules, *marks)
 
     def pauses_s(self, **choices):
         """The intervals of 2 s or more that lie wholly in analysed time."""

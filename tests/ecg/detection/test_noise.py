@@ -3,7 +3,7 @@ import pytest
 
 from holterui.ecg.detection.chunks import read_chunk
 from holterui.ecg.detection.criteria import NoiseCriteria
-from holterui.ecg.detection.noise import minute_noise, usable_time
+from holterui.ecg.detection.noise import NoiseEvidence, minute_noise, usable_time
 from holterui.ecg.detection.quality import FLAT_PCT, MAX_NOISE_PCT, second_noise_mv
 from holterui.ecg.rhythm.fibrillation.vf import vf_spans
 from holterui.model.ecg.labels import Label
@@ -30,7 +30,8 @@ def usable(detections, noise=(), usable=(), artefacts=(), v=(), **criteria):
         np.select(is_among, [Label.ARTEFACT, Label.V], Label.N).astype(np.uint8),
         vf_spans(detections.second_vf_score),
     )
-    return usable_time(detections, code, vf, ("I", "II"), HZ, 100, rules, Spans.of(noise), Spans.of(usable))
+    evidence = NoiseEvidence.of(detections, code, HZ, 100)
+    return usable_time(evidence, vf, ("I", "II"), rules, Spans.of(noise), Spans.of(usable))
 
 
 @pytest.fixture

@@ -11,7 +11,8 @@ from holterui.model.spans import Spans
 from holterui.simulate.build import simulate
 from holterui.study.edits.waves import MarkPWave
 from holterui.study.session import Session
-from holterui.study.stages.waves import is_p_conducted, p_waves
+from holterui.study.stages.rhythm.underlying import p_waves
+from holterui.study.stages.waves import is_p_conducted
 from holterui.study.summary import summarise
 from tests.ecg.waves.dropped_beats import dropping, with_beats_dropped
 from tests.shared_data import DATA, needs_shared

@@ -1,10 +1,12 @@
 """Deciding, from the measured noise, which time is analysed."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from holterui.ecg.detection.criteria import NoiseCriteria
 from holterui.ecg.detection.quality import FLAT_PCT, MAX_NOISE_PCT
-from holterui.ecg.detection.silences import doubtful_silences, lead_fault, possible_asystoles
+from holterui.ecg.detection.silences import Silences, doubtful_silences, lead_fault, possible_asystoles
 from holterui.ecg.detection.swamping import HALF_QRS_S, swamped_time
 from holterui.model.arrays import Floats, Ints
 from holterui.model.ecg.labels import Label, has_label
@@ -20,13 +22,30 @@ _TRANSIENT_PCT = 200
 _GUESSED_BEATS, _GUESSED_CERTAINTY = 7, 0.8
 
 
+@dataclass(frozen=True, eq=False)
+class NoiseEvidence:
+    """What holds whatever the thresholds and the user's marks."""
+
+    beat_s: Floats
+    certainty: Floats
+    code: Ints  # the automatic labels
+    noise_pct: Floats  # leads × seconds
+    guessed: Spans
+    silences: Silences
+    duration_s: float
+
+    @classmethod
+    def of(cls, found: Detections, code: Ints, sampling_hz: float, duration_s: float) -> "NoiseEvidence":
+        beat_s, certainty = found.position / sampling_hz, found.certainty
+        silences = Silences.between(beat_s, certainty, has_label(code, Label.ARTEFACT), duration_s)
+        noise_pct = np.ascontiguousarray(found.second_noise_pct.T)
+        return cls(beat_s, certainty, code, noise_pct, _guessed(beat_s, certainty), silences, duration_s)
+
+
 def usable_time(
-    detections: Detections,
-    code: Ints,
+    evidence: NoiseEvidence,
     vf: Spans,
     leads: tuple[str, ...],
-    sampling_hz: float,
-    duration_s: float,
     rules: NoiseCriteria,
     marked_noise: Spans,
     marked_usable: Spans,
@@ -35,26 +54,25 @@ def usable_time(
 
     A lead is left out where it is off or over its threshold, unless that is fibrillation. All leads are
     left out where the detections are guesses or swamped, and where a stretch without beats may be a fault
-    rather than a pause. A detection whose automatic `code` is artefact does not end such a stretch. The
+    rather than a pause. A detection whose automatic label is artefact does not end such a stretch. The
     user's marks win over all this, except in a gap.
     """
-    whole, beat_s = Spans.of([(0, duration_s)]), detections.position / sampling_hz
+    whole, beat_s = Spans.of([(0, evidence.duration_s)]), evidence.beat_s
     noise_of = {
-        lead: np.ascontiguousarray(noise)
-        for lead, noise in zip(leads, detections.second_noise_pct.T, strict=True)
+        lead: noise
+        for lead, noise in zip(leads, evidence.noise_pct, strict=True)
         if lead not in rules.leads_off
     }
-    artefact = has_label(code, Label.ARTEFACT)
     seen_vf = vf - _on_all([Spans.where(noise >= MAX_NOISE_PCT) for noise in noise_of.values()])
     noisy = {
         lead: (Spans.where(noise > rules.threshold_for(lead)).bridged(_ISLAND_S) - seen_vf)
         | Spans.where(noise >= FLAT_PCT)
         for lead, noise in noise_of.items()
     }
-    silences = doubtful_silences(beat_s, detections.certainty, artefact, duration_s, noise_of, rules, seen_vf)
+    silences = doubtful_silences(evidence.silences, noise_of, rules, seen_vf)
     loud = _on_all([Spans.where(noise > rules.swamped_pct) for noise in noise_of.values()])
-    swamped = swamped_time(beat_s, detections.certainty, code, loud - vf, vf)
-    unreadable = (_guessed(beat_s, detections.certainty) | swamped | silences) - seen_vf
+    swamped = swamped_time(beat_s, evidence.certainty, evidence.code, loud - vf, vf)
+    unreadable = (evidence.guessed | swamped | silences) - seen_vf
     gaps = {lead: Spans.where(np.isinf(noise)) for lead, noise in noise_of.items()}
     left_out = tuple(
         (((noisy[lead] | unreadable) - marked_usable) | marked_noise | gaps[lead]) & whole

@@ -1,5 +1,7 @@
 """Stretches without beats: which are pauses, which are faults, and which cannot be told."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from holterui.ecg.detection.criteria import NoiseCriteria
@@ -31,40 +33,46 @@ _SLOW_INTERVAL_S = 3.0
 _WORN_S = 600
 
 
-def doubtful_silences(
-    beat_s: Floats,
-    certainty: Floats,
-    artefact: Bools,
-    duration_s: float,
-    noise_of: dict[str, Floats],
-    rules: NoiseCriteria,
-    vf: Spans,
-) -> Spans:
-    """The stretches without a beat that may hide one, that last too long, or that never end."""
-    disputed_s = beat_s[artefact & (certainty >= PLAIN_BEAT_CERTAINTY)]
-    is_true = ~artefact
-    edge_s = np.r_[-_BEAT_WAVES_S, beat_s[is_true], duration_s + _BEAT_WAVES_S]
-    long = np.flatnonzero(np.diff(edge_s) >= _SILENCE_S)
-    start_s, end_s = edge_s[long], edge_s[long + 1]
+@dataclass(frozen=True, eq=False)
+class Silences:
+    """The stretches without a true beat that are long enough to be called pauses."""
+
+    start_s: Floats
+    end_s: Floats
+    has_sure_ends: Bools
+    is_closed: Bools  # by a beat at either end
+    disputed_s: Floats  # where the detector saw a beat, and only the labeller says otherwise
+
+    @classmethod
+    def between(cls, beat_s: Floats, certainty: Floats, artefact: Bools, duration_s: float) -> "Silences":
+        edge_s = np.r_[-_BEAT_WAVES_S, beat_s[~artefact], duration_s + _BEAT_WAVES_S]
+        long = np.flatnonzero(np.diff(edge_s) >= _SILENCE_S)
+        start_s, end_s = edge_s[long], edge_s[long + 1]
+        sure = np.r_[False, (certainty >= _PAUSE_BEAT_CERTAINTY)[~artefact], False]
+        # The recording may start or end within an ordinary interval of a slow rhythm.
+        closed = ((long > 0) & (long < len(edge_s) - 2)) | (end_s - start_s < _SLOW_INTERVAL_S)
+        disputed_s = beat_s[artefact & (certainty >= PLAIN_BEAT_CERTAINTY)]
+        return cls(start_s, end_s, sure[long] & sure[long + 1], closed, disputed_s)
+
+
+def doubtful_silences(found: Silences, noise_of: dict[str, Floats], rules: NoiseCriteria, vf: Spans) -> Spans:
+    """Those that may hide a beat, that last too long, or that never end."""
+    start_s, end_s = found.start_s, found.end_s
     inner = start_s + _BEAT_WAVES_S, end_s - _BEAT_WAVES_S
     ends_s = np.clip((end_s - start_s - _QUIET_MIDDLE_S) / 2, _BEAT_WAVES_S, _MOVING_ENDS_S)
     middle = start_s + ends_s, end_s - ends_s
-    sure = np.r_[False, (certainty >= _PAUSE_BEAT_CERTAINTY)[is_true], False]
-    sure_ends = sure[long] & sure[long + 1]
-    quiet = np.zeros(len(long), bool)
+    quiet = np.zeros(len(start_s), bool)
     for lead, noise in noise_of.items():
         pause_pct = rules.pause_threshold_pct
         slightly_noisy, fairly_noisy, noisy = (
             Spans.where(noise > limit) - vf
             for limit in (_UNSURE_ENDS_SHARE * pause_pct, pause_pct, rules.threshold_for(lead))
         )
-        hiding = np.where(sure_ends, fairly_noisy.overlaps(*middle), slightly_noisy.overlaps(*middle))
+        hiding = np.where(found.has_sure_ends, fairly_noisy.overlaps(*middle), slightly_noisy.overlaps(*middle))
         quiet |= ~(hiding | noisy.overlaps(*inner))
-    # The detector saw a beat there, and only the labeller says otherwise.
-    quiet &= np.searchsorted(disputed_s, middle[0]) == np.searchsorted(disputed_s, middle[1])
-    # The recording may start or end within an ordinary interval of a slow rhythm.
-    closed = ((long > 0) & (long < len(edge_s) - 2)) | (end_s - start_s < _SLOW_INTERVAL_S)
-    is_pause = quiet & closed & (end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s)
+    quiet &= np.searchsorted(found.disputed_s, middle[0]) == np.searchsorted(found.disputed_s, middle[1])
+    is_brief = end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s
+    is_pause = quiet & found.is_closed & is_brief
     return Spans.between(inner[0][~is_pause], inner[1][~is_pause]).bridged(_BETWEEN_SILENCES_S)
 
 

@@ -57,14 +57,13 @@ class Atria:
     def within(
         cls, spans: Spans, beats: Intervals, activity: AtrialActivity, p: PWaves, marked_s: Floats
     ) -> "Atria":
-        """The interval before the first beat of each span is unknown."""
-        rows, waves = np.flatnonzero(spans.covers_sorted(beats.time_s)), spans.covers_sorted(p.peak_s)
+        """`p` holds those in the spans. The interval before the first beat of each span is unknown."""
+        rows = spans.places_in(beats.time_s)
         rr_s = np.where(np.diff(rows, prepend=-1) == 1, beats.rr_s[rows], np.nan)
         near = Intervals(beats.time_s[rows], beats.code[rows], beats.row[rows], rr_s)
         is_marked = np.bincount(np.searchsorted(near.time_s, marked_s), minlength=len(rows) + 1)[:-1] > 0
-        own = PWaves(p.peak_s[waves], p.score[waves], p.edited[waves])
         family = per_beat(activity.family, near.row, RhythmFamily.SINUS)
-        return cls(near, readings_of(activity.reading, near.row), family, own, is_marked)
+        return cls(near, readings_of(activity.reading, near.row), family, p, is_marked)
 
     def __eq__(self, other: object) -> bool:
         """So that an edit elsewhere does not have the rhythms read again."""

@@ -4,8 +4,7 @@ import numpy as np
 
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.rhythm.ectopy import ectopic_events, events_between
-from holterui.ecg.rhythm.intervals import moving_mean
-from holterui.model.arrays import Bools
+from holterui.model.arrays import Bools, Floats
 from holterui.model.ecg.beats import Intervals, Timing
 from holterui.model.ecg.events import EventList
 from holterui.model.ecg.labels import Label, has_label, is_sinus
@@ -13,7 +12,6 @@ from holterui.model.spans import Spans, runs
 
 # So that an interval of exactly a limit is on the side that its rule says, whatever its last bit.
 SLACK_S = 1e-6
-_SMOOTHED_INTERVALS = 4  # even, so that bigeminy averages out
 _BEFORE_DROPPED_BEAT = 3
 _FEWEST_SUSTAINED_BEATS = 4
 # Beats next to noise are easily lost, so a silence that noise cuts short must be this long to be listed.
@@ -22,14 +20,12 @@ _OPEN_SILENCE_S = 4.0
 
 def timing_events(timing: Timing, rules: RhythmCriteria) -> dict[str, EventList]:
     """The kinds of event that do not depend on the beats' labels."""
-    rr_s = timing.rr_s
+    rr_s = timing.rr_s.astype(np.float32)  # twice as fast, and its error is well within `SLACK_S`
     # A pause counts as no longer than its limit, so that it cannot make its neighbours slow.
-    smooth_s = moving_mean(np.minimum(rr_s, rules.pause_s), _SMOOTHED_INTERVALS)
-    is_known = ~np.isnan(rr_s)
+    smooth_s = _smoothed(np.minimum(rr_s, rules.pause_s))
 
     def sustained(is_beyond: np.ufunc, limit_s: float, shortest_s: float) -> EventList:
-        on_average = np.roll(is_beyond(smooth_s, limit_s), -1) & is_known
-        return _sustained(timing, is_beyond(rr_s, limit_s), on_average, shortest_s)
+        return _sustained(timing, is_beyond(rr_s, limit_s), is_beyond(smooth_s, limit_s), shortest_s)
 
     slow = sustained(np.greater, 60 / rules.bradycardia_bpm + SLACK_S, rules.bradycardia_s)
     fast = sustained(np.less, 60 / rules.tachycardia_bpm - SLACK_S, rules.tachycardia_s)
@@ -62,6 +58,15 @@ def open_silences(timing: Timing, recorded: Spans, rules: RhythmCriteria) -> Spa
     start_s, end_s = np.r_[recorded.start_s, last_s], np.r_[first_s, recorded.end_s]
     is_long = end_s - start_s >= max(rules.pause_s, _OPEN_SILENCE_S)
     return Spans.between(start_s[is_long], end_s[is_long])
+
+
+def _smoothed(rr_s: Floats) -> Floats:
+    """The mean of each interval, the two before it and the one after: four, so that bigeminy averages out."""
+    pairs_s, smooth_s = rr_s[1:] + rr_s[:-1], np.empty_like(rr_s)
+    smooth_s[:2] = smooth_s[-1:] = np.nan
+    np.add(pairs_s[2:], pairs_s[:-2], out=smooth_s[2:-1])
+    smooth_s *= 1 / 4
+    return smooth_s
 
 
 def _sustained(timing: Timing, beyond: Bools, beyond_on_average: Bools, shortest_s: float) -> EventList:

@@ -23,13 +23,3 @@ def touched_intervals(time_s: Floats, spans: Spans) -> Bools:
     first, last = np.searchsorted(time_s, spans.start_s, "right"), np.searchsorted(time_s, spans.end_s)
     edges = Spans.between(first, last + 1).edges_s.astype(np.intp).clip(max=len(time_s))
     return between_edges(edges, len(time_s))
-
-
-def moving_mean(values: Floats, count: int) -> Floats:
-    """The mean of each value and the `count` - 1 before it; NaN where one is NaN or there are too few."""
-    if len(values) < count:
-        return np.full(len(values), np.nan)
-    means = np.convolve(values, np.ones(count))[: len(values)]
-    means[: count - 1] = np.nan
-    means /= count
-    return means

@@ -1,10 +1,11 @@
 """Heart rate, in beats a minute, from every analysed interval whatever its beats' labels."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from holterui.ecg.rhythm.intervals import moving_mean, touched_intervals
+from holterui.ecg.rhythm.intervals import touched_intervals
 from holterui.model.arrays import Floats, Ints
 from holterui.model.ecg.beats import Timing
 from holterui.model.spans import Spans
@@ -22,13 +23,35 @@ class HeartRate:
     """Answers for any span of the study. An interval belongs to the span in which it ends."""
 
     time_s: Floats
-    averaged_bpm: Floats  # over the few intervals that end at each beat
     averaged_beats: int
     unanalysed: Ints  # the beats whose interval is unknown
-    seconds_before: Floats  # a running total of the other intervals, one longer than `time_s`
-    mean_bpm: float | None
-    lowest: RateAt | None
-    highest: RateAt | None
+    unanalysed_before_s: Floats  # a running total of those intervals, from 0
+    rejected: Spans  # where no average may reach
+
+    @cached_property
+    def averaged_bpm(self) -> Floats:
+        """Over the few intervals that end at each beat. Most edits are shown without it."""
+        beats, bpm = self.averaged_beats, np.empty(len(self.time_s))
+        bpm[:beats] = np.nan
+        np.subtract(self.time_s[beats:], self.time_s[:-beats], out=bpm[beats:])
+        np.divide(60 * beats, bpm, out=bpm)
+        left_out = np.r_[self.unanalysed, np.flatnonzero(touched_intervals(self.time_s, self.rejected))]
+        for later in range(beats):
+            bpm.put(left_out + later, np.nan, mode="clip")
+        return bpm
+
+    @cached_property
+    def lowest(self) -> RateAt | None:
+        return self._extreme(np.fmin)
+
+    @cached_property
+    def highest(self) -> RateAt | None:
+        return self._extreme(np.fmax)
+
+    @property
+    def mean_bpm(self) -> float | None:
+        bpm = float(self._mean(np.array(0), np.array(len(self.time_s))))
+        return None if np.isnan(bpm) else bpm
 
     def mean_between(self, start_s: Floats, end_s: Floats) -> Floats:
         """NaN for a span with no analysed interval."""
@@ -46,9 +69,20 @@ class HeartRate:
         return self._mean(np.minimum(first + 1, after), after)
 
     def _mean(self, first: Ints, after: Ints) -> Floats:
-        count = after - first - (self.unanalysed.searchsorted(after) - self.unanalysed.searchsorted(first))
-        seconds = self.seconds_before[after] - self.seconds_before[first]
+        if not len(self.time_s):
+            return np.full(np.shape(first), np.nan)
+        skipped, skipped_after = self.unanalysed.searchsorted(first), self.unanalysed.searchsorted(after)
+        count = after - first - (skipped_after - skipped)
+        seconds = self.time_s.take(after - 1, mode="clip") - self.time_s.take(first - 1, mode="clip")
+        seconds -= self.unanalysed_before_s[skipped_after] - self.unanalysed_before_s[skipped]
         return np.asarray(60 * count / np.where(count > 0, seconds, np.nan))
+
+    def _extreme(self, pick: np.ufunc) -> RateAt | None:
+        bpm = pick.reduce(self.averaged_bpm, initial=np.nan)
+        if np.isnan(bpm):
+            return None
+        end_s, length_s = self.time_s[np.argmax(self.averaged_bpm == bpm)], self.averaged_beats * 60 / bpm
+        return RateAt(float(bpm), float(end_s - length_s / 2), float(length_s))
 
     def extremes_inside(self, start_s: float, end_s: float) -> tuple[float, float]:
         """The lowest and highest of the averages that lie wholly in a span; NaN with none."""
@@ -68,25 +102,6 @@ class HeartRate:
 
 def heart_rate(timing: Timing, rate_beats: int, rejected: Spans | None = None) -> HeartRate:
     """The extremes are averages of `rate_beats` adjoining intervals, clear of `rejected`."""
-    unanalysed = np.flatnonzero(np.isnan(timing.rr_s))
-    seconds = np.append(0.0, timing.rr_s)
-    seconds[unanalysed + 1] = 0
-    np.cumsum(seconds, out=seconds)
-    rr_s = (
-        np.where(touched_intervals(timing.time_s, rejected), np.nan, timing.rr_s) if rejected else timing.rr_s
-    )
-    mean_s = moving_mean(rr_s, rate_beats)
-    bpm = np.divide(60, mean_s, out=mean_s)
-
-    def extreme(pick: np.ufunc) -> RateAt | None:
-        value = pick.reduce(bpm, initial=np.nan)
-        if np.isnan(value):
-            return None
-        end_s, length_s = timing.time_s[np.argmax(bpm == value)], rate_beats * 60 / value
-        return RateAt(float(value), float(end_s - length_s / 2), float(length_s))
-
-    count = len(timing.rr_s) - len(unanalysed)
-    mean_bpm = float(60 * count / seconds[-1]) if count else None
-    return HeartRate(
-        timing.time_s, bpm, rate_beats, unanalysed, seconds, mean_bpm, extreme(np.fmin), extreme(np.fmax)
-    )
+    time_s, unanalysed = timing.time_s, np.flatnonzero(np.isnan(timing.rr_s))
+    before_s = np.append(0.0, np.cumsum(time_s[unanalysed] - time_s.take(unanalysed - 1, mode="clip")))
+    return HeartRate(time_s, rate_beats, unanalysed, before_s, rejected or Spans.of())

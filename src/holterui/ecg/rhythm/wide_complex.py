@@ -80,6 +80,6 @@ def wide_svt(runs: EventList, beats: Beats, is_widened: Bools) -> EventList:
 
 def _beats_of(runs: EventList, beats: Beats) -> tuple[Ints, Ints, Ints]:
     """The beats in the runs, and the places among those of each run's first and last."""
-    rows = np.flatnonzero(Spans(runs.start_s, runs.end_s + INSTANT_S).covers_sorted(beats.time_s))
+    rows = Spans(runs.start_s, runs.end_s + INSTANT_S).places_in(beats.time_s)
     time_s = beats.time_s[rows]
     return rows, np.searchsorted(time_s, runs.start_s), np.searchsorted(time_s, runs.end_s, "right") - 1

@@ -16,12 +16,12 @@ from holterui.model.ecg.labels import is_conducted
 from holterui.model.ecg.measurements import Classification
 from holterui.model.ecg.rhythms import Rhythms
 from holterui.model.ecg.waves import NONE, Averages, PWaves
+from holterui.model.spans import ranges
 from holterui.study.graph import stage, use
 from holterui.study.stages.labelling.beats import intervals
 from holterui.study.stages.rhythm.events import rate
-from holterui.study.stages.rhythm.p_waves import sure_p_waves
 from holterui.study.stages.rhythm.rhythms import rhythms
-from holterui.study.stages.rhythm.underlying import underlying
+from holterui.study.stages.rhythm.underlying import p_waves, underlying
 from holterui.study.stages.roots import criterion
 from holterui.study.stages.signal.measurements import averages, classification
 
@@ -32,12 +32,6 @@ _WITH_PR = ("sinus", "av_block_2")
 _WITH_QT = (*_WITH_PR, "atrial", "junctional", "af", "wenckebach", "av_block_3")
 # An averaged beat counts if this share of its time is in such rhythms, and of its beats still conducted.
 _MOST = 0.7
-
-
-@stage
-def p_waves(found: PWaves = use(sure_p_waves), beneath: Rhythms = use(underlying)) -> PWaves:
-    """Every P wave, conducted or not. In AF and flutter there are only the reviewer's."""
-    return found.select(found.edited | ~beneath.only("af", "flutter").spans.covers_sorted(found.peak_s))
 
 
 @stage
@@ -77,8 +71,7 @@ def limits(
 def _still_conducted(made: Averages = use(averages), beats: Intervals = use(intervals)) -> Bools:
     """An averaged beat lapses once its beats are relabelled as ventricular or paced, or left out as noise."""
     first, after = np.searchsorted(beats.time_s, [made.start_s, made.end_s])
-    count = after - first
-    beat = np.arange(count.sum()) + (first - count.cumsum() + count).repeat(count)
+    beat, count = ranges(first, after), after - first
     average = per_beat(made.of_beat, beats.row[beat], NONE)
     is_own = average == np.arange(len(count)).repeat(count)
     conducted = np.bincount(average[is_own], is_conducted(beats.code[beat[is_own]]), len(count))

@@ -13,8 +13,9 @@ from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import intervals
 from holterui.study.stages.review import kept_strips
 from holterui.study.stages.rhythm.p_waves import SAME_P_S
+from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.stages.signal.recorder import ecg_facts
-from holterui.study.stages.waves import is_p_conducted, limits, p_waves
+from holterui.study.stages.waves import is_p_conducted, limits
 
 # A beat further than this from a moment is not the one that is meant.
 BEAT_REACH_S = 1.0

@@ -16,11 +16,9 @@ from holterui.study.stages.labelling.beats import beats, label_counts
 from holterui.study.stages.review import kept_strips
 from holterui.study.stages.rhythm.all_events import events
 from holterui.study.stages.rhythm.p_waves import SAME_P_S
+from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.stages.signal.display import p_marks
 from holterui.study.stages.signal.recorder import ecg_facts
-from holterui.study.stages.waves import (
-    p_waves,
-)
 from holterui.study.strip.measuring import BEAT_REACH_S, on_samples
 from holterui.tui.dialogs.span_menu import span_menu
 from holterui.tui.review import Review

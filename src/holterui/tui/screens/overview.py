@@ -17,10 +17,10 @@ from holterui.study.stages.labelling.beats import beats
 from holterui.study.stages.labelling.classes import member_waveforms_mv
 from holterui.study.stages.review import review_queue
 from holterui.study.stages.rhythm.events import hourly
+from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.signal.measurements import stored_windows
 from holterui.study.stages.st import st_rules, st_trend
-from holterui.study.stages.waves import p_waves
 from holterui.tui.review import Review
 from holterui.tui.screens.common.labelling import LABEL_HINT, LabellingScreen
 from holterui.tui.screens.common.listing import ListKeys

@@ -7,8 +7,8 @@ from holterui.model.errors import InputError
 from holterui.study.edits.strips import Interval
 from holterui.study.stages.labelling.beats import intervals
 from holterui.study.stages.review import kept_strips
+from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.stages.signal.recorder import ecg_facts
-from holterui.study.stages.waves import p_waves
 from holterui.study.strip.measuring import keeping, reading
 from holterui.tui.review import Review
 from holterui.tui.strips.callipers import SHORTEST_MARCH_S, Callipers

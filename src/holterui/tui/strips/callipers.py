@@ -11,7 +11,7 @@ from holterui.model.wording import counted
 from holterui.study.edits.strips import Interval, Measurement
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import intervals
-from holterui.study.stages.waves import p_waves
+from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.strip.content import Bracket, Page
 from holterui.study.strip.measuring import BEAT_REACH_S, automatic_measurement, on_samples, reading
 from holterui.tui.toolkit.canvas import Piece

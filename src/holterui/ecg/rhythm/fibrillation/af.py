@@ -10,7 +10,7 @@ from holterui.model.ecg.beats import Intervals, per_beat
 from holterui.model.ecg.labels import Label, has_label, is_conducted
 from holterui.model.ecg.measurements import Classification
 from holterui.model.ecg.waves import FAMILIES, Reading, RhythmFamily
-from holterui.model.spans import Spans
+from holterui.model.spans import Spans, ranges, runs
 
 __all__ = ["AfCriteria", "af_episodes", "af_evidence", "evidence_windows"]
 
@@ -48,6 +48,8 @@ _REACH_LOG_ODDS = 1.5
 _PARTING_EVIDENCE = 30.0
 # A second with no evidence weighs this much towards that, so an episode outlasts 2 minutes of noise.
 _UNKNOWN_LOG_ODDS = -0.25
+# So a gap of this length parts them whatever is in it.
+_PARTING_S = int(_PARTING_EVIDENCE / -_UNKNOWN_LOG_ODDS) + 1
 # An episode needs this much evidence over the threshold, and less in proportion if it may be shorter.
 _EPISODE_EVIDENCE, _EVIDENCE_OF_S = 45.0, 30
 
@@ -63,7 +65,7 @@ def af_evidence(
 ) -> Floats:
     """Windows × `WINDOW_S`: the log-odds of AF in each second, NaN where no interval was measured."""
     start_s = windows * float(WINDOW_S)
-    near = Spans.between(start_s - REACH_S, start_s + WINDOW_S + REACH_S).covers_sorted(intervals.time_s)
+    near = Spans.between(start_s - REACH_S, start_s + WINDOW_S + REACH_S).places_in(intervals.time_s)
     time_s, rr_s, code = intervals.time_s[near], intervals.rr_s[near], intervals.code[near]
     if not len(time_s):
         return np.full((len(windows), WINDOW_S), np.nan, np.float32)
@@ -88,23 +90,23 @@ def af_episodes(evidence: Floats, intervals: Intervals, analysed: Spans, rules: 
     One may run through a short stretch that was not analysed, but needs `min_episode_s` that were.
     """
     threshold = np.float32(np.log(rules.threshold_pct / (100 - rules.threshold_pct)))
-    # With one more at the end, at which the last sums may start.
-    excess = np.zeros(evidence.size + 1)
-    np.subtract(evidence.ravel(), threshold, out=excess[:-1])
-    excess.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS, out=excess)
-    found = Spans.where(excess[:-1] > -_REACH_LOG_ODDS)
-    if not len(found) or not len(intervals):
+    start, end = runs(evidence.ravel() > threshold - _REACH_LOG_ODDS)
+    if not len(start) or not len(intervals):
         return Spans.of()
+    # Each stretch, and as much of the gap after it as can matter.
+    after = np.minimum(np.append(start[1:], evidence.size + 1), end + _PARTING_S)
+    excess = (evidence.take(ranges(start, after), mode="clip") - threshold).astype(float)
+    excess.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS, out=excess)
     excess[np.isnan(excess)] = _UNKNOWN_LOG_ODDS
-    edges = found.edges_s.astype(int)
+    edges = (np.column_stack([start, end]) + (np.cumsum(after - start) - after)[:, None]).ravel()
     sums = np.add.reduceat(excess, edges)
     first = np.flatnonzero(np.r_[True, sums[1:-1:2] < -_PARTING_EVIDENCE])
-    last = np.r_[first[1:], len(found)] - 1
+    last = np.r_[first[1:], len(start)] - 1
     support = np.add.reduceat(excess.clip(0, np.inf, out=excess), edges)[::2]
     sure = np.add.reduceat(support, first) >= _EPISODE_EVIDENCE * min(1, rules.min_episode_s / _EVIDENCE_OF_S)
     # An edge second's evidence is that of the interval around its middle.
-    opening = np.searchsorted(intervals.time_s, found.start_s[first[sure]] + 0.5)
-    closing = np.searchsorted(intervals.time_s, found.end_s[last[sure]] - 0.5)
+    opening = np.searchsorted(intervals.time_s, start[first[sure]] + 0.5)
+    closing = np.searchsorted(intervals.time_s, end[last[sure]] - 0.5)
     start_s, end_s = (intervals.time_s.take(beat, mode="clip") for beat in (opening - 1, closing))
     episodes = Spans.between(start_s + PAST_BEAT_S, end_s + PAST_BEAT_S)
     return episodes.select(analysed.seconds_within(episodes.start_s, episodes.end_s) >= rules.min_episode_s)

@@ -25,14 +25,12 @@ from holterui.report.sections.common import note
 from holterui.report.sketch import Sketch
 from holterui.study.graph import Results
 from holterui.study.stages.rhythm.events import pacing
+from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.stages.roots import source
 from holterui.study.stages.signal.noise import usable
 from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.symptoms import diary_symptoms
 from holterui.study.stages.timeline import clock, has_ph, stamp
-from holterui.study.stages.waves import (
-    p_waves,
-)
 
 NO_RECORDING = Paragraph("The recording cannot be found, so no ECG can be printed.", "warning")
 

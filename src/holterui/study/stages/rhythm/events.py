@@ -29,9 +29,8 @@ from holterui.study.stages.labelling.beats import beats, intervals
 from holterui.study.stages.labelling.first_labels import timing
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.rhythm.naming import named_rhythms
-from holterui.study.stages.rhythm.p_waves import sure_p_waves
 from holterui.study.stages.rhythm.rules import rhythm_rules
-from holterui.study.stages.rhythm.underlying import af, underlying
+from holterui.study.stages.rhythm.underlying import af, p_waves, underlying
 from holterui.study.stages.rhythm.verdicts import EventVerdicts, verdicts
 from holterui.study.stages.roots import criterion, edits_of
 from holterui.study.stages.signal.measurements import atrial_activity, classification, detections
@@ -118,7 +117,7 @@ def rhythm_events(
     rhythms: Rhythms = use(underlying),
     named: Rhythms = use(named_rhythms),
     heart: HeartRate = use(rate),
-    waves: PWaves = use(sure_p_waves),
+    waves: PWaves = use(p_waves),
     rules: RhythmCriteria = use(rhythm_rules),
     judged: Mapping[str, EventVerdicts] = use(verdicts),
 ) -> Events:

@@ -1,4 +1,6 @@
-"""The P waves after the reviewer's edits. The rhythms are read from them."""
+"""The P waves that the search found, and the reviewer's edits of them. The rhythms are read from both."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,33 +21,42 @@ SAME_P_S = 0.08
 _p_edits = edits_of(MarkPWave)
 
 
-@stage
-def marked_p_s(changes: tuple[MarkPWave, ...] = use(_p_edits)) -> Floats:
-    """Where the reviewer added or removed one."""
-    return np.array([edit.time_s for edit in changes])
+@dataclass(frozen=True, eq=False)
+class PEdits:
+    marked_s: Floats  # where the reviewer added or removed one
+    added_s: Floats  # ascending
+    kept: Spans  # where those that the search found still count
+
+    def applied(self, found: PWaves, within: Spans) -> PWaves:
+        """Those `found` that are `within` the spans, and all of the reviewer's."""
+        found = found.select((self.kept & within).covers_sorted(found.peak_s))
+        if not len(self.added_s):
+            return found
+        at = np.searchsorted(found.peak_s, self.added_s)
+        return PWaves(
+            np.insert(found.peak_s, at, self.added_s),
+            np.insert(found.score, at, 1),
+            np.insert(found.edited, at, True),
+        )
 
 
 @stage
-def p_candidates(
-    activity: AtrialActivity = use(atrial_activity),
-    ecg: EcgFacts = use(ecg_facts),
-    clean: Spans = use(analysed),
-    beatless: Spans = use(vf),
-    changes: tuple[MarkPWave, ...] = use(_p_edits),
-    marked_s: Floats = use(marked_p_s),
-) -> PWaves:
-    """With the faint ones, which count only where a regular atrial series says that one must be."""
-    peak_s, score = activity.p_position / ecg.sampling_hz, activity.p_score
+def p_edits(
+    changes: tuple[MarkPWave, ...] = use(_p_edits), clean: Spans = use(analysed), beatless: Spans = use(vf)
+) -> PEdits:
     added: list[float] = []
     for edit in changes:
         added = [time_s for time_s in added if abs(time_s - edit.time_s) > SAME_P_S] + [edit.time_s] * edit.on
-    kept = (clean - beatless - Spans.between(marked_s - SAME_P_S, marked_s + SAME_P_S)).covers_sorted(peak_s)
-    peak_s, score = peak_s[kept], score[kept]
-    edited = np.zeros(len(peak_s), bool)
-    if not added:
-        return PWaves(peak_s, score, edited)
-    where = np.searchsorted(peak_s, added := sorted(added))
-    return PWaves(np.insert(peak_s, where, added), np.insert(score, where, 1), np.insert(edited, where, True))
+    marked_s = np.array([edit.time_s for edit in changes])
+    kept = clean - beatless - Spans.between(marked_s - SAME_P_S, marked_s + SAME_P_S)
+    return PEdits(marked_s, np.sort(added), kept)
+
+
+@stage
+def p_candidates(activity: AtrialActivity = use(atrial_activity), ecg: EcgFacts = use(ecg_facts)) -> PWaves:
+    """With the faint ones, which count only where a regular atrial series says that one must be."""
+    peak_s = activity.p_position / ecg.sampling_hz
+    return PWaves(peak_s, activity.p_score, np.zeros(len(peak_s), bool))
 
 
 @stage

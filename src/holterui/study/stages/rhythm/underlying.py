@@ -12,7 +12,7 @@ from holterui.model.ecg.beats import Intervals
 from holterui.model.ecg.kinds import EPISODE_KINDS
 from holterui.model.ecg.measurements import Classification
 from holterui.model.ecg.rhythms import Rhythms
-from holterui.model.ecg.waves import AtrialActivity
+from holterui.model.ecg.waves import AtrialActivity, PWaves
 from holterui.model.spans import Spans
 from holterui.study.edits.rhythm import MarkAf, MarkVf
 from holterui.study.facts import EcgFacts
@@ -20,6 +20,7 @@ from holterui.study.graph import Redo, Stage, stage, use, use_redo
 from holterui.study.stages.labelling.first_labels import intervals_before_af
 from holterui.study.stages.marks import Marks
 from holterui.study.stages.rhythm.naming import named_rhythms
+from holterui.study.stages.rhythm.p_waves import PEdits, p_edits, sure_p_waves
 from holterui.study.stages.rhythm.verdicts import EventVerdicts, verdicts
 from holterui.study.stages.rhythm.wave_rhythms import wave_rhythms
 from holterui.study.stages.roots import criterion, edits_of
@@ -104,6 +105,19 @@ def underlying(
     found = replace(found, certain=certain).select(is_kept)
     found = found.without(found.only("af").spans & marks.off)
     return Rhythms.stacked(found, Rhythms.of("af", marks.on), named)
+
+
+@stage
+def _without_p_waves(rhythms: Rhythms = use(underlying)) -> Spans:
+    return rhythms.only("af", "flutter").spans
+
+
+@stage
+def p_waves(
+    found: PWaves = use(sure_p_waves), changes: PEdits = use(p_edits), none: Spans = use(_without_p_waves)
+) -> PWaves:
+    """Every P wave, conducted or not. In AF and flutter there are only the reviewer's."""
+    return changes.applied(found, ~none)
 
 
 @stage

@@ -5,7 +5,6 @@ from holterui.ecg.rhythm.av_block import av_blocks
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.ecg.rhythm.supraventricular import flutter, junctional, shows_p_waves
 from holterui.ecg.rhythm.wide_complex import unexplained_tachycardias
-from holterui.model.arrays import Floats
 from holterui.model.ecg.beats import Intervals
 from holterui.model.ecg.measurements import Detections
 from holterui.model.ecg.rhythms import Rhythms
@@ -14,7 +13,7 @@ from holterui.model.spans import Spans
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import stage, use
 from holterui.study.stages.labelling.first_labels import intervals_before_af
-from holterui.study.stages.rhythm.p_waves import marked_p_s, p_candidates
+from holterui.study.stages.rhythm.p_waves import PEdits, p_candidates, p_edits
 from holterui.study.stages.rhythm.rules import rhythm_rules
 from holterui.study.stages.signal.measurements import atrial_activity, detections
 from holterui.study.stages.signal.recorder import ecg_facts
@@ -34,11 +33,12 @@ def atria(
     suspect: Spans = use(_suspect),
     beats: Intervals = use(intervals_before_af),
     activity: AtrialActivity = use(atrial_activity),
-    p_waves: PWaves = use(p_candidates),
-    marked_s: Floats = use(marked_p_s),
+    found: PWaves = use(p_candidates),
+    changes: PEdits = use(p_edits),
 ) -> Atria:
     """Only where the rhythm is in doubt, so that an edit of a day in sinus rhythm or AF costs little."""
-    return Atria.within(suspect | around(marked_s), beats, activity, p_waves, marked_s)
+    spans = suspect | around(changes.marked_s)
+    return Atria.within(spans, beats, activity, changes.applied(found, spans), changes.marked_s)
 
 
 @stage

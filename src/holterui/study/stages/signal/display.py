@@ -11,17 +11,11 @@ from holterui.model.ecg.waves import AVERAGE_MS, Fiducial
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import Results, stage, use
 from holterui.study.stages.labelling.beats import beats, intervals
-from holterui.study.stages.rhythm.underlying import underlying
+from holterui.study.stages.rhythm.underlying import p_waves, underlying
 from holterui.study.stages.signal.measurements import averages, classification
 from holterui.study.stages.signal.noise import vf
 from holterui.study.stages.signal.recorder import ecg_facts, polarity, shown_signal
-from holterui.study.stages.waves import (
-    are_conducted,
-    interval_medians,
-    p_waves,
-    point_ms,
-    trend,
-)
+from holterui.study.stages.waves import are_conducted, interval_medians, point_ms, trend
 
 _COMMON_CLASS_SHARE = 0.004
 _SMALLEST_RANGE_MV = (-0.25, 0.45)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from holterui.ecg.detection.criteria import NoiseCriteria
-from holterui.ecg.detection.noise import minute_noise, usable_time
+from holterui.ecg.detection.noise import NoiseEvidence, minute_noise, usable_time
 from holterui.ecg.detection.silences import before_the_patient
 from holterui.ecg.rhythm.fibrillation.vf import conducted_time, vf_spans
 from holterui.model.arrays import Floats
@@ -83,9 +83,17 @@ def vf_ruled_out(found: Spans = use(_found_vf), marks: Marks = use(_vf_marks)) -
 
 
 @stage
-def usable(
+def _noise_evidence(
     found: Detections = use(detections),
     classes: Classification = use(classification),
+    ecg: EcgFacts = use(ecg_facts),
+) -> NoiseEvidence:
+    return NoiseEvidence.of(found, classes.code, ecg.sampling_hz, ecg.duration_s)
+
+
+@stage
+def usable(
+    evidence: NoiseEvidence = use(_noise_evidence),
     ecg: EcgFacts = use(ecg_facts),
     rules: NoiseCriteria = use(noise_rules),
     marks: Marks = use(noise_marks),
@@ -96,9 +104,7 @@ def usable(
 ) -> Usable:
     calibration = calibrated | waves
     noise, clean = marks.on | calibration, (marks.off | flutter) - calibration
-    time = usable_time(
-        found, classes.code, found_vf, ecg.leads, ecg.sampling_hz, ecg.duration_s, rules, noise, clean
-    )
+    time = usable_time(evidence, found_vf, ecg.leads, rules, noise, clean)
     unclear = time.unclear - noise - time.analysed
     return replace(time, unclear=unclear - before_the_patient(unclear, calibration, ecg.duration_s))
 

@@ -9,13 +9,11 @@ from holterui.model.ecg.labels import CONDUCTED_LABELS, Label
 from holterui.model.wording import confidence_word, counted, number_text
 from holterui.study.stages.labelling.beats import beats, intervals
 from holterui.study.stages.labelling.classes import classes
+from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.stages.signal.display import is_vf_wave
 from holterui.study.stages.signal.measurements import classification
 from holterui.study.stages.signal.recorder import ecg_facts, shown_signal
-from holterui.study.stages.waves import (
-    is_p_conducted,
-    p_waves,
-)
+from holterui.study.stages.waves import is_p_conducted
 from holterui.study.strip.measuring import LONGEST_IN_MS_S, cycle_text
 from holterui.tui.review import Review
 from holterui.tui.themes import LABEL_INKS
