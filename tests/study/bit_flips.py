@@ -10,7 +10,6 @@ from holterui import InputError
 from holterui.report.history import signatures
 from holterui.study.session import Session
 from holterui.study.storage.journal_records import record_of
-from holterui.study.storage.rows import encoded
 
 PAGE_BYTES = 16384
 _CHUNK, _FILLING_STEP = 16, 64
@@ -72,7 +71,7 @@ def _contents(study, tables):
         store, journal = session.store, session.journal
         readers = {
             "facts": lambda: session.facts,
-            "journal": lambda: [encoded(record_of(entry)) for entry in journal.entries],
+            "journal": lambda: [record_of(entry) for entry in journal.entries],
             "source": lambda: (store.get("source"), store.journal.recording_id()),
             "reports": lambda: [
                 (store.journal.signed_report(s), session.fingerprint(s)) for s, _ in signatures(journal)

@@ -15,7 +15,6 @@ from holterui.study.edits.report import SetConclusion
 from holterui.study.session import Session
 from holterui.study.stages.labelling.beats import beats
 from holterui.study.storage.journal_records import record_of
-from holterui.study.storage.rows import encoded
 from holterui.study.storage.store import has_unfinished_write
 from tests.processes import forked
 from tests.study.ph_studies import ecg_record
@@ -108,7 +107,7 @@ def _exporting(session, out, chance):
 
 
 def _acts(session):
-    return [encoded(record_of(entry)).decode() for entry in session.journal.entries]
+    return [record_of(entry).decode() for entry in session.journal.entries]
 
 
 def _files(folder):

@@ -68,7 +68,9 @@ def doubtful_silences(found: Silences, noise_of: dict[str, Floats], rules: Noise
             Spans.where(noise > limit) - vf
             for limit in (_UNSURE_ENDS_SHARE * pause_pct, pause_pct, rules.threshold_for(lead))
         )
-        hiding = np.where(found.has_sure_ends, fairly_noisy.overlaps(*middle), slightly_noisy.overlaps(*middle))
+        hiding = np.where(
+            found.has_sure_ends, fairly_noisy.overlaps(*middle), slightly_noisy.overlaps(*middle)
+        )
         quiet |= ~(hiding | noisy.overlaps(*inner))
     quiet &= np.searchsorted(found.disputed_s, middle[0]) == np.searchsorted(found.disputed_s, middle[1])
     is_brief = end_s - start_s - vf.seconds_within(start_s, end_s) <= rules.longest_pause_s

@@ -59,10 +59,9 @@ def _single_beats(timing: Timing, at: Ints) -> EventList:
 
 def _groups(is_member: Bools, is_break: Bools) -> tuple[Ints, Ints]:
     """The first and last beat of each unbroken sequence of members."""
-    members = np.flatnonzero(is_member)
-    is_edge = np.ones(len(members) + 1, bool)
-    is_edge[1:-1] = (members[1:] != members[:-1] + 1) | is_break[members[1:]]
-    return members.compress(is_edge[:-1]), members.compress(is_edge[1:])
+    is_edge = np.ones(len(is_member) + 1, bool)
+    is_edge[1:-1] = ~(is_member[1:] & is_member[:-1]) | is_break[1:]
+    return np.flatnonzero(is_member & is_edge[:-1]), np.flatnonzero(is_member & is_edge[1:])
 
 
 def _fusions_inside_runs(is_v: Bools, is_fusion: Bools, is_break: Bools, run_beats: int) -> Ints:

@@ -11,6 +11,7 @@ from holterui.model.errors import InputError
 from holterui.model.settings import build
 from holterui.study.edits.base import EDIT_KINDS, Edit
 from holterui.study.storage.journal import Amendment, Entry, HandOver, Signature
+from holterui.study.storage.rows import encoded
 
 _OTHER_CONTENTS: dict[str, type] = {
     "ready": HandOver,
@@ -22,19 +23,23 @@ _OTHER_CONTENTS: dict[str, type] = {
 _MOST_PLAIN_SAMPLES = 1000
 
 
-def record_of(entry: Entry) -> dict[str, Any]:
+def record_of(entry: Entry) -> bytes:
     content: Any = entry.content
-    kind = content.kind if isinstance(content, Edit) else None
+    kind, words = content.kind if isinstance(content, Edit) else None, b""
     if len(getattr(content, "samples", ())) > _MOST_PLAIN_SAMPLES:
         content = dict(vars(content))
-        content["packed_samples"] = _pack(content.pop("samples"))
-    return {
+        words, far = _pack(content.pop("samples"))
+        content["packed_samples"] = "", far
+    record = {
         "act": entry.act,
         "kind": kind,
         "content": content,
         "user": entry.user,
         "at": entry.at.isoformat(),
     }
+    # Base 64 needs no escapes, and the encoder would be slow to find that out for a million beats.
+    before, opening, after = encoded(record).partition(b'"packed_samples":["')
+    return b"".join([before, opening, words, after])
 
 
 def entry_from(record: dict[str, Any], where: str) -> Entry:
@@ -48,13 +53,13 @@ def entry_from(record: dict[str, Any], where: str) -> Entry:
     return Entry(record["act"], content, record["user"], datetime.fromisoformat(record["at"]))
 
 
-def _pack(samples: Ints) -> tuple[str, Ints]:
+def _pack(samples: Ints) -> tuple[bytes, Ints]:
     """The steps between them as 16-bit words in base 64, and each (index, step) that needs more bits."""
     steps = samples.astype(np.int64)
     steps[1:] -= samples[:-1]
     words = steps.astype("<u2")
     far = np.flatnonzero(words != steps)
-    return b64encode(words.data).decode(), np.column_stack([far, steps[far]])
+    return b64encode(words.data), np.column_stack([far, steps[far]])
 
 
 def _unpack(words: str, far: list[list[int]]) -> Ints:

@@ -78,7 +78,7 @@ class StoredJournal:
 
     def append(self, entry: Entry) -> None:
         with self._db.transaction(writes=True):
-            link = self._add(encoded(record_of(entry)))
+            link = self._add(record_of(entry))
         self._links.append(link)
 
     def append_signed(self, entry: Entry, report: Any) -> Entry:
@@ -88,7 +88,7 @@ class StoredJournal:
         signed = replace(entry, content=replace(entry.content, report_sha256=sha256(data).hexdigest()))
         with self._db.transaction(writes=True):
             self._rows.put_value(entry.content.stored_as, data)
-            link = self._add(encoded(record_of(signed)))
+            link = self._add(record_of(signed))
         self._links.append(link)
         return signed
 

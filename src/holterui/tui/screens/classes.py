@@ -16,6 +16,7 @@ from holterui.study.stages.labelling.classes import (
     class_level,
     classes,
     member_waveforms_mv,
+    spread,
 )
 from holterui.study.stages.signal.measurements import beat_windows
 from holterui.tui.review import Review
@@ -301,12 +302,12 @@ class ClassesScreen(LabellingScreen):
         review, class_id = self.review, self._class_id()
         rows, windows = review[beats].row, review[beat_windows]
         members = self._gallery.members(class_id)
-        waveforms = member_waveforms_mv(windows, rows[members], _SUPERIMPOSED_BEATS)
+        waveforms = member_waveforms_mv(windows, rows[spread(members, _SUPERIMPOSED_BEATS)])
         main, note = review[classes].main[class_id], f"{len(waveforms)} overlaid"
         if canvas.width >= _NOTED_COLUMNS:
             note += " · unsorted" if main == UNSORTED else f" · main class {main + 1}"
         area = canvas.titled(review[classes].name(class_id), note)
         if len(waveforms):
-            chosen = member_waveforms_mv(windows, rows[[self._member()]], 1)
+            chosen = member_waveforms_mv(windows, rows[[self._member()]])
             ink = LABEL_INKS[review[classes].code[class_id]]
             draw_superimposed(area, review, waveforms, chosen, ink, review.shown_leads)

@@ -14,7 +14,7 @@ from holterui.study.findings.rhythm import rate_extremes
 from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results, only_if
 from holterui.study.stages.labelling.beats import beats
-from holterui.study.stages.labelling.classes import member_waveforms_mv
+from holterui.study.stages.labelling.classes import member_waveforms_mv, spread
 from holterui.study.stages.review import review_queue
 from holterui.study.stages.rhythm.events import hourly
 from holterui.study.stages.rhythm.underlying import p_waves
@@ -313,7 +313,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
         if entry and entry.item.subject == "class":
             canvas, overlay = canvas.columns(None, canvas.width // 5)
             waveforms = member_waveforms_mv(
-                review[stored_windows], review[beats].row[entry.beats()], _OVERLAID_BEATS
+                review[stored_windows], review[beats].row[spread(entry.beats(), _OVERLAID_BEATS)]
             )
             if len(waveforms):
                 draw_superimposed(overlay.titled("Overlaid"), review, waveforms, waveforms[:0], "text", leads)

@@ -184,15 +184,17 @@ def class_confidence(
     )
 
 
-def member_waveforms_mv(windows: WindowSource, rows: Ints, most: int) -> Floats:
-    """Up to `most` of the measured `rows`, spread evenly, as beats × leads × points about their baseline."""
-    rows = rows[rows >= 0]
-    rows = rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]
-    mv = windows.take(rows).uv / np.float32(1000)
+def spread(members: Ints, most: int = _TEMPLATE_MEMBERS) -> Ints:
+    return members[np.linspace(0, len(members) - 1, min(most, len(members))).astype(int)]
+
+
+def member_waveforms_mv(windows: WindowSource, rows: Ints) -> Floats:
+    """Of those `rows` that were measured, as beats × leads × points about their baseline."""
+    mv = windows.take(rows[rows >= 0]).uv / np.float32(1000)
     return np.asarray(mv - known_median(mv)[:, :, None])
 
 
 def template_mv(windows: WindowSource, rows: Ints) -> Floats | None:
     """The median beat, as leads × points; None where no row was measured."""
-    waveforms = member_waveforms_mv(windows, rows, _TEMPLATE_MEMBERS)
+    waveforms = member_waveforms_mv(windows, spread(rows))
     return known_median(waveforms.transpose(1, 2, 0)) if len(waveforms) else None

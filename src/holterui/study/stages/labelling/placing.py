@@ -98,6 +98,10 @@ class Placed:
             self._named[edit] = found if found.min(initial=0) >= 0 else found[found >= 0]
         return self._named[edit]
 
+    def made_from(self, edit: _BeatEdit, chosen: Ints) -> None:
+        """Spares the search for the beats of an edit whose samples were taken from these very beats."""
+        self._named[edit], self._detected._hits[edit] = chosen, self.row[chosen]
+
     @cached_property
     def _beat_of_row(self) -> Ints:
         """-1 for a detection that is gone, and for the row -1."""

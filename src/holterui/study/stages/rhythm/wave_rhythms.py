@@ -11,7 +11,7 @@ from holterui.model.ecg.rhythms import Rhythms
 from holterui.model.ecg.waves import AtrialActivity, PWaves
 from holterui.model.spans import Spans
 from holterui.study.facts import EcgFacts
-from holterui.study.graph import stage, use
+from holterui.study.graph import can_wait, stage, use
 from holterui.study.stages.labelling.first_labels import intervals_before_af
 from holterui.study.stages.rhythm.p_waves import PEdits, p_candidates, p_edits
 from holterui.study.stages.rhythm.rules import rhythm_rules
@@ -46,6 +46,7 @@ def _has_p_waves(activity: AtrialActivity = use(atrial_activity)) -> bool:
     return shows_p_waves(activity)
 
 
+@can_wait
 @stage
 def wave_rhythms(
     seen: Atria = use(atria), has_p_waves: bool = use(_has_p_waves), rules: RhythmCriteria = use(rhythm_rules)

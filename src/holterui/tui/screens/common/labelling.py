@@ -2,16 +2,15 @@
 
 from abc import abstractmethod
 
-import numpy as np
-
 from holterui.model.arrays import Ints
-from holterui.model.ecg.labels import Label
+from holterui.model.ecg.labels import Label, has_label
 from holterui.model.errors import InputError
 from holterui.model.wording import counted
 from holterui.study.edits.beats import ConfirmBeats, Relabel, about_classes
 from holterui.study.edits.strips import KeepStrip
 from holterui.study.stages.labelling.beats import beats
 from holterui.study.stages.labelling.classes import classes
+from holterui.study.stages.labelling.placing import placed
 from holterui.study.stages.review import kept_strips
 from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.tui.screens.common.base import Screen
@@ -90,17 +89,18 @@ class LabellingScreen(StripScreen):
         found, chosen = self.review[beats], self.chosen_beats()
         if not len(chosen):
             raise InputError("There is no beat here to label")
-        was = "/".join(Label(code).sign for code in np.flatnonzero(np.bincount(found.code[chosen])).tolist())
+        code = found.code[chosen]
+        was = "/".join(each.sign for each in Label if has_label(code, each).any())
         samples, size = found.sample[chosen], counted(len(chosen), "beat")
         named = self.review[classes].holding(chosen) if self.labels_classes else ()
+        edit: Relabel | ConfirmBeats
         if was == label.sign:
             # Not a relabel, which would pin them against later marks of AF and noise.
-            self.review.apply(
-                ConfirmBeats(samples, named), about_classes(named, f"{size} confirmed as {was}")
-            )
+            edit, saying = ConfirmBeats(samples, named), f"{size} confirmed as {was}"
         else:
-            saying = about_classes(named, f"{size} {was} → {label.sign}")
-            self.review.apply(Relabel(samples, label.text, named), saying)
+            edit, saying = Relabel(samples, label.text, named), f"{size} {was} → {label.sign}"
+        self.review[placed].made_from(edit, chosen)
+        self.review.apply(edit, about_classes(named, saying))
         self.after_labelling()
 
     @action("label_n", "Label N: normal")

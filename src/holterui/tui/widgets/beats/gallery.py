@@ -6,7 +6,7 @@ import numpy as np
 
 from holterui.model.arrays import Ints
 from holterui.model.wording import confidence_word, counted
-from holterui.study.stages.labelling.classes import Classes, class_confidence, classes
+from holterui.study.stages.labelling.classes import class_confidence, classes
 from holterui.tui.review import Review
 from holterui.tui.themes import LABEL_INKS
 from holterui.tui.toolkit.canvas import Canvas
@@ -23,14 +23,17 @@ class Gallery:
         self.across, self.down = 1, 1
         self._review = review
         self._top = 0
-        self._classes: Classes | None = None
+        self._ids: Ints = np.empty(0, int)
         self._members: dict[int, Ints] = {}
 
     def members(self, class_id: int) -> Ints:
-        if self._classes is not self._review[classes]:
-            self._classes, self._members = self._review[classes], {}
+        grouped = self._review[classes]
+        # A class that is relabelled keeps its members.
+        if self._ids is not grouped.id and not np.array_equal(self._ids, grouped.id):
+            self._members = {}
+        self._ids = grouped.id
         if class_id not in self._members:
-            self._members[class_id] = self._review[classes].members(class_id)
+            self._members[class_id] = grouped.members(class_id)
         return self._members[class_id]
 
     def draw(

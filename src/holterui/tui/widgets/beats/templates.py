@@ -9,7 +9,7 @@ import numpy as np
 from holterui.model.arrays import Floats, Ints
 from holterui.model.ecg.measurements import WINDOW_MS
 from holterui.study.stages.labelling.beats import beats
-from holterui.study.stages.labelling.classes import template_mv
+from holterui.study.stages.labelling.classes import spread, template_mv
 from holterui.study.stages.signal.measurements import beat_windows
 from holterui.study.stages.signal.recorder import ecg_facts, polarity
 from holterui.tui.paper.lanes import beat_papers
@@ -36,7 +36,7 @@ def draw_template(canvas: Canvas, review: Review, members: Ints, ink: Ink) -> No
 
     Paper has room for the P and T waves too.
     """
-    windows, rows = review[beat_windows], review[beats].row[members]
+    windows, rows = review[beat_windows], review[beats].row[spread(members)]
     leads = list(review.shown_leads[:2])
     signs, scales = review[polarity][leads, None], tuple(lead_range_mv(review, lead, False) for lead in leads)
 
