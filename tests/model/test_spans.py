@@ -27,5 +27,6 @@ def test_questions_about_spans_agree_with_sets(given_pairs, start, length):
     spans, covered, times = Spans.of(given_pairs), seconds_in(given_pairs), np.arange(SECONDS + 1.0)
     shared = covered & set(range(start, start + length))
     assert set(times[spans.contains(times)]) == set(times[spans.covers_sorted(times)]) == covered
+    assert times[spans.places_in(times)].tolist() == sorted(covered)
     assert spans.overlaps(start, start + length) == bool(shared)
     assert spans.seconds_within(start, start + length) == len(shared)

@@ -52,6 +52,15 @@ def test_a_class_is_relabelled_with_one_key_and_the_edit_is_there_on_reopening(s
         assert count(console.press("u"), Label.V) == before
 
 
+def test_a_class_relabelled_between_two_deletions_has_the_labels_of_a_fresh_opening(study_path):
+    with Session(study_path) as session:
+        console = Keyboard.on_study(session).press("2 home . d 3 home s 2 . d")
+        assert count(console, Label.S) > 1000
+        shown = session.results[beats].code.tolist()
+    with Session(study_path) as session:
+        assert session.results[beats].code.tolist() == shown
+
+
 def test_marked_members_alone_take_the_label(console):
     console.press("3 home tab down down * p")
     assert (count(console, Label.P), console.message[:13]) == (3, "3 beats N → P")

@@ -99,7 +99,7 @@ def test_p_waves_overrule_timing_but_their_absence_makes_no_af():
     assert not len(episodes_of(beats_of(sinus(300)), np.zeros(300)))
 
 
-@pytest.mark.parametrize(("noise_s", "count"), [(40, 1), (400, 2)])
+@pytest.mark.parametrize(("noise_s", "count"), [(40, 1), (110, 1), (130, 2), (400, 2)])
 def test_an_episode_outlasts_short_noise_only(noise_s, count):
     beats = beats_of(fibrillating(200), [noise_s], fibrillating(201))
     beats.rr_s[200] = np.nan

@@ -185,7 +185,8 @@ def class_confidence(
 
 
 def spread(members: Ints, most: int = _TEMPLATE_MEMBERS) -> Ints:
-    return members[np.linspace(0, len(members) - 1, min(most, len(members))).astype(int)]
+    """Up to `most` of them, evenly."""
+    return members.take(np.linspace(0, len(members) - 1, min(most, len(members))).astype(np.intp))
 
 
 def member_waveforms_mv(windows: WindowSource, rows: Ints) -> Floats:
