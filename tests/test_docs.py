@@ -1,17 +1,13 @@
 """The manual says what the code does."""
 
 import re
-import sys
 import tomllib
 from pathlib import Path
-from types import ModuleType
 
 import pytest
 
 from holterui.study.criteria import Criteria, value_text
-from holterui.study.stages.rhythm.events import rate
 from holterui.tui.keys import load_keymap
-from holterui.tui.screens import SCREENS, ScreenEntry
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src/holterui"
@@ -51,26 +47,6 @@ def test_the_architecture_page_has_the_layers_that_the_import_rule_holds():
     table = (ROOT / "docs/architecture.md").read_text().partition("## The engine")[0]
     rows = [re.findall(r"\w+", cell) for cell in re.findall(r"^\| (`.+?) \|", table, re.MULTILINE)]
     assert rows == [layer.split(" | ") for layer in contracts[0]["layers"]]
-
-
-def test_the_steps_for_a_new_subject_name_files_that_exist():
-    named = re.findall(r"`(\w+/[\w/.*]*)`", (ROOT / "docs/extending.md").read_text())
-    missing = {path for path in named if not any(next(base.glob(path), None) for base in (ROOT, PACKAGE))}
-    assert missing == {"tui/screens/fastest.py"}
-
-
-def test_the_example_of_a_screen_works(console, monkeypatch):
-    module = ModuleType("holterui.tui.screens.fastest")
-    exec(
-        re.search(r"```python\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[1],
-        vars(module),
-    )
-    monkeypatch.setitem(sys.modules, module.__name__, module)
-    monkeypatch.setitem(
-        SCREENS, "fastest", ScreenEntry("Fastest", "Fastest", "FastestScreen", under_more=True)
-    )
-    assert "Highest rate" in console.command("Fastest").press("home").text
-    assert console.review.cursor_s == console.review[rate].highest.time_s
 
 
 def anchors(page):

@@ -8,12 +8,14 @@ from holterui.model.settings import setting
 @dataclass(frozen=True)
 class CorrelateCriteria:
     window_s: float = setting(
-        600.0, "How far on either side of a symptom or a reflux onset to look", 60, 3600
+        600.0, "How far on either side of a symptom or a reflux onset to look", 60, 3600, defines=True
     )
     rhythm_s: float = setting(
         120.0, "How far on either side of a symptom its rate and ectopy are read", 10, 600
     )
-    least_seen_pct: float = setting(80.0, "With less of that window usable, none found is unknown", 1, 100)
+    least_seen_pct: float = setting(
+        80.0, "The share of a symptom's window that must be usable to answer no", 1, 100
+    )
     pain_words: tuple[str, ...] = setting(
         ("pain", "burn", "ache", "angina", "tight", "pressure", "discomfort"),
         "A symptom whose name holds one of these is painful",

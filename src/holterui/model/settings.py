@@ -32,11 +32,17 @@ class SettingRule:
     meaning: str = ""
     low: float | None = None
     high: float | None = None
+    defines: bool = False
 
 
-def setting(default: T, meaning: str, low: float | None = None, high: float | None = None) -> T:
-    """`low` and `high` bound a number, or each number of a tuple or mapping, inclusively."""
-    return field(default_factory=lambda: default, metadata={"rule": SettingRule(meaning, low, high)})
+def setting(
+    default: T, meaning: str, low: float | None = None, high: float | None = None, *, defines: bool = False
+) -> T:
+    """`low` and `high` bound a number, or each number of a tuple or mapping, inclusively.
+
+    A criterion that `defines` a finding is one that a physician needs, so the report explains it.
+    """
+    return field(default_factory=lambda: default, metadata={"rule": SettingRule(meaning, low, high, defines)})
 
 
 def rules_of(cls: Any) -> dict[str, SettingRule]:

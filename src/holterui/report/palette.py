@@ -30,9 +30,8 @@ _GROUP_COLOURS: Mapping[Group, Colour] = {
     "pacing": "P",
     "signal": "critical",
     "interval": "st",
-    "other": "accent",
 }
 
 
 def kind_colour(kind: Kind) -> Colour:
-    return "af" if kind.group == "atrial" and kind.critical else _GROUP_COLOURS[kind.group]
+    return "af" if kind.group == "atrial" and kind.critical else _GROUP_COLOURS.get(kind.group, "accent")

@@ -20,7 +20,7 @@ from holterui.ecg.waves.criteria import IntervalCriteria
 from holterui.formats.common.criteria import InputCriteria
 from holterui.formats.common.toml import read_toml
 from holterui.model.errors import InputError
-from holterui.model.settings import as_data, build, rules_of, unknown_key
+from holterui.model.settings import SettingRule, as_data, build, rules_of, unknown_key
 from holterui.ph.criteria import PhCriteria
 
 
@@ -58,10 +58,15 @@ class Criteria:
         return {key: value for key, value in self.values().items() if value != old_values[key]}
 
     def meanings(self) -> dict[str, str]:
+        return {key: rule.meaning for key, rule in self._rules().items()}
+
+    def definitions(self) -> list[str]:
+        """The keys that a physician needs in order to read the findings."""
+        return [key for key, rule in self._rules().items() if rule.defines]
+
+    def _rules(self) -> dict[str, SettingRule]:
         tables = {f.name: rules_of(getattr(self, f.name)) for f in fields(self)}
-        return {
-            f"{name}.{key}": rule.meaning for name, rules in tables.items() for key, rule in rules.items()
-        }
+        return {f"{name}.{key}": rule for name, rules in tables.items() for key, rule in rules.items()}
 
 
 def criteria_from(

@@ -3,29 +3,30 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from holterui.model.ecg.kinds import RHYTHMS
 from holterui.model.ecg.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.validate.labels import Labels
 from holterui.validate.scoring import Tally, episode_tally
 
-# The notes that reference databases use for each kind. Bigeminy and trigeminy do not change the rhythm.
-_NOTES = {
-    "sinus": ("(N", "(NSR", "(SBR", "(B", "(T", "(AB", "(BI", "(SAB", "(PREX"),
-    "af": ("(AFIB", "(AF"),
-    "flutter": ("(AFL",),
-    "svt": ("(SVTA",),
-    "atrial": ("(EAR",),
-    "junctional": ("(NOD", "(J"),
-    "av_block_2": ("(BII",),
-    "av_block_3": ("(B3", "(BIII"),
-    "idioventricular": ("(IVR", "(VER"),
-    "vt": ("(VT",),
-    "vf": ("(VFL", "(VF", "(VFIB"),
-    "paced": ("(P", "(PM"),
-    "asystole": ("(ASYS",),
+# What reference databases write for a kind, beside its own note. Bigeminy and trigeminy leave it sinus.
+_OTHER_NOTES = {
+    "sinus": ("NSR", "SBR", "B", "T", "AB", "BI", "SAB", "PREX"),
+    "af": ("AF",),
+    "junctional": ("J",),
+    "av_block_3": ("BIII",),
+    "idioventricular": ("VER",),
+    "vf": ("VF", "VFIB"),
+    "paced": ("PM",),
 }
 # They have one note for every kind of second-degree block.
 _SCORED_WITH = {"av_block_2": ("wenckebach",)}
+_NOT_SCORED_ALONE = ("wenckebach", "other", "unreadable")
+_NOTES = {
+    key: [f"({note}" for note in (rhythm.wfdb_note, *_OTHER_NOTES.get(key, ()))]
+    for key, rhythm in RHYTHMS.items()
+    if key not in _NOT_SCORED_ALONE
+}
 
 
 @dataclass(frozen=True)

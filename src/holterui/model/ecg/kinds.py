@@ -43,6 +43,11 @@ class Kind:
     critical_from: str = ""  # or of one that lasts as long as this `[rhythm]` criterion
     is_urgent: bool = False  # every one is reviewed before anything else
     possible_title: str = ""  # by default, the title with a question mark
+    clinical_title: str = ""  # where a finding says more than the console's short title
+
+    @property
+    def name(self) -> str:
+        return self.clinical_title or self.title
 
     def title_if(self, certain: bool) -> str:
         return self.title if certain else self.possible_title or f"{self.title}?"
@@ -72,39 +77,43 @@ _PACED = Rhythm("paced", "paced rhythm", "Paced", "P", "P", Label.P, confounds_s
 _OTHER = Rhythm("other", "other rhythm", "Other", "*", "OTHER")
 
 _KINDS = (
-    Kind("vf", "V flutter or VF", "ventricular", rhythm=_VF, severity=9, critical=True, is_urgent=True),
+    Kind("vf", "V flutter or VF", "ventricular", rhythm=_VF, severity=9, critical=True, is_urgent=True,
+         clinical_title="Ventricular flutter or VF"),
     Kind("vt", "VT", "ventricular", rhythm=_VT, severity=8, critical=True,
          possible_title="Wide-complex tachycardia"),
-    Kind("v_run", "Slow V run", "ventricular", rhythm=_IDIOVENTRICULAR, severity=2),
-    Kind("v_couplet", "V couplet", "ventricular", "fastest"),
+    Kind("v_run", "Slow V run", "ventricular", rhythm=_IDIOVENTRICULAR, severity=2,
+         clinical_title="Idioventricular rhythm"),
+    Kind("v_couplet", "V couplet", "ventricular", "fastest", clinical_title="Ventricular couplet"),
     Kind("r_on_t", "R-on-T", "ventricular", "fastest"),
-    Kind("v_bigeminy", "V bigeminy", "ventricular"),
-    Kind("v_trigeminy", "V trigeminy", "ventricular"),
-    Kind("v_single", "V single", "ventricular", "fastest"),
+    Kind("v_bigeminy", "V bigeminy", "ventricular", clinical_title="Ventricular bigeminy"),
+    Kind("v_trigeminy", "V trigeminy", "ventricular", clinical_title="Ventricular trigeminy"),
+    Kind("v_single", "V single", "ventricular", "fastest", clinical_title="PVC"),
     Kind("af", "AF", "atrial", rhythm=_AF, is_lasting=True, severity=4, critical=True),
     Kind("flutter", "Atrial flutter", "atrial", rhythm=_FLUTTER, is_lasting=True, severity=4, critical=True),
     Kind("svt", "SVT", "atrial", rhythm=_SVT, severity=3, critical_from="sustained_s"),
-    Kind("s_run", "Slow S run", "atrial", rhythm=_ATRIAL, severity=1),
+    Kind("s_run", "Slow S run", "atrial", rhythm=_ATRIAL, severity=1, clinical_title="Ectopic atrial rhythm"),
     Kind("junctional", "Junctional rhythm", "atrial", rhythm=_JUNCTIONAL, is_lasting=True, severity=2),
-    Kind("s_couplet", "S couplet", "atrial", "fastest"),
+    Kind("s_couplet", "S couplet", "atrial", "fastest", clinical_title="Atrial couplet"),
     Kind("s_bigeminy", "S bigeminy", "atrial"),
     Kind("s_trigeminy", "S trigeminy", "atrial"),
-    Kind("s_single", "S single", "atrial", "fastest"),
+    Kind("s_single", "S single", "atrial", "fastest", clinical_title="PAC"),
     Kind("tachycardia", "Tachycardia", "atrial", "fastest", is_lasting=True, severity=1),
     Kind("av_block_3", "Complete AV block", "slow", rhythm=_THIRD_DEGREE, is_lasting=True, severity=8,
          critical=True),
     Kind("av_block_2", "2nd-degree block", "slow", rhythm=_SECOND_DEGREE, is_lasting=True, severity=7,
-         critical=True),
-    Kind("wenckebach", "Wenckebach block", "slow", rhythm=_WENCKEBACH, is_lasting=True, severity=3),
+         critical=True, clinical_title="Second-degree AV block"),
+    Kind("wenckebach", "Wenckebach block", "slow", rhythm=_WENCKEBACH, is_lasting=True, severity=3,
+         clinical_title="Wenckebach AV block"),
     Kind("pause", "Pause", "slow", rhythm=_ASYSTOLE, severity=7, critical_from="asystole_s"),
     Kind("dropped_beat", "Dropped beat", "slow"),
     Kind("severe_bradycardia", "Severe bradycardia", "slow", "slowest", is_lasting=True, severity=5,
          critical=True),
     Kind("bradycardia", "Bradycardia", "slow", "slowest", is_lasting=True, severity=1),
-    Kind("no_capture", "No capture", "pacing", severity=6, critical=True),
+    Kind("no_capture", "No capture", "pacing", severity=6, critical=True,
+         clinical_title="Failure to capture"),
     Kind("paced", "Paced rhythm", "pacing", rhythm=_PACED, is_lasting=True),
     Kind("unclear", "Asystole or fault?", "signal", severity=6, critical=True, is_urgent=True,
-         possible_title="Asystole or fault?"),
+         possible_title="Asystole or fault?", clinical_title="Asystole"),
     Kind("long_qtc", "Long QTc", "interval", is_lasting=True, severity=4, critical=True),
     Kind("other", "Other rhythm", "other", rhythm=_OTHER, is_lasting=True, severity=5),
 )  # fmt: skip

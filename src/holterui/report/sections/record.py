@@ -22,22 +22,6 @@ from holterui.study.storage.journal import Journal
 
 _MOST_DIARY_ROWS = 300
 _UNITS = {"s": " s", "ms": " ms", "bpm": "/min", "pct": "%", "mv": " mV", "hz": " Hz"}
-# The criteria that a physician needs in order to read the findings.
-_DEFINITIONS = (
-    *(
-        "rhythm.pause_s",
-        "rhythm.asystole_s",
-        "rhythm.sustained_s",
-        "rhythm.severe_bradycardia_bpm",
-        "rhythm.bradycardia_bpm",
-        "rhythm.tachycardia_bpm",
-        "rhythm.run_beats",
-    ),
-    *("rhythm.vt_bpm", "rhythm.svt_bpm", "beats.s_early_pct", "af.min_episode_s"),
-    *("intervals.first_degree_ms", "intervals.long_qtc_ms", "st.protocol", "st.episode_mv", "st.episode_s"),
-    *("ph.acid_ph", "ph.recovery_ph", "ph.long_episode_s", "ph.exclude_meals", "ph.symptom_window_s"),
-    "correlate.window_s",
-)
 
 
 def diary_blocks(results: Results) -> Iterator[Block]:
@@ -73,7 +57,7 @@ def criteria_blocks(results: Results) -> Iterator[Block]:
         counted(len(changed), "criterion differs", "criteria differ") if changed else "No criterion differs"
     )
     yield Paragraph(f"{corrections}{differing} from the defaults.")
-    explained = [key for key in dict.fromkeys([*changed, *_DEFINITIONS]) if key in values]
+    explained = [key for key in dict.fromkeys([*changed, *rules.definitions()]) if key in values]
     rows = (
         (
             meanings[key],

@@ -25,20 +25,6 @@ _LEAST_BURDEN_PCT = 0.5
 # A run whose last beat is this near the end of the recording was not seen to stop.
 _LAST_BEAT_S = 0.75
 _MOST_DETAILS = 4
-# Where clinicians say more than the console's short title.
-_NAMES = {
-    "vf": "Ventricular flutter or VF",
-    "v_run": "Idioventricular rhythm",
-    "s_run": "Ectopic atrial rhythm",
-    "av_block_2": "Second-degree AV block",
-    "wenckebach": "Wenckebach AV block",
-    "no_capture": "Failure to capture",
-    "unclear": "Asystole",
-    **{f"v_{name}": f"Ventricular {name}" for name in ("couplet", "bigeminy", "trigeminy")},
-    "v_single": "PVC",
-    "s_couplet": "Atrial couplet",
-    "s_single": "PAC",
-}
 _TOPICS: dict[str, Topic] = {
     **dict.fromkeys(("v_run", "svt", "s_run"), "Ectopy"),
     **dict.fromkeys((*AV_BLOCKS, "pause"), "Conduction"),
@@ -78,7 +64,7 @@ def kind_findings(results: Results, kind: Kind) -> list[Finding]:
 def clinical_name(results: Results, kind: Kind, found: EventList) -> str:
     """Of events that are all certain or all possible."""
     if not found.certain[0] or kind.key == "unclear":
-        name = _NAMES.get(kind.key, kind.title)
+        name = kind.name
         return kind.possible_title if kind.key == "vt" else f"Possible {in_sentence(name)}"
     if kind.key == "vt":
         is_long = found.length_s >= results[rhythm_rules].sustained_s - SLACK_S
@@ -86,7 +72,7 @@ def clinical_name(results: Results, kind: Kind, found: EventList) -> str:
             return "Sustained VT"
         # One that outlasts the recording may have gone on for any time.
         return "VT" if is_long.any() or outlasts_recording(results, found.end_s[-1]) else "NSVT"
-    return "Pauses" if kind.key == "pause" and len(found) > 1 else _NAMES.get(kind.key, kind.title)
+    return "Pauses" if kind.key == "pause" and len(found) > 1 else kind.name
 
 
 def outlasts_recording(results: Results, end_s: float) -> bool:

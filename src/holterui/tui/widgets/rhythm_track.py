@@ -24,12 +24,11 @@ _GROUP_INKS: dict[Group, Ink] = {
     "pacing": StudyInk.P,
     "signal": StudyInk.NOISE,
     "interval": StudyInk.ST,
-    "other": "accent",
 }
 
 
 def kind_ink(kind: Kind) -> Ink:
-    return StudyInk.AF if kind.group == "atrial" and kind.critical else _GROUP_INKS[kind.group]
+    return StudyInk.AF if kind.group == "atrial" and kind.critical else _GROUP_INKS.get(kind.group, "accent")
 
 
 def rhythm_ink(rhythm: Rhythm) -> Ink:
