@@ -57,7 +57,12 @@ def load_theme(name: str) -> Theme:
         paper = _paper_colours(file.paper)
     except (StyleSyntaxError, ColorParseError, ValueError) as error:
         raise InputError(f"{path}: {error}") from None
-    styles = tuple(tuple(base + ink + shade for ink in inks) for shade in shades)
+    # Grey cannot be read on the shade of a selection.
+    selected = [inks[INK_CODES["text" if role == "muted" else role]] for role in INK_CODES]
+    styles = tuple(
+        tuple(base + ink + shade for ink in (selected if role == "selected" else inks))
+        for role, shade in zip(SHADE_CODES, shades, strict=True)
+    )
     return Theme(name, styles, tuple(paper))
 
 

@@ -140,7 +140,7 @@ class WorklistView(ListKeys, View):
         moving = [("up down", "choose"), ("show", "open")]
         return [
             *moving,
-            ("view", "state"),
+            ("view", f"list {following(list(QUEUES), self._queue).replace('-', ' ')}"),
             ("insert", "new study"),
             ("filter", "filter"),
             ("left", "folder above"),
@@ -280,5 +280,9 @@ class WorklistView(ListKeys, View):
             others = [
                 path.name for path in (item.inputs.ph, item.inputs.diary) if path and path.name != item.name
             ]
-            return "Opening it analyses it" + (f", with {' and '.join(others)}." if others else "."), "text"
+            beside = f", with {' and '.join(others)}," * bool(others)
+            return (
+                f"Press {self._shell.keymap.shown('show')} to analyse it{beside} and open the study.",
+                "text",
+            )
         return "A folder.", "text"

@@ -11,6 +11,18 @@ def span_name(line: Rhythms, at: int) -> str:
     return _rhythm_name(line.kind(at), bool(line.certain[at]), line.text[at])
 
 
+def span_names(line: Rhythms, at: int) -> list[str]:
+    """From that name to the briefest: `possible 2nd-degree AV block`, `2nd-degree block?` and `Block 2?`."""
+    rhythm, certain = line.kind(at), bool(line.certain[at])
+    kind = EPISODE_KINDS.get(rhythm.key)
+    briefer = [kind.title, rhythm.short] if kind and kind.is_lasting else [rhythm.short]
+    return [
+        span_name(line, at),
+        _rhythm_name(rhythm, certain, ""),
+        *(name + "?" * (not certain) for name in briefer),
+    ]
+
+
 def episode_name(kind: Kind, found: EventList, at: int) -> str:
     certain, text = bool(found.certain[at]), found.text[at]
     if kind.key == "pause":
@@ -20,12 +32,10 @@ def episode_name(kind: Kind, found: EventList, at: int) -> str:
     return _rhythm_name(kind.rhythm, certain, text) if kind.rhythm else in_sentence(kind.title)
 
 
-def listed_name(kind: Kind, found: EventList, at: int, is_roomy: bool) -> str:
-    """For a column, such as `2nd-degree block, 2:1`, or with little room `Block 2, 2:1`."""
+def listed_names(kind: Kind, found: EventList, at: int) -> list[str]:
+    """For a column: such as `2nd-degree block, 2:1`, and then without the detail."""
     text = str(found.text[at])
-    if kind.key == "other" and text:
-        return text
-    return (kind.title if is_roomy or not kind.rhythm else kind.rhythm.short) + f", {text}" * bool(text)
+    return [text] if kind.key == "other" and text else [kind.title + f", {text}" * bool(text), kind.title]
 
 
 def _rhythm_name(rhythm: Rhythm, certain: bool, text: str) -> str:

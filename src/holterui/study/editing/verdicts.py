@@ -44,9 +44,13 @@ def judge_st_event(results: Results, event: StEvent, accept: bool) -> Edit:
     )
 
 
+def has_beats(kind: str) -> bool:
+    return kind not in _WITHOUT_BEATS
+
+
 def event_beats(results: Results, kind: str, at: int) -> Ints:
     """The beats that make the event: of a bigeminy, say, only the ectopic ones."""
-    if kind in _WITHOUT_BEATS:
+    if not has_beats(kind):
         title = EVENT_KINDS[kind].title
         raise InputError(
             f"{title} has no beats to label. Reject it, or insert a missed beat on the ECG screen"

@@ -88,7 +88,7 @@ def sign_dialog(review: Review) -> Form:
         "Signing fixes the report for good. Any later change needs an amendment, which the next report shows."
     )
     field = Field("Reviewer", _offered_name(review), parse, note)
-    return Form("Sign the report", [field], sign, _checklist(session.results, "sign"))
+    return Form("Sign the report", [field], sign, _checklist(session.results, "sign"), "sign")
 
 
 def previous_dialog(review: Review) -> Form:
@@ -103,9 +103,9 @@ def previous_dialog(review: Review) -> Form:
 
 
 def _checklist(results: Results, act: str) -> list[Piece]:
-    ends = loose_ends(results)
-    state = f"Before you {act}: {'; '.join(ends)}." if ends else "The review queue is done."
-    return [*_whose(results), ("", "text"), (state, "text")]
+    ends: list[Piece] = [(f"• {capitalised(each)}", "warning") for each in loose_ends(results)]
+    state = f"Before you {act}:" if ends else "The review queue is done."
+    return [*_whose(results), ("", "text"), (state, "text"), *ends]
 
 
 def _whose(results: Results) -> Iterator[Piece]:
@@ -167,4 +167,4 @@ def write_dialog(review: Review, signature: int | None = None, full: bool = Fals
     # An earlier study of this name may have been another patient's.
     intro: list[Piece] = [(f"{offered.name} exists, and would be replaced.", "warning")]
     title = f"Write signed report {signature}" if signature else "Write the report"
-    return Form(title, [field], write, intro * offered.exists())
+    return Form(title, [field], write, intro * offered.exists(), "write")

@@ -89,10 +89,10 @@ class ClassesScreen(LabellingScreen):
             gallery, overlay = top.columns(None, 27, gap=1)
             members = gallery
         if roomy or not self._in_members:
-            note = f"{len(self._ids)} at level {self._level} of 0 to {CLASS_LEVELS - 1}, fine to coarse"
-            if self._marked_classes:
-                note = f"{len(self._marked_classes)} marked · {note}"
-            area = gallery.titled("Classes", note, not self._in_members)
+            marked = f", {len(self._marked_classes)} marked" * bool(self._marked_classes)
+            note = f"{len(self._ids)} in all{marked} · level {self._level}"
+            notes = [f"{note} (0 is the finest, {CLASS_LEVELS - 1} the coarsest)", note]
+            area = gallery.titled("Classes", notes, not self._in_members)
             self._gallery.draw(area, self._ids, self._at, self._marked_classes, not self._in_members)
         if roomy or self._in_members:
             self._list.draw(members, self._members(), self._in_members)

@@ -1,5 +1,7 @@
 """The Events screen."""
 
+from functools import partial
+
 import numpy as np
 
 from holterui.model.arrays import Ints
@@ -9,21 +11,24 @@ from holterui.model.ecg.kinds import (
     Kind,
 )
 from holterui.model.errors import InputError
-from holterui.study.editing.verdicts import event_beats, judge_event
-from holterui.study.findings.episodes import event_size
+from holterui.study.editing.verdicts import event_beats, has_beats, judge_event
 from holterui.study.stages.rhythm.all_events import events
 from holterui.tui.review import Review
 from holterui.tui.screens.common.labelling import LABEL_HINT, LabellingScreen
 from holterui.tui.toolkit.actions import action
-from holterui.tui.toolkit.canvas import Canvas
+from holterui.tui.toolkit.canvas import Canvas, fitting
+from holterui.tui.toolkit.shell import Hint
 from holterui.tui.toolkit.widgets.axes import time_axis
 from holterui.tui.toolkit.widgets.plot import track
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
+from holterui.tui.widgets.event_words import event_sizes, verdict_hints
 from holterui.tui.widgets.rhythm_track import kind_ink, verdict_sign
 from holterui.tui.widgets.strip import analysed_leads_first, draw_context
 
-_KIND_WIDTH = 18
+_KIND_WIDTH = 19
 _COUNT_WIDTH = 6
+# Of the list of events, beside its times: for `23 h 08 min at 124/min`, and with room for a detail too.
+_LIST_WIDTH, _WIDE_LIST_WIDTH = 27, 48
 
 
 class EventsScreen(LabellingScreen):
@@ -31,17 +36,6 @@ class EventsScreen(LabellingScreen):
     Accepting marks an event as seen. Rejecting takes it out of every count and leaves its beats as they are;
     where they are wrong, relabel them instead. Accepting "Asystole or fault?" makes it a pause.
     """
-
-    hints = (
-        ("up down", "kind"),
-        ("left right", "event"),
-        ("accept", "accept"),
-        ("reject", "reject"),
-        LABEL_HINT,
-        ("show", "ECG"),
-        ("order", "order"),
-        ("keep_strip", "keep"),
-    )
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
@@ -55,6 +49,15 @@ class EventsScreen(LabellingScreen):
         self._by_time = False
         self._sorted: tuple[EventList, bool, Ints] | None = None
 
+    @property
+    def hints(self) -> list[Hint]:
+        if not self._kinds():
+            return []
+        kind, found, at = self._chosen()
+        judging = [*verdict_hints(kind.key, bool(found.certain[at])), *[LABEL_HINT] * has_beats(kind.key)]
+        others = [("show", "ECG"), ("order", "order"), ("keep_strip", "keep")]
+        return [("up down", "kind"), ("left right", "event"), *judging, *others]
+
     def arrive(self) -> None:
         if self._kinds():
             self._choose(0)
@@ -66,13 +69,15 @@ class EventsScreen(LabellingScreen):
             return
         kind, found, at = self._chosen()
         top, strip = canvas.rows(min(max(len(kinds) + 2, 12), canvas.height * 11 // 20), None)
-        left, right = top.columns(None, 40 if canvas.is_wide else 32, gap=1)
+        list_width = len(self.review.stamp(0)) + (_WIDE_LIST_WIDTH if canvas.is_wide else _LIST_WIDTH)
+        left, right = top.columns(None, list_width, gap=1)
         self._draw_kinds(left.titled("Events"), kinds)
-        note = f"{self._table.index + 1:,} of {len(found):,}, {'by time' if self._by_time else 'worst first'}"
-        self._table.draw(right.titled(kind.title, note), len(found), self._event_row)
+        place = f"{self._table.index + 1:,} of {len(found):,}"
+        right = right.titled(kind.title, [f"{place}, {'by time' if self._by_time else 'worst first'}", place])
+        self._table.draw(right, len(found), partial(self._event_row, self._table.areas(right)[-1].width))
         strip = strip.titled(
             f"{kind.title_if(bool(found.certain[at]))} at {self.review.stamp(found.start_s[at])}",
-            event_size(kind.key, found, at),
+            event_sizes(kind.key, found, at),
         )
         leads = analysed_leads_first(self.review, found.start_s[at])
         draw_context(strip, self.review, found.start_s[at], found.end_s[at], leads)
@@ -171,13 +176,13 @@ class EventsScreen(LabellingScreen):
 
     def _draw_kinds(self, canvas: Canvas, kinds: list[Kind]) -> None:
         def row(index: int) -> list[Cell]:
-            kind = kinds[index]
+            kind, found = kinds[index], self.review[events][kinds[index].key]
             starts_group = not index or kinds[index - 1].group != kind.group
-            title: Cell = (kind.title, "critical" if self.review[events][kind.key].critical.any() else "text")
+            title = kind.title if found.certain.any() else f"{kind.title.removesuffix('?')}?"
             return [
                 (kind.group * starts_group, "muted"),
-                title,
-                f"{len(self.review[events][kind.key]):,}",
+                (title, "critical" if found.critical.any() else "text"),
+                f"{len(found):,}",
                 "",
             ]
 
@@ -193,10 +198,10 @@ class EventsScreen(LabellingScreen):
             if index == self._kinds_table.index:
                 bar.ticks([found.start_s[self._chosen()[2]]], "█", "cursor")
 
-    def _event_row(self, index: int) -> list[Cell]:
+    def _event_row(self, size_width: int, index: int) -> list[Cell]:
         found, at = self.review[events][self._key], int(self._order()[index])
         return [
             verdict_sign(found, at),
             self.review.stamp(found.start_s[at]),
-            event_size(self._key, found, at),
+            fitting(event_sizes(self._key, found, at), size_width),
         ]

@@ -141,7 +141,8 @@ class NoiseScreen(SpanScreen, LeadScreen):
         notes += [] if are_all_shown else [f"lead {lead + 1} of {len(ecg.leads)}"]
         notes += ["SWITCHED OFF"] * (name in review[noise_rules].leads_off)
         notes += ["INVERTED"] * (name in review[recorder_rules].inverted)
-        area, band = canvas.titled(name, " · ".join(notes), lead == self.review.lead).rows(None, 1)
+        wordings = [" · ".join(each) for each in (["noise in % of the QRS", *notes], notes)]
+        area, band = canvas.titled(name, wordings, lead == self.review.lead).rows(None, 1)
         plot = log_chart(area, self.page, (0, math.log10(1.2 * MAX_THRESHOLD_PCT)), "%")
         least_pct, most_pct = (pct[:, lead] for pct in review[noise_by_minute])
         plot.band(_decades(plot, least_pct, np.fmin), _decades(plot, most_pct, np.fmax), "accent")

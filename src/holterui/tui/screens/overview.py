@@ -1,11 +1,13 @@
 """The Overview screen."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Literal
 
 from holterui.ecg.rhythm.rates import RateAt
 from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
+from holterui.model.wording import capitalised
 from holterui.study.editing.verdicts import reject_rate
 from holterui.study.findings import SLOW_FINDINGS, findings
 from holterui.study.findings.base import Finding
@@ -25,7 +27,7 @@ from holterui.tui.review import Review
 from holterui.tui.screens.common.labelling import LABEL_HINT, LabellingScreen
 from holterui.tui.screens.common.listing import ListKeys
 from holterui.tui.toolkit.actions import action
-from holterui.tui.toolkit.canvas import Canvas, wrapped
+from holterui.tui.toolkit.canvas import Canvas, fitting, wrapped
 from holterui.tui.toolkit.shell import Hint
 from holterui.tui.toolkit.stepping import following
 from holterui.tui.toolkit.theme import Ink
@@ -45,15 +47,9 @@ _TREND_STEPS = 120
 _OVERLAID_BEATS = 30
 _ST_BEAT_COLUMNS = 36
 _ALL_PANES_ROWS, _HEADED_STRIP_ROWS = 28, 12
-_QUEUE_HINTS: tuple[Hint, ...] = (
-    ("up down", "choose"),
-    ("accept", "accept"),
-    LABEL_HINT,
-    ("reject", "reject"),
-    ("pane", "pane"),
-    ("left right", "example"),
-    ("show", "open"),
-)
+# The findings that can say that there was none.
+_ABSENT_KEYS = ("af", "pause", "v_beats", "s_beats")
+_QUEUE_DONE_HINTS: tuple[Hint, ...] = (("report", "report"), ("events", "events"), ("pane", "pane"))
 _RATE_HINTS: tuple[Hint, ...] = (
     ("up down", "choose"),
     ("left right", "lowest, highest"),
@@ -83,14 +79,14 @@ class OverviewScreen(ListKeys, LabellingScreen):
         }
         for pane, table in self._tables.items():
             table.on_click = partial(self._click_row, pane)
-        self._text_width = 56
+        self._text_width, self._is_drawn = 56, False
         self._findings = lru_cache(1)(_findings_and_warnings)
         self._shown_beat = lru_cache(1)(ShownBeat.of)
 
     @property
     def hints(self) -> tuple[Hint, ...]:
         if self._pane == "queue":
-            return _QUEUE_HINTS
+            return self._queue_hints()
         if self._extreme():
             return _RATE_HINTS
         of_the_ecg = (("pane", "pane"), ("left right", "move"), ("show", "ECG"))
@@ -118,6 +114,7 @@ class OverviewScreen(ListKeys, LabellingScreen):
             self.on_chosen()
 
     def draw(self, canvas: Canvas) -> None:
+        self._is_drawn = True
         if not self.review[has_ecg]:
             self._draw_findings(canvas)
         elif canvas.is_wide and canvas.height >= _ALL_PANES_ROWS:
@@ -190,6 +187,17 @@ class OverviewScreen(ListKeys, LabellingScreen):
         else:
             self.show_ecg()
 
+    def _queue_hints(self) -> tuple[Hint, ...]:
+        """Only the keys that the chosen item takes."""
+        if not self._is_drawn:
+            # The queue may still be being worked out.
+            return ()
+        if not (entry := self._entry()):
+            return _QUEUE_DONE_HINTS
+        judging = [*entry.verdict_hints, *[LABEL_HINT] * entry.takes_a_label]
+        example = [("left right", "example")] * (entry.item.subject == "class")
+        return (("up down", "choose"), *judging, *example, ("pane", "pane"), ("show", "open"))
+
     def _click_row(self, pane: Pane, index: int) -> None:
         self._pane = pane
         self.choose_row(index)
@@ -202,6 +210,8 @@ class OverviewScreen(ListKeys, LabellingScreen):
     def _chosen_entry(self) -> QueueEntry:
         if entry := self._entry():
             return entry
+        if self._pane == "queue":
+            raise InputError("The review queue is done")
         raise InputError("Choose an item of the review queue first")
 
     def _sideways(self, step: int) -> None:
@@ -274,25 +284,28 @@ class OverviewScreen(ListKeys, LabellingScreen):
             )
             return [(title, ink), line]
 
-        focused = self._pane == "findings"
+        focused, note = self._pane == "findings", ""
+        if not focused and any(finding.critical for finding, *_ in lines[canvas.height - 1 :]):
+            count = sum(each.critical for each in self._findings(self.review.results))
+            note = f"{count} critical · {self.review.shell.keymap.shown('pane')} shows them all"
         self._tables["findings"].draw(
-            canvas.titled("Findings", "", focused), len(lines), row, focused, pointer=focused
+            canvas.titled("Findings", note, focused), len(lines), row, focused, pointer=focused
         )
 
     def _draw_queue(self, canvas: Canvas) -> None:
         queue, focused = self.review[review_queue], self._pane == "queue"
-        self._tables["queue"].draw(
-            canvas.titled("To review", f"{len(queue):,} left", focused),
-            len(queue),
-            lambda index: QueueEntry(self.review.results, queue[index]).cells(),
-            focused,
-            empty="" if queue else self._after_queue(),
-        )
+        table, area = self._tables["queue"], canvas.titled("To review", f"{len(queue):,} left", focused)
+
+        def row(index: int) -> list[Cell]:
+            entry = QueueEntry(self.review.results, queue[index])
+            return [entry.title, fitting(entry.details(), table.areas(area)[-1].width)]
+
+        table.draw(area, len(queue), row, focused, empty="" if queue else self._after_queue())
 
     def _after_queue(self) -> str:
         if unseen := unchecked_text(self.review.results):
-            return f"No verdict yet: {unseen}. Step through them on 4, 5 and 7."
-        return "The queue is done. Other events are on 4, 5 and 7; sign on 0."
+            return f"No verdict yet: {unseen}. Press 4 for the events, or 7 for ST episodes."
+        return "The queue is done. Press 0 to read and sign the report, or 4 for the other events."
 
     def _draw_trend(self, canvas: Canvas) -> None:
         area, axis = canvas.titled("Heart rate", "beats a minute").rows(None, 1)
@@ -325,9 +338,17 @@ class OverviewScreen(ListKeys, LabellingScreen):
             draw_averaged_beat(side, review, shown, "")
             leads = list(dict.fromkeys([episode.lead, *leads]))
         if canvas.height >= _HEADED_STRIP_ROWS:
-            canvas = canvas.titled("ECG", entry.cells()[0][0] if entry else "")
+            canvas = canvas.titled("ECG", entry.title[0] if entry else "")
         draw_context(canvas, review, start_s, end_s, leads)
 
 
 def _findings_and_warnings(results: Results) -> list[Finding]:
-    return [*findings(results), *(Finding("Warning", text) for text in study_warnings(results))]
+    warnings = (Finding("Warning", text) for text in study_warnings(results))
+    return [*map(_for_columns, findings(results)), *warnings]
+
+
+def _for_columns(finding: Finding) -> Finding:
+    """In a column of its own, the `was seen` of `No AF was seen` would read as the opposite."""
+    if finding.key not in _ABSENT_KEYS or not finding.title.startswith("No "):
+        return finding
+    return replace(finding, title=capitalised(finding.title.removeprefix("No ")), text=f"none {finding.text}")

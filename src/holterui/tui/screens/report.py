@@ -28,13 +28,15 @@ from holterui.tui.toolkit.stepping import following
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
 from holterui.tui.widgets.report.contents import Item, contents
-from holterui.tui.widgets.report.preview import Preview, draw_strip_preview
+from holterui.tui.widgets.report.preview import Preview, draw_strip_preview, titled_in_full
 from holterui.tui.widgets.report.previous import PreviousStudy
 
 Pane = Literal["contents", "preview", "history"]
 _PANES: tuple[Pane, ...] = ("contents", "preview", "history")
 _FAR_ROWS = 1000
 _SIDEWAYS_CELLS = 20
+# With their heading, where the contents are above the preview.
+_STACKED_CONTENTS_ROWS = 6
 _PLACE_NOTES = {"short": "", "full": "only in the full report", "out": "left out of the report"}
 
 
@@ -81,7 +83,7 @@ class ReportScreen(ListKeys, SigningKeys):
         super().__init__(review)
         self.previous = PreviousStudy(review)
         self._pane: Pane = "contents"
-        self._contents = Table([Column("")], header=False)
+        self._contents = Table([Column(""), Column("", len(review.stamp(0)))], header=False)
         self._history = Table([Column("When", 16), Column("User", 12), Column("What")])
         self._contents.on_click, self._history.on_click = self._click_item, self.choose_row
         self._made_of: tuple[object, object] = (None, None)
@@ -134,21 +136,15 @@ class ReportScreen(ListKeys, SigningKeys):
     def draw(self, canvas: Canvas) -> None:
         self._refresh()
         body = self._draw_status(canvas)
-        is_wide = canvas.is_wide
-        if is_wide or self._pane == "contents":
-            side, body = body.columns(max(canvas.width - 106, 34) if is_wide else 28, None, gap=1 + is_wide)
-            if is_wide and self._pane != "history":
+        if canvas.is_wide:
+            side, body = body.columns(max(canvas.width - 104, 44), None)
+            if self._pane != "history":
                 side, latest = side.rows(None, max(side.height - len(self._items) - 2, side.height // 5))
                 self._draw_latest(latest)
-            focused = self._pane == "contents"
-            self._contents.draw(
-                side.titled(
-                    "Contents", self.previous.note or ("full" if self._is_full else "short"), focused
-                ),
-                len(self._items),
-                self._item_row,
-                focused,
-            )
+            self._draw_contents(side)
+        elif self._pane == "contents":
+            top, body = body.rows(max(body.height // 3, _STACKED_CONTENTS_ROWS), None)
+            self._draw_contents(top)
         if self._pane == "history":
             area = body.titled("History", "the newest first", True)
             self._history.draw(area, len(self._steps), self._step_row, empty="No edits yet.")
@@ -281,11 +277,19 @@ class ReportScreen(ListKeys, SigningKeys):
         status.text(0, 0, status_text(journal), "good" if journal.signed else "critical")
         return rest
 
+    def _draw_contents(self, canvas: Canvas) -> None:
+        focused = self._pane == "contents"
+        notes = ["of the full report"] if self._is_full else ["of the short report"]
+        if not self._is_full:
+            notes.insert(0, f"{notes[0]} · + only in the full one")
+        area = canvas.titled("Contents", self.previous.note or notes, focused)
+        self._contents.draw(area, len(self._items), self._item_row, focused)
+
     def _draw_preview(self, canvas: Canvas) -> None:
         item = self._item
         where = "on page one" if item.is_on_page_one else _PLACE_NOTES[item.place]
         notes = [item.strip.detail if item.strip else "", where]
-        area = canvas.titled(item.title, " · ".join(filter(None, notes)), self._pane == "preview")
+        area = titled_in_full(canvas, item.title, [" · ".join(filter(None, notes))], self._pane == "preview")
         if item.strip:
             draw_strip_preview(area, self.review, (item.strip.start_s, item.strip.end_s), item.strip.lead)
         elif item.place == "out":
@@ -306,7 +310,8 @@ class ReportScreen(ListKeys, SigningKeys):
         is_in = item.place == "short" or (item.place == "full" and self._is_full)
         sign = "1" if item.is_on_page_one else "✓" if is_in else "+" if item.place == "full" else " "
         box = f"[{sign}] " if item.switch else f" {sign}  "
-        return [("  " * bool(item.strip) + box + item.title, "text" if is_in else "muted")]
+        time = self.review.stamp(item.strip.time_s) if item.strip else ""
+        return [("  " * bool(item.strip) + box + item.title, "text" if is_in else "muted"), (time, "muted")]
 
     def _step_row(self, index: int) -> list[Cell]:
         step = self._steps[index]

@@ -5,10 +5,8 @@ from functools import partial
 import numpy as np
 
 from holterui.model.clock import HOUR_S, length_text
-from holterui.model.ecg.kinds import (
-    Kind,
-)
-from holterui.model.ecg.naming import listed_name
+from holterui.model.ecg.kinds import EPISODE_KINDS, Kind
+from holterui.model.ecg.naming import listed_names
 from holterui.model.errors import InputError
 from holterui.model.wording import capitalised, number_text, percent_text
 from holterui.study.editing import ecg_editing
@@ -25,17 +23,21 @@ from holterui.tui.review import Review
 from holterui.tui.screens.common.labelling import StripScreen
 from holterui.tui.screens.common.timeline import SpanScreen
 from holterui.tui.toolkit.actions import action
-from holterui.tui.toolkit.canvas import Canvas
+from holterui.tui.toolkit.canvas import Canvas, fitting
 from holterui.tui.toolkit.stepping import following
 from holterui.tui.toolkit.widgets.axes import labelled_track, time_axis
 from holterui.tui.toolkit.widgets.plot import Range
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
+from holterui.tui.widgets.event_words import SHORT_LENGTH_WIDTH, short_length
 from holterui.tui.widgets.rate_chart import draw_rr
 from holterui.tui.widgets.rhythm_track import draw_rhythm_track, kind_ink, rhythm_ink, verdict_sign
 from holterui.tui.widgets.strip import draw_context
 
 _SPLIT_GAP_S = 1.0
 _IN_VIEW_S = 3.0
+# Of the list of episodes: with room, and without it beside the times and the names.
+_WIDE_LIST_WIDTH, _LIST_WIDTH = 54, 13
+_LEAST_NAME_WIDTH = 8
 
 
 class RhythmScreen(SpanScreen, StripScreen):
@@ -66,8 +68,7 @@ class RhythmScreen(SpanScreen, StripScreen):
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
-        time, length = Column("Start", len(review.stamp(0))), Column("Length", 11, True, 40)
-        self._table = Table([Column("", 1), time, Column("Rhythm"), length, Column("/min", 4, True, 48)])
+        self._table = Table([])
         figures = [Column("n", 5, True), Column("Time", 11, True), Column("Share", 6, True)]
         self._burdens = Table([Column("", 1), Column("Rhythm"), *figures])
         self._table.on_click = self._go_to_episode
@@ -84,7 +85,7 @@ class RhythmScreen(SpanScreen, StripScreen):
         review, episodes, shares = self.review, self._listed(), self.review[burdens]
         roomy = canvas.is_tall
         top, strip = canvas.rows(None, canvas.height // 3 if roomy else 6, gap=int(roomy))
-        charts, side = top.columns(None, 54 if canvas.is_wide else 28, gap=1)
+        charts, side = top.columns(None, self._lay_out_list(canvas.is_wide), gap=1)
         whole, near = charts.rows(None, None) if roomy else charts.rows(5, None)
         self._draw_chart(whole.titled("RR, s", "whole study"), (0, review.duration_s), roomy)
         marked = f" · {length_text(self.marked.total_s)} marked" if len(self.marked) else ""
@@ -94,11 +95,12 @@ class RhythmScreen(SpanScreen, StripScreen):
             self._draw_burdens(summary.titled("Rhythms", "share of the analysed time"), shares)
         if len(episodes):
             self._table.index = review.nearest_span(episodes.spans)
-        side = side.titled("Episodes", self._note(episodes, shares, canvas.is_wide))
+        side = side.titled("Episodes", self._notes(episodes, shares))
+        name_width = self._table.areas(side)[2].width
         self._table.draw(
             side,
             len(episodes),
-            lambda at: self._row(episodes, at, canvas.is_wide),
+            lambda at: self._row(episodes, at, name_width, canvas.is_wide),
             focused=self._is_in_episode(),
             empty="No AF, flutter or block."
             if review[has_waves]
@@ -236,13 +238,26 @@ class RhythmScreen(SpanScreen, StripScreen):
         time_axis(axis, self.review.clock, span)
         self.offer_moments(canvas, span)
 
-    def _note(self, episodes: Episodes, shares: tuple[Burden, ...], is_roomy: bool) -> str:
+    def _lay_out_list(self, is_wide: bool) -> int:
+        """Returns its width, which with little room is what the titles of the listed rhythms need."""
+        time = Column("Start", time_width := len(self.review.stamp(0)))
+        length = Column("Length", 11 if is_wide else SHORT_LENGTH_WIDTH, True)
+        rate = Column("/min", 4, True, _WIDE_LIST_WIDTH)
+        self._table.columns = [Column("", 1), time, Column("Rhythm"), length, rate]
+        if is_wide:
+            return _WIDE_LIST_WIDTH
+        kinds = [EPISODE_KINDS[key] for key in self._kinds()]
+        return _LIST_WIDTH + time_width + max([_LEAST_NAME_WIDTH, *(len(kind.title) for kind in kinds)])
+
+    def _notes(self, episodes: Episodes, shares: tuple[Burden, ...]) -> list[str]:
         """The chosen episode's rhythm, with its burden."""
         rhythm = episodes[self._table.index][0].rhythm if len(episodes) else None
         if rhythm is None:
-            return ""
+            return [""]
         burden = [percent_text(each.pct) for each in shares if each.rhythm is rhythm and each.pct is not None]
-        return " ".join([*["only"] * bool(self._kind), rhythm.name if is_roomy else rhythm.short, *burden])
+        return [
+            " ".join([*["only"] * bool(self._kind), name, *burden]) for name in (rhythm.name, rhythm.short)
+        ]
 
     def _draw_burdens(self, canvas: Canvas, shares: tuple[Burden, ...]) -> None:
         def row(index: int) -> list[Cell]:
@@ -259,13 +274,13 @@ class RhythmScreen(SpanScreen, StripScreen):
         self._burdens.index = keys.index(self._kind) if self._kind else 0
         self._burdens.draw(canvas, len(shares), row, focused=False, pointer=bool(self._kind))
 
-    def _row(self, episodes: Episodes, index: int, is_roomy: bool) -> list[Cell]:
+    def _row(self, episodes: Episodes, index: int, name_width: int, is_wide: bool) -> list[Cell]:
         kind, at = episodes[index]
         found = self.review[events][kind.key]
         return [
             verdict_sign(found, at),
             self.review.stamp(found.start_s[at]),
-            (listed_name(kind, found, at, is_roomy), kind_ink(kind)),
-            length_text(found.length_s[at]),
+            (fitting(listed_names(kind, found, at), name_width), kind_ink(kind)),
+            (length_text if is_wide else short_length)(found.length_s[at]),
             number_text(found.rate_bpm[at]),
         ]

@@ -1,5 +1,6 @@
 """The Sign-off screen."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,6 +8,7 @@ from holterui.model.arrays import Ints
 from holterui.model.errors import InputError
 from holterui.model.wording import capitalised, counted
 from holterui.report.choice import report_strips
+from holterui.report.document import Block, Heading
 from holterui.report.sections.over_time.previous import previous_blocks
 from holterui.report.sections.page_one.front import conclusion_blocks, front_blocks
 from holterui.study.findings import SLOW_FINDINGS
@@ -24,7 +26,7 @@ from holterui.tui.toolkit.actions import Action, action
 from holterui.tui.toolkit.canvas import Canvas, wrapped
 from holterui.tui.toolkit.shell import Hint
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
-from holterui.tui.widgets.report.preview import Preview, draw_strip_preview
+from holterui.tui.widgets.report.preview import Preview, draw_strip_preview, titled_in_full
 from holterui.tui.widgets.review_queue import QueueEntry
 
 _MOVE_S = 2.0
@@ -34,7 +36,7 @@ _MOVE_S = 2.0
 class _Step:
     shows: Literal["summary", "previous", "conclusion", "ecg"]
     title: str
-    detail: str = ""
+    details: Sequence[str] = ("",)  # wordings, the longest first
     span: tuple[float, float] = (0, 0)
     item: ReviewItem | None = None  # the event that takes a verdict
     lead: int | None = None
@@ -71,11 +73,12 @@ class SignoffScreen(ListKeys, SigningKeys, LabellingScreen):
         if self.review.session.journal.signed:
             return [("up down", "choose"), ("report", "the signed report"), ("sign", "amend")]
         step = self.step
-        accept = ("accept", "accept" if step.item or step.shows == "conclusion" else "next")
+        accept = ("accept", "accept" if step.shows == "conclusion" else "next")
         if step.shows != "ecg":
             return [accept, *self.signing_hints, ("page_back page_on", "scroll")]
-        reject, label = ([hint] * bool(step.item) for hint in (("reject", "reject"), LABEL_HINT))
-        return [accept, *reject, ("left right", "move"), *self.signing_hints, ("show", "ECG"), *label]
+        judging = self._entry().verdict_hints if step.item else [accept]
+        label = [LABEL_HINT] * bool(step.item and self._entry().takes_a_label)
+        return [*judging, ("left right", "move"), *self.signing_hints, ("show", "ECG"), *label]
 
     def actions(self) -> list[Action]:
         every = super().actions()
@@ -114,7 +117,7 @@ class SignoffScreen(ListKeys, SigningKeys, LabellingScreen):
                 len(self._steps),
                 self._row,
             )
-        area = canvas.titled(f"{place}: {step.title}", step.detail, focused=True)
+        area = titled_in_full(canvas, f"{place}: {step.title}", step.details, focused=True)
         if step.shows == "ecg":
             draw_strip_preview(
                 area,
@@ -230,7 +233,9 @@ class SignoffScreen(ListKeys, SigningKeys, LabellingScreen):
         session, previous = self.review.session, self._report.previous.found
         if key not in self._previews:
             if key == "conclusion":
-                blocks = conclusion_blocks(session.results)
+                blocks: Iterable[Block] = (
+                    each for each in conclusion_blocks(session.results) if not isinstance(each, Heading)
+                )
             elif key == "previous" and previous:
                 blocks = previous_blocks(session.results, previous)
             else:
@@ -241,7 +246,7 @@ class SignoffScreen(ListKeys, SigningKeys, LabellingScreen):
     def _row(self, index: int) -> list[Cell]:
         step = self._steps[index]
         if step.is_possible:
-            return [("?", "warning"), (step.title, "warning")]
+            return [("?", "warning"), (step.title.removesuffix("?"), "warning")]
         return [("✓", "good"), (step.title, "muted")] if self._seen.get(step.identity) else ["", step.title]
 
 
@@ -251,11 +256,12 @@ def _ecg_steps(results: Results) -> list[_Step]:
     for item in results[review_queue]:
         if item.subject == "event" and not results[events][item.kind].certain[item.index]:
             entry = QueueEntry(results, item)
-            (title, _), detail = entry.cells()
-            possible.append(_Step("ecg", title, detail, entry.span(), item, is_possible=True))
+            possible.append(
+                _Step("ecg", entry.title[0], entry.details(), entry.span(), item, is_possible=True)
+            )
     listed = {(each.item.kind, each.item.index) for each in possible if each.item}
     return possible + [
-        _Step("ecg", strip.title, strip.detail, (strip.start_s, strip.end_s), strip.item, strip.lead)
+        _Step("ecg", strip.title, [strip.detail], (strip.start_s, strip.end_s), strip.item, strip.lead)
         for strip in report_strips(results) * results[section_choices].get("strips", True)
         if strip.place == "short" and not (strip.item and (strip.item.kind, strip.item.index) in listed)
     ]

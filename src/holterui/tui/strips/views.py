@@ -1,14 +1,19 @@
 """The three ways in which the ECG screen shows a page."""
 
-import math
 from abc import ABC, abstractmethod
 
 from holterui.model.spans import Spans
 from holterui.tui.review import Review
 from holterui.tui.strips.leads import READABLE_MS_PER_DOT
-from holterui.tui.toolkit.canvas import WIDE_COLUMNS, Canvas
+from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.stepping import next_step
-from holterui.tui.widgets.disclosure import LINE_ROWS, draw_disclosure
+from holterui.tui.widgets.disclosure import (
+    LINE_ROWS,
+    draw_disclosure,
+    draw_surroundings,
+    first_line_s,
+    surroundings_rows,
+)
 from holterui.tui.widgets.strip import Strip
 
 _BRAILLE_ZOOMS = tuple(READABLE_MS_PER_DOT / ms_per_dot for ms_per_dot in (60, 30, 20, 16, 12, 8, 4, 2))
@@ -16,8 +21,6 @@ _PAPER_ZOOMS = (0.25, 0.5, 1, 2, 4, 8)
 # A nudge on paper is a quarter of a small square.
 _PAPER_STEP_S = 0.01
 _LINES_S = (10, 15, 20, 30, 60, 120)
-# By whether they are on paper: the lines under the strip, and how many lines of disclosure they hold.
-_SURROUNDINGS = {False: (3, 3), True: (1, 2)}
 _LEAST_RHYTHM_S = 10.5
 _FEWEST_RHYTHM_ROWS, _MOST_RHYTHM_LINES = 6, 4
 _NARROW_RHYTHM_ZOOM = READABLE_MS_PER_DOT / 20
@@ -59,7 +62,7 @@ class DisclosureView(EcgView):
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
-        self._line_s: float = 20 if review.shell.size[0] > WIDE_COLUMNS else 10
+        self._line_s: float = first_line_s(review)
 
     def line_s(self, canvas: Canvas) -> float:
         return self._line_s
@@ -108,17 +111,13 @@ class StripView(_ZoomedView):
         strip = Strip(body, review)
         page_s = strip.area.seconds / self._zoom
         strip.draw(start_s, page_s, review.cursor_s, chosen, review.strip.callipers)
-        if around.height:
-            step_s, page = self._around.line_s(canvas), Spans.of([(start_s, start_s + page_s)])
-            lines, steps = _SURROUNDINGS[bool(canvas.graphics)]
-            first_s = max(math.floor(review.cursor_s / step_s - (steps - 1) / 2), 0) * step_s
-            line_s = step_s * steps / lines
-            draw_disclosure(around.titled("Around the strip"), review, first_s, line_s, page, "band")
+        draw_surroundings(
+            around, review, (start_s, start_s + page_s), review.cursor_s, self._around.line_s(canvas)
+        )
         return [f"{page_s:.1f} s a page", strip.area.scale_text(self._zoom)]
 
     def _parts(self, canvas: Canvas) -> list[Canvas]:
-        lines, _ = _SURROUNDINGS[bool(canvas.graphics)]
-        return canvas.rows(None, (lines * LINE_ROWS + 1) * canvas.is_tall)
+        return canvas.rows(None, surroundings_rows(canvas))
 
 
 class RhythmView(_ZoomedView):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -24,6 +25,11 @@ CELL = "U3"
 # In a cell that shows its pixels. No text has it, as it is a control code.
 PICTURE = "\x01"
 WIDE_COLUMNS, _TALL_ROWS = 110, 30
+# The spaces within `1 min 37 s` or `0.2 mV`.
+_WITHIN_QUANTITY = re.compile(
+    r"(?<=\d) (?=(?:h|min|s|ms|mV|Hz)\b)|(?<=\d min) (?=\d\d s\b)|(?<=\d h) (?=\d\d min\b)"
+)
+_NO_BREAK_SPACE = "\u00a0"
 
 
 def text_width(text: str) -> int:
@@ -47,7 +53,14 @@ def _cells(text: str) -> NDArray[np.str_]:
 
 
 def wrapped(text: str, width: int) -> list[str]:
-    return textwrap.wrap(plain_text(text), max(width, 1)) or [""]
+    """A number stays on one line with its unit."""
+    lines = textwrap.wrap(_WITHIN_QUANTITY.sub(_NO_BREAK_SPACE, plain_text(text)), max(width, 1))
+    return [line.replace(_NO_BREAK_SPACE, " ") for line in lines] or [""]
+
+
+def fitting(wordings: Sequence[str], width: int) -> str:
+    """The first that fits, or else the last."""
+    return next((each for each in wordings if text_width(each) <= width), wordings[-1])
 
 
 @dataclass(frozen=True)
@@ -184,12 +197,18 @@ class Canvas:
     def shade(self, shade: Shade) -> None:
         self.shades[:] = SHADE_CODES[shade]
 
-    def titled(self, title: str, note: str = "", focused: bool = False) -> Canvas:
-        """Rule off the top row as a heading, and return the rest. A `focused` pane has the keys."""
+    def titled(self, title: str, note: str | Sequence[str] = "", focused: bool = False) -> Canvas:
+        """Rule off the top row as a heading, and return the rest. A `focused` pane has the keys.
+
+        Of several wordings of the note, it takes the first that fits.
+        """
         self.row(0).fill("─", "rule")
         x = self.text(0, 0, f"▶ {title} " if focused else f"{title} ", "key" if focused else "heading")
-        if note:
-            self.text(x, 0, f"{note} ", "muted")
+        notes = [note] if isinstance(note, str) else note
+        # Two numbers must not run together, as in `V class 4 60 overlaid`.
+        parted = ["· " * (title[-1:] + each[:1]).isdigit() + each if each else "" for each in notes]
+        if shown := fitting(parted, self.width - x):
+            self.text(x, 0, f"{shown} " if x + text_width(shown) < self.width else shown, "muted")
         return self.part(y=1)
 
     def on_click(self, choose: Callable[[int, int], None]) -> None:

@@ -1,5 +1,6 @@
 """Full disclosure: one lead, line under line."""
 
+import math
 import weakref
 from functools import partial
 
@@ -14,7 +15,7 @@ from holterui.tui.paper.plot import PaperPlot
 from holterui.tui.review import Review
 from holterui.tui.strips.leads import draw_trace, lead_range_mv
 from holterui.tui.themes import LABEL_INKS
-from holterui.tui.toolkit.canvas import Canvas
+from holterui.tui.toolkit.canvas import WIDE_COLUMNS, Canvas
 from holterui.tui.toolkit.theme import Shade
 from holterui.tui.toolkit.widgets.plot import Plot, Range
 from holterui.tui.toolkit.widgets.remembered import draw_remembered
@@ -23,6 +24,13 @@ from holterui.tui.widgets.strip import offer_beats
 
 LINE_ROWS = 3
 _BEAT_REACH_S = 0.12
+# By whether they are on paper: the lines under a strip, and how many lines of disclosure they hold.
+_SURROUNDINGS = {False: (3, 3), True: (1, 2)}
+
+
+def first_line_s(review: Review) -> float:
+    """The length of a line until the user zooms."""
+    return 20 if review.shell.size[0] > WIDE_COLUMNS else 10
 
 
 def draw_disclosure(
@@ -53,6 +61,21 @@ def draw_disclosure(
         offer_beats(plot, review)
         if review.cursor_s < span[1]:
             plot.highlight(review.cursor_s)
+
+
+def surroundings_rows(canvas: Canvas) -> int:
+    """How many of its rows a canvas can spare for the ECG around a strip."""
+    lines, _ = _SURROUNDINGS[bool(canvas.graphics)]
+    return (lines * LINE_ROWS + 1) * canvas.is_tall
+
+
+def draw_surroundings(canvas: Canvas, review: Review, page: Range, middle_s: float, step_s: float) -> None:
+    """The strip's `page` is shaded. It begins at a multiple of `step_s`, the length of a line of disclosure."""
+    if canvas.height:
+        lines, steps = _SURROUNDINGS[bool(canvas.graphics)]
+        first_s = max(math.floor(middle_s / step_s - (steps - 1) / 2), 0) * step_s
+        area = canvas.titled("Around the strip")
+        draw_disclosure(area, review, first_s, step_s * steps / lines, Spans.of([page]), "band")
 
 
 def _plot(canvas: Canvas, span: Range, y_range: Range) -> Plot:

@@ -61,7 +61,7 @@ def _draw_heading(row: Canvas, review: Review) -> None:
     counts = next((pieces for pieces in _counts(review) if _width(pieces) <= room), [])
     x = row.width - _width([*flags, *counts, time])
     row.pieces(x, 0, [*flags, *counts, time])
-    details = [who.id, who.sex, who.born and f"born {who.born}", who.name and name]
+    details = [who.id, who.sex and f"sex {who.sex}", who.born and f"born {who.born}", who.name and name]
     left = row.part(1, width=x - 2)
     end = left.text(0, 0, who.name or name, "heading")
     for detail in filter(None, details):

@@ -10,11 +10,10 @@ from holterui.model.ecg.kinds import EVENT_KINDS
 from holterui.model.ecg.labels import Label
 from holterui.model.errors import InputError
 from holterui.model.wording import confidence_word, counted
-from holterui.study.editing.verdicts import event_beats, judge_event, judge_st_event
+from holterui.study.editing.verdicts import event_beats, has_beats, judge_event, judge_st_event
 from holterui.study.edits.base import Edit
 from holterui.study.edits.beats import ConfirmBeats
-from holterui.study.findings.episodes import event_size
-from holterui.study.findings.st import episode_reading, signed_text
+from holterui.study.findings.st import brief_reading, episode_reading, signed_text
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beats
 from holterui.study.stages.labelling.classes import class_confidence, classes
@@ -26,6 +25,8 @@ from holterui.study.stages.timeline import stamp
 from holterui.tui.roles import StudyInk
 from holterui.tui.themes import LABEL_INKS
 from holterui.tui.toolkit.canvas import Piece
+from holterui.tui.toolkit.shell import Hint
+from holterui.tui.widgets.event_words import event_sizes, verdict_hints
 
 _EXAMPLES = 12
 
@@ -45,22 +46,40 @@ class QueueEntry:
             return "af" if kind.rhythm and kind.is_lasting else "ecg"
         return {"class": "classes", "st": "st"}[self.item.subject]
 
-    def cells(self) -> tuple[Piece, str]:
+    @property
+    def title(self) -> Piece:
         results, at = self.results, self.item.index
         if self.item.subject == "class":
-            label, sure = Label(results[classes].code[at]), results[class_confidence].confidence[at]
-            size = counted(int(results[classes].count[at]), "beat")
-            return (results[classes].name(at), LABEL_INKS[label]), f"{size}, {confidence_word(sure)} sure"
+            return results[classes].name(at), LABEL_INKS[Label(results[classes].code[at])]
         if self.item.subject == "st":
-            return self._st_cells()
+            return "ST episode", StudyInk.ST
         kind, found = EVENT_KINDS[self.item.kind], results[events][self.item.kind]
-        parts = [
-            "possible" * (not found.certain[at]),
-            event_size(kind.key, found, at),
-            stamp(results, found.start_s[at]),
-        ]
-        title = kind.title_if(bool(found.certain[at]))
-        return (title, "critical" if found.critical[at] else "text"), ", ".join(filter(None, parts))
+        return kind.title_if(bool(found.certain[at])), "critical" if found.critical[at] else "text"
+
+    def details(self) -> list[str]:
+        """From the whole to the briefest. Each wording of an event or an episode has its time."""
+        results, at = self.results, self.item.index
+        if self.item.subject == "class":
+            sure = confidence_word(results[class_confidence].confidence[at])
+            return [f"{counted(int(results[classes].count[at]), 'beat')}, {sure} sure"]
+        if self.item.subject == "st":
+            return self._st_details()
+        kind, found = EVENT_KINDS[self.item.kind], results[events][self.item.kind]
+        is_doubt_unsaid = not found.certain[at] and not self.title[0].endswith("?")
+        doubt, time = f"possible {kind.title}" * is_doubt_unsaid, stamp(results, found.start_s[at])
+        return [", ".join(filter(None, [doubt, size, time])) for size in event_sizes(kind.key, found, at)]
+
+    @property
+    def verdict_hints(self) -> list[Hint]:
+        if self.item.subject == "event":
+            found = self.results[events][self.item.kind]
+            return verdict_hints(self.item.kind, bool(found.certain[self.item.index]))
+        # A class is not rejected, but given its right label.
+        return verdict_hints()[: 1 if self.item.subject == "class" else None]
+
+    @property
+    def takes_a_label(self) -> bool:
+        return self.item.subject == "class" or (self.screen == "ecg" and has_beats(self.item.kind))
 
     @property
     def st_event(self) -> StEvent:
@@ -98,13 +117,14 @@ class QueueEntry:
         members = self.beats()
         return ConfirmBeats(self.results[beats].sample[members], self.results[classes].holding(members))
 
-    def _st_cells(self) -> tuple[Piece, str]:
+    def _st_details(self) -> list[str]:
         largest = self.st_event.largest
         lead = self.results[ecg_facts].leads[largest.lead]
-        parts = (
-            f"{signed_text(largest.extreme_mv)} mV from rest in {lead}",
-            length_text(largest.length_s),
-            stamp(self.results, largest.start_s, seconds=False),
-            episode_reading(largest),
+        shift, length = f"{signed_text(largest.extreme_mv)} mV", length_text(largest.length_s)
+        wordings = (
+            f"{shift} from rest in {lead}, {length}, {episode_reading(largest)}",
+            f"{shift} in {lead}, {length}, {brief_reading(largest)}",
+            f"{shift} in {lead}, {brief_reading(largest)}",
+            f"{shift} in {lead}, {episode_reading(largest).partition(',')[0]}",
         )
-        return ("ST episode", StudyInk.ST), ", ".join(parts)
+        return [f"{each}, {stamp(self.results, largest.start_s, seconds=False)}" for each in wordings]

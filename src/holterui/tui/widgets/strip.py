@@ -21,7 +21,7 @@ from holterui.tui.themes import LABEL_INKS
 from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.axes import time_axis
-from holterui.tui.toolkit.widgets.plot import Plot, track
+from holterui.tui.toolkit.widgets.plot import Plot, Range, track
 from holterui.tui.widgets.rhythm_track import draw_rhythm_caption, draw_rhythm_names
 
 _NARROW_MS_PER_DOT = 24
@@ -95,13 +95,18 @@ def analysed_leads_first(review: Review, time_s: float) -> Sequence[int]:
 
 def draw_context(
     canvas: Canvas, review: Review, start_s: float, end_s: float | None = None, leads: Sequence[int] = ()
-) -> None:
-    """The ECG behind a selected item: around a moment, or over a span or as much of its start as fits."""
+) -> Range:
+    """The ECG behind a selected item: around a moment, or over a span or as much of its start as fits.
+
+    Returns the time that it shows.
+    """
     length_s = 0 if end_s is None else end_s - start_s
     strip, page_s = (_paper_for if canvas.graphics else _braille_for)(canvas, review, leads, length_s)
     first_s = start_s - max((page_s - length_s) / 2, page_s / 4 if length_s + 1 > page_s else 0)
     marked = Spans.of([(start_s - 0.08, start_s + length_s + 0.08)])
-    strip.draw(max(first_s, min(start_s, 0)), page_s, start_s, marked)
+    first_s = max(first_s, min(start_s, 0))
+    strip.draw(first_s, page_s, start_s, marked)
+    return first_s, first_s + page_s
 
 
 def offer_beats(plot: Plot, review: Review) -> None:

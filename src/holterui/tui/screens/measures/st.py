@@ -290,10 +290,11 @@ class StScreen(TimelineScreen, StripScreen, PointsScreen):
 
     def _draw_episodes(self, canvas: Canvas) -> None:
         review, time = self.review, self.review[ischaemic_time]
-        note, empty = "", "No ST episode." if time else "ST could not be measured."
+        notes, empty = [""], "No ST episode." if time else "ST could not be measured."
         if time and len(time.total):
-            note = f"{length_text(time.total.total_s)} ischaemic, {silent_text(review.results, time)}"
+            total = f"{length_text(time.total.total_s)} ischaemic"
+            notes = [f"{total}, {silent_text(review.results, time)}", total]
         focused = (
             self._view != "beats" and bool(review[found_st_episodes]) and self._is_in_view(self._episode())
         )
-        draw_episodes(canvas.titled("Episodes", note), review, self._episodes, focused, empty)
+        draw_episodes(canvas.titled("Episodes", notes), review, self._episodes, focused, empty)

@@ -65,9 +65,11 @@ class Form(Dialog):
         fields: Sequence[Field],
         submit: Callable[..., None],
         intro: str | Sequence[Piece] = "",
+        act: str = "done",
     ) -> None:
+        """`act` is the hint of Enter in a form of one field."""
         super().__init__(title)
-        self.hints = (("enter", "done"), CLOSE_HINT)
+        self.hints = (("enter", act), CLOSE_HINT)
         if len(fields) > 1:
             self.hints = (
                 (SAVE_KEYS[0], "save"),

@@ -9,6 +9,7 @@ from holterui.tui.paper.plot import on_paper
 from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.widgets.axes import chart, labelled_track, value_axis
 from holterui.tui.toolkit.widgets.plot import Plot, Range
+from holterui.tui.widgets.measures.point_marks import draw_point_mark
 
 _FEWEST_ROWS = 6
 _NOISE_LINES_SD = 3
@@ -45,8 +46,7 @@ def draw_averaged(
         is_chosen = name == chosen
         for plot in plots:
             plot.cursor(at_ms, "cursor" if is_chosen else "accent", "│" if is_chosen else "┊")
-        label = f"‹{name}›" if is_chosen else f" {name}"
-        row.canvas.text(row.column(at_ms) - 1, 0, label, "cursor" if is_chosen else "accent")
+        draw_point_mark(row, at_ms, name, is_chosen, "cursor" if is_chosen else "accent")
     value_axis(axis, page_ms, "ms")
 
 

@@ -20,6 +20,7 @@ from holterui.tui.review import Review
 from holterui.tui.roles import StudyInk
 from holterui.tui.toolkit.canvas import Canvas
 from holterui.tui.toolkit.widgets.axes import chart, labelled_track, value_axis
+from holterui.tui.widgets.measures.point_marks import draw_point_mark
 
 # By their names in `POINTS`: the title and the mark under the chart.
 MOVABLE_POINTS = {"isoelectric": ("isoelectric", "I"), "j": ("J", "J"), "level": ("ST", "S")}
@@ -76,7 +77,7 @@ def draw_averaged_beat(canvas: Canvas, review: Review, beat: ShownBeat, chosen: 
     for point, (_, mark) in MOVABLE_POINTS.items():
         at_ms, is_chosen = beat.point_ms(point), point == chosen
         plot.cursor(at_ms, "cursor" if is_chosen else "muted", "│" if is_chosen else "┊")
-        row.canvas.text(row.column(at_ms) - is_chosen, 0, f"‹{mark}›" if is_chosen else mark, "key")
+        draw_point_mark(row, at_ms, mark, is_chosen)
     value_axis(axis, _SHOWN_MS, "ms")
     _draw_numbers(numbers, review, beat)
 

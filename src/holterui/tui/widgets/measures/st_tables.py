@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from holterui.ecg.st.beat_table import LEFT_OUT, StBeats
 from holterui.ecg.st.measure import STEP_S
 from holterui.ecg.st.shape import is_ischaemic, st_shape
-from holterui.model.clock import MINUTE_S
 from holterui.model.ecg.labels import LABEL_SIGNS
-from holterui.model.wording import number_text
-from holterui.study.findings.st import brief_reading, signed_text
+from holterui.model.wording import capitalised, number_text
+from holterui.study.findings.st import brief_reading, episode_reading, signed_text
 from holterui.study.stages.labelling.beats import intervals
 from holterui.study.stages.roots import has_ecg
 from holterui.study.stages.signal.recorder import ecg_facts
@@ -16,10 +15,11 @@ from holterui.study.stages.st import found_st_episodes, st_beats, st_resting, st
 from holterui.tui.review import Review
 from holterui.tui.roles import StudyInk
 from holterui.tui.themes import LABEL_INKS
-from holterui.tui.toolkit.canvas import Canvas, Piece, text_width
+from holterui.tui.toolkit.canvas import Canvas, Piece, text_width, wrapped
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
 from holterui.tui.widgets.beats.beat_facts import rr_text
+from holterui.tui.widgets.event_words import SHORT_LENGTH_WIDTH, short_length
 
 _VERDICT_MARKS: dict[str | None, Piece] = {
     None: ("", "text"),
@@ -43,7 +43,7 @@ def episode_table(review: Review) -> Table:
             Column("", 1),
             Column("Start", len(review.stamp(0, seconds=False))),
             Column("Lead", lead_width),
-            Column("Length", 6, right=True),
+            Column("Length", SHORT_LENGTH_WIDTH, right=True),
             Column("mV", 5, right=True),
             Column("Slope", 5, from_width=50),
             Column("Reading"),
@@ -60,7 +60,7 @@ def draw_episodes(canvas: Canvas, review: Review, table: Table, focused: bool, e
         cells = (
             review.stamp(episode.start_s, seconds=False),
             review[ecg_facts].leads[episode.lead],
-            _short_length(episode.length_s),
+            short_length(episode.length_s),
             signed_text(episode.extreme_mv),
             _SHORT_SHAPES[episode.shape],
         )
@@ -69,12 +69,12 @@ def draw_episodes(canvas: Canvas, review: Review, table: Table, focused: bool, e
         marked = [_VERDICT_MARKS[verdicts[index]], *((cell, ink) for cell in cells)]
         return [*marked, ("rejected", ink) if is_rejected else reading]
 
+    if found and text_width(brief_reading(found[table.index])) > table.areas(canvas)[-1].width:
+        reading = capitalised(episode_reading(found[table.index]))
+        rows = len(wrapped(reading, canvas.width - 1))
+        canvas, below = canvas.rows(min(len(found) + 2, canvas.height - rows), rows)
+        below.part(x=1).paragraph(0, reading, "accent")
     table.draw(canvas, len(found), row, focused, empty)
-
-
-def _short_length(length_s: float) -> str:
-    minutes, seconds = divmod(round(length_s), MINUTE_S)
-    return f"{minutes}m{seconds:02}s" if minutes < 60 else f"{minutes // 60}h{minutes % 60:02}m"
 
 
 def beat_table(review: Review) -> Table:

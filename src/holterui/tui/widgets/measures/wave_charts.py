@@ -26,6 +26,7 @@ from holterui.tui.toolkit.canvas import Canvas, Piece
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.axes import GUTTER, chart, labelled_track, value_axis
 from holterui.tui.toolkit.widgets.plot import Range
+from holterui.tui.widgets.measures.point_marks import draw_point_mark
 
 _INKS: dict[str, Ink] = {
     "pr_ms": StudyInk.S,
@@ -88,8 +89,7 @@ def draw_average(canvas: Canvas, results: Results, row: int, leads: Sequence[int
         plot.letter(0, 0, [(results[ecg_facts].leads[lead], "accent")])
     track = labelled_track(marks, "mV", span_ms)
     for key, at_ms in sorted(points_ms.items(), key=lambda item: item[0] != chosen):
-        mark = f"‹{_MARKS[key]}›" if key == chosen else _MARKS[key]
-        track.canvas.text(track.column(at_ms) - (key == chosen), 0, mark, "key")
+        draw_point_mark(track, at_ms, _MARKS[key], key == chosen)
     value_axis(axis, span_ms, "ms")
     pieces: list[Piece] = []
     for key, title in INTERVAL_TITLES.items():

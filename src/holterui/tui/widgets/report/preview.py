@@ -1,7 +1,7 @@
 """A section of the report on the screen: its text as the text report has it, its drawings in dots."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from holterui.tui.toolkit.canvas import Canvas, text_width
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.plot import Plot
 from holterui.tui.toolkit.widgets.table import draw_scroll_bar
+from holterui.tui.widgets.disclosure import draw_surroundings, first_line_s, surroundings_rows
 from holterui.tui.widgets.strip import draw_context
 
 _ROW_MM = 2.8
@@ -69,13 +70,24 @@ class Preview:
         return rows
 
 
+def titled_in_full(canvas: Canvas, title: str, notes: Sequence[str], focused: bool) -> Canvas:
+    """As `Canvas.titled`, but a note that fits in none of its wordings goes under the heading."""
+    if text_width(f"▶ {title} · {notes[-1]}") <= canvas.width:
+        return canvas.titled(title, notes, focused)
+    area = canvas.titled(title, focused=focused)
+    return area.part(y=area.paragraph(0, notes[0], "muted"))
+
+
 def draw_strip_preview(canvas: Canvas, review: Review, span: tuple[float, float], lead: int | None) -> None:
-    """`lead` must be among those shown."""
+    """`lead` must be among those shown. A tall canvas also gets the ECG around the strip."""
     if review.session.lacks_recording:
         canvas.notice("The recording cannot be found.")
         return
     leads = review.shown_leads if lead is None else list(dict.fromkeys([lead, *review.shown_leads]))
-    draw_context(canvas.part(height=_LEAD_ROWS * len(leads) + 3), review, *span, leads)
+    around_rows = surroundings_rows(canvas)
+    strip, around = canvas.rows(min(_LEAD_ROWS * len(leads) + 3, canvas.height - around_rows), around_rows)
+    page = draw_context(strip, review, *span, leads)
+    draw_surroundings(around, review, page, sum(page) / 2, first_line_s(review))
 
 
 def _drawn(block: Block, width: int) -> Canvas:
