@@ -279,9 +279,9 @@ class ReportScreen(ListKeys, SigningKeys):
 
     def _draw_contents(self, canvas: Canvas) -> None:
         focused = self._pane == "contents"
-        notes = ["of the full report"] if self._is_full else ["of the short report"]
-        if not self._is_full:
-            notes.insert(0, f"{notes[0]} · + only in the full one")
+        notes = (
+            ["full report"] if self._is_full else ["short report · + only in the full one", "short report"]
+        )
         area = canvas.titled("Contents", self.previous.note or notes, focused)
         self._contents.draw(area, len(self._items), self._item_row, focused)
 

@@ -5,6 +5,7 @@ import weakref
 from functools import partial
 
 from holterui.model.ecg.labels import Label, has_label
+from holterui.model.ecg.rhythms import Rhythms
 from holterui.model.spans import Spans
 from holterui.study.stages.labelling.beats import beats
 from holterui.study.stages.rhythm.rhythms import (
@@ -15,7 +16,7 @@ from holterui.tui.paper.plot import PaperPlot
 from holterui.tui.review import Review
 from holterui.tui.strips.leads import draw_trace, lead_range_mv
 from holterui.tui.themes import LABEL_INKS
-from holterui.tui.toolkit.canvas import WIDE_COLUMNS, Canvas
+from holterui.tui.toolkit.canvas import WIDE_COLUMNS, Canvas, fitting
 from holterui.tui.toolkit.theme import Shade
 from holterui.tui.toolkit.widgets.plot import Plot, Range
 from holterui.tui.toolkit.widgets.remembered import draw_remembered
@@ -44,13 +45,7 @@ def draw_disclosure(
             break
         area = canvas.part(y=line * LINE_ROWS, height=LINE_ROWS)
         area.text(0, 1, review.stamp(span[0]), "muted")
-        if kind := most_severe_rhythm(review[rhythms].between(*span)):
-            assert kind.rhythm
-            name = (
-                kind.rhythm.short if kind.rhythm.sign.isalnum() else f"{kind.rhythm.sign} {kind.rhythm.short}"
-            )
-            ink = "critical" if kind.is_urgent else kind_ink(kind)
-            area.text(0, 2, name if len(name) < indent else kind.rhythm.short, ink)
+        _name_rhythm(area.part(y=2, width=indent), review[rhythms].between(*span))
         y_range = lead_range_mv(review, review.lead)
         plot, key = (
             _plot(area.part(x=indent), span, y_range),
@@ -70,12 +65,22 @@ def surroundings_rows(canvas: Canvas) -> int:
 
 
 def draw_surroundings(canvas: Canvas, review: Review, page: Range, middle_s: float, step_s: float) -> None:
-    """The strip's `page` is shaded. It begins at a multiple of `step_s`, the length of a line of disclosure."""
+    """The strip's `page` is shaded. The first line begins at a multiple of `step_s`."""
     if canvas.height:
         lines, steps = _SURROUNDINGS[bool(canvas.graphics)]
         first_s = max(math.floor(middle_s / step_s - (steps - 1) / 2), 0) * step_s
         area = canvas.titled("Around the strip")
         draw_disclosure(area, review, first_s, step_s * steps / lines, Spans.of([page]), "band")
+
+
+def _name_rhythm(row: Canvas, line: Rhythms) -> None:
+    if kind := most_severe_rhythm(line):
+        assert kind.rhythm
+        name = kind.rhythm.short + "?" * (not line.only(kind.rhythm.key).certain.any())
+        signed = name if kind.rhythm.sign.isalnum() else f"{kind.rhythm.sign} {name}"
+        row.text(
+            0, 0, fitting([signed, name], row.width - 1), "critical" if kind.is_urgent else kind_ink(kind)
+        )
 
 
 def _plot(canvas: Canvas, span: Range, y_range: Range) -> Plot:

@@ -7,7 +7,7 @@ from holterui.tui.toolkit.shell import Hint
 
 SHORT_LENGTH_WIDTH = 6
 # Where "accept" and "reject" would leave open which answer each gives.
-_POSSIBLE_VERDICTS = {"unclear": ("asystole", "fault"), "vt": ("VT", "not VT")}
+_POSSIBLE_VERDICTS = {"unclear": ("is asystole", "is a fault"), "vt": ("is VT", "is not VT")}
 
 
 def event_sizes(key: str, found: EventList, at: int) -> list[str]:

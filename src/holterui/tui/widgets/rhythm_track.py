@@ -4,15 +4,16 @@ import numpy as np
 
 from holterui.model.ecg.events import EventList
 from holterui.model.ecg.kinds import EPISODE_KINDS, Group, Kind, Rhythm
-from holterui.model.ecg.naming import span_name
+from holterui.model.ecg.naming import span_name, span_names
 from holterui.model.ecg.rhythms import Rhythms
+from holterui.model.spans import INSTANT_S
 from holterui.study.stages.rhythm.rhythms import (
     rhythm_rates_bpm,
     rhythms,
 )
 from holterui.tui.review import Review
 from holterui.tui.roles import StudyInk
-from holterui.tui.toolkit.canvas import Canvas, Piece, text_width
+from holterui.tui.toolkit.canvas import Canvas, Piece, fitting
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.plot import Plot, Range
 
@@ -61,7 +62,7 @@ def _most_severe_last(line: Rhythms) -> list[Kind]:
 
 
 def draw_rhythm_names(row: Plot, review: Review) -> None:
-    """A rule under each span's name. Where the name does not fit, its short one may."""
+    """A rule under each span's name. Where the name does not fit, a briefer one may."""
     line = review[rhythms]
     first, after = (
         np.searchsorted(line.end_s, row.x_range[0], "right"),
@@ -72,13 +73,8 @@ def draw_rhythm_names(row: Plot, review: Review) -> None:
         part, ink = row.canvas.part(left, width=max(right - left, 1)), rhythm_ink(line.kind(at))
         part.fill("─", "rule" if ink == "muted" else ink)
         start = "├" * bool(line.start_s[at] > row.x_range[0])
-        names = (
-            _caption(review, at),
-            span_name(line, at),
-            line.kind(at).short + "?" * (not line.certain[at]),
-        )
-        name = next(
-            (name for name in names if text_width(name) + len(start) <= part.width), line.kind(at).sign
+        name = fitting(
+            [_caption(review, at), *span_names(line, at), line.kind(at).sign], part.width - len(start)
         )
         part.text(0, 0, (start + name + " ")[: part.width] if part.width > 1 else name, ink)
 
@@ -88,8 +84,10 @@ def draw_rhythm_caption(row: Canvas, review: Review, cursor_s: float, page: Rang
     line = review[rhythms]
     shown = np.flatnonzero((line.end_s > page[0]) & (line.start_s < page[1]) & ~line.is_of("sinus"))
     if len(shown):
-        at = int(shown[np.maximum(line.start_s[shown] - cursor_s, cursor_s - line.end_s[shown]).argmin()])
-        row.right(0, f" {span_name(line, at)}"[: row.width // 2], rhythm_ink(line.kind(at)))
+        # Where one rhythm ends and another begins, the cursor is in the one that begins.
+        time_s = cursor_s + INSTANT_S
+        at = int(shown[np.maximum(line.start_s[shown] - time_s, time_s - line.end_s[shown]).argmin()])
+        row.right(0, f" {fitting(span_names(line, at), row.width // 2)}", rhythm_ink(line.kind(at)))
 
 
 def _caption(review: Review, at: int) -> str:
