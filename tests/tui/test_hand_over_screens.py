@@ -75,7 +75,7 @@ def test_the_physician_sees_the_possible_findings_first_and_then_only_the_report
 def test_a_step_that_is_passed_over_stays_without_a_verdict(console):
     console.press("0 z a down")
     to_conclusion(console)
-    assert "not checked: VT (1)" in " ".join(console.press("G").text.replace("│", " ").split())
+    assert "• Not checked: VT (1)" in console.press("G").text
 
 
 def test_a_stale_conclusion_is_not_accepted_until_it_is_saved_again(console):

@@ -38,7 +38,7 @@ def beat_facts(review: Review, at: int) -> list[Piece]:
     found, measured = review[beats], review[classification]
     label, row, rr_ms = Label(found.code[at]), found.row[at], beat_rr_ms(review, at)
     if is_vf_wave(review.results, at):
-        return [("VF ", "critical"), ("a wave of flutter or VF, not counted as a beat", "text")]
+        return [("VF ", "critical"), ("a wave of ventricular flutter or VF, not a beat", "text")]
     facts = [label.meaning]
     if not math.isnan(rr_ms):
         facts.append(f"RR {rr_ms:.0f} ms ({60000 / rr_ms:.0f}/min)")

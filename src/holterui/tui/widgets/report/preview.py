@@ -10,7 +10,7 @@ from holterui.report.palette import Colour
 from holterui.report.writers.text import Line, block_lines
 from holterui.tui.review import Review
 from holterui.tui.roles import StudyInk
-from holterui.tui.toolkit.canvas import Canvas, text_width
+from holterui.tui.toolkit.canvas import Canvas, text_width, wrapped
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.plot import Plot
 from holterui.tui.toolkit.widgets.table import draw_scroll_bar
@@ -104,10 +104,15 @@ def _drawn(block: Block, width: int) -> Canvas:
 
 
 def _figure(figure: Figure, width: int) -> Canvas:
-    rows, above = math.ceil(figure.drawing.height_mm / _ROW_MM), int(bool(figure.title))
+    is_remark_beside = text_width(f"{figure.title}  {figure.remark}") <= width
+    heading_rows = 1 if is_remark_beside else 1 + len(wrapped(figure.remark, width))
+    rows, above = math.ceil(figure.drawing.height_mm / _ROW_MM), heading_rows * bool(figure.title)
     canvas = Canvas.blank(width, above + rows + 1)
     if figure.title:
-        canvas.pieces(0, 0, [(figure.title, "heading"), (f"  {figure.remark}", "muted")])
+        end = canvas.text(0, 0, figure.title, "heading")
+        (canvas.part(x=end + 2) if is_remark_beside else canvas.part(y=1)).paragraph(
+            0, figure.remark, "muted"
+        )
     _draw(Plot(canvas.part(y=above, height=rows), (0, WIDTH_MM), (-rows * _ROW_MM, 0)), figure.drawing)
     return canvas
 
@@ -120,7 +125,8 @@ def _draw(plot: Plot, drawing: Drawing) -> None:
     canvas, taken = plot.canvas, np.zeros(plot.canvas.chars.shape, bool)
     for each in sorted(drawing.lettering, key=lambda each: not each.bold):
         size, y = text_width(each.text), plot.row(0.8 - each.y_mm)
-        x = max(plot.column(each.x_mm) - {"start": 0, "middle": size // 2, "end": size - 1}[each.anchor], 0)
+        x = plot.column(each.x_mm) - {"start": 0, "middle": size // 2, "end": size - 1}[each.anchor]
+        x = max(min(x, canvas.width - size), 0)
         if not taken[y, max(x - 1, 0) : x + size + 1].any():
             taken[y, x : canvas.text(x, y, each.text, _INKS.get(each.colour, "muted"))] = True
 
