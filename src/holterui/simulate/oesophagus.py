@@ -1,4 +1,4 @@
-"""The pH in the lower gullet."""
+"""The pH in the lower oesophagus."""
 
 import numpy as np
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.arrays import Bools, Floats, Ints, as_indices
 from holterui.model.ecg.kinds import Kind
 from holterui.model.spans import Spans
 
@@ -43,8 +43,7 @@ class EventList:
         return len(self.start_s)
 
     def select(self, keep: Bools | Ints | slice) -> EventList:
-        # Indices are several times faster than a mask that has no long runs.
-        at = np.flatnonzero(keep) if isinstance(keep, np.ndarray) and keep.dtype == bool else keep
+        at = as_indices(keep)
         return EventList(*(column[at] for column in vars(self).values()))
 
     def joined(self, other: EventList) -> EventList:

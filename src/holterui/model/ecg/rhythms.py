@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from holterui.model.arrays import Bools, Floats, Ints
+from holterui.model.arrays import Bools, Floats, Ints, as_indices
 from holterui.model.ecg.kinds import RHYTHMS, Rhythm
 from holterui.model.spans import Spans
 
@@ -118,8 +118,7 @@ class Rhythms:
         return self.select(~self.is_of(*kinds))
 
     def select(self, keep: Bools | Ints | slice) -> Rhythms:
-        # Indices are several times faster than a mask that has no long runs.
-        at = np.flatnonzero(keep) if isinstance(keep, np.ndarray) and keep.dtype == bool else keep
+        at = as_indices(keep)
         return Rhythms(*(column[at] for column in vars(self).values()))
 
     def at(self, time_s: ArrayLike) -> Ints:

@@ -54,7 +54,7 @@ def automatic_symptom_text(results: Results, entry: DiaryEntry) -> str:
     """Such as `sinus 78, ventricular bigeminy; reflux 1 min before; no ST change`."""
     signs = next(each for each in results[symptom_signs] if each.entry == entry)
     moment, ongoing = signs.rhythm, signs.arrhythmia.ongoing
-    # A brief, graver event nearby must not hide the rhythm that the patient was in.
+    # A brief, more severe event nearby must not hide the rhythm that the patient was in.
     named = dict.fromkeys([ongoing, *(sign.episode for sign in _named(signs).values())])
     rhythm = ""
     if moment:

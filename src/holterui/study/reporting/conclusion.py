@@ -62,7 +62,7 @@ def drafted(found: Sequence[Finding]) -> str:
         if each.in_conclusion and not (has_critical and _is_absence(each)):
             line = "critical" if each.critical else each.topic if each.topic in lines else "heart"
             lines[line].append(each.in_conclusion)
-    # A gist that ends in a colon introduces the next.
+    # A phrase that ends in a colon introduces the next.
     return "\n".join(capitalised("; ".join(line).replace(":;", ":")) + "." for line in lines.values() if line)
 
 

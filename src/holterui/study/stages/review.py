@@ -50,7 +50,7 @@ def _queued_events(found: Events = use(events)) -> list[ReviewItem]:
 
 
 def _queued(kind: Kind, found: EventList) -> dict[int, float]:
-    """The weight of each, by its place. Of kinds that must all be seen, the graver kind comes first."""
+    """The weight of each, by its place. Of kinds that must all be seen, the more severe comes first."""
     order = found.worst_first(kind)
     worst = order[found.critical[order]][:_WORST_OF_A_KIND].tolist() or order[:1].tolist()
     if kind.key == "vt" and (fastest := found.fastest()) not in worst:
