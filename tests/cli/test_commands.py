@@ -159,3 +159,7 @@ def test_on_windows_one_line_says_what_it_needs(monkeypatch):
         main()
     with pytest.raises(ImportError, match="needs Linux, macOS or WSL"):
         from holterui import open_study  # noqa: F401
+
+
+def test_a_name_that_cannot_be_looked_up_is_bad_input(capsys):
+    assert (run(["x" * 300]), "no such command or folder" in capsys.readouterr().err) == (2, True)

@@ -18,6 +18,7 @@ import holterui
 from holterui.export import EXPORTS, export
 from holterui.formats.ecg import open_recording
 from holterui.model.diary import DiaryEntry
+from holterui.model.errors import InputError
 from holterui.model.patient import Patient
 from holterui.study.creation import Inputs, create_study
 from holterui.study.edits.beats import Relabel
@@ -235,3 +236,9 @@ def test_an_export_never_replaces_that_of_another_recording_of_the_same_name(tmp
                 assert any(
                     path.read_bytes() != written[path] for path in archive.export(form, tmp_path / "out")
                 )
+
+
+@pytest.mark.parametrize("form", ["json", "csv"])
+def test_a_folder_that_cannot_be_looked_into_is_named(session, tmp_path, form):
+    with pytest.raises(InputError, match=r"xxx.*: cannot be written"):
+        export(session, form, tmp_path / ("x" * 300))

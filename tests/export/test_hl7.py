@@ -18,6 +18,7 @@ from holterui.report.signing import prepare_signing
 from holterui.study.creation import Inputs, create_study
 from holterui.study.edits.diary import SetPatient
 from holterui.study.edits.rhythm import MarkAf, MarkNoise
+from holterui.study.reporting import figures
 from holterui.study.reporting.conclusion import write_conclusion
 from holterui.study.session import Session
 from tests.keyboard import Keyboard
@@ -199,9 +200,36 @@ def test_a_study_that_another_release_signed_sends_only_what_was_signed(tmp_path
     with Session(Path(shutil.copy(stored, tmp_path))) as session:
         assert session.journal.signed
         message = exported(session)
-    assert {each[3].split("^")[0] for each in message.every("OBX")} <= {"CONCLUSION", "REPORT_PDF"}
+    assert {each[3].split("^")[0] for each in message.every("OBX")} == {"CONCLUSION", "FINDING", "REPORT_PDF"}
+    assert message.values("CONCLUSION") == ["Second."]
+    assert message.values("FINDING")[0] == "ECG analysed: 1 min of 1 min (100.0%); 64 beats"
     assert "only in the PDF" in message.notes
     assert "Signed" in pdf_pages(message.pdf)[0]
+
+
+@pytest.mark.parametrize("is_written", [False, True])
+def test_an_upgrade_loses_no_critical_flag_caution_or_warning_that_was_signed(small, monkeypatch, is_written):
+    if is_written:
+        small.apply(write_conclusion(small.results, "Normal."))
+    small.apply(MarkAf(0, 50, True))
+    sign(small)
+    before = exported(small)
+    monkeypatch.setattr(figures, "VERSION", "99.0.0")
+    after = exported(small)
+    assert after.values("AF_BURDEN") == []
+    assert [each[5][:17] for each in after.every("OBX") if each[8] == "AA"] == ["AF: occurred once"]
+    code, caution = ("CONCLUSION", "Stale") if is_written else ("DRAFT_CONCLUSION", "Draft")
+    assert after.values(code) == before.values(code)
+    assert after.values(code)[0].startswith(caution)
+    assert "Warning: The recording is synthetic" in after.notes
+
+
+def test_its_notes_have_every_warning_of_page_one(session):
+    sign(session)
+    session.amend("Wrong lead")
+    sign(session)
+    notes = exported(session).notes
+    assert ("Wrong lead" in notes, "Signed with no verdict on: VT (1)" in notes) == (True, True)
 
 
 def test_an_anonymous_one_is_preliminary_and_names_nobody(small):

@@ -13,10 +13,14 @@ from holterui.report.document import Table
 from holterui.report.sections import section_places
 from holterui.report.sections.over_time import days
 from holterui.study.creation import Inputs, create_study
+from holterui.study.criteria import Criteria
 from holterui.study.editing import ecg_editing
+from holterui.study.editing.ph_editing import exclude_ph
 from holterui.study.edits.beats import DeleteBeats
 from holterui.study.edits.diary import SetPatient
 from holterui.study.edits.report import SetConclusion
+from holterui.study.reporting import figures
+from holterui.study.reporting.conclusion import write_conclusion
 from holterui.study.reporting.figures import main_figures
 from holterui.study.reporting.previous import previous_study
 from holterui.study.session import Session
@@ -31,13 +35,19 @@ ADA = Patient("Ada Quill", "4471")
 
 
 def study_of(folder, name, date, acid_min, who=ADA):
-    """An hour of pH."""
+    """An hour of pH, which its criteria take for enough."""
     (folder / name).mkdir()
     trace = ph_file(folder / name, [(6.5, 50 - acid_min), (2.0, acid_min), (6.5, 10)], f"{date}T09:00")
-    path = create_study(Inputs(ph=trace), folder / f"{name}.holter")
+    path = create_study(
+        Inputs(ph=trace, criteria=Criteria().changed({"ph.least_analysed_h": 1})), folder / f"{name}.holter"
+    )
     with Session(path) as session:
         session.apply(SetPatient(who))
     return path
+
+
+def text_of(session):
+    return words(written(session, ".txt").read_text())
 
 
 @pytest.fixture
@@ -77,11 +87,43 @@ def test_a_named_study_takes_its_place_with_its_signed_conclusion(latest, tmp_pa
     assert ("Its conclusion was: Little acid." in text, "last study is not signed" in text) == (True, False)
 
 
+def test_a_signed_draft_is_quoted_as_one_and_a_stale_conclusion_as_stale(latest, tmp_path):
+    with Session(tmp_path / "second.holter") as second:
+        sign(second)
+        assert "Its conclusion (draft) was: Abnormal oesophageal acid exposure (20.0%" in text_of(latest)
+        second.amend("To conclude")
+        second.apply(write_conclusion(second.results, "Much acid."))
+        second.apply(exclude_ph(second.results, 1800, 3000))
+        sign(second)
+    assert "Its conclusion (stale) was: Much acid." in text_of(latest)
+
+
+def test_figures_that_another_release_signed_are_said_to_be_worked_out_again(latest, tmp_path, monkeypatch):
+    with Session(tmp_path / "second.holter") as second:
+        sign(second)
+    assert "worked out again" not in text_of(latest)
+    monkeypatch.setattr(figures, "VERSION", "99.0.0")
+    assert ("worked out again" in text_of(latest), "Its conclusion" in text_of(latest)) == (True, False)
+
+
+def test_every_critical_finding_is_compared_and_what_was_not_found_is_not_unknown(session):
+    assert main_figures(session.results)["Ventricular flutter or VF"] == "0"
+    session.apply(ecg_editing.set_criteria(session.results, {"rhythm.severe_bradycardia_bpm": 50}))
+    assert main_figures(session.results)["Critical findings"] == "NSVT; Severe bradycardia; AF"
+
+
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("reused", "another patient"), ("now", "itself"), ("gone", "no such"), ("torn", "torn")],
+    [
+        ("reused", "another patient"),
+        ("now", "itself"),
+        ("gone", "no such"),
+        ("torn", "torn"),
+        ("loop", "loop.holter: "),
+    ],
 )
 def test_a_named_study_that_cannot_be_compared_is_refused(latest, tmp_path, capsys, name, cause):
+    (tmp_path / "loop.holter").symlink_to("loop.holter")
     out, named = tmp_path / "out.txt", tmp_path / f"{name}.holter"
     assert run(["report", str(latest.path), "-o", str(out), "--previous", str(named)]) == 2
     assert (cause in capsys.readouterr().err, out.exists()) == (True, False)
@@ -130,3 +172,11 @@ def test_each_day_of_ecg_has_its_own_figures(session, monkeypatch):
     found = session.results[beats]
     labels = np.array(found.code)[found.time_s < 1200]
     assert first["PVC burden"] == f"{100 * np.mean(labels[labels != Label.ARTEFACT] == Label.V):.1f}%"
+
+
+def test_a_day_of_flutter_is_not_shown_as_plainly_free_of_af(session, monkeypatch):
+    monkeypatch.setattr(days, "day_edges_s", lambda _: np.array([0, 1200, 2400.0]))
+    session.apply(ecg_editing.name_rhythm(session.results, 100, 200, "flutter"))
+    (listing,) = blocks_of(session, "days", Table)
+    column = [each.title for each in listing.columns].index("AF burden")
+    assert [row.cells[column][:2] for row in listing.rows] == ["0?", "20"]

@@ -49,9 +49,10 @@ class _Commands(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         first = args[0] if args else "."
         if first not in _COMMANDS and first not in ("-h", "--help", "--version"):
-            if not first.startswith("-") and not Path(first).exists():
+            # Those of pathlib raise for a name that is too long, or in a closed folder.
+            if not first.startswith("-") and not os.path.exists(first):  # noqa: PTH110
                 raise InputError(f"{first}: no such command or folder; holterui --help lists the commands")
-            args = ["open" if Path(first).is_file() else "worklist", *args]
+            args = ["open" if os.path.isfile(first) else "worklist", *args]  # noqa: PTH113
         return super().parse_args(ctx, args)
 
 

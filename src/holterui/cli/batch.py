@@ -14,7 +14,7 @@ from holterui.model.errors import InputError
 from holterui.model.runtime.parallel import usable_cores
 from holterui.model.wording import plain_text
 from holterui.study.criteria import criteria_from
-from holterui.study.findings.unused_files import unused_text
+from holterui.study.findings.warnings import unused_text
 
 
 @click.command("batch")

@@ -12,6 +12,8 @@ from holterui.export.hl7 import write_hl7
 from holterui.export.summary_json import write_json
 from holterui.export.tables import write_tables
 from holterui.export.wfdb import write_annotations
+from holterui.formats.disk.atomic import cannot_write
+from holterui.formats.disk.files import is_file
 from holterui.model.errors import InputError
 from holterui.model.runtime.progress import Progress, no_progress
 from holterui.report.signing import present_document
@@ -33,11 +35,14 @@ def export(
     """Returns the files. Each is whole or absent, and replaces only an export of the same recording."""
     if form not in EXPORTS:
         raise InputError(f"there is no export format {form!r}; the formats are {', '.join(EXPORTS)}")
-    if folder.exists() and not folder.is_dir():
+    if is_file(folder):
         raise InputError(f"{folder}: is a file, and exports go into a folder")
     session.check_files()
     if anonymous:
         content = anonymous_content(session.results)
     else:
         content = Content(session.results, session.journal, partial(present_document, session))
-    return EXPORTS[form](content, folder, progress)
+    try:
+        return EXPORTS[form](content, folder, progress)
+    except OSError as error:  # from looking for an earlier export; reading and writing name their own files
+        raise cannot_write(folder, error) from error

@@ -8,7 +8,7 @@ from holterui.model.diary import BUTTON_TEXT
 from holterui.model.errors import InputError, cause_of
 from holterui.model.wording import DISCLAIMER
 from holterui.study.creation import Inputs
-from holterui.study.findings.unused_files import unused_text, unused_warnings
+from holterui.study.findings.warnings import unused_text, unused_warnings
 from holterui.study.graph import Results
 from holterui.study.stages.roots import facts
 

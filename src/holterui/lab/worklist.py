@@ -10,7 +10,7 @@ from holterui.lab.unused import unused_beside
 from holterui.lab.worklist_entry import WorklistEntry, recording_entry, study_entry
 from holterui.model.errors import InputError
 from holterui.study.creation import Inputs
-from holterui.study.findings.unused_files import unused_text
+from holterui.study.findings.warnings import unused_text
 from holterui.study.session import Session
 from holterui.study.storage.places import check_same, find_study
 

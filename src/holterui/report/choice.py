@@ -14,7 +14,13 @@ from holterui.report.document import Place
 from holterui.study.edits.base import Edit
 from holterui.study.edits.report import ChooseStrip
 from holterui.study.edits.strips import KeepStrip
-from holterui.study.findings.episodes import clinical_name, event_size, finding_groups, size_and_rate
+from holterui.study.findings.episodes import (
+    clinical_name,
+    event_size,
+    finding_groups,
+    most_telling_words,
+    size_and_rate,
+)
 from holterui.study.findings.rhythm import rate_extremes
 from holterui.study.findings.st import signed_text
 from holterui.study.findings.symptoms import symptom_text
@@ -204,11 +210,6 @@ def _rates(results: Results) -> Iterator[ChosenStrip]:
             yield _moment(word + role, title, detail, extreme.time_s, rank)
 
 
-def worst_word(key: str) -> str:
-    """What the first of a kind's `worst_first` is."""
-    return "most premature" if key.endswith("single") else EVENT_KINDS[key].worst
-
-
 def _events(results: Results) -> Iterator[ChosenStrip]:
     """By severity. The strips of the lowest and highest rate stand for plain slow and fast rates."""
     found = results[events]
@@ -246,7 +247,7 @@ def _of_kind(results: Results, kind: Kind, places: list[int]) -> Iterator[Chosen
         )
 
     worst = found.most_telling(kind)
-    whole = strip(kind.key, worst_word(kind.key), worst)
+    whole = strip(kind.key, most_telling_words(kind, found), worst)
     if kind.is_lasting and whole.end_s - whole.start_s > WHOLE_S:
         yield from _parts_of_episode(results, kind, whole)
     else:

@@ -18,7 +18,7 @@ def write_hl7(content: Content, folder: Path, progress: Progress) -> list[Path]:
     lab = "" if content.is_anonymous else config.lab
     document = content.report(lab, part(progress, 0, _COMPOSING_SHARE))
     pdf = pdf_bytes(document, config.paper, part(progress, _COMPOSING_SHARE, 1))
-    data = message(content, document.letterhead, pdf).encode()
+    data = message(content, document, pdf).encode()
     with content.writing(path) as draft:
         draft.write_bytes(data)
     return [path]

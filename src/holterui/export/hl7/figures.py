@@ -8,6 +8,7 @@ import numpy as np
 from holterui.model.clock import MINUTE_S
 from holterui.model.ecg.labels import Label
 from holterui.model.wording import json_number
+from holterui.study.findings.unseen import why_af_may_be_missed
 from holterui.study.graph import Results
 from holterui.study.stages.hrv import hrv
 from holterui.study.stages.labelling.beats import beat_total, label_counts
@@ -48,7 +49,7 @@ def known_figures(results: Results) -> list[Observation]:
 def _of_ecg(results: Results) -> Iterator[Observation]:
     heart, total = results[rate], results[beat_total]
     yield Observation("ECG_ANALYSED", "ECG analysed", results[analysed].total_s / MINUTE_S, "min", 1)
-    if not (total and results[analysed].total_s):
+    if heart.mean_bpm is None:
         return  # counts of 0 would read as a normal study
     yield Observation("BEATS", "Beats", total)
     yield Observation("HR_MIN", "Lowest heart rate", heart.lowest.bpm if heart.lowest else None, "/min")
@@ -71,12 +72,14 @@ def _of_ecg(results: Results) -> Iterator[Observation]:
 
 
 def _of_events(results: Results) -> Iterator[Observation]:
-    """A number cannot say "possible". So a kind with such an event has no figure, and its finding tells."""
+    """A number cannot say "possible". So a kind that is in doubt has no figure, and its finding tells."""
     found = results[events]
     counted = {"vt": "VT runs", "svt": "SVT runs", "af": "AF episodes", "pause": "Pauses"}
-    certain = {key for key in counted if found[key].certain.all()} - (
-        {"pause"} if found["unclear"] else set()
-    )
+    is_in_doubt = {
+        "pause": len(found["unclear"]),
+        "af": not len(found["af"]) and (len(found["flutter"]) or why_af_may_be_missed(results)),
+    }
+    certain = {key for key in counted if found[key].certain.all() and not is_in_doubt.get(key)}
     yield from (
         Observation(f"{key.upper()}_COUNT", counted[key], len(found[key]))
         for key in counted

@@ -8,6 +8,7 @@ from datetime import UTC, datetime, time
 
 from holterui.export.content import Content
 from holterui.export.hl7.figures import known_figures
+from holterui.export.hl7.page_one import printed_conclusion, printed_findings, printed_warnings
 from holterui.export.hl7.syntax import (
     CHARACTER_SET,
     ENCODING_CHARACTERS,
@@ -20,13 +21,13 @@ from holterui.export.hl7.syntax import (
 )
 from holterui.export.identity import FIRST_DAY
 from holterui.model.names import is_stated
-from holterui.model.version import VERSION
-from holterui.report.document import Letterhead
+from holterui.report.document import Document, Letterhead
 from holterui.report.history import signatures
 from holterui.study.findings import findings
-from holterui.study.findings.warnings import is_synthetic, study_warnings
+from holterui.study.findings.warnings import is_synthetic
 from holterui.study.graph import Results
-from holterui.study.reporting.conclusion import present_conclusion
+from holterui.study.reporting.conclusion import Conclusion
+from holterui.study.reporting.figures import is_signed_by_another_release
 from holterui.study.stages.report import conclusion
 from holterui.study.stages.roots import has_ecg, recording_id
 from holterui.study.stages.timeline import clock, duration_s, first_s, has_ph, patient, study_name
@@ -44,18 +45,18 @@ _CONTROL_ID_BYTES = 10
 _MOST_NAMESPACE_CHARACTERS = 20
 
 
-def message(content: Content, head: Letterhead, pdf: bytes) -> str:
-    """`head` is that of the report in `pdf`."""
-    results, journal = content.results, content.journal
+def message(content: Content, report: Document, pdf: bytes) -> str:
+    """`pdf` is the report as a file."""
+    results, journal, head = content.results, content.journal, report.letterhead
     made_at = datetime.combine(FIRST_DAY, time(), UTC) if content.is_anonymous else now()
     status = _STATUSES[journal.result_status]
     order = _order(results, journal, head) | {25: status}
-    report = {
+    attachment = {
         2: "ED",
         3: _local("REPORT_PDF", head.title),
         5: f"^AP^PDF^Base64^{base64.b64encode(pdf).decode()}",
     }
-    observations = [*_observations(results, journal), report]
+    observations = [*_observations(content, report), attachment]
     segments = [
         segment("MSH", _header(results, head.lab, made_at)),
         segment("PID", _patient(results)),
@@ -63,7 +64,7 @@ def message(content: Content, head: Letterhead, pdf: bytes) -> str:
         segment("OBR", order),
         *(
             segment("NTE", {1: str(n), 2: "L", 3: formatted(text)})
-            for n, text in enumerate(_notes(content, head), 1)
+            for n, text in enumerate(_notes(content, report), 1)
         ),
         *(segment("OBX", {1: str(n), 11: status, **each}) for n, each in enumerate(observations, 1)),
     ]
@@ -129,45 +130,42 @@ def _order(results: Results, journal: Journal, head: Letterhead) -> Fields:
     return fields
 
 
-def _notes(content: Content, head: Letterhead) -> Iterator[str]:
-    results, journal = content.results, content.journal
+def _notes(content: Content, report: Document) -> Iterator[str]:
+    results, journal, head = content.results, content.journal, report.letterhead
     yield head.status
     if journal.result_status == "corrected":
         yield "This replaces the report that was signed before."
     if not is_stated(results[patient].id):
         yield "The study has no patient ID. The identifier in this message is that of the recording."
-    if _is_signed_by_another_release(journal):
+    if is_signed_by_another_release(journal):
         yield "It was signed with another release of holterui, so its figures are given only in the PDF."
-    else:
-        yield from (f"Warning: {text}" for text in study_warnings(results))
+    yield from (f"Warning: {text}" for text in printed_warnings(report))
     yield head.whole_footer
 
 
-def _observations(results: Results, journal: Journal) -> Iterator[Fields]:
-    if _is_signed_by_another_release(journal):
-        if results[conclusion]:
-            yield _text("CONCLUSION", "Conclusion", results[conclusion])
-        return
-    yield _conclusion(results)
-    for number, each in enumerate(findings(results), 1):
-        finding = _text("FINDING", "Finding", each.sentence)
-        yield finding | {4: str(number), 8: _CRITICAL * each.critical}
-    for figure in known_figures(results):
+def _observations(content: Content, report: Document) -> Iterator[Fields]:
+    results = content.results
+    if is_signed_by_another_release(content.journal):
+        found, figures = printed_findings(report), []
+    else:
+        found, figures = (
+            [(each.sentence, each.critical) for each in findings(results)],
+            known_figures(results),
+        )
+    if printed := printed_conclusion(report, bool(results[conclusion])):
+        yield _conclusion(printed)
+    for number, (text, is_critical) in enumerate(found, 1):
+        yield _text("FINDING", "Finding", text) | {4: str(number), 8: _CRITICAL * is_critical}
+    for figure in figures:
         yield {2: "NM", 3: _local(figure.code, figure.name), 5: figure.text, 6: figure.unit}
 
 
-def _conclusion(results: Results) -> Fields:
+def _conclusion(printed: Conclusion) -> Fields:
     """A draft has a code of its own, and says what it is in its text too: a receiver may show only one."""
-    present = present_conclusion(results)
-    text = "\n".join(filter(None, [present.caution, present.text]))
-    if present.state == "draft":
+    text = "\n".join(filter(None, [printed.caution, printed.text]))
+    if printed.state == "draft":
         return _text("DRAFT_CONCLUSION", "Automatic draft, not written by a physician", text)
     return _text("CONCLUSION", "Conclusion", text)
-
-
-def _is_signed_by_another_release(journal: Journal) -> bool:
-    """This one works the figures out afresh, and they need not be those that were signed."""
-    return journal.signed and signatures(journal)[-1][0].version != VERSION
 
 
 def _text(code: str, name: str, text: str) -> Fields:

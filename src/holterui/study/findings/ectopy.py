@@ -75,6 +75,21 @@ def fusion_finding(results: Results) -> Finding | None:
     return Finding("Fusion beats", f"numbered {count:,} ({share}), counted apart", topic="Ectopy")
 
 
+def unknown_beats_finding(results: Results) -> Finding | None:
+    """Any of them may be ectopic."""
+    count = results[label_counts][Label.UNKNOWN]
+    if (share_pct := 100 * count / results[beat_total]) < _OCCASIONAL_PCT:
+        return None
+    share = f"({percent_text(share_pct)})"
+    return Finding(
+        "Beats of unknown type",
+        f"numbered {count:,} {share}",
+        key="unknown_beats",
+        topic="Ectopy",
+        in_conclusion=f"{counted(count, 'beat')} of unknown type {share}",
+    )
+
+
 def _morphologies_text(results: Results) -> str:
     main = [each for each in results[v_morphologies] if each.is_main]
     if len(main) < 2:

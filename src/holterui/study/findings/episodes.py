@@ -10,6 +10,7 @@ from holterui.model.ecg.events import EventList
 from holterui.model.ecg.kinds import AV_BLOCKS, EVENT_KINDS, RUNS, Kind
 from holterui.model.wording import capitalised, counted, in_sentence, percent_text
 from holterui.study.findings.base import Finding, Topic, clock_text, times_text
+from holterui.study.findings.unseen import outlasts_recording, throughout_text, why_not_whole
 from holterui.study.graph import Results
 from holterui.study.stages.rhythm.all_events import events
 from holterui.study.stages.rhythm.burdens import Burden
@@ -17,13 +18,11 @@ from holterui.study.stages.rhythm.events import rate
 from holterui.study.stages.rhythm.rules import rhythm_rules
 from holterui.study.stages.rhythm.underlying import burden_pct
 from holterui.study.stages.signal.noise import analysed
-from holterui.study.stages.signal.recorder import ecg_facts
 
 # Of the analysed time.
 THROUGHOUT_PCT = 99.5
 _LEAST_BURDEN_PCT = 0.5
-# A run whose last beat is this near the end of the recording was not seen to stop.
-_LAST_BEAT_S = 0.75
+_UNTIL_THE_END = "until the recording ended"
 _MOST_DETAILS = 4
 _TOPICS: dict[str, Topic] = {
     **dict.fromkeys(("v_run", "svt", "s_run"), "Ectopy"),
@@ -67,16 +66,24 @@ def clinical_name(results: Results, kind: Kind, found: EventList) -> str:
         name = kind.name
         return kind.possible_title if kind.key == "vt" else f"Possible {in_sentence(name)}"
     if kind.key == "vt":
-        is_long = found.length_s >= results[rhythm_rules].sustained_s - SLACK_S
+        is_long = _is_sustained(results, found)
         if is_long.all():
             return "Sustained VT"
-        # One that outlasts the recording may have gone on for any time.
-        return "VT" if is_long.any() or outlasts_recording(results, found.end_s[-1]) else "NSVT"
+        # One that was not seen to begin and to stop may have gone on for any time.
+        is_cut = outlasts_recording(results, found.end_s[-1]) or any(why_not_whole(results, found))
+        return "VT" if is_long.any() or is_cut else "NSVT"
     return "Pauses" if kind.key == "pause" and len(found) > 1 else kind.name
 
 
-def outlasts_recording(results: Results, end_s: float) -> bool:
-    return end_s > results[ecg_facts].duration_s - _LAST_BEAT_S
+def _is_sustained(results: Results, found: EventList) -> Bools:
+    return found.length_s >= results[rhythm_rules].sustained_s - SLACK_S
+
+
+def most_telling_words(kind: Kind, found: EventList) -> str:
+    """What `found.most_telling` is: such as `longest`, or `longest critical one` beside a longer one."""
+    word = "most premature" if kind.key.endswith("single") else kind.worst
+    is_passed_over = found.critical.any() and not found.critical[found.worst_first(kind)[0]]
+    return word + " critical one" * bool(is_passed_over)
 
 
 def size_and_rate(kind: Kind, found: EventList, at: int) -> str:
@@ -93,7 +100,7 @@ def size_and_rate(kind: Kind, found: EventList, at: int) -> str:
 
 def _finding(results: Results, kind: Kind, found: EventList) -> Finding:
     at, certain, title = found.most_telling(kind), bool(found.certain[0]), clinical_name(results, kind, found)
-    is_critical, details = bool(found.critical.any()), _details(kind, found, title)
+    is_critical, details = bool(found.critical.any()), _details(results, kind, found, title)
     if kind.key in _RATE_LIMITS:
         side, criterion = _RATE_LIMITS[kind.key]
         limit_bpm = getattr(results[rhythm_rules], criterion)
@@ -122,34 +129,42 @@ def _occurrence(
     share_pct = burden_pct(found.spans, results[analysed]) or 0
     if is_rhythm and share_pct >= THROUGHOUT_PCT:
         mean = f", at a mean of {bpm:.0f}/min" if (bpm := results[rate].mean_bpm) else ""
-        return f"was present throughout{_bracketed(*details)}{mean}", "throughout"
+        throughout = throughout_text(results)
+        return f"was present {throughout}{_bracketed(*details)}{mean}", throughout
     has_burden = is_rhythm and found.certain[0] and share_pct >= _LEAST_BURDEN_PCT
     burden = f"burden {percent_text(share_pct)}" if has_burden else ""
     often = f"occurred {times_text(count)}{_bracketed(*details, burden)}"
     if not size:
         return f"{often}, {'such as ' * (count > 1)}{when}", times_text(count)
-    size += ", until the recording ended" * bool(outlasts_recording(results, found.end_s[at]))
-    several = f"{count:,} runs" if kind.rhythm and kind.rhythm.key in RUNS else times_text(count)
-    brief = burden or f"{several}, the {kind.worst} " * (count > 1) + size.partition(" (")[0]
+    worst, is_run = most_telling_words(kind, found), kind.rhythm and kind.rhythm.key in RUNS
+    several = f"{count:,} runs" if is_run else times_text(count)
+    brief = burden or f"{several}, the {worst} " * (count > 1) + size.partition(" (")[0]
+    if is_run and _is_sustained(results, found)[at] and found.rate_bpm[at] > 0:
+        brief += f" for {length_text(found.length_s[at])}"
+    is_ongoing, is_last = outlasts_recording(results, found.end_s[-1]), at == count - 1
+    brief += f", {'the last ' * (not is_last)}{_UNTIL_THE_END}" * is_ongoing
+    until = f", {_UNTIL_THE_END}" * (is_ongoing and is_last)
     if count == 1:
-        return f"of {size} occurred {when}" if kind.key == "pause" else f"{often}, {when}: {size}", brief
-    text = f"{often}; the {kind.worst}, {when}, was {size}"
+        text = f"of {size} occurred {when}" if kind.key == "pause" else f"{often}, {when}: {size}"
+        return text + until, brief
+    text = f"{often}; the {worst}, {when}, was {size}{until}"
     if kind.key == "vt" and (fastest := found.fastest()) != at and found.rate_bpm[fastest] > 0:
         text += f", and the fastest {found.rate_bpm[fastest]:.0f}/min"
-    return text, brief
+    return text + f"; the last went on {_UNTIL_THE_END}" * (is_ongoing and not is_last), brief
 
 
-def _details(kind: Kind, found: EventList, title: str) -> list[str]:
+def _details(results: Results, kind: Kind, found: EventList, title: str) -> list[str]:
     """What the title does not say: such as `2:1`, or how many have each detail."""
     if kind.key == "pause":
         return []
     texts = found.text.tolist()
-    counts = Counter([part for text in texts for part in text.split(", ")] if kind.key == "vt" else texts)
+    if kind.key == "vt":
+        texts = [part for text in texts for part in text.split(", ")] + why_not_whole(results, found)
+    counts = Counter(filter(None, texts))
     del counts["non-sustained"], counts["sustained" * (title == "Sustained VT")]
     parts = [
         text if count == len(found) else f"{text} {times_text(count)}"
         for text, count in counts.most_common(_MOST_DETAILS)
-        if text
     ]
     caveats = {"vt": "possible VT", "unclear": "it may be a signal fault"}
     return [caveats[kind.key], *parts] if kind.key in caveats and not found.certain[0] else parts

@@ -1,11 +1,14 @@
 """The pH results in words: findings, and the table cells that the console and the report share."""
 
+from dataclasses import replace
+
 from holterui.model.clock import length_text
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.ph.association import Association, symptom_name
 from holterui.ph.criteria import PhCriteria
 from holterui.ph.scores import COUNTS, NORMAL_AT_LIMIT, Parameter, Scores
 from holterui.study.findings.base import Finding, listed, times_text
+from holterui.study.findings.ph_caveats import verdict_caveats
 from holterui.study.graph import Results
 from holterui.study.stages.ph import (
     ph_days,
@@ -25,6 +28,7 @@ ASSOCIATION_HEADINGS = ("Symptom", "Count", "SI", "SSI", "SAP")
 SCORES_HEADINGS = ("Analysed", "Total", "Upright", "Supine", "Episodes", "Long", "Longest", "Score", "Lyon")
 POSITIVE_SIGN = "+"
 NO_VERDICT = "no verdict on acid suppression"
+TOO_SHORT = "too short for a verdict"
 _MOST_SYMPTOMS_NAMED = 3
 
 
@@ -41,15 +45,15 @@ def ph_findings(results: Results) -> list[Finding]:
         longest_s = float(episodes.start_s[episodes.length_s.argmax()])
         length = f"for {length_text(episodes.length_s.max())} at {stamp(results, longest_s, seconds=False)}"
         text = f"occurred {times_text(scores.episodes)}, {'the longest ' * (len(episodes) > 1)}{length}"
-    text += f"; the DeMeester score was {demeester_text(scores)}"
+    text += f"; the DeMeester score was {concluded_demeester_text(results)}"
     found = [_exposure(results), Finding("Reflux", text, longest_s, topic="Reflux")]
     return [*found, _association(results)] if results[ph_symptoms] else found
 
 
 def _association(results: Results) -> Finding:
     every = results[ph_symptoms]
-    # A positive one is never among those that go unnamed.
-    named = sorted(every, key=lambda each: not each.sap_positive)[:_MOST_SYMPTOMS_NAMED]
+    most = max(_MOST_SYMPTOMS_NAMED, sum(bool(each.sap_positive) for each in every))
+    named = sorted(every, key=lambda each: not each.sap_positive)[:most]
     parts, phrases = [], []
     for is_positive, verdict in ((True, "positive"), (False, "negative")):
         if alike := [each for each in named if each.sap_positive is is_positive]:
@@ -92,6 +96,8 @@ def lyon_text(results: Results) -> str:
     band, days, rules = results[ph_scores].lyon, results[ph_days], results[ph_rules]
     if not rules.gives_verdicts:
         return NO_VERDICT
+    if results[ph_is_short]:
+        return f"in the {band} band (Lyon), but {TOO_SHORT}"
     if not results[ph_is_by_days]:
         return f"{band} (Lyon)"
     bands, (low_pct, high_pct) = [day.lyon for day in days if day.lyon], rules.lyon_pct
@@ -121,6 +127,12 @@ def demeester_text(scores: Scores) -> str:
     if scores.demeester is None:
         return "unknown"
     return ", ".join(filter(None, [f"{scores.demeester:.1f}", demeester_verdict(scores)]))
+
+
+def concluded_demeester_text(results: Results) -> str:
+    """Without its verdict in a study that is too short for one."""
+    scores = results[ph_scores]
+    return demeester_text(replace(scores, demeester_abnormal=None) if results[ph_is_short] else scores)
 
 
 def demeester_verdict(scores: Scores) -> str:
@@ -238,9 +250,11 @@ def _exposure(results: Results) -> Finding:
     if not results[ph_rules].gives_verdicts:
         in_conclusion = f"oesophageal acid exposure of {share} on acid suppression"
     elif results[ph_is_short]:
-        in_conclusion = f"oesophageal acid exposure of {share} in {time}, too short for a verdict"
+        in_conclusion = f"oesophageal acid exposure of {share} in {time}, {TOO_SHORT}"
     else:
         basis = share + ", judged by the day" * results[ph_is_by_days]
         basis += ", if off acid suppression" * (results[ph_rules].suppression == "unknown")
         in_conclusion = f"{scores.lyon} oesophageal acid exposure ({basis})"
+    if caveats := verdict_caveats(results):
+        in_conclusion += f", but {listed(caveats)}"
     return Finding("Acid exposure", text, topic="Reflux", in_conclusion=in_conclusion)

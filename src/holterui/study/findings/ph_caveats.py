@@ -35,6 +35,18 @@ def ph_warnings(results: Results) -> list[str]:
     return own + list(results[ph_trace].warnings)
 
 
+def verdict_caveats(results: Results) -> list[str]:
+    """In brief, each reason why the acid exposure may not be that of the lower oesophagus."""
+    rules, caveats = results[ph_rules], []
+    if len(results[ph_in_stomach]):
+        caveats.append("the probe may have slipped into the stomach")
+    if _of_probe(rules):
+        caveats.append(f"the probe lay {rules.probe_cm:g} cm above the sphincter")
+    if results[ph_sensor] > 0:
+        caveats.append("the sensor that is scored is not the distal one")
+    return caveats
+
+
 def why_no_score(results: Results) -> str:
     """Why the DeMeester score, or a figure by posture, is unknown; empty where all are known."""
     scores, day = results[ph_scores], results[routine]

@@ -9,8 +9,16 @@ from holterui.model.ecg.kinds import ARRHYTHMIA_KINDS, EVENT_KINDS, Group
 from holterui.model.ecg.labels import Label
 from holterui.model.wording import counted, number_text, percent_text
 from holterui.study.findings.base import Finding, clock_text, listed
-from holterui.study.findings.ectopy import ectopy_finding, fusion_finding
+from holterui.study.findings.ectopy import ectopy_finding, fusion_finding, unknown_beats_finding
 from holterui.study.findings.episodes import THROUGHOUT_PCT, kind_findings
+from holterui.study.findings.unseen import (
+    can_pacing_hide_af,
+    is_little_analysed,
+    is_sinus_presumed,
+    is_too_short_for_af,
+    throughout_text,
+    why_af_may_be_missed,
+)
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beat_total, label_counts
 from holterui.study.stages.rhythm.all_events import events
@@ -18,25 +26,24 @@ from holterui.study.stages.rhythm.events import pacing, rate
 from holterui.study.stages.rhythm.rhythms import sinus_rate, sinus_time
 from holterui.study.stages.rhythm.rules import rhythm_rules
 from holterui.study.stages.rhythm.underlying import burden_pct
-from holterui.study.stages.signal.measurements import has_waves
 from holterui.study.stages.signal.noise import analysed
 from holterui.study.stages.signal.recorder import ecg_facts
-from holterui.study.stages.waves import interval_medians
 
-LEAST_ANALYSED_SHARE = 0.8
 # With less, sinus rhythm is not the one that a conclusion begins with.
 _MAIN_RHYTHM_PCT = 50
 # Less is only the edges of another rhythm.
 _LEAST_SINUS_PCT = 1
 # A few wide beats are more often noise than block.
 _LEAST_BLOCK_PCT, _CONCLUDED_BLOCK_PCT = 1, 10
-# AF is told by the intervals between conducted beats, which pacing takes away.
-_AF_HIDDEN_FROM_PACED_PCT = 25
 _RATES = {"heart_rate": rate, "sinus_rate": sinus_rate}
 
 
 def rhythm_findings(results: Results) -> list[Finding]:
-    severe = [finding for kind in ARRHYTHMIA_KINDS for finding in kind_findings(results, kind)]
+    severe = [
+        _qualified_if_paced(results, finding)
+        for kind in ARRHYTHMIA_KINDS
+        for finding in kind_findings(results, kind)
+    ]
     if results[rate].mean_bpm is None:
         # With no interval to judge by, "no pause" and "no AF" would be claims without grounds.
         unknown = Finding("Rhythm", "could not be analysed", in_conclusion="the rhythm could not be analysed")
@@ -51,19 +58,20 @@ def rhythm_findings(results: Results) -> list[Finding]:
         *_lesser(severe, "ventricular"),
         ectopy_finding(results, Label.S),
         *_lesser(severe, "atrial", "slow", "pacing", "signal", "other"),
+        unknown_beats_finding(results),
         _no_af(results),
         _no_pause(results),
         _block(results),
         _analysed(results),
     ]
-    return [_qualified_if_paced(results, finding) for finding in found if finding]
+    return [finding for finding in found if finding]
 
 
 def _analysed(results: Results) -> Finding:
     duration_s, analysed_s = results[ecg_facts].duration_s, results[analysed].total_s
     share = percent_text(100 * analysed_s / duration_s)
     text = f"was {length_text(analysed_s)} ({share}), with {counted(results[beat_total], 'beat')}"
-    is_little = 0 < analysed_s < LEAST_ANALYSED_SHARE * duration_s
+    is_little = is_little_analysed(results) and results[rate].mean_bpm is not None
     in_conclusion = f"only {share} of the ECG could be analysed" * is_little
     return Finding("Analysed time", text, key="ecg_analysed", topic="Other", in_conclusion=in_conclusion)
 
@@ -73,9 +81,9 @@ def _sinus(results: Results) -> Finding | None:
     if share_pct < _LEAST_SINUS_PCT:
         return None
     is_all = share_pct >= THROUGHOUT_PCT and not _has_other_rhythm(results)
-    extent = "throughout" if is_all else f"for {percent_text(share_pct)} of the time"
-    # The rhythm line gives to sinus whatever it finds to be nothing else.
-    is_presumed = results[has_waves] and results[interval_medians].pr_ms is None
+    time = "analysed time" if is_little_analysed(results) else "time"
+    extent = throughout_text(results) if is_all else f"for {percent_text(share_pct)} of the {time}"
+    is_presumed = is_sinus_presumed(results)
     text = f"was presumed {extent}, as no PR could be measured" if is_presumed else f"was present {extent}"
     in_conclusion = f"{'mainly ' * (not is_all)}{'presumed ' * is_presumed}sinus rhythm"
     return Finding("Sinus rhythm", text, in_conclusion=in_conclusion * (share_pct >= _MAIN_RHYTHM_PCT))
@@ -148,16 +156,20 @@ def _no_af(results: Results) -> Finding | None:
     """Not beside flutter either, which is easily AF."""
     if any(len(results[events][key]) for key in ("af", "flutter")):
         return None
-    return Finding("No AF", "was seen", key="af", in_conclusion="no AF")
+    cause = why_af_may_be_missed(results)
+    if is_too_short_for_af(results):
+        text = f"could not be judged, as {cause}"
+        return Finding("AF", text, key="af", in_conclusion="AF not judged in so short an ECG")
+    text, doubt = f"; this is uncertain, as {cause}", f" (uncertain, as {cause})"
+    return Finding(
+        "No AF", "was seen" + text * bool(cause), key="af", in_conclusion="no AF" + doubt * bool(cause)
+    )
 
 
 def _qualified_if_paced(results: Results, finding: Finding) -> Finding:
-    paced = results[pacing]
-    if finding.key == "af" and paced and (paced.paced_pct or 0) >= _AF_HIDDEN_FROM_PACED_PCT:
-        text = f"{finding.text}; this is uncertain, as pacing can hide it"
-        return replace(
-            finding, text=text, in_conclusion=f"{finding.in_conclusion}, which pacing makes uncertain"
-        )
+    if finding.key == "af" and can_pacing_hide_af(results):
+        text = f"{finding.text}; the amount is uncertain, as pacing can hide it"
+        return replace(finding, text=text, in_conclusion=f"{finding.in_conclusion}, and pacing may hide more")
     return finding
 
 

@@ -89,29 +89,18 @@ def symptom_line(results: Results, entry: DiaryEntry) -> str:
 def symptom_findings(results: Results) -> list[Finding]:
     every, found = results[symptom_signs], []
     names = Counter(symptom_name(signs.entry) for signs in every)
-
     window = f"within ±{length_text(results[correlate_rules].window_s)}"
 
     def finding(title: str, alike: Sequence[SymptomSigns], key: str, is_concluded: bool = True) -> Finding:
-        counts, reach = _tally(results, alike), f" ({window})" * (key == "symptoms")
-        if len(alike) == 1 or set(counts.values()) == {len(alike)}:
-            brief = f"{'each time ' * (len(alike) > 1)}with {listed(list(counts))}"
-            text = f"{times_text(len(alike))}, {brief}"
-        else:
-            brief = f"({len(alike)}), " + listed([f"{count} with {name}" for name, count in counts.items()])
-            text = listed([f"{times_text(count)} with {name}" for name, count in counts.items()])
-            both = sum(symptom_verdict(signs) == "several" for signs in alike)
-            text = f"{times_text(len(alike))}: {text}" + f" ({times_text(both)} with several)" * bool(both)
-        in_conclusion = f"{in_sentence(title)} {brief}{reach}" * is_concluded
+        reach = f" ({window})" * (key == "symptoms")
+        text, brief = (each + _unjudged_text(results, alike) + reach for each in _counted(results, alike))
         return Finding(
             title,
-            f"occurred {text}{reach}",
+            f"occurred {text}",
             alike[0].entry.start_s,
-            False,
-            True,
-            key,
-            "Symptoms",
-            in_conclusion,
+            key=key,
+            topic="Symptoms",
+            in_conclusion=f"{in_sentence(title)} {brief}" * is_concluded,
         )
 
     has_others = len(names) > _MOST_TALLIED_NAMES
@@ -138,6 +127,44 @@ def symptom_findings(results: Results) -> list[Finding]:
         in_conclusion = "ST episodes followed reflux more often than chance explains"
         found.append(Finding("Reflux and ST", text, topic="Symptoms", in_conclusion=in_conclusion))
     return found
+
+
+def _counted(results: Results, alike: Sequence[SymptomSigns]) -> tuple[str, str]:
+    """How often they came with what: in full, and in brief."""
+    counts = _tally(results, alike)
+    if len(alike) == 1 or set(counts.values()) == {len(alike)}:
+        brief = f"{'each time ' * (len(alike) > 1)}with {listed(list(counts))}"
+        return f"{times_text(len(alike))}, {brief}", brief
+    text = listed([f"{times_text(count)} with {name}" for name, count in counts.items()])
+    several = sum(sum(map(_is_found, _named(signs).values())) > 1 for signs in alike)
+    return (
+        f"{times_text(len(alike))}: {text}" + f" ({times_text(several)} with several)" * bool(several),
+        f"({len(alike)}), " + listed([f"{count} with {name}" for name, count in counts.items()]),
+    )
+
+
+def _unjudged_text(results: Results, alike: Sequence[SymptomSigns]) -> str:
+    """What one organ shows must not seem to clear the other, where that could not be seen."""
+    found = [signs for signs in alike if any(map(_is_found, _named(signs).values()))] * results[has_both]
+    counts = {
+        "heart": sum(_is_unjudged(each.arrhythmia) for each in found),
+        "oesophagus": sum(_is_unjudged(each.reflux) for each in found),
+    }
+    parts = [
+        f"{side} not judged" + f" {times_text(count)}" * (count < len(alike))
+        for side, count in counts.items()
+        if count
+    ]
+    return f" ({', '.join(parts)})" * bool(parts)
+
+
+def _is_found(sign: Sign) -> bool:
+    """For certain, or possibly."""
+    return bool(sign.present or sign.episode)
+
+
+def _is_unjudged(sign: Sign) -> bool:
+    return sign.present is None and not sign.episode
 
 
 def _as_title(name: str) -> str:
@@ -219,8 +246,12 @@ def _tally(results: Results, symptoms: Sequence[SymptomSigns]) -> dict[str, int]
     words = {"reflux": "reflux"} if results[has_ph] else {}
     words |= {"ST": "ST change", "arrhythmia": "arrhythmia"} if results[has_ecg] else {}
     nothing = "finding" if results[has_both] else " or ".join(words.values())
-    shown = words | ({"arrhythmia": _arrhythmia_names(symptoms)} if results[has_ecg] else {})
+    hearts = [each.arrhythmia for each in symptoms]
+    certain = _arrhythmia_names([each for each in hearts if each.present], certain=True)
+    shown = words | ({"arrhythmia": certain} if results[has_ecg] else {})
     counts = {word: sum(bool(signs[name].present) for signs in every) for name, word in shown.items()}
+    possible = [each for each in hearts if each.episode and not each.present]
+    counts[_arrhythmia_names(possible, certain=False)] = len(possible)
     answers = [{signs[name].present for name in words} for signs in every]
     # No "none" beside an ectopic beat.
     lesser = [
@@ -233,16 +264,18 @@ def _tally(results: Results, symptoms: Sequence[SymptomSigns]) -> dict[str, int]
         map(bool, lesser)
     )
     counts[f"no {nothing}"] = lesser.count(())
-    counts["no sure answer"] = sum(None in each and True not in each for each in answers)
+    counts["no sure answer"] = sum(
+        None in answer and not any(map(_is_found, signs.values()))
+        for signs, answer in zip(every, answers, strict=True)
+    )
     return {name: count for name, count in counts.items() if count}
 
 
-def _arrhythmia_names(symptoms: Sequence[SymptomSigns]) -> str:
-    """Its name, where it was the same certain one each time."""
-    signs = [each.arrhythmia for each in symptoms if each.arrhythmia.present]
+def _arrhythmia_names(signs: Sequence[Sign], certain: bool) -> str:
+    """Its name, where it was the same one each time, and each time `certain` or each time only possible."""
     names = {
-        re.sub("^pause", "a pause", each.name.partition(" (")[0]) if each and each.certain else ""
+        re.sub("^pause", "a pause", each.name.partition(" (")[0]) if each and each.certain == certain else ""
         for sign in signs
         for each in (sign.episode, sign.ongoing or sign.episode)
     }
-    return names.pop() if len(names) == 1 and all(names) else "arrhythmia"
+    return names.pop() if len(names) == 1 and all(names) else "possible " * (not certain) + "arrhythmia"

@@ -1,19 +1,21 @@
 """What a reader of the results must be told."""
 
+from collections.abc import Mapping
+
 from holterui.ecg.recorder.calibration import span_to_fit
 from holterui.model.clock import length_text
 from holterui.model.wording import counted
+from holterui.study.edits.diary import ChangeDiary
 from holterui.study.findings.diary import diary_warnings
 from holterui.study.findings.intervals import NO_WAVES
 from holterui.study.findings.ph_caveats import ph_warnings
-from holterui.study.findings.rhythm import LEAST_ANALYSED_SHARE
 from holterui.study.findings.st import st_warnings
-from holterui.study.findings.unused_files import unused_warnings
+from holterui.study.findings.unseen import is_little_analysed
 from holterui.study.graph import Results
 from holterui.study.same_patient import JOINED_ANYWAY
 from holterui.study.stages.labelling.beats import beat_total
 from holterui.study.stages.rhythm.all_events import events
-from holterui.study.stages.roots import facts, has_ecg, source
+from holterui.study.stages.roots import edits, facts, has_ecg, source
 from holterui.study.stages.signal.measurements import has_waves
 from holterui.study.stages.signal.noise import analysed, calibration_found
 from holterui.study.stages.signal.recorder import ecg_facts, missing_warning, recorder_rules
@@ -34,6 +36,20 @@ def study_warnings(results: Results) -> list[str]:
     return sorted(dict.fromkeys(warnings), key=lambda warning: not warning.startswith(JOINED_ANYWAY))
 
 
+def unused_warnings(results: Results, reasons: Mapping[str, str]) -> list[str]:
+    """For each of these files, by name, that the study has not been given since."""
+    ph, loaded = results[ph_facts], [edit.file for edit in results[edits] if isinstance(edit, ChangeDiary)]
+    return [
+        unused_text(name, reason)
+        for name, reason in reasons.items()
+        if name not in (results[facts].diary_file, *loaded) and not (ph and ph.is_from(name))
+    ]
+
+
+def unused_text(name: str, reason: str) -> str:
+    return f"The file {name} was not used: {reason}"
+
+
 def _calibration_offer(results: Results) -> list[str]:
     span_s = span_to_fit(results[calibration_found])
     if span_s is None or results[recorder_rules].calibration_s:
@@ -52,7 +68,7 @@ def _ecg_warnings(results: Results) -> list[str]:
     analysed_s, duration_s = results[analysed].total_s, results[ecg_facts].duration_s
     if not analysed_s:
         warnings.append("None of the ECG could be analysed: it is noise, or its leads are off")
-    elif analysed_s < LEAST_ANALYSED_SHARE * duration_s:
+    elif is_little_analysed(results):
         warnings.append(
             f"Only {length_text(analysed_s)} of {length_text(duration_s)} of ECG could be analysed"
         )

@@ -4,14 +4,16 @@ import numpy as np
 
 from holterui.model.clock import length_text
 from holterui.model.ecg.events import EventList
-from holterui.model.ecg.kinds import AV_BLOCKS, EVENT_KINDS
+from holterui.model.ecg.kinds import AV_BLOCKS, EVENT_KINDS, KINDS_BY_SEVERITY
 from holterui.model.ecg.labels import Label
-from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
-from holterui.study.findings.episodes import clinical_name, finding_groups
-from holterui.study.findings.ph import NO_VERDICT, demeester_text
+from holterui.model.version import VERSION
+from holterui.model.wording import counted, number_text, percent_text
+from holterui.study.findings.episodes import clinical_name, finding_groups, kind_findings
+from holterui.study.findings.ph import NO_VERDICT, TOO_SHORT, concluded_demeester_text
+from holterui.study.findings.unseen import why_af_may_be_missed
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beat_total, label_counts
-from holterui.study.stages.ph import ph_rules, ph_scores
+from holterui.study.stages.ph import ph_is_by_days, ph_is_short, ph_rules, ph_scores
 from holterui.study.stages.rhythm.all_events import events
 from holterui.study.stages.rhythm.events import rate
 from holterui.study.stages.rhythm.rules import rhythm_rules
@@ -23,6 +25,7 @@ from holterui.study.stages.st import ischaemic_time
 from holterui.study.stages.symptoms import diary_symptoms
 from holterui.study.stages.timeline import diary, has_ph, patient
 from holterui.study.stages.waves import interval_medians
+from holterui.study.storage.journal import Journal, Signature
 
 
 def main_figures(results: Results) -> dict[str, str]:
@@ -34,9 +37,19 @@ def main_figures(results: Results) -> dict[str, str]:
     return {name: text for name, text in figures.items() if text}
 
 
+def is_signed_by_another_release(journal: Journal) -> bool:
+    """This one works the figures out afresh, and they need not be those that were signed."""
+    versions = [entry.content.version for entry in journal.entries if isinstance(entry.content, Signature)]
+    return journal.signed and versions[-1] != VERSION
+
+
 def _of_ecg(results: Results) -> dict[str, str]:
     heart, found, time = results[rate], results[events], results[ischaemic_time]
     figures = {"ECG analysed": length_text(results[analysed].total_s)}
+    critical = [
+        each.title for kind in KINDS_BY_SEVERITY for each in kind_findings(results, kind) if each.critical
+    ]
+    figures["Critical findings"] = "; ".join(critical) or "none" * (heart.mean_bpm is not None)
     if heart.mean_bpm is None:
         return figures
     rates = (
@@ -48,9 +61,10 @@ def _of_ecg(results: Results) -> dict[str, str]:
     for label, name in ((Label.V, "Ventricular beats"), (Label.S, "Supraventricular beats")):
         count = results[label_counts][label]
         figures[name] = f"{count:,} (burden {percent_text(100 * count / results[beat_total])})"
-    figures["Flutter or VF"] = _events_text(found["vf"], False) * bool(len(found["vf"]))
+    figures["Ventricular flutter or VF"] = _events_text(found["vf"], False)
     figures["VT runs"], figures["SVT runs"] = (_events_text(found[key], True) for key in ("vt", "svt"))
     figures["AF burden"] = _burden_text(results, found["af"])
+    figures["AF burden"] += ", uncertain" * bool(not len(found["af"]) and why_af_may_be_missed(results))
     figures["Atrial flutter"] = _burden_text(results, found["flutter"]) * results[has_waves]
     pauses = _events_text(found["pause"].joined(found["unclear"]), False)
     figures["Pauses"] = f"{pauses} (limit {results[rhythm_rules].pause_s:g} s)"
@@ -94,11 +108,15 @@ def _of_ph(results: Results) -> dict[str, str]:
     scores = results[ph_scores]
     if not scores.analysed_s:
         return {}
-    band = (scores.lyon or UNKNOWN) if results[ph_rules].gives_verdicts else NO_VERDICT
+    band = f"{scores.lyon}{' by its days' * results[ph_is_by_days]}"
+    if not results[ph_rules].gives_verdicts:
+        band = NO_VERDICT
+    elif results[ph_is_short]:
+        band = TOO_SHORT
     return {
         "pH analysed": length_text(scores.analysed_s),
         "Acid exposure": f"{percent_text(scores.total_pct)}, {band}",
         "Acid: upright, supine": ", ".join(map(percent_text, (scores.upright_pct, scores.supine_pct))),
         "Reflux episodes": number_text(scores.episodes),
-        "DeMeester score": demeester_text(scores),
+        "DeMeester score": concluded_demeester_text(results),
     }

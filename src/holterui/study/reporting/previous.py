@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from holterui.formats.disk.files import is_file
 from holterui.formats.disk.folders import visible_paths
 from holterui.model.clock import Clock
 from holterui.model.errors import InputError
@@ -13,7 +14,8 @@ from holterui.model.names import is_same_id, is_stated
 from holterui.model.patient import Patient
 from holterui.study.facts import Facts
 from holterui.study.graph import Memory, Results
-from holterui.study.reporting.figures import main_figures
+from holterui.study.reporting.conclusion import Conclusion, present_conclusion
+from holterui.study.reporting.figures import is_signed_by_another_release, main_figures
 from holterui.study.session import Session
 from holterui.study.stages.report import conclusion
 from holterui.study.stages.roots import recording_id, results_of, store
@@ -32,7 +34,8 @@ class Previous:
     is_same_id: bool  # or else nothing but the user's word says that it is the same patient
     is_earlier: bool  # or else later, or of an unknown date
     figures: Mapping[str, str]
-    conclusion: str
+    conclusion: Conclusion | None  # only one that was signed
+    is_signed_by_another_release: bool
 
 
 def previous_study(session: Session, named: Path | None = None) -> Previous | None:
@@ -42,7 +45,7 @@ def previous_study(session: Session, named: Path | None = None) -> Previous | No
         with suppress(InputError):
             return _read(session, path) if (path := _last_in_folder(session)) else None
         return None
-    if named.resolve() == session.path.resolve():
+    if is_file(named) and named.resolve() == session.path.resolve():
         raise InputError(f"{named}: is this study itself; name the patient's earlier one")
     return _read(session, named)
 
@@ -64,8 +67,16 @@ def _read(session: Session, path: Path) -> Previous:
             _share_id(who, other),
             bool(then and now and then < now),
             main_figures(results),
-            results[conclusion],
+            _signed_conclusion(results, journal),
+            is_signed_by_another_release(journal),
         )
+
+
+def _signed_conclusion(results: Results, journal: Journal) -> Conclusion | None:
+    """Another release's draft cannot be made again."""
+    if is_signed_by_another_release(journal):
+        return Conclusion(results[conclusion], "written") if results[conclusion] else None
+    return present_conclusion(results) if journal.signed else None
 
 
 def _last_in_folder(session: Session) -> Path | None:

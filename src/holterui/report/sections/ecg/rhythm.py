@@ -11,11 +11,10 @@ from holterui.model.ecg.kinds import (
 )
 from holterui.model.ecg.labels import Label, has_label
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
-from holterui.report.choice import worst_word
 from holterui.report.document import Block, Details, Heading, Paragraph, Row
 from holterui.report.sections.common import figures, note, table, without_empty_columns
 from holterui.report.sections.ecg.trends import ecg_not_analysed, step_text, whole_study
-from holterui.study.findings.episodes import event_size, review_text
+from holterui.study.findings.episodes import event_size, most_telling_words, review_text
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beat_total, intervals, label_counts
 from holterui.study.stages.rhythm.all_events import events
@@ -111,7 +110,7 @@ def _event_counts(results: Results) -> Iterator[Row]:
         found = results[events][key]
         if len(found):
             at = found.most_telling(kind)
-            which = f"{worst_word(key)}: " * (len(found) > 1)
+            which = f"{most_telling_words(kind, found)}: " * (len(found) > 1)
             example = (
                 (which + event_size(key, found, at)).removesuffix(": "),
                 stamp(results, found.start_s[at]),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -67,7 +67,10 @@ def day_blocks(results: Results) -> Iterator[Block]:
         columns = {"ECG analysed": [length_text(each) if each else UNKNOWN for each in seconds]} | columns
         starts = (stamp(results, start_s, seconds=False) for start_s in edges_s[:-1])
         yield table(["From", *figures(*columns)], zip(starts, *columns.values(), strict=True))
-        yield note("The rate is the mean, with the lowest and highest. ? marks a day with possible asystole.")
+        yield note(
+            "The rate is the mean, with the lowest and highest. ? after the AF burden marks a day with "
+            "flutter or possible AF, and after the pauses one with possible asystole."
+        )
 
 
 def _of_ecg(results: Results, edges_s: Floats) -> Iterator[_Series]:
@@ -86,7 +89,10 @@ def _of_ecg(results: Results, edges_s: Floats) -> Iterator[_Series]:
         yield _shares(f"{name} burden", colour, known * 100 * counts / beats, 1)
     clean_s = np.maximum(results[analysed].seconds_within(start_s, end_s), 1)
     af_s = (results[af] & results[analysed]).seconds_within(start_s, end_s)
-    yield _shares("AF burden", "af", known * 100 * af_s / clean_s, 5)
+    burden = _shares("AF burden", "af", known * 100 * af_s / clean_s, 5)
+    maybe_af = found["af"].select(~found["af"].certain).spans | found["flutter"].spans
+    marks = zip(burden.texts, maybe_af.overlaps(start_s, end_s), strict=True)
+    yield replace(burden, texts=[text + "?" * bool(is_unsure) for text, is_unsure in marks])
     pauses, unclear = (np.histogram(found[key].start_s, edges_s)[0] for key in ("pause", "unclear"))
     texts = [number_text(n) + "?" * bool(unsure) for n, unsure in zip(known * pauses, unclear, strict=True)]
     yield _Series("Pauses", "critical", known * pauses, texts, 4)

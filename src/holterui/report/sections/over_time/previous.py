@@ -22,6 +22,8 @@ def previous_blocks(results: Results, previous: Previous) -> Iterator[Block]:
         f"The {name} is not signed, so its figures are unreviewed.": not previous.is_signed,
         "The two studies share no patient ID: check that they are of one patient.": not previous.is_same_id,
         "The other study is not known to be the earlier one.": not previous.is_earlier,
+        f"The {name} was signed with another release of holterui. Its figures were worked out again, and may "
+        "differ from its signed report.": previous.is_signed_by_another_release,
     }
     if any(caveats.values()):
         yield Paragraph(" ".join(text for text, is_so in caveats.items() if is_so), "warning")
@@ -32,6 +34,7 @@ def previous_blocks(results: Results, previous: Previous) -> Iterator[Block]:
     )
     rows = ((each, previous.figures.get(each, UNKNOWN), own.get(each, UNKNOWN)) for each in names)
     yield table(["", *titles], rows)
-    if previous.is_signed and previous.conclusion:
-        yield Paragraph(f"Its conclusion was: {' '.join(previous.conclusion.split())}")
+    if signed := previous.conclusion:
+        mark = f" ({signed.state})" * (signed.state != "written")
+        yield Paragraph(f"Its conclusion{mark} was: {' '.join(signed.text.split())}")
     yield note(f"The {name} is {previous.file}. Counts are of each study's own length and criteria.")

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
-from holterui.model.ecg.kinds import (
-    AV_BLOCKS,
-)
+from holterui.model.ecg.kinds import AV_BLOCKS
 from holterui.model.ecg.labels import Label
 from holterui.model.wording import UNKNOWN, counted, number_text, percent_text
 from holterui.report.document import Tile, Tiles
 from holterui.study.findings.ectopy import ectopy_name
 from holterui.study.findings.ph import demeester_verdict
+from holterui.study.findings.unseen import why_af_may_be_missed
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beat_total, label_counts
-from holterui.study.stages.ph import ph_days, ph_is_by_days, ph_rules, ph_scores
+from holterui.study.stages.ph import ph_days, ph_is_by_days, ph_is_short, ph_rules, ph_scores
 from holterui.study.stages.rhythm.all_events import events
 from holterui.study.stages.rhythm.events import rate
 from holterui.study.stages.rhythm.underlying import af, af_burden_pct
@@ -50,7 +49,8 @@ def _ecg_tiles(results: Results) -> Iterator[Tile]:
     count_text = UNKNOWN if len(results[events]["unclear"]) and not len(pauses) else f"{len(pauses):,}"
     yield Tile("Pauses", count_text, slow or longest, critical=bool(slow or pauses.critical.any()))
     how_many = counted(episodes, "episode") if episodes else _critical_text(results, ("flutter", "af"))
-    yield Tile("AF burden", percent_text(results[af_burden_pct]), how_many, critical=bool(how_many))
+    doubt = "uncertain" * bool(why_af_may_be_missed(results))
+    yield Tile("AF burden", percent_text(results[af_burden_pct]), how_many or doubt, critical=bool(how_many))
 
 
 def _critical_text(results: Results, keys: Sequence[str]) -> str:
@@ -67,7 +67,10 @@ def _ph_tiles(results: Results) -> Iterator[Tile]:
     band: str = (scores.lyon or "") if results[ph_rules].gives_verdicts else "on suppression"
     if band == "abnormal" and results[ph_is_by_days]:
         band = counted(sum(day.lyon == band for day in results[ph_days]), "abnormal day")
-    yield Tile("Acid exposure", percent_text(scores.total_pct), band, scores.lyon == "abnormal")
+    is_abnormal = scores.lyon == "abnormal"
+    if results[ph_is_short] and scores.lyon:
+        band, verdict, is_abnormal = "too short", verdict and "too short", False
+    yield Tile("Acid exposure", percent_text(scores.total_pct), band, is_abnormal)
     yield Tile("DeMeester", number_text(scores.demeester, 1), verdict, verdict == "abnormal")
     yield Tile("Acid, upright", percent_text(scores.upright_pct))
     yield Tile("Acid, supine", percent_text(scores.supine_pct))

@@ -1,0 +1,73 @@
+"""What the ECG could not show, and so what a finding must not claim."""
+
+import numpy as np
+
+from holterui.model.clock import length_text
+from holterui.model.ecg.events import EventList
+from holterui.model.spans import INSTANT_S
+from holterui.study.graph import Results
+from holterui.study.stages.labelling.beats import intervals
+from holterui.study.stages.rhythm.events import pacing
+from holterui.study.stages.rhythm.underlying import af_rules
+from holterui.study.stages.signal.measurements import has_waves
+from holterui.study.stages.signal.noise import analysed, vf
+from holterui.study.stages.signal.recorder import ecg_facts
+from holterui.study.stages.waves import interval_medians
+
+_LEAST_ANALYSED_SHARE = 0.8
+# A run has stopped only once this long has passed without another of its beats.
+_NEXT_BEAT_S = 0.75
+# AF is told by the intervals between conducted beats, which pacing takes away.
+_AF_HIDDEN_FROM_PACED_PCT = 25
+# An episode reaches from a beat to a beat, so it never quite fills an ECG.
+_BEYOND_EPISODE_S = 3
+
+
+def is_little_analysed(results: Results) -> bool:
+    return results[analysed].total_s < _LEAST_ANALYSED_SHARE * results[ecg_facts].duration_s
+
+
+def throughout_text(results: Results) -> str:
+    return "throughout" + " the analysed time" * is_little_analysed(results)
+
+
+def outlasts_recording(results: Results, end_s: float) -> bool:
+    return bool(end_s > results[ecg_facts].duration_s - _NEXT_BEAT_S)
+
+
+def why_not_whole(results: Results, runs: EventList) -> list[str]:
+    """For each run, why it may be a part of something longer. The end of the recording is told apart."""
+    beat_s = np.r_[-np.inf, results[intervals].time_s, np.inf]
+    first, after = np.searchsorted(beat_s, [runs.start_s - INSTANT_S, runs.end_s + INSTANT_S])
+    from_s = np.maximum(beat_s[first - 1], runs.start_s - _NEXT_BEAT_S)
+    to_s = np.minimum(beat_s[after], runs.end_s + _NEXT_BEAT_S).clip(max=results[ecg_facts].duration_s)
+    causes = {
+        "running into VF": results[vf].overlaps(runs.end_s, to_s),
+        "following VF": results[vf].overlaps(from_s, runs.start_s),
+        "partly unseen": results[analysed].seconds_within(from_s, to_s) < to_s - from_s - INSTANT_S,
+    }
+    return list(np.select(list(causes.values()), list(causes), "").tolist())
+
+
+def is_sinus_presumed(results: Results) -> bool:
+    """The rhythm line gives to sinus whatever it finds to be nothing else."""
+    return results[has_waves] and results[interval_medians].pr_ms is None
+
+
+def is_too_short_for_af(results: Results) -> bool:
+    return results[analysed].total_s < results[af_rules].min_episode_s + _BEYOND_EPISODE_S
+
+
+def can_pacing_hide_af(results: Results) -> bool:
+    paced = results[pacing]
+    return bool(paced and (paced.paced_pct or 0) >= _AF_HIDDEN_FROM_PACED_PCT)
+
+
+def why_af_may_be_missed(results: Results) -> str:
+    """Empty where finding none means that there was none."""
+    if is_too_short_for_af(results):
+        least_s, seen = results[af_rules].min_episode_s, length_text(results[analysed].total_s)
+        return f"an episode must last {least_s:g} s and only {seen} was analysed"
+    if can_pacing_hide_af(results):
+        return "pacing can hide it"
+    return "no PR could be measured" * is_sinus_presumed(results)
