@@ -35,11 +35,15 @@ CHECKSUM_MODULUS = 1 << 16
 
 
 class Source:
-    """A published database. Its files are found by name, however it was unpacked."""
+    """A published database. Its files are found by name, however it was unpacked.
+
+    Of two with one name, the one nearer the top is the database's own.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.files = {path.name: path for path in sorted(folder.rglob("*"))}
+        deepest_first = sorted(folder.rglob("*"), key=lambda path: (-len(path.parts), path))
+        self.files = {path.name: path for path in deepest_first}
 
     def file(self, name: str) -> Path:
         if name not in self.files:
@@ -74,10 +78,24 @@ def write_table(out: Path, titles: str, rows: list[tuple]) -> None:
         csv.writer(file).writerows([titles.split(), *rows])
 
 
+def check_whole(source: Source, name: str) -> None:
+    """The fingerprint of a signal is taken from its header, so the samples must be those that it gives."""
+    path = source.file(f"{name}.dat")
+    try:
+        signal = wfdb.rdrecord(source.record(name), physical=False)
+        is_whole = not ((signal.d_signal.sum(axis=0) - signal.checksum) % CHECKSUM_MODULUS).any()
+    except ValueError:  # too few samples
+        is_whole = False
+    if not is_whole:
+        raise OSError(f"{path}: is not whole, as its samples are not those that its header gives")
+
+
 def copied(source: Source, names: list[str], out: Path, suffixes: str = "hea dat atr") -> None:
-    """Only the header must be there: some records of qtdb have no beat labels."""
+    """A file of labels may be missing: some records of qtdb have no beat labels."""
     for name in names:
         source.record(name)
+        if "dat" in suffixes.split():
+            check_whole(source, name)
         for file in (f"{name}.{suffix}" for suffix in suffixes.split()):
             if file in source.files:
                 shutil.copyfile(source.file(file), out / file)
@@ -137,9 +155,9 @@ def alarms(source: Source, names: list[str], out: Path) -> None:
 
 
 def cinc2017(source: Source, names: list[str], out: Path) -> None:
-    # The validation set has a file of the same name, with a part of the rows.
+    # The validation set's file of this name has only some rows. The training set's names each subfolder.
     tables = [path.read_text().split() for path in source.folder.rglob(source.file("REFERENCE-v2.csv").name)]
-    rhythm = dict(row.split(",") for row in max(tables, key=len))
+    rhythm = dict(row.rpartition("/")[2].split(",") for row in max(tables, key=len))
     for name in names:
         write_signal(out / name, source.matlab_mv(name), 300, ["ECG"], 500)
     write_table(out, "record rhythm", [(name, rhythm[name]) for name in names])
@@ -235,7 +253,7 @@ def main(arguments: list[str]) -> int:
         try:
             if not (given.data / name).exists():
                 lay_out(given.published, given.data / name, folders[name])
-        except FileNotFoundError as error:
+        except OSError as error:
             print(f"{name:14}not made: {error}", flush=True)
             status = 1
             continue

@@ -1,6 +1,7 @@
 """The recipes, on small stand-ins in the layouts of the published databases."""
 
 import json
+import os
 import tomllib
 
 import numpy as np
@@ -58,9 +59,11 @@ def test_a_resting_ecg_keeps_its_independent_leads_and_gets_its_diagnoses_in_wor
     assert rows(out) == ["JS1,atrial fibrillation; 55827005"]
 
 
-def test_a_short_strip_takes_its_label_from_the_training_set(tmp_path, source):
+@pytest.mark.parametrize("folder", ["", "A00/"])
+def test_a_short_strip_takes_its_label_from_the_training_set(tmp_path, source, folder):
+    """The table in the published `training` folder names each record with its subfolder."""
     savemat(source / "A2.mat", {"val": np.array([[100, -500]], "i2")}, format="4")
-    (source / "REFERENCE-v2.csv").write_text("A1,N\nA2,~\n")
+    (source / "REFERENCE-v2.csv").write_text(f"{folder}A1,N\n{folder}A2,~\n")
     (source / "validation").mkdir()
     (source / "validation/REFERENCE-v2.csv").write_text("A1,N\n")
     out = made(tmp_path, "cinc2017", "A2")
@@ -102,6 +105,23 @@ def test_a_missing_record_is_named_and_other_samples_are_noticed(tmp_path, capsy
     publish(source, "ma", 360, np.ones((9, 1), int), ["noise1"])
     assert main(command) == 0
     assert "signals differ" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("size", "cause"), [(None, "holds no ma.dat"), (10, "ma.dat: is not whole")])
+def test_a_download_that_lacks_some_of_a_signal_is_refused(tmp_path, capsys, size, cause):
+    (source := tmp_path / "nstdb").mkdir()
+    for name in ("em", "ma"):
+        publish(source, name, 360, np.ones((9, 1), int), ["noise1"])
+    os.truncate(source / "ma.dat", size) if size else (source / "ma.dat").unlink()
+    assert main([str(tmp_path), str(tmp_path / "data"), "noise"]) == 1
+    assert (cause in capsys.readouterr().out, list((tmp_path / "data").iterdir())) == (True, [])
+
+
+def test_a_record_is_taken_from_the_top_and_not_from_a_subfolder_of_superseded_files(tmp_path, source):
+    (source / "old").mkdir()
+    for folder, value in ((source, 1), (source / "old", 2)):
+        publish(folder, "em", 360, np.full((9, 1), value), ["noise1"])
+    assert wfdb.rdrecord(str(made(tmp_path, "noise", "em") / "em"), physical=False).d_signal.max() == 1
 
 
 @needs_shared
