@@ -94,7 +94,7 @@ def test_af_is_not_denied_in_an_ecg_too_short_to_hold_an_episode(tmp_path):
         assert (sentences(session)["af"], remarks(session)["AF burden"]) == ("No AF was seen.", "")
         assert {"AF_COUNT", "AF_BURDEN"} <= hl7_codes(session)
         session.apply(MarkNoise(20, 60, True))
-        assert sentences(session)["af"].startswith("AF could not be judged, as an episode must last 30 s")
+        assert sentences(session)["af"].startswith("AF could not be judged, as an episode needs over 30 s")
         assert "no AF" not in draft(session)
         assert remarks(session)["AF burden"] == "uncertain"
         assert main_figures(session.results)["AF burden"] == "0, uncertain"

@@ -23,7 +23,8 @@ from holterui.study.stages.signal.noise import analysed
 THROUGHOUT_PCT = 99.5
 _LEAST_BURDEN_PCT = 0.5
 _UNTIL_THE_END = "until the recording ended"
-_MOST_DETAILS = 4
+# As many as the analysis can give a VT, so that "sustained" is never left out.
+_MOST_DETAILS = 5
 _TOPICS: dict[str, Topic] = {
     **dict.fromkeys(("v_run", "svt", "s_run"), "Ectopy"),
     **dict.fromkeys((*AV_BLOCKS, "pause"), "Conduction"),

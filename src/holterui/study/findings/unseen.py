@@ -67,7 +67,7 @@ def why_af_may_be_missed(results: Results) -> str:
     """Empty where finding none means that there was none."""
     if is_too_short_for_af(results):
         least_s, seen = results[af_rules].min_episode_s, length_text(results[analysed].total_s)
-        return f"an episode must last {least_s:g} s and only {seen} was analysed"
+        return f"an episode needs over {least_s:g} s and only {seen} was analysed"
     if can_pacing_hide_af(results):
         return "pacing can hide it"
     return "no PR could be measured" * is_sinus_presumed(results)
