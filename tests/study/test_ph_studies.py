@@ -69,7 +69,10 @@ def test_without_a_diary_the_summary_has_nulls_and_says_why(tmp_path):
         assert (found["demeester"], found["lyon"], found["symptoms"]) == (None, "inconclusive", {})
         assert "there is no diary" in warned(study)
         assert "Only 40 min of pH" in warned(study)
-        assert ph_findings(study.results)[0].text == "was 5.0% of only 40 min, inconclusive (Lyon)"
+        assert (
+            ph_findings(study.results)[0].text
+            == "was 5.0% of only 40 min, in the inconclusive band (Lyon), but too short for a verdict"
+        )
 
 
 def test_two_days_and_two_sensors_each_have_results(tmp_path):
