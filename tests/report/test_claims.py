@@ -4,21 +4,27 @@ The short sample has NSVT of 6 beats from 510.3 to 512.1 s, AF from 1380 to 1620
 1980 s, and 37 minutes of pH. Each of its three symptoms comes with reflux.
 """
 
+import re
+
 import pytest
 
 from holterui.export.hl7.figures import known_figures
+from holterui.model.diary import DiaryEntry
 from holterui.model.ecg.labels import Label
 from holterui.report.document import Tiles
 from holterui.study.creation import Inputs, create_study
 from holterui.study.editing import ecg_editing
 from holterui.study.edits.beats import DeleteBeats
+from holterui.study.edits.diary import ChangeDiary
 from holterui.study.edits.rhythm import MarkAf, MarkNoise, MarkVf
 from holterui.study.reporting.conclusion import present_conclusion
 from holterui.study.reporting.figures import main_figures
 from holterui.study.session import Session
 from holterui.study.stages.labelling.beats import beats
+from tests.report.reading import pdf_pages, written
 from tests.report.test_content import blocks_of, strip_of
 from tests.report.test_page_one import sentences, simulated
+from tests.shared_data import DATA, needs_shared
 from tests.study.ph_studies import diary_file, ecg_record, ph_file, ph_study
 
 
@@ -144,6 +150,12 @@ def test_beats_of_unknown_type_are_told_as_they_may_be_ectopic(session):
     assert "314 beats of unknown type (10.0%)" in draft(session)
 
 
+def test_the_draft_says_that_a_symptom_is_counted_twice(session):
+    """One more heartburn comes at the very end, where there is no ST change."""
+    session.apply(ChangeDiary(added=(DiaryEntry(2390.0, None, "symptom", "heartburn"),)))
+    assert re.search(r"heartburn \(2\), [^;]*1 with ST change[^;]* \(2 with several\);", draft(session))
+
+
 def test_reflux_at_a_symptom_does_not_clear_a_heart_that_was_not_seen(session):
     session.apply(MarkNoise(0, 2400, True))
     assert "heartburn with reflux (heart not judged)" in draft(session)
@@ -186,3 +198,11 @@ def test_every_symptom_that_goes_with_reflux_is_named(tmp_path):
     ph = ph_file(tmp_path, [(6.5, 57), (2.0, 1), (6.5, 2)] * 12)
     with ph_study(ph, diary_file(tmp_path, *rows)) as session:
         assert "positive for belching, cough, heartburn and nausea." in draft(session)
+
+
+@needs_shared
+def test_real_vt_in_pieces_is_not_called_non_sustained_and_a_tall_strip_stays_on_page_one(tmp_path):
+    """Its labels have 6 minutes of VT, and its two leads need 15 cm of paper."""
+    with Session(create_study(Inputs(DATA / "vfdb/602.hea"), tmp_path / "602.holter")) as session:
+        first = pdf_pages(written(session, ".pdf"))[0]
+    assert ("NSVT occurred" in first, "25 mm/s" in first) == (False, True)

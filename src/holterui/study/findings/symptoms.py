@@ -139,7 +139,9 @@ def _counted(results: Results, alike: Sequence[SymptomSigns]) -> tuple[str, str]
     several = sum(sum(map(_is_found, _named(signs).values())) > 1 for signs in alike)
     return (
         f"{times_text(len(alike))}: {text}" + f" ({times_text(several)} with several)" * bool(several),
-        f"({len(alike)}), " + listed([f"{count} with {name}" for name, count in counts.items()]),
+        f"({len(alike)}), "
+        + listed([f"{count} with {name}" for name, count in counts.items()])
+        + f" ({several} with several)" * bool(several),
     )
 
 

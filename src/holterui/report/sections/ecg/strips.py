@@ -41,6 +41,8 @@ _LEAD_IN_S = 2.0
 _SHORT_REPORT_LEADS = 2
 # With more symptoms than this, page one has room for only one lead.
 _FEW_SYMPTOMS = 4
+# Leads that need more would push the strip off page one.
+_TALLEST_ON_PAGE_ONE_MM = 100
 
 
 def strip_blocks(results: Results, most: int = MOST_STRIPS) -> Iterator[Block]:
@@ -89,7 +91,10 @@ def front_figures(results: Results) -> Iterator[Figure]:
 
 def _front_leads(results: Results, strip: ChosenStrip) -> int:
     is_crowded = results[has_ph] or len(results[diary_symptoms]) > _FEW_SYMPTOMS
-    return 1 if is_crowded or WHOLE_S < strip.end_s - strip.start_s <= 2 * WHOLE_S else _SHORT_REPORT_LEADS
+    if is_crowded or WHOLE_S < strip.end_s - strip.start_s <= 2 * WHOLE_S:
+        return 1
+    height_mm = next(strip_figures(results, strip, _SHORT_REPORT_LEADS)).drawing.height_mm
+    return 1 if height_mm > _TALLEST_ON_PAGE_ONE_MM else _SHORT_REPORT_LEADS
 
 
 def strip_figures(
