@@ -191,6 +191,12 @@ def test_the_draft_says_why_its_verdict_on_acid_may_not_hold(tmp_path, acid_min,
         assert draft(session).endswith(caveat)
 
 
+def test_the_draft_of_ph_alone_is_not_silent_on_symptoms_too_few_to_judge(tmp_path):
+    ph = ph_file(tmp_path, [(6.5, 45), (2.0, 6), (6.5, 9)])
+    with ph_study(ph, diary_file(tmp_path, "09:46,,symptom,heartburn")) as session:
+        assert draft(session).endswith("; too few symptoms to judge their association.")
+
+
 def test_every_symptom_that_goes_with_reflux_is_named(tmp_path):
     """Each of four symptoms is felt in three of twelve episodes, which are an hour apart."""
     names = ["belching", "cough", "heartburn", "nausea"]

@@ -55,9 +55,8 @@ def command(
 
         inputs = inputs_for(path, inputs_from(None, **given))
         if out or not (found := existing_study(inputs)):
-            if (
-                inputs.ecg and not sys.stdout.isatty()
-            ):  # a fault of the file says more than the missing terminal
+            # A fault of the file says more than the missing terminal.
+            if inputs.ecg and not sys.stdout.isatty():
                 open_recording(inputs.ecg, inputs.criteria.input)
             start(lambda shell: analyse_and_show(shell, inputs, out))
             return

@@ -148,10 +148,8 @@ def _observations(content: Content, report: Document) -> Iterator[Fields]:
     if is_signed_by_another_release(content.journal):
         found, figures = printed_findings(report), []
     else:
-        found, figures = (
-            [(each.sentence, each.critical) for each in findings(results)],
-            known_figures(results),
-        )
+        found = [(each.sentence, each.critical) for each in findings(results)]
+        figures = known_figures(results)
     if printed := printed_conclusion(report, bool(results[conclusion])):
         yield _conclusion(printed)
     for number, (text, is_critical) in enumerate(found, 1):

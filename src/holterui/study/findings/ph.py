@@ -19,7 +19,7 @@ from holterui.study.stages.ph import (
     ph_symptoms,
     reflux,
 )
-from holterui.study.stages.roots import criteria
+from holterui.study.stages.roots import criteria, has_ecg
 from holterui.study.stages.timeline import clock, diary, has_ph, stamp
 
 REFLUX_HEADINGS = ("Start", "End", "Length", "Nadir", "Posture", "After meal")
@@ -67,6 +67,9 @@ def _association(results: Results) -> Finding:
     parts += [f"{len(every) - len(named)} more in the pH section"] * (len(every) > len(named))
     text = f"with {window_text(results)} was {'; '.join(parts)}"
     in_conclusion = f"symptom association {' and '.join(phrases)}" * bool(phrases)
+    # With an ECG, the symptoms have a line of their own.
+    if not (phrases or results[has_ecg]):
+        in_conclusion = "too few symptoms to judge their association"
     return Finding("Association", text, key="after_reflux", topic="Reflux", in_conclusion=in_conclusion)
 
 

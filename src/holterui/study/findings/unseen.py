@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from holterui.model.arrays import Floats, Ints
 from holterui.model.clock import length_text
 from holterui.model.ecg.events import EventList
 from holterui.model.spans import INSTANT_S
@@ -37,16 +38,23 @@ def outlasts_recording(results: Results, end_s: float) -> bool:
 
 def why_not_whole(results: Results, runs: EventList) -> list[str]:
     """For each run, why it may be a part of something longer. The end of the recording is told apart."""
-    beat_s = np.r_[-np.inf, results[intervals].time_s, np.inf]
+    beat_s = results[intervals].time_s
     first, after = np.searchsorted(beat_s, [runs.start_s - INSTANT_S, runs.end_s + INSTANT_S])
-    from_s = np.maximum(beat_s[first - 1], runs.start_s - _NEXT_BEAT_S)
-    to_s = np.minimum(beat_s[after], runs.end_s + _NEXT_BEAT_S).clip(max=results[ecg_facts].duration_s)
+    from_s = np.maximum(_picked(beat_s, first - 1, -np.inf), runs.start_s - _NEXT_BEAT_S)
+    to_s = np.minimum(_picked(beat_s, after, results[ecg_facts].duration_s), runs.end_s + _NEXT_BEAT_S)
     causes = {
         "running into VF": results[vf].overlaps(runs.end_s, to_s),
         "following VF": results[vf].overlaps(from_s, runs.start_s),
         "partly unseen": results[analysed].seconds_within(from_s, to_s) < to_s - from_s - INSTANT_S,
     }
     return list(np.select(list(causes.values()), list(causes), "").tolist())
+
+
+def _picked(values: Floats, at: Ints, beyond: float) -> Floats:
+    """Without padding `values`, which may be a million."""
+    picked, is_within = np.full(len(at), beyond, float), (at >= 0) & (at < len(values))
+    picked[is_within] = values[at[is_within]]
+    return picked
 
 
 def is_sinus_presumed(results: Results) -> bool:
