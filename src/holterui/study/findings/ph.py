@@ -68,7 +68,7 @@ def _association(results: Results) -> Finding:
     text = f"with {window_text(results)} was {'; '.join(parts)}"
     in_conclusion = f"symptom association {' and '.join(phrases)}" * bool(phrases)
     # With an ECG, the symptoms have a line of their own.
-    if not (phrases or results[has_ecg]):
+    if not phrases and not results[has_ecg]:
         in_conclusion = "too few symptoms to judge their association"
     return Finding("Association", text, key="after_reflux", topic="Reflux", in_conclusion=in_conclusion)
 
