@@ -109,7 +109,7 @@ def test_a_plain_terminal_gets_sixteen_colours_and_ascii_and_may_be_resized(stud
     with Terminal(
         "open", study_path, "--ascii", size=(80, 24), TERM="xterm", COLORTERM="", COLUMNS="80"
     ) as terminal:
-        terminal.wait_for("Findings").send("3").wait_for("fine to coarse")
+        terminal.wait_for("Findings").send("3").wait_for(" in all")
         terminal.resize(160, 45)
         terminal.wait_for("Members").settle()
         assert terminal.screen.display[-1].rstrip().endswith("q quit")
