@@ -101,7 +101,7 @@ def test_signing_first_says_what_is_unreviewed(report):
     text = " ".join(report.press("G").text.replace("│", " ").split())
     assert all(each in text for each in ("items in the review queue", "• Not checked: VT (1)"))
     assert "AF (1), ST (1)" in text
-    assert "the conclusion is still the draft" in text
+    assert "• The conclusion is still the draft" in text
     assert "needs the reviewer's name" in report.press("enter").text
     assert not report.review.session.journal.signed
 

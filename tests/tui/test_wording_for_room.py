@@ -24,6 +24,7 @@ from holterui.tui.widgets.event_words import event_sizes
 from holterui.tui.widgets.measures.point_marks import draw_point_mark
 from holterui.tui.widgets.rhythm_track import draw_rhythm_caption
 from tests.keyboard import Keyboard
+from tests.samples import card
 from tests.shared_data import DATA, needs_shared
 
 SMALL, LARGE = (80, 24), (160, 45)
@@ -70,6 +71,13 @@ def test_a_strip_names_in_whole_words_the_rhythm_that_begins_at_the_cursor(conso
     row = Canvas.blank(width, 1)
     draw_rhythm_caption(row, console.press("2").review, 70, (68, 72))
     assert row.lines()[0].strip() == caption
+
+
+def test_the_name_of_a_rhythm_that_has_ended_points_back_to_it(console):
+    name(console.review.session, 60, 70, "junctional")
+    row = Canvas.blank(78, 1)
+    draw_rhythm_caption(row, console.press("2").review, 71, (69, 73))
+    assert row.lines()[0].strip() == "← junctional rhythm"
 
 
 def test_disclosure_marks_a_rhythm_that_is_only_possible(session):
@@ -143,6 +151,17 @@ def test_the_queue_offers_only_the_keys_that_its_item_takes(console):
     ]
     assert hints(console).startswith(" 0 report  4 events")
     assert console.press("a").message == "The review queue is done"
+
+
+def test_among_the_members_of_a_class_the_hints_show_how_to_find_and_mark_the_odd_ones(session):
+    assert "o order  * mark to here  tab classes" in hints(Keyboard.on_study(session, SMALL).press("3 tab"))
+
+
+def test_a_study_without_a_start_time_does_not_ask_for_a_clock_time(console, tmp_path):
+    assert "A clock time" in console.press("g").text
+    holterui.analyze(card(tmp_path, "undated"), out=tmp_path / "undated.holter").close()
+    with Session(tmp_path / "undated.holter") as session:
+        assert "The time since the recording began" in Keyboard.on_study(session).press("g").text
 
 
 def test_a_small_rhythm_screen_lists_whole_names_with_their_lengths(session):

@@ -130,7 +130,10 @@ class Review:
         return time_in_study(text, self.clock, self.duration_s, self.cursor_s, self[first_s])
 
     def time_field(self, label: str, initial_s: float | None = None) -> Field:
-        note = f"A clock time, such as 13:56, 1356 or 1:56:20pm{', or d2 13:56' * (self.length_s > DAY_S)}"
+        note = "A clock time, such as 13:56, 1356 or 1:56:20pm"
+        if self.clock.start_time is None:
+            note = "The time since the recording began, such as 00:13:56"
+        note += ", or d2 13:56" * (self.length_s > DAY_S)
         return Field(label, "" if initial_s is None else self.stamp(initial_s), self.parse_time, note)
 
     def move_to(self, time_s: float) -> None:

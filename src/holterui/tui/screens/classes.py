@@ -24,6 +24,7 @@ from holterui.tui.screens.common.labelling import LABEL_HINT, LabellingScreen
 from holterui.tui.themes import LABEL_INKS
 from holterui.tui.toolkit.actions import action
 from holterui.tui.toolkit.canvas import Canvas
+from holterui.tui.toolkit.shell import Hint
 from holterui.tui.toolkit.stepping import following
 from holterui.tui.widgets.beats.gallery import Gallery
 from holterui.tui.widgets.beats.members import ORDERS, MemberList
@@ -32,6 +33,28 @@ from holterui.tui.widgets.strip import analysed_leads_first, draw_context
 
 _SUPERIMPOSED_BEATS = 60
 _NOTED_COLUMNS = 40
+_CLASS_HINTS: tuple[Hint, ...] = (
+    ("left right up down", "choose"),
+    LABEL_HINT,
+    ("accept", "accept"),
+    ("pane", "members"),
+    ("mark", "mark"),
+    ("mark_many", "mark main class"),
+    ("merge", "merge"),
+    ("split", "split"),
+    ("zoom_in zoom_out", "finer, coarser"),
+)
+_MEMBER_HINTS: tuple[Hint, ...] = (
+    ("up down", "member"),
+    LABEL_HINT,
+    ("order", "order"),
+    ("mark_many", "mark to here"),
+    ("pane", "classes"),
+    ("mark", "mark"),
+    ("accept", "accept"),
+    ("split", "split"),
+    ("show", "ECG"),
+)
 
 
 class ClassesScreen(LabellingScreen):
@@ -41,18 +64,6 @@ class ClassesScreen(LabellingScreen):
     """
 
     needs = (beat_windows, class_confidence)
-    hints = (
-        ("left right up down", "choose"),
-        LABEL_HINT,
-        ("accept", "accept"),
-        ("pane", "members"),
-        ("mark", "mark"),
-        ("mark_many", "mark many"),
-        ("order", "order"),
-        ("merge", "merge"),
-        ("split", "split"),
-        ("zoom_in zoom_out", "finer, coarser"),
-    )
 
     def __init__(self, review: Review) -> None:
         super().__init__(review)
@@ -64,6 +75,10 @@ class ClassesScreen(LabellingScreen):
         self._at = 0
         self._in_members = False
         self._marked_classes: set[int] = set()
+
+    @property
+    def hints(self) -> tuple[Hint, ...]:
+        return _MEMBER_HINTS if self._in_members else _CLASS_HINTS
 
     def arrive(self) -> None:
         """Onto the class of the beat at the cursor, or onto the commonest."""

@@ -17,7 +17,7 @@ from holterui.study.findings.warnings import study_warnings
 from holterui.study.graph import Results, only_if
 from holterui.study.stages.labelling.beats import beats
 from holterui.study.stages.labelling.classes import member_waveforms_mv, spread
-from holterui.study.stages.review import review_queue
+from holterui.study.stages.review import review_queue, unchecked
 from holterui.study.stages.rhythm.events import hourly
 from holterui.study.stages.rhythm.underlying import p_waves
 from holterui.study.stages.roots import has_ecg
@@ -304,7 +304,10 @@ class OverviewScreen(ListKeys, LabellingScreen):
 
     def _after_queue(self) -> str:
         if unseen := unchecked_text(self.review.results):
-            return f"No verdict yet: {unseen}. Press 4 for the events, or 7 for ST episodes."
+            ways = (
+                "7 for ST episodes" if each == "ST" else "4 for the events" for each in self.review[unchecked]
+            )
+            return f"No verdict yet: {unseen}. Press {', or '.join(dict.fromkeys(ways))}."
         return "The queue is done. Press 0 to read and sign the report, or 4 for the other events."
 
     def _draw_trend(self, canvas: Canvas) -> None:

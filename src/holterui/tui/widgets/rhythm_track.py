@@ -13,9 +13,9 @@ from holterui.study.stages.rhythm.rhythms import (
 )
 from holterui.tui.review import Review
 from holterui.tui.roles import StudyInk
-from holterui.tui.toolkit.canvas import Canvas, Piece, fitting
+from holterui.tui.toolkit.canvas import Canvas, Piece, fitting, text_width
 from holterui.tui.toolkit.theme import Ink
-from holterui.tui.toolkit.widgets.plot import Plot, Range
+from holterui.tui.toolkit.widgets.plot import Plot, Range, track
 
 _BRIEF_S = 60
 _GROUP_INKS: dict[Group, Ink] = {
@@ -87,7 +87,9 @@ def draw_rhythm_caption(row: Canvas, review: Review, cursor_s: float, page: Rang
         # Where one rhythm ends and another begins, the cursor is in the one that begins.
         time_s = cursor_s + INSTANT_S
         at = int(shown[np.maximum(line.start_s[shown] - time_s, time_s - line.end_s[shown]).argmin()])
-        row.right(0, f" {fitting(span_names(line, at), row.width // 2)}", rhythm_ink(line.kind(at)))
+        name = fitting(span_names(line, at), row.width // 2)
+        is_over_it = track(row, page).column(line.end_s[at]) >= row.width - text_width(name)
+        row.right(0, f" {name}" if is_over_it else f" ← {name}", rhythm_ink(line.kind(at)))
 
 
 def _caption(review: Review, at: int) -> str:

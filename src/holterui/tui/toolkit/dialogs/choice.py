@@ -21,7 +21,7 @@ class Choice(Dialog):
     ) -> None:
         super().__init__(title)
         self._picks = list(picks or map(str, range(1, len(offered) + 1)))
-        pick = ("its key" if picks else f"1-{len(offered)}", "pick")
+        pick = ("a line's key", "picks it") if picks else (f"1-{len(offered)}", "pick")
         self.hints = (("type", "to find") if searchable else pick, *_HINTS)
         self._offered, self._keymap = offered, keymap
         self._search = TextField() if searchable else None
