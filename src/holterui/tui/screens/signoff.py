@@ -30,6 +30,7 @@ from holterui.tui.widgets.report.preview import Preview, draw_strip_preview, tit
 from holterui.tui.widgets.review_queue import QueueEntry
 
 _MOVE_S = 2.0
+_STEPS_WIDTH = 44
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class SignoffScreen(ListKeys, SigningKeys, LabellingScreen):
             top.paragraph(0, said, "warning")
         place = f"{self._table.index + 1} of {len(self._steps)}"
         if canvas.is_wide:
-            side, canvas = canvas.columns(40, None)
+            side, canvas = canvas.columns(_STEPS_WIDTH, None)
             possible = sum(each.is_possible for each in self._steps)
             self._table.draw(
                 side.titled(
