@@ -19,7 +19,7 @@ from holterui.model.ecg.waves import AVERAGE_MS, Fiducial
 from training.augment import log_uniform, sign
 from training.command import save_weights
 from training.waves.layers import Layer, parse_arguments, train
-from training.waves.records import Record, load_records, wave_marks
+from training.waves.records import WaveRecord, load_records, wave_marks
 
 CHANNELS, PAIRS = 28, 24
 # QTDB has one set of marks for both leads, and is drawn twice as often as it has fewer patients.
@@ -59,13 +59,13 @@ def _agreed(offsets_ms: Floats) -> Floats:
     return np.where(steady, median.filled(np.nan), np.nan)
 
 
-def marked_beats(record: Record) -> list[Marked]:
+def marked_beats(record: WaveRecord) -> list[Marked]:
     suffixes = _LUDB_LEADS if record.database == "ludb" else ("q1c", "q1c")
     offsets_ms = np.stack([_offsets_ms(wave_marks(record.path, suffix), record.at) for suffix in suffixes], 1)
     is_marked = np.isfinite(offsets_ms[:, :, Fiducial.QRS_ONSET]).any(axis=1)
     rr_ms, found = np.gradient(record.at) * WINDOW_STEP_MS, []
-    for shape in np.unique(record.shape[is_marked]):
-        beats = np.flatnonzero(is_marked & (record.shape == shape))
+    for morphology in np.unique(record.morphology[is_marked]):
+        beats = np.flatnonzero(is_marked & (record.morphology == morphology))
         for group in np.array_split(beats, max(len(beats) // _GROUP_BEATS, 1))[:4]:
             mv = averaged(long_windows(record.mv, record.at[group]))[0]
             found += [Marked(mv, _agreed(offsets_ms[group]), float(np.median(rr_ms[group])))]

@@ -15,8 +15,8 @@ from holterui.model.ecg.waves import Reading
 from training import augment
 from training.augment import log_uniform, sign
 from training.corpus import training_noise
-from training.waves.shapes import Heart, Wave
-from training.waves.strips import ANY, SINUS, Source, Sources, Strip, allowing
+from training.waves.cut_waves import CutWave, Heart
+from training.waves.strips import ANY, SINUS, Sources, StripSource, WaveStrip, allowing
 from training.waves.timing import BeatSource, Focus, Score, random_score
 
 _COMPOSED_SHARE, _EDITED_SHARE = 0.56, 0.08
@@ -32,9 +32,9 @@ class Examples:
         self._sources = [source for source in sources.strips if source.fold != leave_out]
         self._ventricular = [wave for fold, wave in sources.ventricular if fold != leave_out]
         self._noise = training_noise(data, "em") + training_noise(data, "ma")
-        self._pools: dict[tuple[str, int, int], tuple[list[Source], Floats]] = {}
+        self._pools: dict[tuple[str, int, int], tuple[list[StripSource], Floats]] = {}
 
-    def make(self, seconds: int, leads: int) -> Strip:
+    def make(self, seconds: int, leads: int) -> WaveStrip:
         kind, samples = self.rng.random(), seconds * WORKING_HZ
         if kind < _COMPOSED_SHARE:
             return self._disturbed(self._composed(samples, leads), 0.36)
@@ -47,7 +47,7 @@ class Examples:
             strip = self._edited(strip, source.heart, chosen)
         return self._disturbed(self._cropped(strip, samples), 0.42)
 
-    def _draw(self, use: str, leads: int = 1, samples: int = 0) -> Source:
+    def _draw(self, use: str, leads: int = 1, samples: int = 0) -> StripSource:
         """A patient counts by the root of the number of their strips."""
         if (key := (use, leads, samples)) not in self._pools:
             pool = [
@@ -74,7 +74,7 @@ class Examples:
             leads[0] = 1
         return leads
 
-    def _cropped(self, strip: Strip, samples: int) -> Strip:
+    def _cropped(self, strip: WaveStrip, samples: int) -> WaveStrip:
         speed = min(augment.random_speed(self.rng, 0.85, 1.18), strip.mv.shape[1] * 25 // samples / 25)
         first = self.rng.integers(strip.mv.shape[1] - int(samples * speed) + 1)
         known = strip.p_known.take(first + (np.arange(samples) * speed).astype(int), mode="clip")
@@ -83,13 +83,13 @@ class Examples:
             strip, mv=mv, at=(strip.at - first) / speed, p_at=(strip.p_at - first) / speed, p_known=known
         )
 
-    def _edited(self, strip: Strip, heart: Heart, leads: Ints) -> Strip:
+    def _edited(self, strip: WaveStrip, heart: Heart, leads: Ints) -> WaveStrip:
         rng, samples = self.rng, strip.mv.shape[1]
         p, rr, kind = heart.p.on_leads(leads), np.median(np.diff(strip.at)), rng.random()
         p_at, everywhere = strip.at - heart.p_lead, np.ones(samples, bool)
         bare, known = strip.mv - p.played(p_at, samples), replace(strip, p_at=p_at, p_known=everywhere)
 
-        def whole(reading: Reading, mv: Floats, p_at: Floats) -> Strip:
+        def whole(reading: Reading, mv: Floats, p_at: Floats) -> WaveStrip:
             return replace(known, mv=mv, p_at=p_at, allowed=np.tile(allowing(reading), (len(strip.at), 1)))
 
         if kind < 0.55:
@@ -113,7 +113,7 @@ class Examples:
             return whole(Reading.FLUTTER, bare + self._flutter(cycles, p), np.empty(0))
         return strip
 
-    def _with_beats_dropped(self, strip: Strip, heart: Heart, leads: Ints, keeps_p: bool) -> Strip:
+    def _with_beats_dropped(self, strip: WaveStrip, heart: Heart, leads: Ints, keeps_p: bool) -> WaveStrip:
         """With its P wave left, a dropped beat is AV block; without, it is a sinus pause."""
         rng, count, mv = self.rng, len(strip.at), strip.mv.copy()
         every = rng.choice([2, 2, 3, 4, 7, 12]) if keeps_p else rng.choice([3, 5, 8, 12])
@@ -136,9 +136,9 @@ class Examples:
             allowed[np.convolve(dropped, np.ones(7), "same") > 0, Reading.AV_BLOCK_2] = True
             allowed[1:][dropped[:-1]] = allowing(Reading.AV_BLOCK_2)
         kept = ~dropped
-        return Strip(mv, strip.at[kept], allowed[kept], strip.p_at[kept | keeps_p], strip.p_known)
+        return WaveStrip(mv, strip.at[kept], allowed[kept], strip.p_at[kept | keeps_p], strip.p_known)
 
-    def _composed(self, samples: int, count: int) -> Strip:
+    def _composed(self, samples: int, count: int) -> WaveStrip:
         rng, heart = self.rng, self._draw("p", min(count, 2)).heart
         leads = self._leads(heart.p.mv, count)
         qrst, p = heart.qrst.on_leads(leads), heart.p.on_leads(leads, np.exp(rng.normal(0, 0.3)))
@@ -154,14 +154,14 @@ class Examples:
         mv += self._residual("editable", count, samples) * qrst.size_mv[:, None] * log_uniform(rng, 0.25, 1.6)
         allowed = np.array([allowing(*beat.readings) for beat in score.beats])
         p_at = np.array([time_s for time_s, _ in score.p_waves]) * WORKING_HZ
-        return Strip(mv, at, allowed, p_at, np.ones(samples, bool))
+        return WaveStrip(mv, at, allowed, p_at, np.ones(samples, bool))
 
-    def _other(self, wave: Wave, count: int) -> Wave:
+    def _other(self, wave: CutWave, count: int) -> CutWave:
         """Another patient's wave, with a size of 1."""
         leads = self._leads(wave.mv, count)
         return wave.on_leads(leads, 1 / wave.size_mv[leads])
 
-    def _morphology_of(self, origin: BeatSource, qrst: Wave) -> Wave:
+    def _morphology_of(self, origin: BeatSource, qrst: CutWave) -> CutWave:
         rng, count = self.rng, len(qrst.mv)
         every, signs = np.arange(count), rng.choice([-1, 1], count)
         if origin == BeatSource.CONDUCTED:
@@ -183,7 +183,7 @@ class Examples:
             every, signs * qrst.size_mv * np.exp(rng.normal(0.25, 0.4, count))
         )
 
-    def _ventricles(self, score: Score, qrst: Wave, samples: int) -> tuple[Floats, Floats]:
+    def _ventricles(self, score: Score, qrst: CutWave, samples: int) -> tuple[Floats, Floats]:
         rng, at = self.rng, np.array([beat.time_s for beat in score.beats]) * WORKING_HZ
         rr = np.diff(at, prepend=at[0] - score.pp_s * WORKING_HZ).clip(25, 190)
         recent = 0.45 * rr + 0.55 * moving_mean(np.roll(rr, 2)[None], 5)[0]
@@ -198,7 +198,7 @@ class Examples:
             found[rows] += rng.normal(0, 0.7 if origin == BeatSource.CONDUCTED else 1.2)
         return mv, found + rng.normal(0, 0.15, len(at))
 
-    def _atria(self, score: Score, p: Wave, qrs_mv: Floats, samples: int) -> Floats:
+    def _atria(self, score: Score, p: CutWave, qrs_mv: Floats, samples: int) -> Floats:
         rng, count = self.rng, len(p.mv)
         every, time_s = np.arange(count), np.arange(samples) / WORKING_HZ
         mv = np.zeros((count, samples))
@@ -222,7 +222,7 @@ class Examples:
             mv += self._flutter(cycles, p) * ((time_s > start_s) & (time_s < end_s))
         return mv
 
-    def _flutter(self, cycles: Floats, p: Wave) -> Floats:
+    def _flutter(self, cycles: Floats, p: CutWave) -> Floats:
         """A saw-tooth or a train of bumps in each lead, about as large as the patient's P wave."""
         rng, harmonic, rows = self.rng, np.arange(1, 6)[:, None], []
         for size_mv in p.size_mv:
@@ -243,7 +243,7 @@ class Examples:
             )
         return np.array(rows)
 
-    def _disturbed(self, strip: Strip, noisy_share: float) -> Strip:
+    def _disturbed(self, strip: WaveStrip, noisy_share: float) -> WaveStrip:
         """With more noise, through another recorder, and with the mistakes that a detector makes."""
         rng, (leads, samples) = self.rng, strip.mv.shape
         mv, rows = strip.mv * rng.choice([-1, 1], (leads, 1)), (strip.at >= 0) & (strip.at < samples - 1)
@@ -274,7 +274,7 @@ class Examples:
             mv = augment.other_recorder(rng, mv) * 0.6 + 0.4 * mv
         if leads > 1 and rng.random() < 0.05:
             mv[rng.integers(leads)] = self._noise_of(samples) * size_mv[0] * log_uniform(rng, 0.01, 1)
-        return Strip(mv.astype(np.float32), at, allowed, strip.p_at, known)
+        return WaveStrip(mv.astype(np.float32), at, allowed, strip.p_at, known)
 
     def _noise_of(self, samples: int) -> Floats:
         kind = self.rng.random()
@@ -288,7 +288,7 @@ class Examples:
 
 
 @cache
-def _left_by_beats(source: Source) -> Floats:
+def _left_by_beats(source: StripSource) -> Floats:
     """A real strip without its own beats, forwards and then backwards so that it can be looped."""
     heart, count = source.heart, source.strip.mv.shape[1]
     mv = source.strip.mv - heart.qrst.played(heart.at, count)
@@ -301,7 +301,7 @@ def _left_by_beats(source: Source) -> Floats:
     return np.hstack([mv, mv[:, ::-1]]).astype(np.float32)
 
 
-def _rarity(source: Source) -> float:
+def _rarity(source: StripSource) -> float:
     """Real flutter and noise are scarce, and the strips whose labels say little are many."""
     allowed = source.strip.allowed
     if not len(allowed):
@@ -310,7 +310,7 @@ def _rarity(source: Source) -> float:
     return 3.0 if only[Reading.FLUTTER] else 1.5 if only[Reading.AF] else 1.0 if only.any() else 0.5
 
 
-def _serves(source: Source, use: str) -> bool:
+def _serves(source: StripSource, use: str) -> bool:
     strip, heart = source.strip, source.heart
     if use == "labelled":
         return strip.p_known.any() or not strip.allowed.all()

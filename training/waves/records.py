@@ -27,14 +27,14 @@ _SAME_PATIENT = {"healthy/16265": "qtdb/sel16265"}
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class WaveRecord:
     path: Path  # without a suffix
     fold: int
     diagnosis: str  # the words of its database for the whole record, if it has any
     mv: Floats  # leads × samples
     at: Floats  # the samples of the detections
     code: Ints  # their automatic labels
-    shape: Ints  # their main classes
+    morphology: Ints  # their main classes
 
     @property
     def database(self) -> str:
@@ -53,7 +53,7 @@ def folds_of(data: Path) -> dict[str, int]:
     return folds | {name: folds[other] for name, other in _SAME_PATIENT.items() if other in folds}
 
 
-def load_records(data: Path, work: Path) -> list[Record]:
+def load_records(data: Path, work: Path) -> list[WaveRecord]:
     """They are kept in the folder `work`, for the next training."""
     kept = work / "records.pickle"
     if not kept.exists():
@@ -90,7 +90,7 @@ def _diagnoses(folder: Path) -> dict[str, str]:
         return {row[0]: " ".join(row[1:]) for row in csv.reader(file)}
 
 
-def _read(path: Path, fold: int, diagnosis: str) -> Record:
+def _read(path: Path, fold: int, diagnosis: str) -> WaveRecord:
     recording = read_whole(path)
     hz = recording.info.sampling_hz
     found, windows = detect(recording)
@@ -98,5 +98,7 @@ def _read(path: Path, fold: int, diagnosis: str) -> Record:
     mv = read_chunk(recording, 0, math.floor(recording.info.duration_s)).mv
     at = found.position * WORKING_HZ / hz
     kept = (classes.code != Label.ARTEFACT) & (at < mv.shape[1] - 1)
-    shape = classes.main_class[classes.fine_class]
-    return Record(path, fold, diagnosis, mv.astype(np.float32), at[kept], classes.code[kept], shape[kept])
+    morphology = classes.main_class[classes.fine_class]
+    return WaveRecord(
+        path, fold, diagnosis, mv.astype(np.float32), at[kept], classes.code[kept], morphology[kept]
+    )

@@ -18,8 +18,8 @@ from holterui.model.ecg.waves import Fiducial, Reading
 from holterui.model.spans import runs
 from holterui.validate.reference import read_reference
 from training.corpus import patient_of
-from training.waves.records import Record, load_records, wave_marks
-from training.waves.shapes import Heart, Wave, cut_heart, cut_ventricular
+from training.waves.cut_waves import CutWave, Heart, cut_heart, cut_ventricular
+from training.waves.records import WaveRecord, load_records, wave_marks
 
 _STRIP_S, _STRIPS_OF_A_RECORD = 30, 60
 # Some records start with a calibration wave.
@@ -64,7 +64,7 @@ _BY_WORDS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Strip:
+class WaveStrip:
     """Times are in samples at the working rate."""
 
     mv: Floats
@@ -75,20 +75,20 @@ class Strip:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class StripSource:
     """A real strip, and what can be taken from it."""
 
     database: str
     patient: str
     fold: int
-    strip: Strip
+    strip: WaveStrip
     heart: Heart | None
 
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    strips: list[Source]
-    ventricular: list[tuple[int, Wave]]  # each with its fold
+    strips: list[StripSource]
+    ventricular: list[tuple[int, CutWave]]  # each with its fold
 
 
 def load_sources(data: Path, work: Path, delineator: Weights) -> Sources:
@@ -104,7 +104,7 @@ def load_sources(data: Path, work: Path, delineator: Weights) -> Sources:
     return pickle.loads(kept.read_bytes())
 
 
-def _labels(record: Record) -> tuple[Bools, Ints]:
+def _labels(record: WaveRecord) -> tuple[Bools, Ints]:
     beats, unknown = len(record.at), np.full(len(record.at), Label.UNKNOWN, np.uint8)
     if not (path := record.path.with_suffix(".atr")).exists():
         by_words = next((kinds for words, kinds in _BY_WORDS.items() if words in record.diagnosis), ANY)
@@ -127,7 +127,7 @@ def _labels(record: Record) -> tuple[Bools, Ints]:
     return allowed, code
 
 
-def _starts(rng: np.random.Generator, record: Record, allowed: Bools, code: Ints) -> Ints:
+def _starts(rng: np.random.Generator, record: WaveRecord, allowed: Bools, code: Ints) -> Ints:
     """Of a long record, mostly the strips that hold something other than sinus beats."""
     length = _STRIP_S * WORKING_HZ
     starts = np.arange(
@@ -143,13 +143,13 @@ def _starts(rng: np.random.Generator, record: Record, allowed: Bools, code: Ints
     return rng.choice(starts, count, replace=False, p=weight / weight.sum())
 
 
-def _source(record: Record, allowed: Bools, code: Ints, first: int, delineator: Weights) -> Source:
+def _source(record: WaveRecord, allowed: Bools, code: Ints, first: int, delineator: Weights) -> StripSource:
     mv = record.mv[:, first : first + _STRIP_S * WORKING_HZ]
     rows = slice(*np.searchsorted(record.at, [first, first + mv.shape[1] - 1]))
     at, allowed, code = record.at[rows] - first, allowed[rows].copy(), code[rows]
     usual = is_sinus(np.where(code == Label.UNKNOWN, record.code[rows], code))
     if usual.any():
-        usual &= record.shape[rows] == np.bincount(record.shape[rows][usual]).argmax()
+        usual &= record.morphology[rows] == np.bincount(record.morphology[rows][usual]).argmax()
     heart, p_at, p_known = None, np.empty(0), np.zeros(mv.shape[1], bool)
     if usual.sum() >= 4:
         mean, noise = averaged(long_windows(mv, at[usual]))
@@ -168,7 +168,9 @@ def _source(record: Record, allowed: Bools, code: Ints, first: int, delineator: 
     if record.database == "ludb":
         p_at, p_known = _marked_p_waves(record)
     patient = patient_of(record.path)
-    return Source(record.database, patient, record.fold, Strip(mv.copy(), at, allowed, p_at, p_known), heart)
+    return StripSource(
+        record.database, patient, record.fold, WaveStrip(mv.copy(), at, allowed, p_at, p_known), heart
+    )
 
 
 def _conducted_p_waves(at: Floats, usual: Bools, point_ms: Floats, samples: int) -> tuple[Floats, Bools]:
@@ -181,7 +183,7 @@ def _conducted_p_waves(at: Floats, usual: Bools, point_ms: Floats, samples: int)
     return p_at[on_time], known
 
 
-def _marked_p_waves(record: Record) -> tuple[Floats, Bools]:
+def _marked_p_waves(record: WaveRecord) -> tuple[Floats, Bools]:
     marks, known = wave_marks(record.path, "ii"), np.zeros(record.mv.shape[1], bool)
     known[int(marks["QRS"][0, 1]) : int(marks["QRS"][-1, 1])] = True
     return marks["P"][:, 1], known

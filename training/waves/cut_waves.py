@@ -11,7 +11,7 @@ from holterui.model.arrays import Floats, Ints
 from holterui.model.ecg.labels import Label, has_label
 from holterui.model.ecg.measurements import WINDOW_STEP_MS
 from holterui.model.ecg.waves import AVERAGE_MS, Fiducial
-from training.waves.records import Record
+from training.waves.records import WaveRecord
 
 # Waves are kept this many times finer than the working rate, so that they can start between samples.
 _FINER = 4
@@ -20,7 +20,7 @@ _U_WAVE_MS = 170
 
 
 @dataclass(frozen=True, eq=False)
-class Wave:
+class CutWave:
     mv: Floats  # leads × fine points, 0 at both ends
     zero: int  # the point of its beat's fiducial point, or of its peak
     rigid: int = 0  # the points after `zero` that keep their length at any rate
@@ -30,14 +30,14 @@ class Wave:
     def size_mv(self) -> Floats:
         return np.ptp(self.mv, axis=1) + 1e-4
 
-    def on_leads(self, leads: Ints, gain: Floats | float = 1.0) -> "Wave":
+    def on_leads(self, leads: Ints, gain: Floats | float = 1.0) -> "CutWave":
         return replace(self, mv=self.mv[leads] * np.reshape(gain, (-1, 1)))
 
-    def widened(self, times: float) -> "Wave":
+    def widened(self, times: float) -> "CutWave":
         """The part up to the end of the QRS complex, or all of a P wave."""
         edge = self.zero + self.rigid if self.rigid else self.mv.shape[1]
         points = np.r_[np.arange(0, edge, 1 / times).astype(int), edge : self.mv.shape[1]]
-        return Wave(self.mv[:, points], int(self.zero * times), int(self.rigid * times), self.rr)
+        return CutWave(self.mv[:, points], int(self.zero * times), int(self.rigid * times), self.rr)
 
     def played(
         self, at: Floats, samples: int, gain: Floats | float = 1.0, stretch: Floats | float = 1.0
@@ -64,19 +64,21 @@ class Wave:
 class Heart:
     """One patient's usual beat."""
 
-    qrst: Wave
-    p: Wave | None
+    qrst: CutWave
+    p: CutWave | None
     p_lead: float  # from the P wave's peak to the beat's fiducial point, in samples
     pr_excess_s: float  # how much longer the PR interval is than that
     at: Floats  # where it occurs in its strip
 
 
-def _cut(mean: Floats, start_ms: float, end_ms: float, zero_ms: float = 0.0, rigid_ms: float = 0.0) -> Wave:
+def _cut(
+    mean: Floats, start_ms: float, end_ms: float, zero_ms: float = 0.0, rigid_ms: float = 0.0
+) -> CutWave:
     fine = np.fft.irfft(np.fft.rfft(np.hstack([mean, mean[:, ::-1]])), 2 * len(_FINE_MS)) * _FINER
     first, after, zero = np.searchsorted(_FINE_MS, [start_ms, end_ms, zero_ms])
     mv = fine[:, first:after]
     mv = mv - np.linspace(mv[:, 0], mv[:, -1], mv.shape[1], axis=1)
-    return Wave(mv.astype(np.float32), int(zero - first), int(rigid_ms * _FINER / WINDOW_STEP_MS))
+    return CutWave(mv.astype(np.float32), int(zero - first), int(rigid_ms * _FINER / WINDOW_STEP_MS))
 
 
 def cut_heart(
@@ -99,13 +101,13 @@ def cut_heart(
     return Heart(qrst, p, -ms[Fiducial.P_PEAK] / WINDOW_STEP_MS, excess_ms / 1000, at)
 
 
-def cut_ventricular(record: Record, code: Ints) -> list[Wave]:
+def cut_ventricular(record: WaveRecord, code: Ints) -> list[CutWave]:
     """Each morphology of V or paced beat that is often followed by a long enough rest."""
     code = np.where(code == Label.UNKNOWN, record.code, code)
     lone = has_label(code, Label.V, Label.P) & (np.diff(record.at, append=0) > 0.75 * WORKING_HZ)
     waves = []
-    for shape in np.argsort(-np.bincount(record.shape[lone]))[:3]:
-        if len(at := record.at[lone & (record.shape == shape)][:40]) >= 4:
+    for morphology in np.argsort(-np.bincount(record.morphology[lone]))[:3]:
+        if len(at := record.at[lone & (record.morphology == morphology)][:40]) >= 4:
             mean, noise = averaged(long_windows(record.mv, at))
             if np.median(noise / (np.ptp(mean, axis=1) + 1e-6)) < 0.015:
                 waves.append(replace(_cut(mean, -110, 520, rigid_ms=100), rr=0.8 * WORKING_HZ))
