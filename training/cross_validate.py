@@ -49,8 +49,8 @@ from holterui.validate.records import RecordScores
 from holterui.validate.scoring import LEARNING_S, MATCH_WINDOW_S, MEASURES, gross, score_beats, score_record
 from training import corpus
 from training.critical_findings import LABELLED, findings_of, findings_text
-from training.labeller_calibration import outcomes
-from training.labeller_examples import FOLDS, true_labels
+from training.labelling.calibration import outcomes
+from training.labelling.examples import FOLDS, true_labels
 
 DETECTOR_FOLDS = 2
 QUEUE_ITEMS = 10

@@ -22,7 +22,7 @@ from holterui.ecg.detection.network import (
 )
 from holterui.ecg.detection.resample import WORKING_HZ
 from training import command, corpus
-from training.detector_examples import SAMPLES, QrsExamples
+from training.detection.examples import SAMPLES, QrsExamples
 
 FOLDS = 2
 FILTERS, CHANNELS = 16, 16

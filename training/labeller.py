@@ -29,9 +29,9 @@ from holterui.ecg.labelling.networks import CONDUCTED
 from holterui.ecg.weights import Weights
 from holterui.model.ecg.labels import Label, has_label
 from training import command, corpus
-from training.labeller_calibration import UNCALIBRATED, calibration, left_out_outcomes
-from training.labeller_examples import FOLDS, Example, examples
-from training.labeller_networks import MorphologyNetwork, RhythmNetwork, fit
+from training.labelling.calibration import UNCALIBRATED, calibration, left_out_outcomes
+from training.labelling.examples import FOLDS, Example, examples
+from training.labelling.networks import MorphologyNetwork, RhythmNetwork, fit
 
 # Member m leaves out fold m % TEAMS. The last team's fold is empty, and its members ship.
 ENSEMBLES = FOLDS + 1

@@ -15,7 +15,7 @@ from holterui.study.edits.ph import AttachPh
 from holterui.study.facts import EcgFacts, Facts, PhFacts
 from holterui.study.graph import Results, Stage, only_if, stage, use
 from holterui.study.stages.roots import criterion, edits_of, facts, has_ecg
-from holterui.study.stages.signal.recorder import ecg_facts
+from holterui.study.stages.signal.recorder import ecg_facts, recorder_speed
 
 _start_edits = edits_of(SetStart)
 _patient_edits: Stage[tuple[SetPatient | AttachPh | ChangeDiary, ...]] = edits_of(
@@ -25,7 +25,6 @@ _diary_edits: Stage[tuple[ChangeDiary | SetStart, ...]] = edits_of(ChangeDiary, 
 _diary_files = edits_of(ChangeDiary)
 _ph_edits = edits_of(AttachPh)
 _ph_offset_s = criterion("ph.offset_s", lambda every: every.ph.offset_s)
-_speed = criterion("recorder.speed", lambda every: every.recorder.speed)
 _any_ecg = only_if(has_ecg, ecg_facts)
 
 
@@ -90,7 +89,7 @@ def ph_alignment(
 
 
 @stage
-def ph_speed(ph: PhFacts | None = use(ph_facts), speed: float = use(_speed)) -> float:
+def ph_speed(ph: PhFacts | None = use(ph_facts), speed: float = use(recorder_speed)) -> float:
     """Real seconds in a second of the pH file."""
     return speed if ph and ph.in_ecg_file else 1.0
 

@@ -26,7 +26,7 @@ from holterui.study.storage.store import Store
 from holterui.study.storage.watch import WatchedRecording
 
 recorder_rules = criterion("recorder", lambda every: every.recorder)
-_speed = criterion("recorder.speed", lambda every: every.recorder.speed)
+recorder_speed = criterion("recorder.speed", lambda every: every.recorder.speed)
 _inverted = criterion("recorder.inverted", lambda every: every.recorder.inverted)
 _span_s = criterion("recorder.calibration_s", lambda every: every.recorder.calibration_s)
 _uncalibrated = criterion("recorder.uncalibrated", lambda every: every.recorder.uncalibrated)
@@ -65,7 +65,9 @@ def recorded(
 
 
 @stage
-def ecg_facts(study: Facts = use(facts), file: Store = use(store), speed: float = use(_speed)) -> EcgFacts:
+def ecg_facts(
+    study: Facts = use(facts), file: Store = use(store), speed: float = use(recorder_speed)
+) -> EcgFacts:
     """In real time, whatever the speed of replay."""
     if study.ecg is None:
         raise InputError(f"{file.path}: the study has no ECG")
@@ -106,7 +108,7 @@ def correction_note(rules: RecorderCriteria = use(recorder_rules)) -> str:
 
 
 @stage
-def real_time(recording: Recording = use(recorded), speed: float = use(_speed)) -> Recording:
+def real_time(recording: Recording = use(recorded), speed: float = use(recorder_speed)) -> Recording:
     """As recorded, but at the rate of real time."""
     if speed == 1:
         return recording

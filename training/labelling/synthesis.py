@@ -9,7 +9,7 @@ from holterui.ecg.detection.windows import cut_windows
 from holterui.model.ecg.labels import Label, is_sinus
 from holterui.model.ecg.measurements import WINDOW_MS
 from holterui.model.spans import Spans
-from training.labeller_rhythms import FOCI, Beat
+from training.labelling.rhythms import FOCI, Beat
 
 SAMPLING_HZ = 250
 _AT_MS = WINDOW_MS[0] + 2 * np.arange(4 * len(WINDOW_MS))

@@ -1,6 +1,6 @@
 """Invented rhythms for the labeller's training: those that the labelled records hold too few of.
 
-A rhythm is a list of `Beat`s. The morphologies that play it come from real patients (`labeller_synthesis`).
+A rhythm is a list of `Beat`s. The morphologies that play it come from real patients (`synthesis`).
 """
 
 from dataclasses import dataclass, replace

@@ -12,8 +12,8 @@ from holterui.ecg.detection.resample import WORKING_HZ, resample
 from holterui.model.arrays import Bools, Floats
 from holterui.model.ecg.labels import Label
 from training import augment, corpus
-from training import detector_synthetic as synthetic
 from training.augment import log_uniform, sign
+from training.detection import synthetic
 
 SAMPLES = 1536
 _LEAST_SCALE = 1e-4  # a faded lead of an empty strip may be quite flat

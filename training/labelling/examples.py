@@ -16,8 +16,8 @@ from holterui.model.spans import Spans
 from holterui.validate.labels import Labels
 from holterui.validate.scoring import MATCH_WINDOW_S, pair_beats
 from training import augment, corpus
-from training.labeller_rhythms import Beat, invent_misleading_rhythm, invent_rhythm
-from training.labeller_synthesis import SAMPLING_HZ, donor_of, play
+from training.labelling.rhythms import Beat, invent_misleading_rhythm, invent_rhythm
+from training.labelling.synthesis import SAMPLING_HZ, donor_of, play
 
 FOLDS = 4
 ALTERED_COPIES = 6

@@ -9,7 +9,7 @@ from scipy.optimize import isotonic_regression
 from holterui.ecg.labelling.classify import classify
 from holterui.ecg.labelling.networks import CALIBRATED_AT
 from holterui.model.ecg.labels import Label, is_conducted
-from training.labeller_examples import Example
+from training.labelling.examples import Example
 
 UNCALIBRATED = np.tile(np.float32(CALIBRATED_AT), (len(Label), 1))
 # Where few beats speak, the networks' own confidence counts as this many.
