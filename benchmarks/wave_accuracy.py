@@ -3,7 +3,7 @@
     python -m benchmarks.wave_accuracy DATA FOLDS [PART ...]
 
 FOLDS holds `delineator0.npz` to `delineator2.npz`, each trained with `--leave-out` and that number.
-The atrial network that ships left out fold 0.
+It also holds `atrial0.npz`. Only zio, from which no network learns, is read by the weights that ship.
 """
 
 import argparse
@@ -16,13 +16,14 @@ import numpy as np
 import wfdb
 
 import holterui
-from holterui.ecg.waves import delineation, search
+from holterui.ecg.waves import atrial_network, delineation, search
 from holterui.model.ecg.kinds import AV_BLOCKS
 from holterui.model.spans import Spans
 from tests.ecg.waves.dropped_beats import dropping, with_beats_dropped
 from tools import score_rhythms, score_waves
 from training.waves.records import folds_of
 
+SHIPPED = atrial_network.WEIGHTS_PATH, delineation.WEIGHTS_PATH
 WITHOUT_BLOCK = ("mitdb", "svdb", "svdb-more", "healthy")
 # Their rhythm is sinus throughout, with few ectopic beats.
 STEADY = ("healthy/*", *(f"mitdb/{name}" for name in (101, 112, 115, 122, 230)))
@@ -42,6 +43,7 @@ class Bench:
     def leave_out(self, name: str) -> None:
         """`name` is DATABASE/RECORD."""
         delineation.WEIGHTS_PATH = self.folds / f"delineator{self.fold_of.get(name, 0)}.npz"
+        atrial_network.WEIGHTS_PATH = self.folds / "atrial0.npz"
 
     def left_out(self, database: str) -> Path:
         """A folder like the database's, with only the records of fold 0."""
@@ -78,10 +80,13 @@ def show(title: str, figures: dict) -> None:
 
 
 def strips(bench: Bench) -> None:
-    bench.leave_out("")
+    atrial_network.WEIGHTS_PATH, delineation.WEIGHTS_PATH = SHIPPED
     show("zio", score_rhythms.zio(bench.data / "zio"))
+    bench.leave_out("")
     show("cinc2017", score_rhythms.cinc2017(bench.left_out("cinc2017")))
     show("chapman", score_rhythms.chapman(bench.left_out("chapman")))
+    # The delineator learns from none of them.
+    show("all", {"first_degree": score_rhythms.chapman(bench.data / "chapman")["first_degree"]})
 
 
 def found_by_left_out(record: Path):

@@ -2,9 +2,9 @@
 
     python -m training.cross_validate DATA FOLDS [NOISY_FOLDER ...]
 
-FOLDS holds `detector0.npz` and `detector1.npz`, and `labeller0.npz` to `labeller3.npz`. A noisy folder
-holds altered copies of mitdb records under their own names. Everything after these two networks is the
-product as it ships, with default criteria.
+FOLDS holds `detector0.npz` and `detector1.npz`, `labeller0.npz` to `labeller3.npz`, and `atrial0.npz`,
+which left out only a third of the patients. A noisy folder holds altered copies of mitdb records under their
+own names. Everything else is the product as it ships, with default criteria.
 """
 
 import argparse
@@ -16,6 +16,7 @@ import numpy as np
 
 from holterui.ecg.detection.signal_pass import detect
 from holterui.ecg.labelling.classify import classify
+from holterui.ecg.waves import atrial_network
 from holterui.ecg.waves.atrial_runs import with_atrial_runs
 from holterui.ecg.waves.wave_pass import find_waves
 from holterui.model.clock import Clock
@@ -201,6 +202,7 @@ def main() -> None:
     parser.add_argument("folds", type=Path, help="the folder of the folds' weights")
     parser.add_argument("noisy", type=Path, nargs="*")
     args = parser.parse_args()
+    atrial_network.WEIGHTS_PATH = args.folds / "atrial0.npz"
     sets = {name: corpus.labelled_records(args.data, FOLDS, (name,)) for name in LABELLED}
     sets["healthy"] = [
         corpus.Record(path.with_suffix(""), 0) for path in sorted(args.data.glob("healthy/*.hea"))

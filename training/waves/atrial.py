@@ -1,8 +1,6 @@
 """Train the network that finds P waves and reads the rhythm. It needs the delineator, to cut waves out.
 
-python -m training.waves.atrial DATA WORK
-
-It leaves out one fold of patients, by default fold 0, so that the weights that ship can be measured.
+python -m training.waves.atrial DATA WORK [--leave-out 0 --out FOLDS/atrial0.npz]
 """
 
 import numpy as np
@@ -120,7 +118,7 @@ class AtrialNetwork(nn.Module):
 
 
 if __name__ == "__main__":
-    arguments = parse_arguments(__doc__, atrial_network.WEIGHTS_PATH, steps=27_000, leave_out=0)
+    arguments = parse_arguments(__doc__, atrial_network.WEIGHTS_PATH, steps=27_000)
     sources = load_sources(arguments.data, arguments.work, load_weights(delineation.WEIGHTS_PATH))
     rng, network = np.random.default_rng(arguments.seed), AtrialNetwork()
     batches = Batches(Examples(arguments.data, sources, arguments.leave_out, rng))

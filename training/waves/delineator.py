@@ -189,7 +189,7 @@ class Delineator(nn.Module):
 
 
 if __name__ == "__main__":
-    arguments = parse_arguments(__doc__, WEIGHTS_PATH, steps=3000, leave_out=None)
+    arguments = parse_arguments(__doc__, WEIGHTS_PATH, steps=3000)
     records = [r for r in load_records(arguments.data, arguments.work) if r.database in ("ludb", "qtdb")]
     records = [record for record in records if record.fold != arguments.leave_out]
     patients = [beats for record in records if (beats := marked_beats(record))]

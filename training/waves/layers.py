@@ -35,10 +35,10 @@ class Layer(nn.Module):
         return torch.cat([weight.permute(2, 1, 0).flatten(0, 1), bias[None]]).detach().numpy()
 
 
-def parse_arguments(description: str, shipped: Path, steps: int, leave_out: int | None) -> argparse.Namespace:
+def parse_arguments(description: str, shipped: Path, steps: int) -> argparse.Namespace:
     parser = command.new_parser(description, shipped)
     parser.add_argument("work", type=Path, help="a folder for what one training keeps for the next")
-    parser.add_argument("--leave-out", type=int, metavar="FOLD", default=leave_out)
+    parser.add_argument("--leave-out", type=int, metavar="FOLD")
     parser.add_argument("--steps", type=int, default=steps)
     return command.start(parser)
 
