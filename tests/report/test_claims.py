@@ -21,6 +21,7 @@ from holterui.study.reporting.conclusion import present_conclusion
 from holterui.study.reporting.figures import main_figures
 from holterui.study.session import Session
 from holterui.study.stages.labelling.beats import beats
+from holterui.study.summary import summarise
 from tests.report.reading import pdf_pages, written
 from tests.report.test_content import blocks_of, strip_of
 from tests.report.test_page_one import sentences, simulated
@@ -63,6 +64,18 @@ def test_vt_that_was_not_seen_to_begin_and_stop_by_itself_is_not_called_non_sust
     assert sentences(session)["vt"].startswith(f"VT occurred once ({words})")
     assert (f"VT ({words}, 6 beats" in draft(session), "NSVT (" in draft(session)) == (True, False)
     assert strip_of(session, "vt").title == "VT"
+    assert [
+        span["text"] for span in summarise(session.results)["ecg"]["rhythms"] if span["kind"] == "vt"
+    ] == [words]
+
+
+def test_paced_rhythm_that_the_reviewer_calls_critical_is_a_critical_finding(session):
+    session.apply(ecg_editing.name_rhythm(session.results, 100, 160, "paced", critical=True))
+    found = summarise(session.results)["findings"]
+    assert [each["critical"] for each in found if each["text"].startswith("Paced rhythm occurred once")] == [
+        True
+    ]
+    assert "Paced rhythm occurred once" in pdf_pages(written(session, ".pdf"))[0]
 
 
 def test_noise_beyond_the_next_beat_leaves_it_non_sustained(session):

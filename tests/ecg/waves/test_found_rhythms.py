@@ -5,7 +5,9 @@ import pytest
 import wfdb
 
 import holterui
+from holterui.ecg.rhythm.atria import Atria
 from holterui.ecg.waves import search
+from holterui.model.ecg.beats import Intervals
 from holterui.model.ecg.kinds import AV_BLOCKS
 from holterui.model.spans import Spans
 from holterui.simulate.build import simulate
@@ -104,3 +106,11 @@ def test_removing_the_blocked_p_wave_removes_the_block(tmp_path):
         found = session.results[p_waves]
         session.apply(MarkPWave(*found.peak_s[found.between(dropped_s - 0.3, dropped_s)], False))
         assert not [span for span in spans_of(summarise(session.results)) if span["end_s"] < 300]
+
+
+def test_a_rhythm_that_is_under_way_at_the_first_beat_does_not_start_before_the_recording():
+    beats = Intervals(
+        np.array([0.01, 1, 2]), np.zeros(3, np.uint8), np.arange(3), np.array([np.nan, 0.99, 1])
+    )
+    atria = Atria(beats, *[None] * 4)
+    assert list(atria.spans(np.array([1]), np.array([2]))) == [(0, 2.05)]

@@ -133,7 +133,7 @@ class Atria:
         time_s, is_first = self.beats.time_s, np.isnan(self.beats.rr_s)
         before = np.where(is_first[first], first, first - 1)
         return Spans(
-            time_s[before] + np.where(is_first[before], -PAST_BEAT_S, PAST_BEAT_S),
+            (time_s[before] + np.where(is_first[before], -PAST_BEAT_S, PAST_BEAT_S)).clip(0),
             time_s[last] + PAST_BEAT_S,
         )
 

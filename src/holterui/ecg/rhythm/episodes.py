@@ -38,11 +38,11 @@ def rhythm_episodes(
     for key, kind in EPISODE_KINDS.items():
         if kind.key not in found:
             episodes[kind.key] = _measured(underlying.only(key), heart)
-    vt, not_sinus = episodes["vt"], underlying.except_for("sinus").spans | runs.spans | found["paced"].spans
-    length = np.where(vt.length_s >= rules.sustained_s - SLACK_S, "sustained", "non-sustained")
-    pauses = _pauses(found["pause"], named)
+    not_sinus = underlying.except_for("sinus").spans | runs.spans | found["paced"].spans
+    pauses, paced = _pauses(found["pause"], named), found["paced"]
+    critical_pacing = named.select(named.is_of("paced") & named.critical).spans
     return episodes | {
-        "vt": replace(vt, text=length.astype(object) + np.where(vt.text == "", "", ", " + vt.text)),
+        "paced": replace(paced, critical=critical_pacing.overlaps(paced.start_s, paced.end_s)),
         "pause": _with_causes(pauses, underlying, runs, _is_arrest(pauses, heart.time_s, p_s)),
         "severe_bradycardia": _in_sinus(found["severe_bradycardia"], not_sinus, heart, rules),
     }

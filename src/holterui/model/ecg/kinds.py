@@ -129,4 +129,6 @@ RHYTHMS: Mapping[str, Rhythm] = {
 # By the key of the rhythm. Sinus rhythm and unreadable time are no events.
 EPISODE_KINDS: Mapping[str, Kind] = {kind.rhythm.key: kind for kind in _KINDS if kind.rhythm}
 AV_BLOCKS = tuple(each.key for each in (_THIRD_DEGREE, _SECOND_DEGREE, _WENCKEBACH))
+# The text of a VT starts with one of these, unless it is short and was not seen whole.
+SUSTAINED, NON_SUSTAINED = "sustained", "non-sustained"
 RUNS = tuple(each.key for each in (_VT, _IDIOVENTRICULAR, _SVT, _ATRIAL))

@@ -1,7 +1,7 @@
 """What one span of rhythm, or one event, is called within a sentence."""
 
 from holterui.model.ecg.events import EventList
-from holterui.model.ecg.kinds import EPISODE_KINDS, Kind, Rhythm
+from holterui.model.ecg.kinds import EPISODE_KINDS, NON_SUSTAINED, Kind, Rhythm
 from holterui.model.ecg.rhythms import Rhythms
 from holterui.model.wording import in_sentence
 
@@ -42,7 +42,7 @@ def _rhythm_name(rhythm: Rhythm, certain: bool, text: str) -> str:
     if rhythm.key == "other" and text:
         return text
     name = rhythm.name
-    if certain and rhythm.key == "vt" and text.startswith("non-sustained"):
+    if certain and rhythm.key == "vt" and text.startswith(NON_SUSTAINED):
         name, text = "NSVT", text.partition(", ")[2]
     if not certain:
         name = in_sentence(EPISODE_KINDS[rhythm.key].possible_title or f"possible {name}")

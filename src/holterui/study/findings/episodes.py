@@ -7,10 +7,10 @@ from holterui.ecg.rhythm.events import SLACK_S
 from holterui.model.arrays import Bools
 from holterui.model.clock import length_text
 from holterui.model.ecg.events import EventList
-from holterui.model.ecg.kinds import AV_BLOCKS, EVENT_KINDS, RUNS, Kind
+from holterui.model.ecg.kinds import AV_BLOCKS, EVENT_KINDS, NON_SUSTAINED, RUNS, SUSTAINED, Kind
 from holterui.model.wording import capitalised, counted, in_sentence, percent_text
 from holterui.study.findings.base import Finding, Topic, clock_text, times_text
-from holterui.study.findings.unseen import outlasts_recording, throughout_text, why_not_whole
+from holterui.study.findings.unseen import outlasts_recording, throughout_text
 from holterui.study.graph import Results
 from holterui.study.stages.rhythm.all_events import events
 from holterui.study.stages.rhythm.burdens import Burden
@@ -67,12 +67,9 @@ def clinical_name(results: Results, kind: Kind, found: EventList) -> str:
         name = kind.name
         return kind.possible_title if kind.key == "vt" else f"Possible {in_sentence(name)}"
     if kind.key == "vt":
-        is_long = _is_sustained(results, found)
-        if is_long.all():
+        if _is_sustained(results, found).all():
             return "Sustained VT"
-        # One that was not seen to begin and to stop may have gone on for any time.
-        is_cut = outlasts_recording(results, found.end_s[-1]) or any(why_not_whole(results, found))
-        return "VT" if is_long.any() or is_cut else "NSVT"
+        return "NSVT" if all(text.startswith(NON_SUSTAINED) for text in found.text.tolist()) else "VT"
     return "Pauses" if kind.key == "pause" and len(found) > 1 else kind.name
 
 
@@ -101,7 +98,7 @@ def size_and_rate(kind: Kind, found: EventList, at: int) -> str:
 
 def _finding(results: Results, kind: Kind, found: EventList) -> Finding:
     at, certain, title = found.most_telling(kind), bool(found.certain[0]), clinical_name(results, kind, found)
-    is_critical, details = bool(found.critical.any()), _details(results, kind, found, title)
+    is_critical, details = bool(found.critical.any()), _details(kind, found, title)
     if kind.key in _RATE_LIMITS:
         side, criterion = _RATE_LIMITS[kind.key]
         limit_bpm = getattr(results[rhythm_rules], criterion)
@@ -154,15 +151,15 @@ def _occurrence(
     return text + f"; the last went on {_UNTIL_THE_END}" * (is_ongoing and not is_last), brief
 
 
-def _details(results: Results, kind: Kind, found: EventList, title: str) -> list[str]:
+def _details(kind: Kind, found: EventList, title: str) -> list[str]:
     """What the title does not say: such as `2:1`, or how many have each detail."""
     if kind.key == "pause":
         return []
     texts = found.text.tolist()
     if kind.key == "vt":
-        texts = [part for text in texts for part in text.split(", ")] + why_not_whole(results, found)
+        texts = [part for text in texts for part in text.split(", ")]
     counts = Counter(filter(None, texts))
-    del counts["non-sustained"], counts["sustained" * (title == "Sustained VT")]
+    del counts[NON_SUSTAINED], counts[SUSTAINED * (title == "Sustained VT")]
     parts = [
         text if count == len(found) else f"{text} {times_text(count)}"
         for text, count in counts.most_common(_MOST_DETAILS)

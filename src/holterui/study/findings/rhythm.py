@@ -44,6 +44,8 @@ def rhythm_findings(results: Results) -> list[Finding]:
         for kind in ARRHYTHMIA_KINDS
         for finding in kind_findings(results, kind)
     ]
+    if results[events]["paced"].critical.any():  # by the reviewer's word
+        severe += kind_findings(results, EVENT_KINDS["paced"])
     if results[rate].mean_bpm is None:
         # With no interval to judge by, "no pause" and "no AF" would be claims without grounds.
         unknown = Finding("Rhythm", "could not be analysed", in_conclusion="the rhythm could not be analysed")

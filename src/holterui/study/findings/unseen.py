@@ -1,23 +1,16 @@
 """What the ECG could not show, and so what a finding must not claim."""
 
-import numpy as np
-
-from holterui.model.arrays import Floats, Ints
+from holterui.ecg.rhythm.vt_length import NEXT_BEAT_S
 from holterui.model.clock import length_text
-from holterui.model.ecg.events import EventList
-from holterui.model.spans import INSTANT_S
 from holterui.study.graph import Results
-from holterui.study.stages.labelling.beats import intervals
 from holterui.study.stages.rhythm.events import pacing
 from holterui.study.stages.rhythm.underlying import af_rules
 from holterui.study.stages.signal.measurements import has_waves
-from holterui.study.stages.signal.noise import analysed, vf
+from holterui.study.stages.signal.noise import analysed
 from holterui.study.stages.signal.recorder import ecg_facts
 from holterui.study.stages.waves import interval_medians
 
 _LEAST_ANALYSED_SHARE = 0.8
-# A run has stopped only once this long has passed without another of its beats.
-_NEXT_BEAT_S = 0.75
 # AF is told by the intervals between conducted beats, which pacing takes away.
 _AF_HIDDEN_FROM_PACED_PCT = 25
 # An episode reaches from a beat to a beat, so it never quite fills an ECG.
@@ -33,28 +26,7 @@ def throughout_text(results: Results) -> str:
 
 
 def outlasts_recording(results: Results, end_s: float) -> bool:
-    return bool(end_s > results[ecg_facts].duration_s - _NEXT_BEAT_S)
-
-
-def why_not_whole(results: Results, runs: EventList) -> list[str]:
-    """For each run, why it may be a part of something longer. The end of the recording is told apart."""
-    beat_s = results[intervals].time_s
-    first, after = np.searchsorted(beat_s, [runs.start_s - INSTANT_S, runs.end_s + INSTANT_S])
-    from_s = np.maximum(_picked(beat_s, first - 1, -np.inf), runs.start_s - _NEXT_BEAT_S)
-    to_s = np.minimum(_picked(beat_s, after, results[ecg_facts].duration_s), runs.end_s + _NEXT_BEAT_S)
-    causes = {
-        "running into VF": results[vf].overlaps(runs.end_s, to_s),
-        "following VF": results[vf].overlaps(from_s, runs.start_s),
-        "partly unseen": results[analysed].seconds_within(from_s, to_s) < to_s - from_s - INSTANT_S,
-    }
-    return list(np.select(list(causes.values()), list(causes), "").tolist())
-
-
-def _picked(values: Floats, at: Ints, beyond: float) -> Floats:
-    """Without padding `values`, which may be a million."""
-    picked, is_within = np.full(len(at), beyond, float), (at >= 0) & (at < len(values))
-    picked[is_within] = values[at[is_within]]
-    return picked
+    return bool(end_s > results[ecg_facts].duration_s - NEXT_BEAT_S)
 
 
 def is_sinus_presumed(results: Results) -> bool:

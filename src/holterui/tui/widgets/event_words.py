@@ -2,6 +2,7 @@
 
 from holterui.model.clock import MINUTE_S, length_text
 from holterui.model.ecg.events import EventList
+from holterui.model.ecg.kinds import NON_SUSTAINED
 from holterui.study.findings.episodes import event_size
 from holterui.tui.toolkit.shell import Hint
 
@@ -15,7 +16,7 @@ def event_sizes(key: str, found: EventList, at: int) -> list[str]:
     whole, text = event_size(key, found, at), str(found.text[at])
     bare = whole.removesuffix(f", {text}").removeprefix(f"{text}, ")
     brief = bare.replace(f" in {length_text(found.length_s[at])}", "")
-    detail = text.removeprefix("non-sustained").strip(", ")
+    detail = text.removeprefix(NON_SUSTAINED).strip(", ")
     return [whole, *(size + f", {detail}" * bool(detail) for size in (bare, brief)), brief]
 
 

@@ -11,6 +11,7 @@ from holterui.ecg.rhythm.events import SLACK_S, label_events, open_silences, tim
 from holterui.ecg.rhythm.hourly import Hourly, hourly_table
 from holterui.ecg.rhythm.pacemaker.pacing import Pacing, analyse_pacing
 from holterui.ecg.rhythm.rates import HeartRate, heart_rate
+from holterui.ecg.rhythm.vt_length import vt_texts
 from holterui.ecg.rhythm.wide_complex import described_vt, wide_svt, widened_beats
 from holterui.model.arrays import Bools
 from holterui.model.clock import Clock
@@ -120,6 +121,8 @@ def rhythm_events(
     waves: PWaves = use(p_waves),
     rules: RhythmCriteria = use(rhythm_rules),
     judged: Mapping[str, EventVerdicts] = use(verdicts),
+    clean: Spans = use(analysed),
+    ecg: EcgFacts = use(ecg_facts),
 ) -> Events:
     """Every kind but those of the intervals, without the events that the reviewer rejected."""
     found = dict(of_beats)
@@ -128,6 +131,8 @@ def rhythm_events(
         if key in found and key != "vf":
             found[key] = found[key].select(~verdict.rejected(found[key]))
     found |= rhythm_episodes(found, rhythms, named, heart, waves.peak_s, rules)
+    texts = vt_texts(found["vt"], heart.time_s, clean, found["vf"].spans, ecg.duration_s, rules.sustained_s)
+    found["vt"] = replace(found["vt"], text=texts)
     return {
         key: judged_events(kind, found[key], judged.get(key), named, rules)
         for key, kind in EVENT_KINDS.items()
