@@ -13,10 +13,11 @@ from holterui.study.editing import ecg_editing, ph_editing
 from holterui.study.edits.diary import ChangeDiary, SetStart
 from holterui.study.findings import findings
 from holterui.study.findings.diary import diary_warnings
-from holterui.study.findings.ph import ph_findings, sources_note
+from holterui.study.findings.ph import ph_findings
 from holterui.study.findings.ph_caveats import ph_warnings
 from holterui.study.graph import Memory
 from holterui.study.ph_files import load_diary
+from holterui.study.reporting.ph_cells import sources_note
 from holterui.study.session import Session
 from holterui.study.stages.ph import ph_excluded, reflux
 from holterui.study.stages.rhythm.all_events import events

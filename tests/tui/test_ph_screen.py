@@ -103,3 +103,9 @@ def test_episodes_before_the_ecg_can_be_reached_but_have_no_ecg(console, tmp_pat
     console.press("8 F").type(str(ph_file(tmp_path, THREE, start="2026-03-02T12:30")))
     assert console.press("home down").review.cursor_s == -600
     assert "does not cover" in console.press("enter").message
+
+
+def test_a_study_too_short_for_a_verdict_gets_none_on_its_screen(console):
+    """The sample has 37 minutes of pH."""
+    text = console.press("8").text
+    assert ("Lyon band  abnormal, but too short" in text, text.count("abnormal")) == (True, 1)

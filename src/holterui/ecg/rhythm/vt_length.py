@@ -25,10 +25,10 @@ def vt_texts(
         "following VF": vf.overlaps(from_s, runs.start_s),
         "partly unseen": analysed.seconds_within(from_s, to_s) < to_s - from_s - INSTANT_S,
     }
-    cause = np.select(list(causes.values()), np.array(list(causes), object), "")
+    cause = np.select(list(causes.values()), list(causes), "").astype(object)
     is_whole = (cause == "") & (runs.end_s <= duration_s - NEXT_BEAT_S)
-    words = np.array([SUSTAINED, NON_SUSTAINED], object)
-    texts = np.select([runs.length_s >= sustained_s - SLACK_S, is_whole], words, "")
+    words = [SUSTAINED, NON_SUSTAINED]
+    texts = np.select([runs.length_s >= sustained_s - SLACK_S, is_whole], words, "").astype(object)
     for more in (runs.text, cause):
         at = np.flatnonzero(more != "")
         texts[at] = np.where(texts[at] == "", more[at], texts[at] + ", " + more[at])

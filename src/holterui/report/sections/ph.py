@@ -15,9 +15,15 @@ from holterui.report.sections.common import cut_short, figures, note, table, wei
 from holterui.report.sections.ecg.trends import draw_symptom_track
 from holterui.report.text_charts.series import ph_chart
 from holterui.report.thinning import extremes, simplified
-from holterui.study.findings import ph as words
+from holterui.study.findings.ph import (
+    conditions_text,
+    demeester_verdict,
+    lyon_text,
+    window_text,
+)
 from holterui.study.findings.ph_caveats import ph_notes, why_no_score
 from holterui.study.graph import Results
+from holterui.study.reporting import ph_cells
 from holterui.study.stages.ph import (
     ph_analysed,
     ph_days,
@@ -90,9 +96,9 @@ def reflux_blocks(results: Results) -> Iterator[Block]:
     episodes = results[reflux_spans]
     if len(episodes):
         listed = weightiest(episodes.length_s.tolist(), _MOST_EPISODES)
-        columns = [Column(title, title in ("Length", "Nadir")) for title in words.REFLUX_HEADINGS]
-        rows = ((str(at + 1), *words.reflux_cells(results, at)) for at in listed)
-        yield table(["No.", *columns, words.nearby_heading(results)], rows)
+        columns = [Column(title, title in ("Length", "Nadir")) for title in ph_cells.REFLUX_HEADINGS]
+        rows = ((str(at + 1), *ph_cells.reflux_cells(results, at)) for at in listed)
+        yield table(["No.", *columns, ph_cells.nearby_heading(results)], rows)
         yield from cut_short("longest episodes", len(listed), len(episodes))
 
 
@@ -125,21 +131,21 @@ def _scores(results: Results) -> Iterator[Block]:
             after_meals = f" After meals it is {percent_text(scores.postprandial_pct)}."
         yield Paragraph(
             f"Acid exposure is {percent_text(scores.total_pct)} of {length_text(scores.analysed_s)} "
-            f"analysed: {words.lyon_text(results)}.{_bands(results)}{after_meals} "
-            f"{capitalised(words.conditions_text(results))}."
+            f"analysed: {lyon_text(results)}.{_bands(results)}{after_meals} "
+            f"{capitalised(conditions_text(results))}."
         )
         rows = [
-            Row(tuple(words.parameter_cells(results, each)), "critical" if each.abnormal else "plain")
+            Row(tuple(ph_cells.parameter_cells(results, each)), "critical" if each.abnormal else "plain")
             for each in scores.parameters
         ]
         score, limit = (
             number_text(scores.demeester, 1),
-            words.limit_text(results, f"≤ {rules.demeester_limit:g}"),
+            ph_cells.limit_text(results, f"≤ {rules.demeester_limit:g}"),
         )
-        rows.append(Row(("DeMeester score", score, limit, words.demeester_verdict(scores), score), "total"))
-        yield table((Column(title, bool(at)) for at, title in enumerate(words.PARAMETER_HEADINGS)), rows)
+        rows.append(Row(("DeMeester score", score, limit, demeester_verdict(results), score), "total"))
+        yield table((Column(title, bool(at)) for at, title in enumerate(ph_cells.PARAMETER_HEADINGS)), rows)
     if remarks := " ".join(
-        filter(None, [words.sources_note(results), why_no_score(results), *ph_notes(results)])
+        filter(None, [ph_cells.sources_note(results), why_no_score(results), *ph_notes(results)])
     ):
         yield note(remarks)
     if len(days := results[ph_days]) > 1:
@@ -161,21 +167,22 @@ def _bands(results: Results) -> str:
 def _compared(heading: str, title: str, named: Sequence[tuple[str, Scores]]) -> Iterator[Block]:
     yield Heading(heading)
     yield table(
-        [title, *figures(*words.SCORES_HEADINGS)], ((name, *words.scores_cells(each)) for name, each in named)
+        [title, *figures(*ph_cells.SCORES_HEADINGS)],
+        ((name, *ph_cells.scores_cells(each)) for name, each in named),
     )
 
 
 def _associations(results: Results) -> Iterator[Block]:
     if every := results[ph_symptoms]:
-        listed, (first, *others) = every[:_MOST_SYMPTOM_NAMES], words.ASSOCIATION_HEADINGS
+        listed, (first, *others) = every[:_MOST_SYMPTOM_NAMES], ph_cells.ASSOCIATION_HEADINGS
         yield Heading("Symptoms and reflux")
         yield table(
-            [first, *figures(*others), f"With {words.window_text(results)}"],
-            ((*words.association_cells(each), words.association_text(each)) for each in listed),
+            [first, *figures(*others), f"With {window_text(results)}"],
+            ((*ph_cells.association_cells(each), ph_cells.association_text(each)) for each in listed),
         )
         names_by_note: dict[str, list[str]] = {}
         for each in listed:
-            names_by_note.setdefault(words.association_note(results, each), []).append(each.name)
+            names_by_note.setdefault(ph_cells.association_note(results, each), []).append(each.name)
         notes = (f"For {', '.join(names)}: {text.rstrip('.')}." for text, names in names_by_note.items())
         yield note("\n".join([_INDEX_NAMES, *notes]))
         yield from cut_short("commonest symptoms", len(listed), len(every))

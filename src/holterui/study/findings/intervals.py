@@ -43,7 +43,7 @@ def interval_findings(results: Results) -> list[Finding]:
             finding = replace(
                 finding, text=f"was seen {median}", in_conclusion=f"{in_sentence(finding.title)} {median}"
             )
-        wide = f", to which the QRS of {number_text(medians.qrs_ms)} ms adds" * has_wide_qrs(results[trend])
+        wide = f", partly from a wide QRS of {number_text(medians.qrs_ms)} ms" * has_wide_qrs(results[trend])
         found.append(replace(finding, text=finding.text + wide, in_conclusion=finding.in_conclusion + wide))
     if medians.pr_ms and medians.pr_ms > rules.first_degree_ms:
         title, pr = "First-degree AV block", f"PR {_over(medians.pr_ms, rules.first_degree_ms)} ms"

@@ -1,1 +1,1 @@
-"""What a report says beyond the findings: the conclusion, and the last study beside this one."""
+"""What a report says beyond the findings: the conclusion, the last study, and the cells of tables."""

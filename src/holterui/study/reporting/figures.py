@@ -9,7 +9,7 @@ from holterui.model.ecg.labels import Label
 from holterui.model.version import VERSION
 from holterui.model.wording import counted, number_text, percent_text
 from holterui.study.findings.episodes import clinical_name, finding_groups, kind_findings
-from holterui.study.findings.ph import NO_VERDICT, TOO_SHORT, concluded_demeester_text
+from holterui.study.findings.ph import NO_VERDICT, TOO_SHORT, demeester_text
 from holterui.study.findings.unseen import why_af_may_be_missed
 from holterui.study.graph import Results
 from holterui.study.stages.labelling.beats import beat_total, label_counts
@@ -118,5 +118,5 @@ def _of_ph(results: Results) -> dict[str, str]:
         "Acid exposure": f"{percent_text(scores.total_pct)}, {band}",
         "Acid: upright, supine": ", ".join(map(percent_text, (scores.upright_pct, scores.supine_pct))),
         "Reflux episodes": number_text(scores.episodes),
-        "DeMeester score": concluded_demeester_text(results),
+        "DeMeester score": demeester_text(results),
     }

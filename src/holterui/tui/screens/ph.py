@@ -275,8 +275,13 @@ class PhScreen(SpanScreen):
         scores, sensors = self.review[ph.ph_scores], self.review[ph.ph_trace].sensors
         title = f"pH, {self.review[ph.ph_series].sensor}" if len(sensors) > 1 else "pH"
         lyon = f", {scores.lyon}" * (scores.lyon is not None) + " by its days" * self.review[ph.ph_is_by_days]
+        if scores.lyon is not None and self.review[ph.ph_is_short]:
+            lyon = ", too short"
         lyon += " on suppression" * (not self.review[ph.ph_rules].gives_verdicts)
-        return title, f"acid {percent_text(scores.total_pct)}{lyon} · DeMeester {demeester_text(scores)}"
+        return (
+            title,
+            f"acid {percent_text(scores.total_pct)}{lyon} · DeMeester {demeester_text(self.review.results)}",
+        )
 
     def _at_cursor(self, with_legend: bool) -> str:
         parts = [f"pH {number_text(self.review[ph.ph_series].at(self.review.cursor_s), 1)} at the cursor"]

@@ -63,13 +63,13 @@ def _critical_text(results: Results, keys: Sequence[str]) -> str:
 
 def _ph_tiles(results: Results) -> Iterator[Tile]:
     scores = results[ph_scores]
-    verdict = demeester_verdict(scores)
+    verdict = demeester_verdict(results)
     band: str = (scores.lyon or "") if results[ph_rules].gives_verdicts else "on suppression"
     if band == "abnormal" and results[ph_is_by_days]:
         band = counted(sum(day.lyon == band for day in results[ph_days]), "abnormal day")
     is_abnormal = scores.lyon == "abnormal"
     if results[ph_is_short] and scores.lyon:
-        band, verdict, is_abnormal = "too short", verdict and "too short", False
+        band, verdict, is_abnormal = "too short", "too short" * (scores.demeester is not None), False
     yield Tile("Acid exposure", percent_text(scores.total_pct), band, is_abnormal)
     yield Tile("DeMeester", number_text(scores.demeester, 1), verdict, verdict == "abnormal")
     yield Tile("Acid, upright", percent_text(scores.upright_pct))

@@ -8,11 +8,18 @@ from holterui.model.wording import capitalised, counted, number_text, percent_te
 from holterui.ph.association import Association
 from holterui.ph.episodes import Reflux
 from holterui.ph.scores import Scores
-from holterui.study.findings import ph as words
+from holterui.study.findings.ph import (
+    NO_VERDICT,
+    conditions_text,
+    demeester_verdict,
+    window_text,
+)
 from holterui.study.findings.ph_caveats import ph_notes, ph_warnings, why_no_score
+from holterui.study.reporting import ph_cells
 from holterui.study.stages.ph import (
     ph_days,
     ph_is_by_days,
+    ph_is_short,
     ph_other_sensors,
     ph_rules,
     ph_scores,
@@ -49,7 +56,7 @@ class RefluxPane:
 
     def draw(self, canvas: Canvas, review: Review, focused: bool) -> None:
         rows = ordered(review[reflux], self.order).tolist()
-        start, end, length, nadir, posture, *_ = words.REFLUX_HEADINGS
+        start, end, length, nadir, posture, *_ = ph_cells.REFLUX_HEADINGS
         self.table.columns = [
             Column(start, len(review.stamp(0))),
             Column(end, 8),
@@ -57,11 +64,11 @@ class RefluxPane:
             Column(nadir, 5, right=True),
             Column(posture, 7),
             Column("Meal", 5),
-            Column(words.nearby_heading(review.results)),
+            Column(ph_cells.nearby_heading(review.results)),
         ]
 
         def row(index: int) -> list[Cell]:
-            *cells, after_meal, near = words.reflux_cells(review.results, rows[index])
+            *cells, after_meal, near = ph_cells.reflux_cells(review.results, rows[index])
             return [
                 *cells,
                 ({"yes": "after", "no": ""}.get(after_meal, after_meal), StudyInk.MEAL),
@@ -75,24 +82,24 @@ class RefluxPane:
 
 class SymptomsPane:
     def __init__(self) -> None:
-        name, _, *indices = words.ASSOCIATION_HEADINGS
+        name, _, *indices = ph_cells.ASSOCIATION_HEADINGS
         self.table = Table([Column(name), Column("n", 3, True), *(Column(f"{i} ", 7, True) for i in indices)])
 
     def draw(self, canvas: Canvas, review: Review, focused: bool) -> None:
         every = review[ph_symptoms]
-        canvas = canvas.titled("Symptoms", f"with {words.window_text(review.results)}", focused)
+        canvas = canvas.titled("Symptoms", f"with {window_text(review.results)}", focused)
         if not every:
             canvas.notice("The diary has no symptom.")
             return
         self.table.move(0, len(every))
         self.table.columns = [
-            Column("n", max(len(words.association_cells(each)[1]) for each in every), True)
+            Column("n", max(len(ph_cells.association_cells(each)[1]) for each in every), True)
             if at == 1
             else column
             for at, column in enumerate(self.table.columns)
         ]
         chosen = every[self.table.index]
-        note = words.association_note(review.results, chosen)
+        note = ph_cells.association_note(review.results, chosen)
         if canvas.width >= 2 * _FOURFOLD_WIDTH:
             listed, detail = canvas.columns(None, _FOURFOLD_WIDTH - 4, gap=1)
         else:
@@ -101,11 +108,11 @@ class SymptomsPane:
             listed, detail = canvas.rows(rows, None, gap=int(spare > rows))
 
         def row(index: int) -> list[Cell]:
-            name, count, *indices = words.association_cells(every[index])
+            name, count, *indices = ph_cells.association_cells(every[index])
             return [
                 name,
                 count,
-                *((t, "critical" if t.endswith(words.POSITIVE_SIGN) else "text") for t in indices),
+                *((t, "critical" if t.endswith(ph_cells.POSITIVE_SIGN) else "text") for t in indices),
             ]
 
         self.table.draw(listed, len(every), row, focused)
@@ -116,7 +123,7 @@ class DaysPane:
     """Each day of the sensor that is scored, then the whole trace of each other sensor."""
 
     def __init__(self) -> None:
-        analysed, total, upright, supine, _, long, longest, score, lyon = words.SCORES_HEADINGS
+        analysed, total, upright, supine, _, long, longest, score, lyon = ph_cells.SCORES_HEADINGS
         self.table = Table(
             [
                 Column(""),
@@ -138,7 +145,7 @@ class DaysPane:
 
         def row(index: int) -> list[Cell]:
             name, scores = rows[index]
-            *cells, score, lyon = words.scores_cells(scores)
+            *cells, score, lyon = ph_cells.scores_cells(scores)
             if index >= days:
                 return [name, *cells, "", ""]
             (analysed, total, *others), ink = cells, _LYON_INKS.get(scores.lyon, "text")
@@ -155,13 +162,13 @@ def draw_scores(canvas: Canvas, review: Review, focused: bool) -> None:
     canvas = canvas.titled("Scores", note, focused)
     rows: list[list[Cell]] = []
     for each in scores.parameters:
-        title, value, normal, flag, points = words.parameter_cells(review.results, each)
+        title, value, normal, flag, points = ph_cells.parameter_cells(review.results, each)
         rows.append(
             [title, (value, "critical" if flag else "text"), (normal, "muted"), (flag, "critical"), points]
         )
     flag, limit = (
-        "high" if scores.demeester_abnormal else "",
-        words.limit_text(review.results, f"≤ {rules.demeester_limit:g}"),
+        "high" * (demeester_verdict(review.results) == "abnormal"),
+        ph_cells.limit_text(review.results, f"≤ {rules.demeester_limit:g}"),
     )
     total = number_text(scores.demeester, 2)
     rows.append([("DeMeester", "heading"), "", (limit, "muted"), (flag, "critical"), (total, "heading")])
@@ -170,26 +177,29 @@ def draw_scores(canvas: Canvas, review: Review, focused: bool) -> None:
     else:
         listed, rest = canvas.rows(len(rows) + 1, None, gap=int(canvas.height > 13))
     headings = zip(
-        words.PARAMETER_HEADINGS, (None, 6, 7, 4, 6), (False, True, True, False, True), strict=True
+        ph_cells.PARAMETER_HEADINGS, (None, 6, 7, 4, 6), (False, True, True, False, True), strict=True
     )
     Table([Column(*heading) for heading in headings]).draw(listed, len(rows), rows.__getitem__, pointer=False)
     rest = rest.part(x=1)
-    lyon = (scores.lyon or "unknown") if rules.gives_verdicts else words.NO_VERDICT
-    if review[ph_is_by_days]:
+    lyon = (scores.lyon or "unknown") if rules.gives_verdicts else NO_VERDICT
+    ink = _LYON_INKS.get(scores.lyon, "text")
+    if scores.lyon is not None and review[ph_is_short]:
+        lyon, ink = f"{lyon}, but too short", "text"
+    elif review[ph_is_by_days]:
         lyon += ", by its days"
     elif scores.lyon == "inconclusive":
         lyon += f" ({rules.lyon_pct[0]:g}–{rules.lyon_pct[1]:g}%)"
-    rest.pieces(0, 0, [("Lyon band  ", "heading"), (lyon, _LYON_INKS.get(scores.lyon, "text"))])
+    rest.pieces(0, 0, [("Lyon band  ", "heading"), (lyon, ink)])
     rest.text(0, 1, f"Acid after meals  {percent_text(scores.postprandial_pct)}")
     y = rest.paragraph(2, reason, "warning") if (reason := why_no_score(review.results)) else 2
-    rest.paragraph(y, words.sources_note(review.results), "muted")
+    rest.paragraph(y, ph_cells.sources_note(review.results), "muted")
 
 
 def draw_notes(canvas: Canvas, review: Review, focused: bool) -> None:
     canvas, y = canvas.titled("Warnings and notes", "", focused).part(x=1), 0
     for text in ph_warnings(review.results):
         y = canvas.paragraph(y, f"! {text}", "warning")
-    for text in (f"{capitalised(words.conditions_text(review.results))}.", *ph_notes(review.results)):
+    for text in (f"{capitalised(conditions_text(review.results))}.", *ph_notes(review.results)):
         y = canvas.paragraph(y, text)
 
 
