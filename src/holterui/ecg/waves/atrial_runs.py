@@ -18,6 +18,7 @@ _MAY_BE_SINUS, _SURELY_SINUS = 0.4, 0.93
 # A run is new if the network gives it these odds: with a step in the rate at one end, and without.
 _LIKELY_WITH_STEP, _LIKELY = 0.4, 0.8
 _STEP = 0.12
+_BURST_SHARE, _MAY_BE_BLOCKED = 0.85, 0.2
 _RESUMING_BEATS, _BLOCKED_RATIO = 4, 1.7
 _LIKELY_VENTRICULAR, _FAST_S = 0.75, 0.6
 # Aberrant conduction seldom makes a QRS complex this wide.
@@ -33,6 +34,9 @@ def with_atrial_runs(classes: Classification, activity: AtrialActivity, beat_s: 
     ectopic = (odds[:, FAMILIES[RhythmFamily.ECTOPIC_ATRIAL]].sum(axis=1) / CERTAIN).clip(max=1)
     sinus, is_s = (odds[:, _BY_SINUS_NODE].sum(axis=1) / CERTAIN).clip(max=1), has_label(code, Label.S)
     lost = _in_runs(is_s & (sinus >= _MAY_BE_SINUS), sinus, np.full(len(rows), _SURELY_SINUS))
+    # The sinus node neither starts nor stops at once, so only block can explain a burst.
+    blocked = odds[:, FAMILIES[RhythmFamily.AV_BLOCK]].sum(axis=1) / CERTAIN
+    lost &= ~_in_bursts(lost, beat_s[rows]) | _in_runs(lost, blocked, np.full(len(rows), _MAY_BE_BLOCKED))
     lost |= is_s & (sinus >= _SURELY_SINUS) & _resumes(beat_s[rows])
     is_read = is_conducted(code) & (activity.family[rows] == RhythmFamily.ECTOPIC_ATRIAL)
     least = np.where(_near_step(beat_s[rows]), _LIKELY_WITH_STEP, _LIKELY)
@@ -71,6 +75,16 @@ def _completes_run(code: Ints, confidence: Floats, family: Ints) -> Bools:
     return np.asarray(
         is_open & in_long_runs((is_v | is_open) & (family == RhythmFamily.VENTRICULAR), _RUN_BEATS)
     )
+
+
+def _in_bursts(is_one: Bools, beat_s: Floats) -> Bools:
+    """The runs that are much faster than the interval on either side."""
+    first, after = runs(is_one)
+    rr_s = np.diff(beat_s, prepend=np.nan, append=np.nan)
+    mean_s = (beat_s[after - 1] - beat_s[first] + rr_s[first]) / (after - first)
+    is_burst, in_burst = mean_s < _BURST_SHARE * np.minimum(rr_s[first - 1], rr_s[after]), is_one.copy()
+    in_burst[is_one] = is_burst.repeat(after - first)
+    return in_burst
 
 
 def _resumes(beat_s: Floats) -> Bools:
