@@ -54,8 +54,10 @@ def test_the_flat_line_before_the_hook_up_is_no_asystole(tmp_path):
     assert not spans_of(ecg, "pause", "unclear").overlaps(0, 46)
 
 
-@pytest.mark.parametrize(("record", "is_certain"), [("svdb/864", False), ("mitdb/124", True)])
+@pytest.mark.parametrize(
+    ("record", "is_certain"), [("svdb/864", False), ("mitdb-paced/102", False), ("mitdb/124", True)]
+)
 def test_junctional_rhythm_is_certain_only_where_the_leads_show_p_waves(tmp_path, record, is_certain):
-    """No lead of 864 shows a P wave. The labels of 124 have two episodes, amid sinus rhythm."""
+    """No lead of 864 or 102 shows a P wave. The labels of 124 have two episodes, amid sinus rhythm."""
     spans = ecg_of(DATA / f"{record}.hea", tmp_path)["rhythms"]
     assert {span["certain"] for span in spans if span["kind"] == "junctional"} == {is_certain}

@@ -6,7 +6,7 @@ from holterui.ecg.rhythm.atria import Atria, means, sums
 from holterui.ecg.rhythm.criteria import RhythmCriteria
 from holterui.model.ecg.labels import Label, has_label, is_conducted
 from holterui.model.ecg.rhythms import Rhythms
-from holterui.model.ecg.waves import SURE_P, AtrialActivity, Reading, RhythmFamily
+from holterui.model.ecg.waves import SURE_P, AtrialActivity, Averages, Fiducial, Reading, RhythmFamily
 
 _SURE, _SURE_FLUTTER = 0.8, 0.7
 _FLUTTER_GAP_BEATS, _JUNCTIONAL_GAP_BEATS = 4, 2
@@ -26,9 +26,11 @@ def flutter(atria: Atria) -> Rhythms:
     return Rhythms.of("flutter", atria.spans(first, last), certain)
 
 
-def shows_p_waves(activity: AtrialActivity) -> bool:
+def shows_p_waves(activity: AtrialActivity, averages: Averages) -> bool:
     """Whether these leads show this patient's P waves at all, so that their absence means something."""
-    return bool(np.count_nonzero(activity.p_score >= SURE_P) >= _LEAST_P_SHARE * len(activity.family))
+    are_common = np.count_nonzero(activity.p_score >= SURE_P) >= _LEAST_P_SHARE * len(activity.family)
+    # What is taken for P waves among paced beats leads to no beat.
+    return bool(are_common and np.isfinite(averages.point_ms[:, Fiducial.P_PEAK]).any())
 
 
 def junctional(atria: Atria, rules: RhythmCriteria, has_p_waves: bool = True) -> Rhythms:
@@ -41,6 +43,6 @@ def junctional(atria: Atria, rules: RhythmCriteria, has_p_waves: bool = True) ->
     is_run = sums(is_in & ~is_paced, first, last) >= rules.run_beats
     first, last = first[is_run], last[is_run]
     is_telling = has_p_waves | (means(atria.is_marked, first, last) > 0.5)
-    return Rhythms.of(
-        "junctional", atria.spans(first, last), is_telling & (means(share, first, last) >= _SURE)
-    )
+    # The ectopic beats that it runs on through say nothing against it.
+    is_sure = sums(share * is_in, first, last) >= _SURE * sums(is_in, first, last)
+    return Rhythms.of("junctional", atria.spans(first, last), is_telling & is_sure)

@@ -8,14 +8,14 @@ from holterui.ecg.rhythm.wide_complex import unexplained_tachycardias
 from holterui.model.ecg.beats import Intervals
 from holterui.model.ecg.measurements import Detections
 from holterui.model.ecg.rhythms import Rhythms
-from holterui.model.ecg.waves import AtrialActivity, PWaves
+from holterui.model.ecg.waves import AtrialActivity, Averages, PWaves
 from holterui.model.spans import Spans
 from holterui.study.facts import EcgFacts
 from holterui.study.graph import can_wait, stage, use
 from holterui.study.stages.labelling.first_labels import intervals_before_af
 from holterui.study.stages.rhythm.p_waves import PEdits, p_candidates, p_edits
 from holterui.study.stages.rhythm.rules import rhythm_rules
-from holterui.study.stages.signal.measurements import atrial_activity, detections
+from holterui.study.stages.signal.measurements import atrial_activity, averages, detections
 from holterui.study.stages.signal.recorder import ecg_facts
 
 
@@ -42,8 +42,8 @@ def atria(
 
 
 @stage
-def _has_p_waves(activity: AtrialActivity = use(atrial_activity)) -> bool:
-    return shows_p_waves(activity)
+def _has_p_waves(activity: AtrialActivity = use(atrial_activity), made: Averages = use(averages)) -> bool:
+    return shows_p_waves(activity, made)
 
 
 @can_wait
