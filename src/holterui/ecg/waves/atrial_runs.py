@@ -45,7 +45,7 @@ def with_atrial_runs(classes: Classification, activity: AtrialActivity, beat_s: 
     n, nb = (np.bincount(fine, has_label(code, label)) for label in (Label.N, Label.NB))
     code[lost], code[gained] = np.where(nb > n, Label.NB, Label.N)[fine[lost]], Label.S
     wide = _ventricular_runs(code, odds, activity.family[rows], classes.class_width_ms[fine], beat_s[rows])
-    wide |= _completes_run(code, confidence, activity.family[rows])
+    wide |= _completes_run(code, confidence, odds, activity.family[rows])
     code[wide], confidence[lost | gained | wide] = Label.V, _DISPUTED_CONFIDENCE
     every_code, every_confidence = classes.code.copy(), classes.confidence.copy()
     every_code[rows], every_confidence[rows] = code, confidence
@@ -68,13 +68,16 @@ def _ventricular_runs(code: Ints, odds: Ints, family: Ints, width_ms: Floats, be
     return _in_runs(is_run, ventricular, np.full(len(code), _LIKELY_VENTRICULAR)) & ~is_v
 
 
-def _completes_run(code: Ints, confidence: Floats, family: Ints) -> Bools:
+def _completes_run(code: Ints, confidence: Floats, odds: Ints, family: Ints) -> Bools:
     """A beat beside V beats whose own label is more likely wrong than right, in a ventricular rhythm."""
     is_v = has_label(code, Label.V)
     is_open = is_conducted(code) & (confidence < 0.5) & (np.roll(is_v, 1) | np.roll(is_v, -1))
-    return np.asarray(
-        is_open & in_long_runs((is_v | is_open) & (family == RhythmFamily.VENTRICULAR), _RUN_BEATS)
+    # Three beats are too few for the decoded rhythm to change, so one sure reading among them will do.
+    is_sure = odds[:, FAMILIES[RhythmFamily.VENTRICULAR]].sum(axis=1) / CERTAIN >= _LIKELY_VENTRICULAR
+    is_ventricular = (
+        (family == RhythmFamily.VENTRICULAR) | is_sure | np.roll(is_sure, 1) | np.roll(is_sure, -1)
     )
+    return np.asarray(is_open & in_long_runs((is_v | is_open) & is_ventricular, _RUN_BEATS))
 
 
 def _in_bursts(is_one: Bools, beat_s: Floats) -> Bools:
