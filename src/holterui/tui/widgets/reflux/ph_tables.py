@@ -28,11 +28,12 @@ from holterui.study.stages.ph import (
 )
 from holterui.tui.review import Review
 from holterui.tui.roles import StudyInk
-from holterui.tui.toolkit.canvas import Canvas, wrapped
+from holterui.tui.toolkit.canvas import Canvas, fitting, wrapped
 from holterui.tui.toolkit.theme import Ink
 from holterui.tui.toolkit.widgets.table import Cell, Column, Table
 
 ORDERS = ("by time", "longest first", "lowest pH first", "supine first", "post-prandial first")
+_LYON_TITLE = "Lyon band  "
 _LYON_INKS: dict[str | None, Ink] = {"normal": "good", "inconclusive": "warning", "abnormal": "critical"}
 _SCORES_WIDTH = 44
 _FOURFOLD_WIDTH = 36
@@ -184,12 +185,12 @@ def draw_scores(canvas: Canvas, review: Review, focused: bool) -> None:
     lyon = (scores.lyon or "unknown") if rules.gives_verdicts else NO_VERDICT
     ink = _LYON_INKS.get(scores.lyon, "text")
     if scores.lyon is not None and review[ph_is_short]:
-        lyon, ink = f"{lyon}, but too short", "text"
+        lyon, ink = fitting([f"{lyon}, but too short", "too short"], rest.width - len(_LYON_TITLE)), "text"
     elif review[ph_is_by_days]:
         lyon += ", by its days"
     elif scores.lyon == "inconclusive":
         lyon += f" ({rules.lyon_pct[0]:g}–{rules.lyon_pct[1]:g}%)"
-    rest.pieces(0, 0, [("Lyon band  ", "heading"), (lyon, ink)])
+    rest.pieces(0, 0, [(_LYON_TITLE, "heading"), (lyon, ink)])
     rest.text(0, 1, f"Acid after meals  {percent_text(scores.postprandial_pct)}")
     y = rest.paragraph(2, reason, "warning") if (reason := why_no_score(review.results)) else 2
     rest.paragraph(y, ph_cells.sources_note(review.results), "muted")
