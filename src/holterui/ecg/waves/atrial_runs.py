@@ -31,11 +31,11 @@ def with_atrial_runs(classes: Classification, activity: AtrialActivity, beat_s: 
     """An atrial rhythm or SVT is S, a run that is sinus is not, and a wide one that is ventricular is V."""
     rows = np.flatnonzero(~has_label(classes.code, Label.ARTEFACT))
     code, confidence, odds = classes.code[rows], classes.confidence[rows], activity.reading[rows]
-    ectopic = (odds[:, FAMILIES[RhythmFamily.ECTOPIC_ATRIAL]].sum(axis=1) / CERTAIN).clip(max=1)
-    sinus, is_s = (odds[:, _BY_SINUS_NODE].sum(axis=1) / CERTAIN).clip(max=1), has_label(code, Label.S)
+    ectopic = _share(odds, FAMILIES[RhythmFamily.ECTOPIC_ATRIAL]).clip(max=1)
+    sinus, is_s = _share(odds, _BY_SINUS_NODE).clip(max=1), has_label(code, Label.S)
     lost = _in_runs(is_s & (sinus >= _MAY_BE_SINUS), sinus, np.full(len(rows), _SURELY_SINUS))
     # The sinus node neither starts nor stops at once, so only block can explain a burst.
-    blocked = odds[:, FAMILIES[RhythmFamily.AV_BLOCK]].sum(axis=1) / CERTAIN
+    blocked = _share(odds, FAMILIES[RhythmFamily.AV_BLOCK])
     lost &= ~_in_bursts(lost, beat_s[rows]) | _in_runs(lost, blocked, np.full(len(rows), _MAY_BE_BLOCKED))
     lost |= is_s & (sinus >= _SURELY_SINUS) & _resumes(beat_s[rows])
     is_read = is_conducted(code) & (activity.family[rows] == RhythmFamily.ECTOPIC_ATRIAL)
@@ -44,15 +44,22 @@ def with_atrial_runs(classes: Classification, activity: AtrialActivity, beat_s: 
     fine = classes.fine_class[rows]
     n, nb = (np.bincount(fine, has_label(code, label)) for label in (Label.N, Label.NB))
     code[lost], code[gained] = np.where(nb > n, Label.NB, Label.N)[fine[lost]], Label.S
-    wide = _ventricular_runs(code, odds, activity.family[rows], classes.class_width_ms[fine], beat_s[rows])
-    wide |= _completes_run(code, confidence, odds, activity.family[rows])
+    ventricular, family = _share(odds, FAMILIES[RhythmFamily.VENTRICULAR]), activity.family[rows]
+    wide = _ventricular_runs(code, ventricular, family, classes.class_width_ms[fine], beat_s[rows])
+    wide |= _completes_run(code, confidence, ventricular, family)
     code[wide], confidence[lost | gained | wide] = Label.V, _DISPUTED_CONFIDENCE
     every_code, every_confidence = classes.code.copy(), classes.confidence.copy()
     every_code[rows], every_confidence[rows] = code, confidence
     return replace(classes, code=every_code, confidence=every_confidence)
 
 
-def _ventricular_runs(code: Ints, odds: Ints, family: Ints, width_ms: Floats, beat_s: Floats) -> Bools:
+def _share(odds: Ints, readings: list[Reading]) -> Floats:
+    return np.asarray(odds[:, readings].sum(axis=1) / CERTAIN)
+
+
+def _ventricular_runs(
+    code: Ints, ventricular: Floats, family: Ints, width_ms: Floats, beat_s: Floats
+) -> Bools:
     """A lasting tachycardia must be very wide to be relabelled. It is listed as possible VT in any case."""
     is_fast = np.diff(beat_s, prepend=-np.inf) < _FAST_S
     is_v = has_label(code, Label.V)
@@ -64,16 +71,15 @@ def _ventricular_runs(code: Ints, odds: Ints, family: Ints, width_ms: Floats, be
     is_lasting = in_long_runs(is_run, _LASTING_BEATS)
     is_very_wide = _in_runs(is_lasting, width_ms, np.full(len(code), _VERY_WIDE_MS))
     is_run &= is_v | np.where(is_lasting, is_very_wide, width_ms >= WIDE_QRS_MS)
-    ventricular = odds[:, FAMILIES[RhythmFamily.VENTRICULAR]].sum(axis=1) / CERTAIN
     return _in_runs(is_run, ventricular, np.full(len(code), _LIKELY_VENTRICULAR)) & ~is_v
 
 
-def _completes_run(code: Ints, confidence: Floats, odds: Ints, family: Ints) -> Bools:
+def _completes_run(code: Ints, confidence: Floats, ventricular: Floats, family: Ints) -> Bools:
     """A beat beside V beats whose own label is more likely wrong than right, in a ventricular rhythm."""
     is_v = has_label(code, Label.V)
     is_open = is_conducted(code) & (confidence < 0.5) & (np.roll(is_v, 1) | np.roll(is_v, -1))
     # Three beats are too few for the decoded rhythm to change, so one sure reading among them will do.
-    is_sure = odds[:, FAMILIES[RhythmFamily.VENTRICULAR]].sum(axis=1) / CERTAIN >= _LIKELY_VENTRICULAR
+    is_sure = ventricular >= _LIKELY_VENTRICULAR
     is_ventricular = (
         (family == RhythmFamily.VENTRICULAR) | is_sure | np.roll(is_sure, 1) | np.roll(is_sure, -1)
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from holterui.model.spans import ranges
 from holterui.report.document import WIDTH_MM, Block, Drawing, Figure, Heading, Lines, Table
 from holterui.report.palette import Colour
 from holterui.report.writers.text import Line, block_lines
@@ -137,7 +138,5 @@ def _along(lines: Lines, steps_per_mm: int) -> np.ndarray:
     moves = np.diff(points, append=points[:, -1:])
     moves[:, np.cumsum(lines.counts) - 1] = 0
     counts = (np.abs(moves).max(axis=0) / (_DOT_MM * (3 if lines.dashed else 1))).astype(np.intp) + 1
-    share = (np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)) / np.repeat(
-        counts, counts
-    )
+    share = ranges(np.zeros_like(counts), counts) / np.repeat(counts, counts)
     return np.asarray(np.repeat(points, counts, axis=1) + share * np.repeat(moves, counts, axis=1))
